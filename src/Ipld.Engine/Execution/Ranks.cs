@@ -65,6 +65,17 @@ public abstract partial class Ranks
         Add(values);
     }
 
+    /// <summary>Returns on every rank the number that each rank gave, in the order of the ranks.</summary>
+    /// <exception cref="RankException">Another rank has failed.</exception>
+    public double[] Gather(double own)
+    {
+        if (Count == 1)
+            return [own];
+        double[] each = new double[Count];
+        Gather<double>([own], each);
+        return each;
+    }
+
     /// <summary>Returns on rank 0 every rank's numbers, end to end, and on the others none. Given <see cref="Solution.X"/>, it returns all of x.</summary>
     /// <exception cref="RankException">Another rank has failed.</exception>
     public double[] Collect(ReadOnlySpan<double> own)

@@ -121,6 +121,13 @@ public class RankTests
         return problem;
     });
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public void EveryRankGathersTheNumberOfEach(int count) => Assert.All(
+        ThreadRanks.Run(count, ranks => ranks.Gather(ranks.Rank == 1 ? double.NaN : ranks.Rank + 0.5)),
+        each => Assert.Equal(((double[])[0.5, double.NaN, 2.5])[..count], each));
+
     [Fact]
     public void SharesCoverEveryBlockOnceAndAreBalanced() => Assert.All(Enumerable.Range(0, 20), seed =>
     {
