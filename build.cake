@@ -54,17 +54,20 @@ Task("Lint")
     .Does(() => Exec("dotnet", "format", Solution, "--verify-no-changes", "--no-restore"));
 
 Task("UnitTests")
+    .Description("Runs the tests on the code that ships, and again with every access to a buffer checked.")
     .IsDependentOn("Build")
     .Does(() =>
 {
     CleanDirectory("artifacts/tests");
-    int status = TryExec("dotnet", "test", "tests/Ipld.Tests", "-c", "Release", "--no-build",
-        "--logger", "trx;LogFileName=results.trx", "--results-directory", "artifacts/tests");
-    var outcomes = XDocument.Load("artifacts/tests/results.trx").Descendants()
+    Exec("dotnet", "build", "tests/Ipld.Tests", "-c", "Checked");
+    int[] statuses = [.. new[] { "Release", "Checked" }.Select(configuration => TryExec(
+        "dotnet", "test", "tests/Ipld.Tests", "-c", configuration, "--no-build",
+        "--logger", $"trx;LogFileName={configuration}.trx", "--results-directory", "artifacts/tests"))];
+    var outcomes = GetFiles("artifacts/tests/*.trx").SelectMany(file => XDocument.Load(file.FullPath).Descendants())
         .Where(element => element.Name.LocalName == "UnitTestResult").ToLookup(result => (string)result.Attribute("outcome"));
     int passed = outcomes["Passed"].Count(), skipped = outcomes["NotExecuted"].Count();
     Console.WriteLine($"{passed} passed, {outcomes["Failed"].Count()} failed, {skipped} skipped");
-    if (status != 0 || passed == 0 || (inCi && skipped > 0))
+    if (statuses.Any(status => status != 0) || passed == 0 || (inCi && skipped > 0))
         throw new CakeException("The tests did not all run and pass.");
 });
 

@@ -19,7 +19,7 @@ internal readonly unsafe struct Buffer<T>(T* pointer, int length)
         [MethodImpl(Jit.Inline)]
         get
         {
-            Debug.Assert((nuint)index < (nuint)Length, "The index is outside the buffer.");
+            CheckRange(index, 1);
             return ref Pointer[index];
         }
     }
@@ -31,7 +31,7 @@ internal readonly unsafe struct Buffer<T>(T* pointer, int length)
     [MethodImpl(Jit.Inline)]
     public Buffer<T> Slice(int start, int count)
     {
-        Debug.Assert(start >= 0 && count >= 0 && start + count <= Length, "The slice is outside the buffer.");
+        CheckRange(start, count);
         return new(Pointer + start, count);
     }
 
@@ -40,4 +40,16 @@ internal readonly unsafe struct Buffer<T>(T* pointer, int length)
     public void Clear() => Span.Clear();
 
     public void CopyTo(Span<T> destination) => Span.CopyTo(destination);
+
+    /// <summary>Throws unless these items are all inside. A Release build leaves the calls out.</summary>
+    [Conditional("BOUNDS_CHECKS")]
+    [MethodImpl(Jit.Inline)]
+    public void CheckRange(nint start, int count)
+    {
+        if (start < 0 || count < 0 || start + count > Length)
+            ThrowOutside(start, count, Length);
+    }
+
+    private static void ThrowOutside(nint start, int count, int length) =>
+        throw new UnreachableException($"{count} items from {start} are outside a buffer of {length}.");
 }

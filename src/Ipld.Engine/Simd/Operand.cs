@@ -13,34 +13,52 @@ internal readonly unsafe struct Operand
 
     private readonly double* _values;
     private readonly nint _mask;
+#if BOUNDS_CHECKS
+    private readonly Buffer<double> _storage;
+#endif
 
-    private Operand(double* values, nint mask)
+    private Operand(Buffer<double> storage, nint mask)
     {
-        _values = values;
+        _values = storage.Pointer;
         _mask = mask;
+#if BOUNDS_CHECKS
+        _storage = storage;
+#endif
     }
 
-    public static Operand Zero { get; } = new(Pinned.View(Constants).Pointer, 0);
+    public static Operand Zero { get; } = new(Pinned.View(Constants).First(Width), 0);
 
-    public static Operand One { get; } = new(Pinned.View(Constants).Pointer + Width, 0);
+    public static Operand One { get; } = new(Pinned.View(Constants).Slice(Width, Width), 0);
 
     public double this[nint i]
     {
         [MethodImpl(Jit.Inline)]
-        get => _values[i & _mask];
+        get
+        {
+#if BOUNDS_CHECKS
+            _storage.CheckRange(i & _mask, 1);
+#endif
+            return _values[i & _mask];
+        }
     }
 
     /// <summary>An empty buffer stands for zeros.</summary>
-    public static implicit operator Operand(Buffer<double> values) => values.IsEmpty ? Zero : new(values.Pointer, -1);
+    public static implicit operator Operand(Buffer<double> values) => values.IsEmpty ? Zero : new(values, -1);
 
     /// <summary>A constant, kept in <see cref="Width"/> doubles of the caller's.</summary>
     public static Operand Constant(double value, Buffer<double> storage)
     {
         storage.First(Width).Span.Fill(value);
-        return new(storage.Pointer, 0);
+        return new(storage, 0);
     }
 
     [MethodImpl(Jit.Inline)]
     public TV Load<TV>(nint i)
-        where TV : struct, ILanes<TV> => TV.Load(_values + (i & _mask));
+        where TV : struct, ILanes<TV>
+    {
+#if BOUNDS_CHECKS
+        _storage.CheckRange(i & _mask, TV.Count);
+#endif
+        return TV.Load(_values + (i & _mask));
+    }
 }
