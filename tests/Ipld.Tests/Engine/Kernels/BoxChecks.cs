@@ -1,0 +1,148 @@
+using Ipld.Blocks;
+using Ipld.Memory;
+using Ipld.Simd;
+
+namespace Ipld.Tests.Engine.Kernels;
+
+/// <summary>The formulas of the kernels for bounds.</summary>
+internal static class BoxChecks
+{
+    public static void Invert(KernelCase c)
+    {
+        Buffer<double> curvature = c.Draw(0.1, 2), inverse = c.Draw();
+        Totals<double> totals = c.Run(new BoxKernels.Invert(c.Box, Operand.One, curvature, Operand.One, 1e-9, inverse));
+        c.Each(inverse, (v, j) => v.IsFixed ? 0 : 1 / (1 + curvature[j] + v.Barriers.Sum(b => b.Dual / b.Slack)));
+        c.Sum(totals.Sum, (v, _) => v.Barriers.Sum(b => b.Dual * b.Slack));
+    }
+
+    public static void Predict(KernelCase c)
+    {
+        Buffer<double> direction = c.Make((v, _) => v.Affine - 0.25), change = c.Make((_, _) => 0.25), centre = c.Draw();
+        Totals<double> totals = c.Run(new BoxKernels.Predict(c.Box, direction, c.AffineSteps(), change, centre));
+        c.Each(direction, (v, _) => v.Affine);
+        c.Each(change, (v, _) => v.Gradient(new(0, 1)));
+        c.Each(centre, (v, _) => v.Gradient(new(1, 0)));
+        Expect.Near(c.Barriers.Sum(b => b.Dual * b.AffineSlack), totals.Sum, 1e-12);
+        Expect.Near(c.Barriers.Sum(b => b.AffineDual * b.AffineSlack), totals.SecondSum, 1e-12);
+        Expect.Near(c.Barriers.Select(b => -b.AffineSlack / b.Slack).Append(0).Max(), totals.Max, 1e-12);
+        Expect.Near(c.Barriers.Select(b => -b.AffineDual / b.Dual).Append(1).Max(), Math.Max(1, totals.SecondMax), 1e-12);
+    }
+
+    public static void CorrectAndMove(KernelCase c)
+    {
+        Target target = new(0.3, 0.8);
+        Buffer<float> affine = c.AffineSteps();
+        Buffer<double> gradient = c.Make((_, _) => 2), direction = c.Make((v, _) => v.Affine);
+        c.Run(new BoxKernels.AddGradient(c.Box, affine, target, gradient));
+        c.Each(gradient, (v, _) => 2 + v.Gradient(target));
+
+        Totals<double> totals = c.Run(new BoxKernels.Correct(c.Box, direction, affine, target, c.Make((v, _) => v.Step - v.Affine)));
+        c.Each(direction, (v, _) => v.Step);
+        Expect.Near(c.Barriers.Select(b => -b.StepSlack / b.Slack).Append(0).Max(), totals.Max, 1e-12);
+        Expect.Near(c.Barriers.Select(b => -b.StepDual(target) / b.Dual).Append(0).Max(), totals.SecondMax, 1e-12);
+
+        double Moved(Variable v, int sign) => v.Barriers.Where(b => b.Sign == sign).Sum(b => b.Dual + (0.07 * b.StepDual(target)));
+        c.Run(new BoxKernels.Move(c.Box, direction, affine, new(0.05, 0.07, target)));
+        c.Each(c.Box.X, (v, _) => v.X + (0.05 * v.Step));
+        c.Each(c.Box.LowerDuals, (v, _) => Moved(v, 1));
+        c.Each(c.Box.UpperDuals, (v, _) => Moved(v, -1));
+    }
+
+    public static void AddPull(KernelCase c)
+    {
+        Buffer<double> units = c.Draw(0.1, 1), gradient = c.Make((_, _) => 2);
+        c.Run(new BoxKernels.AddPull(c.Box.X, units, 3, gradient));
+        c.Each(gradient, (v, j) => 2 + (3 * Math.Clamp(v.X / units[j], -1, 1) / units[j]));
+    }
+
+    public static void MiddleAndEnter(KernelCase c)
+    {
+        c.Run(new BoxStartKernels.Middle(c.Box));
+        c.Each(c.Box.X, (v, _) => double.IsFinite(v.Width) ? (v.Lower + v.Upper) / 2 : 0);
+
+        Buffer<double> wish = c.Draw(-2, 2);
+        double Margin(Variable v) => double.IsFinite(v.Width) ? 0.1 * v.Width : 1;
+        double Inside(Variable v, int j) => Math.Clamp(wish[j], v.Lower + Margin(v), v.Upper - Margin(v));
+        Assert.Equal(c.Barriers.Length, c.Run(new BoxStartKernels.Enter(c.Box, wish, 0.1, trusted: false)).Sum);
+        c.Each(c.Box.X, Inside);
+        c.Run(new BoxStartKernels.Enter(c.Box, wish, 0.1, trusted: true));
+        c.Each(c.Box.X, (v, j) => v.Lower < wish[j] && wish[j] < v.Upper ? wish[j] : Inside(v, j));
+    }
+
+    public static void ReachAndLoosen(KernelCase c)
+    {
+        Buffer<double> gradient = c.Draw(), curvature = c.Draw(0, 1);
+        double Room(Variable v) => v.IsFixed ? 0 : v.Barriers.Select(b => b.Slack).DefaultIfEmpty(1).Min();
+        double reach = c.Run(new BoxStartKernels.Reach(c.Box, gradient, Operand.One, curvature)).Sum;
+        c.Sum(reach, (v, j) => (Room(v) * Math.Abs(gradient[j])) + (Room(v) * Room(v) * (1 + curvature[j])));
+
+        const double T = 0.01;
+        c.Make((v, _) => v.Clamp(-9)).CopyTo(c.Box.X);
+        double Margin(Variable v, int j) => Math.Min(
+            T / (Math.Abs(gradient[j]) + Math.Sqrt(T * (1 + curvature[j]))), 0.1 * Math.Min(v.Width, Math.Max(1, Math.Abs(v.Clamp(-9)))));
+        c.Run(new BoxStartKernels.Loosen(c.Box, gradient, Operand.One, curvature, T));
+        c.Each(c.Box.X, (v, j) => Math.Max(-9, v.Lower + Margin(v, j)));
+    }
+
+    public static void CentreAndVerify(KernelCase c)
+    {
+        c.Run(new BoxStartKernels.Centre(c.Box, 3));
+        c.Each(c.Box.LowerDuals, (v, _) => v.Barriers.Where(b => b.Sign > 0).Sum(b => 3 / b.Slack));
+        c.Each(c.Box.UpperDuals, (v, _) => v.Barriers.Where(b => b.Sign < 0).Sum(b => 3 / b.Slack));
+
+        Buffer<double> x = c.Box.X;
+        c.Draw(-3, 3).CopyTo(x);
+        Totals<double> totals = c.Run(new BoxStartKernels.Verify(c.Box));
+        c.Max(totals.Max + totals.Sum, (v, j) => Math.Abs(x[j] - v.Clamp(x[j])));
+        x.Span[Math.Max(0, c.Length - 1)..].Fill(double.PositiveInfinity);
+        Assert.Equal(c.Length > 0, double.IsNaN(c.Run(new BoxStartKernels.Verify(c.Box)).Sum));
+    }
+
+    public static void ProjectedStep(KernelCase c)
+    {
+        Buffer<double> curvature = c.Draw(0.5, 2), gradient = c.Draw(), inverse = c.Draw(), direction = c.Draw(), free = c.Draw();
+        double Minimiser(Variable v, int j) => v.X - (gradient[j] / curvature[j]);
+        bool IsActive(Variable v, int j) => v.Clamp(Minimiser(v, j)) != Minimiser(v, j);
+        double Start(Variable v, int j) => IsActive(v, j) ? v.Clamp(Minimiser(v, j)) : v.X;
+        c.Sum(c.Run(new LeapKernels.Snap(c.Box, curvature, gradient, c.Box.X)).Sum, (v, j) => IsActive(v, j) ? 1 : 0);
+        c.Each(c.Box.X, Start);
+
+        c.Run(new LeapKernels.Invert(c.Box, Operand.One, curvature, inverse));
+        c.Each(inverse, (v, j) => v.IsFixed ? 0 : (IsActive(v, j) ? 1e-9 : 1) / (1 + curvature[j]));
+        c.Run(new LeapKernels.KeepFree(c.Box, direction, free));
+        c.Each(free, (v, j) => IsActive(v, j) ? 0 : direction[j]);
+        c.Run(new LeapKernels.Move(c.Box, direction, gradient));
+        c.Each(c.Box.X, (v, j) => v.Clamp(Start(v, j) + direction[j] + gradient[j]));
+    }
+
+    public static void ProjectedStepOfPositiveVariables(KernelCase c)
+    {
+        Buffer<double> before = c.Draw(0.1, 1), direction = c.Draw(), change = c.Draw();
+        BoxView box = c.Box with { X = c.Copy(before), Lower = Operand.Zero, Upper = Operand.One };
+        double After(int j) => Math.Clamp(before[j] + direction[j] + change[j], 0.3 * before[j], 1);
+        c.Max(c.Run(new LeapKernels.MovePositive(box, direction, change)).Max, (_, j) => Math.Abs((After(j) / before[j]) - 1));
+        c.Each(box.X, (_, j) => After(j));
+    }
+
+    public static void Forgive(KernelCase c)
+    {
+        Buffer<double> slopes = c.Draw(), parts = c.Draw(0, 1), costs = c.Draw(), gradient = c.Copy(slopes);
+        Buffer<double> curvature = c.Make((_, j) => j % 3 == 0 ? 1 : 0);
+        bool IsUnstopped(Variable v, int j) => curvature[j] == 0 && double.IsInfinity(v.Room(slopes[j]));
+        double Forgiven(Variable v, int j) => IsUnstopped(v, j) && Math.Abs(slopes[j]) < (0.5 * parts[j]) + 0.1 ? slopes[j] : 0;
+        Totals<double> totals = c.Run(new ProofKernels.Forgive(c.Box, Operand.One, curvature, costs, parts, new(0.5, 0.1, 100), gradient));
+        c.Each(gradient, (v, j) => slopes[j] - Forgiven(v, j));
+        c.Sum(totals.Sum, (v, j) => Math.Abs(Forgiven(v, j) * v.X));
+        c.Sum(totals.SecondSum, (v, j) => Math.Abs(Forgiven(v, j)));
+        c.Max(totals.Max, (v, j) => Math.Abs(Forgiven(v, j)));
+        c.Max(totals.SecondMax, (v, j) => IsUnstopped(v, j) ? Math.Abs(slopes[j]) / (parts[j] + Math.Abs(costs[j])) : 0);
+    }
+
+    public static void Recede(KernelCase c)
+    {
+        Buffer<double> units = c.Draw(0.1, 1), ray = c.Draw();
+        double RunOff(Variable v, int j) => double.IsInfinity(v.Room(-v.X)) ? Math.Abs(v.X) / units[j] : 0;
+        c.Max(c.Run(new ProofKernels.Recede(c.Box, units, 0.5, ray)).Max, RunOff);
+        c.Each(ray, (v, j) => RunOff(v, j) > 0.5 ? v.X : 0);
+    }
+}
