@@ -11,9 +11,6 @@ namespace Ipld;
 /// <summary>The working parts of one <see cref="Solver"/>, wired together. Every path drives the same ones.</summary>
 internal sealed class Engine : IDisposable
 {
-    // Above this many variables, a second copy of x for the best point would add an eighth to the memory.
-    private const int MostCopiedVariables = 1 << 25;
-
     private static readonly long MachineMemory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
     private readonly SolverOptions _options;
@@ -40,7 +37,7 @@ internal sealed class Engine : IDisposable
             Solution = new(problem.Variables, problem.Rows, algebra.Name);
             Rows = new([.. problem.RowGroups], problem.Rows, Pool);
             WorkingSet working = new(Rows, Pool);
-            bool keepsCopy = largestShare <= MostCopiedVariables;
+            bool keepsCopy = largestShare <= options.MostCopiedVariables;
             Run Build(RunLayout layout) => new(
                 layout,
                 keepsCopy || layout.Lanes > 1 ? Pool.Take<double>(layout.Length) : Solution.Point.Slice(layout.FirstVariable, layout.Length),
@@ -169,6 +166,7 @@ internal sealed class Engine : IDisposable
         _options.Progress?.Invoke(new()
         {
             Iteration = iteration,
+            Attempt = Solution.Attempt,
             Objective = point.Objective,
             Bound = point.Bound,
             Gap = point.Gap,

@@ -86,6 +86,9 @@ public sealed class Solution
     /// <summary>The number of master steps.</summary>
     public int Iterations { get; private set; }
 
+    /// <summary>The attempt in which the solve ended. <see cref="SolverOptions.Progress"/> sees those before it too.</summary>
+    public Attempt Attempt { get; internal set; }
+
     /// <summary>Where the time went.</summary>
     public SolveTimes Times { get; private set; }
 
@@ -118,6 +121,7 @@ public sealed class Solution
     internal void Reset(bool keepStart)
     {
         (Status, _point, Iterations, Times, ShortStep) = (SolveStatus.Unsolved, Assessment.None, 0, default, null);
+        Attempt = Attempt.None;
         (HasPoint, IsUsable) = (false, keepStart && IsUsable);
     }
 

@@ -6,6 +6,9 @@ public readonly struct SolveProgress
     /// <summary>The number of steps taken; 0 at the starting point.</summary>
     public int Iteration { get; internal init; }
 
+    /// <summary>The attempt that is running.</summary>
+    public Attempt Attempt { get; internal init; }
+
     /// <inheritdoc cref="Solution.Objective"/>
     public double Objective { get; internal init; }
 
@@ -21,7 +24,7 @@ public readonly struct SolveProgress
     /// <summary>The barrier parameter t.</summary>
     public double Barrier { get; internal init; }
 
-    /// <summary>The fraction of the Newton step that led here.</summary>
+    /// <summary>The fraction of the Newton step that led here; 0 at the first point of an attempt.</summary>
     public double Step { get; internal init; }
 
     /// <summary>The number of rows that the master saw in that step.</summary>

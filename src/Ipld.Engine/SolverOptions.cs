@@ -107,6 +107,9 @@ public sealed record SolverOptions
     /// <summary>Called on the solving thread at the starting point and after each iteration.</summary>
     public Action<SolveProgress>? Progress { get; init; }
 
+    /// <summary>Above this many variables the best point is not kept apart: a second x would add an eighth to the memory.</summary>
+    internal int MostCopiedVariables { get; init; } = 1 << 25;
+
     internal static ArgumentOutOfRangeException Refuse(object? value, string reason, [CallerMemberName] string name = "") =>
         new(name, value, $"{name} {reason}.");
 }

@@ -19,6 +19,7 @@ internal sealed partial class AdaptivePath
     /// <summary>Primal-dual steps from the point that the runs last linearised. Returns null if they stop making progress.</summary>
     private SolveStatus? Iterate(Tally tally, bool patient)
     {
+        engine.Solution.Attempt = _rowBarrier.IsElastic ? Attempt.Feasibility : _step.Rows is null ? Attempt.PrimalDual : Attempt.RowBarriers;
         (Stride stride, ProgressWatch watch, double t) = (default, new(!patient ? 0 : engine.NeedsScaling ? StancePatience : LastPatience), _firstBarrier);
         for (; !_sweeps.WasCutShort; Iterations++)
         {
@@ -47,6 +48,7 @@ internal sealed partial class AdaptivePath
     /// <summary>Whole Newton steps at t = 0. Near the answer they need no predictor and no ratio test; if they do not settle, primal-dual steps go on from their best point.</summary>
     private SolveStatus? Leap(bool snap)
     {
+        engine.Solution.Attempt = Attempt.ProjectedNewton;
         Tally tally = _sweeps.Sweep(new(snap ? Job.Snap : Job.Hold) { Prices = _prices });
         for ((int leaps, double least) = (0, 1); !_sweeps.WasCutShort; leaps++, Iterations++)
         {

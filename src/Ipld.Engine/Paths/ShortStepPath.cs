@@ -36,6 +36,7 @@ internal sealed class ShortStepPath : IPath
 
     public SolveStatus Follow(bool warm)
     {
+        _engine.Solution.Attempt = Attempt.ShortStep;
         _engine.LoadColdStart(_prices, illConditioned: true);
         if (warm)
             _engine.LoadWarmStart(_prices);

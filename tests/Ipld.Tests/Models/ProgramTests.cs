@@ -75,8 +75,15 @@ public class ProgramTests
     [Theory]
     [InlineData(1e10)]
     [InlineData(Infinity)]
-    public void NearlyParallelRowsAreNoContradiction(double most) => Assert.Contains(
-        Linear([1, 0], [[-1, 1], [1e9, -1e9 - 1]], [-1, 0], most).Solve().Status, (SolveStatus[])[SolveStatus.Optimal, SolveStatus.NumericalTrouble]);
+    public void NearlyParallelRowsAreNoContradiction(double most)
+    {
+        // x ≥ y + 1 and y ≥ x·(1 − 1/(1e9 + 1)) first meet at x = 1e9 + 1. The method may give up, but must claim nothing else.
+        ProgramSolution solution = Linear([1, 0], [[-1, 1], [1e9, -1e9 - 1]], [-1, 0], most).Solve();
+        if (solution.Status is SolveStatus.NumericalTrouble)
+            return;
+        Assert.Equal(SolveStatus.Optimal, solution.Status);
+        Expect.Near(1e9 + 1, solution.Objective);
+    }
 
     [Fact]
     public void UpdatesInPlaceGiveWhatANewProgramDoes()
