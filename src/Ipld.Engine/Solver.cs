@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using Ipld.Certificates;
+using Ipld.Methods;
 using Ipld.Modeling;
-using Ipld.Paths;
+using Ipld.Setup;
 
 namespace Ipld;
 
@@ -38,7 +38,7 @@ public sealed class Solver : IDisposable
         try
         {
             Engine = new(problem, options);
-            Path = options.Method is Method.ShortStep ? new ShortStepPath(Engine, options) : new AdaptivePath(Engine, options);
+            Path = options.Method is Method.ShortStep ? new ShortStepMethod(Engine, options) : new AdaptiveMethod(Engine, options);
             problem.Ranks.Close();
         }
         catch (Exception error)
@@ -60,7 +60,7 @@ public sealed class Solver : IDisposable
 
     internal Engine Engine { get; }
 
-    internal IPath Path { get; }
+    internal IMethod Path { get; }
 
     /// <summary>Solves from a cold start. The result does not depend on earlier solves.</summary>
     /// <param name="timeLimit">How long this call may take. By default, any time.</param>
@@ -180,7 +180,7 @@ public sealed class Solver : IDisposable
         Assessment point = Engine.Incumbent.Close();
         bool passes = point.Error <= _tolerance;
         status = passes ? SolveStatus.Optimal : status is SolveStatus.Optimal ? SolveStatus.NumericalTrouble : status;
-        Engine.Solution.Conclude(status, point, Engine.Sweeps.HasPoint, Path.Iterations, Engine.Clock.Read(_setup), Engine.Refuter.Weights);
+        Engine.Solution.Conclude(status, point, Engine.Sweeps.HasPoint, Path.Iterations, Engine.Clock.Read(_setup), Engine.InfeasibilityDetector.Weights);
         _setup = TimeSpan.Zero;
     }
 }

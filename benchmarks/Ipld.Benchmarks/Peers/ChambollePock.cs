@@ -1,8 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Ipld.Execution;
-using Ipld.Memory;
-using Ipld.Simd;
+using Ipld.Numerics;
 
 namespace Ipld.Benchmarks.Peers;
 
@@ -18,7 +17,7 @@ internal sealed class ChambollePock : IDisposable
     private readonly BufferPool _pool = new();
     private readonly NumChecker _checker;
     private readonly NumData _data;
-    private readonly Crew _crew;
+    private readonly Dispatcher _dispatcher;
     private readonly Source[] _sources;
     private readonly (Buffer<double> Tree, Buffer<double> Loads)[] _workers;
     private readonly Buffer<double> _prices, _loads, _weights;
@@ -29,7 +28,7 @@ internal sealed class ChambollePock : IDisposable
 
     private ChambollePock(NumChecker checker, NumData data, int threads)
     {
-        (_checker, _data, _crew) = (checker, data, new(threads, null));
+        (_checker, _data, _dispatcher) = (checker, data, new(threads, null));
         Buffer<double> ByLink() => _pool.TakeCleared<double>(checker.Limits.Length);
         (_prices, _loads, _weights) = (ByLink(), ByLink(), ByLink());
         _workers = [.. Enumerable.Range(0, threads).Select(_ => (_pool.TakeCleared<double>(checker.Nodes + 7), ByLink()))];
@@ -60,7 +59,7 @@ internal sealed class ChambollePock : IDisposable
 
     public void Dispose()
     {
-        _crew.Dispose();
+        _dispatcher.Dispose();
         _pool.Dispose();
     }
 
@@ -73,7 +72,7 @@ internal sealed class ChambollePock : IDisposable
         Stopwatch clock = Stopwatch.StartNew();
         for ((int iteration, int nextCheck) = (1, 1); iteration <= mostIterations && clock.Elapsed.TotalSeconds < cap; iteration++)
         {
-            _crew.Run(sweep);
+            _dispatcher.Run(sweep);
             double violation = UpdatePrices(prices);
             if (!(violation < 1e3))
                 break;

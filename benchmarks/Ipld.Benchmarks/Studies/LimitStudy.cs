@@ -2,8 +2,7 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Ipld.Benchmarks.Peers;
 using Ipld.Execution;
-using Ipld.Memory;
-using Ipld.Simd;
+using Ipld.Numerics;
 
 namespace Ipld.Benchmarks.Studies;
 
@@ -30,10 +29,10 @@ internal static class LimitStudy
     private static double Triad(int length, int threads)
     {
         using BufferPool pool = new();
-        using Crew crew = new(threads, null);
+        using Dispatcher dispatcher = new(threads, null);
         Buffer<double> Vector() => pool.TakeCleared<double>(length / threads);
         TriadKernel[] shares = [.. Enumerable.Range(0, threads).Select(_ => new TriadKernel(Vector(), Vector(), Vector()))];
-        return Enumerable.Range(0, 5).Min(_ => Bench.Seconds(() => crew.Run(share => Kernel.Run(length / threads, shares[share]))));
+        return Enumerable.Range(0, 5).Min(_ => Bench.Seconds(() => dispatcher.Run(share => Kernel.Run(length / threads, shares[share]))));
     }
 
     /// <summary>The published command in fresh processes, each followed by the same set-up and solve in this warmed-up one.</summary>

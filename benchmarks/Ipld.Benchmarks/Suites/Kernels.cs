@@ -1,7 +1,6 @@
 using BenchmarkDotNet.Attributes;
 using Ipld.Blocks;
-using Ipld.Memory;
-using Ipld.Simd;
+using Ipld.Numerics;
 
 namespace Ipld.Benchmarks.Suites;
 
@@ -60,7 +59,7 @@ public class Kernels : IDisposable
         "Predict" => Time(scalar, new BoxKernels.Predict(_box, _direction, _affine, _change, _output)),
         "Correct" => Time(scalar, new BoxKernels.AddGradient(_box, _affine, new(0.1, 1), _output))
             + Time(scalar, new BoxKernels.Correct(_box, _direction, _affine, new(0.1, 1), _change)),
-        "Leap" => Time(scalar, new LeapKernels.Invert(_box, Operand.One, Operand.Zero, _output)) + Time(scalar, new LeapKernels.Move(_box, _direction, _change)),
+        "Leap" => Time(scalar, new ProjectedKernels.Invert(_box, Operand.One, Operand.Zero, _output)) + Time(scalar, new ProjectedKernels.Move(_box, _direction, _change)),
         _ => Time(scalar, new BoxKernels.Move(_box, _direction, _affine, default)),
     };
 }

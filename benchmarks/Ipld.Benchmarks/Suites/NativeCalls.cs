@@ -1,7 +1,6 @@
 using BenchmarkDotNet.Attributes;
-using Ipld.Algebra;
 using Ipld.Interop;
-using Ipld.Memory;
+using Ipld.Numerics;
 
 namespace Ipld.Benchmarks.Suites;
 

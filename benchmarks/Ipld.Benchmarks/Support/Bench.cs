@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
-using Ipld.Algebra;
-using Ipld.Simd;
+using Ipld.Numerics;
 
 namespace Ipld.Benchmarks.Support;
 

@@ -26,7 +26,7 @@ internal enum Job
     Hold,
 
     /// <summary>Snaps to the bounds, and linearises with no barrier.</summary>
-    Snap,
+    IdentifyActiveSet,
 
     /// <summary>Leaps, and linearises with no barrier.</summary>
     Leap,
@@ -56,7 +56,7 @@ internal readonly record struct Order(Job Job)
     /// <summary>The barrier parameter.</summary>
     public double T { get; init; }
 
-    public Stride Stride { get; init; }
+    public StepLengths StepLengths { get; init; }
 
     public double Proximity { get; init; }
 
@@ -80,7 +80,7 @@ internal readonly record struct Order(Job Job)
     /// <summary>Whether the job is part of reaching a new point and evaluating it.</summary>
     public bool MovesPoint => Evaluates || Job is Job.StartCold or Job.StartWarm or Job.Equilibrate or Job.StartScaled or Job.Loosen;
 
-    private bool Evaluates => Job is Job.Centre or Job.Advance or Job.Hold or Job.Snap or Job.Leap or Job.Settle;
+    private bool Evaluates => Job is Job.Centre or Job.Advance or Job.Hold or Job.IdentifyActiveSet or Job.Leap or Job.Settle;
 
     public void Apply(Run run, Worker worker, Buffer<double> solution, Interrupt interrupt)
     {
@@ -112,11 +112,11 @@ internal readonly record struct Order(Job Job)
                 run.Linearize(Prices, Proximity, worker);
                 break;
             case Job.Advance:
-                run.Move(Stride);
+                run.Move(StepLengths);
                 run.Linearize(Prices, Proximity, worker);
                 break;
-            case Job.Snap:
-                run.Snap(Prices, worker);
+            case Job.IdentifyActiveSet:
+                run.IdentifyActiveSet(Prices, worker);
                 goto case Job.Hold;
             case Job.Leap:
                 run.Leap(Change, worker);
@@ -134,13 +134,13 @@ internal readonly record struct Order(Job Job)
                 run.Predict(Change, worker);
                 break;
             case Job.Correct:
-                run.Correct(Change, Stride.Target, worker);
+                run.Correct(Change, StepLengths.Target, worker);
                 break;
             case Job.MeasureStep:
                 run.MeasureStep(worker);
                 break;
             case Job.Refine:
-                run.Refine(Change, Stride.Target, worker);
+                run.Refine(Change, StepLengths.Target, worker);
                 break;
             case Job.Support:
                 run.Support(Prices, worker);

@@ -8,7 +8,7 @@ internal sealed partial class Run
     private bool HasOnlyFixedCurvature => _parts.FixedCurvature is not null && _parts.Curvature.IsEmpty;
 
     /// <summary>Puts on their bounds the variables that belong there at these prices, which a barrier had kept just inside.</summary>
-    public void Snap(Buffer<double> prices, Worker worker)
+    public void IdentifyActiveSet(Buffer<double> prices, Worker worker)
     {
         if (!HasOnlyFixedCurvature)
             return;
@@ -16,7 +16,7 @@ internal sealed partial class Run
         Buffer<double> gradient = worker.Scratch.Gradient(Length);
         _coupling.MultiplyTransposed(prices, gradient);
         EvaluateTerms(gradient);
-        Kernel.Run(Length, new LeapKernels.Snap(Box, FixedCurvature, gradient, _parts.X));
+        Kernel.Run(Length, new ProjectedKernels.IdentifyActiveSet(Box, FixedCurvature, gradient, _parts.X));
     }
 
     /// <summary>As <see cref="Linearize"/>, with bounds that hold a variable or leave it free.</summary>
@@ -29,7 +29,7 @@ internal sealed partial class Run
         _system.Factor(inverse);
         Step(inverse, gradient);
         Bound(prices, gradient, worker);
-        Kernel.Run(Length, new LeapKernels.KeepFree(Box, _parts.Direction, gradient));
+        Kernel.Run(Length, new ProjectedKernels.KeepFree(Box, _parts.Direction, gradient));
         _coupling.Multiply(_parts.X, gradient, worker.Loads, worker.Scratch);
     }
 
@@ -40,8 +40,8 @@ internal sealed partial class Run
         _coupling.MultiplyTransposed(priceChange, change);
         _system.Step(inverse, change, change);
         if (_parts.IsNonNegative)
-            worker.Tally.Drift = Math.Max(worker.Tally.Drift, Kernel.Run(Length, new LeapKernels.MovePositive(Box, _parts.Direction, change)).Max);
+            worker.Tally.Drift = Math.Max(worker.Tally.Drift, Kernel.Run(Length, new ProjectedKernels.MovePositive(Box, _parts.Direction, change)).Max);
         else
-            Kernel.Run(Length, new LeapKernels.Move(Box, _parts.Direction, change));
+            Kernel.Run(Length, new ProjectedKernels.Move(Box, _parts.Direction, change));
     }
 }

@@ -22,7 +22,7 @@ internal sealed partial class Run
         _coupling.MultiplyTransposed(direction, gradient);
         worker.Tally.Objective += Vectors.Dot(gradient, _parts.X);
         _set?.Relax(gradient, ref worker.Tally);
-        worker.Tally.Size += Forgive(direction, Operand.Zero, new(_set is ConeBarrier ? ConeProofError : ProofError, 0, Distance: 1e100), gradient, worker).SecondSum;
+        worker.Tally.Size += DropSmallSlopes(direction, Operand.Zero, new(_set is ConeBarrier ? ConeProofError : ProofError, 0, Distance: 1e100), gradient, worker).SecondSum;
         Totals<double> totals = Kernel.Run(Length, new QuadraticTerm.Descent(Box, Operand.Zero, gradient));
         worker.Tally.Slack += totals.Sum;
 
@@ -37,7 +37,7 @@ internal sealed partial class Run
     public void Recede(double least, Buffer<double> result, Worker worker)
     {
         (Buffer<double> ray, Buffer<double> magnitudes) = (worker.Scratch.Gradient(Length), worker.Scratch.Spare(Length));
-        double drift = Kernel.Run(Length, new ProofKernels.Recede(Box, _parts.Units, least, ray)).Max;
+        double drift = Kernel.Run(Length, new ProofKernels.ExtractRay(Box, _parts.Units, least, ray)).Max;
         worker.Tally.Drift = Math.Max(worker.Tally.Drift, drift);
         if (_set is ConeBarrier && drift > least)
             _parts.X.CopyTo(ray);
@@ -48,7 +48,7 @@ internal sealed partial class Run
             term.Follow(ray, ref worker.Tally);
 
         TensorPrimitives.Abs(ray.Span, magnitudes.Span);
-        ShareScale(magnitudes);
+        ShareConeScale(magnitudes);
         _coupling.MultiplyWithMagnitudes(ray, magnitudes, worker.Loads, worker.Scratch);
         if (!result.IsEmpty)
             Layout.Export(ray, result);
@@ -58,8 +58,8 @@ internal sealed partial class Run
     private void Bound(Buffer<double> prices, Buffer<double> gradient, Worker worker)
     {
         _set?.Relax(gradient, ref worker.Tally);
-        Totals<double> forgiven = _units.IsEmpty ? default : Forgive(prices, FixedCurvature, new(Rounding, 10 * _proximity, Distance: 100), gradient, worker);
-        Totals<double> totals = (_parts.IsAimless ? null : _parts.KeptWhole?.Slack(Box, gradient)) ?? Kernel.Run(Length, new QuadraticTerm.Descent(Box, Operand.Zero, gradient));
+        Totals<double> forgiven = _units.IsEmpty ? default : DropSmallSlopes(prices, FixedCurvature, new(Rounding, 10 * _proximity, Distance: 100), gradient, worker);
+        Totals<double> totals = (_parts.IsAimless ? null : _parts.ExactTerm?.Slack(Box, gradient)) ?? Kernel.Run(Length, new QuadraticTerm.Descent(Box, Operand.Zero, gradient));
         worker.Tally.Slack += totals.Sum + forgiven.Sum;
         worker.Tally.OwnResidual = Math.Max(worker.Tally.OwnResidual, forgiven.SecondMax);
         if (totals.Max + forgiven.Max == 0)
@@ -70,19 +70,19 @@ internal sealed partial class Run
         worker.Tally.ResidualScale = Math.Max(worker.Tally.ResidualScale, Vectors.MaxAbs(gradient));
     }
 
-    private Totals<double> Forgive(Buffer<double> prices, Operand curvature, ProofKernels.Leniency leniency, Buffer<double> gradient, Worker worker)
+    private Totals<double> DropSmallSlopes(Buffer<double> prices, Operand curvature, ProofKernels.SlopeTolerance tolerance, Buffer<double> gradient, Worker worker)
     {
         Buffer<double> parts = worker.Scratch.Spare(Length);
         _coupling.MultiplyMagnitudesTransposed(prices, parts);
-        ShareScale(parts);
+        ShareConeScale(parts);
 
         // Where other terms or a set's multipliers join the cost, it says nothing of the size of a slope's parts.
         Operand costs = _set is null && Layout.Kind is RunKind.Diagonal && !_parts.IsAimless ? _parts.Costs?.Value ?? Operand.Zero : Operand.Zero;
-        return Kernel.Run(Length, new ProofKernels.Forgive(Box, _parts.Units, curvature, costs, parts, leniency, gradient));
+        return Kernel.Run(Length, new ProofKernels.DropSmallSlopes(Box, _parts.Units, curvature, costs, parts, tolerance, gradient));
     }
 
     /// <summary>A cone mixes its variables, so each is measured against the largest.</summary>
-    private void ShareScale(Buffer<double> magnitudes)
+    private void ShareConeScale(Buffer<double> magnitudes)
     {
         if (_set is ConeBarrier)
             magnitudes.Span.Fill(Vectors.MaxAbs(magnitudes));

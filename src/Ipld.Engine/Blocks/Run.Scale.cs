@@ -22,7 +22,7 @@ internal sealed partial class Run
         else
         {
             _coupling.MultiplyMagnitudesTransposed(rowScales, weights);
-            ShareScale(weights);
+            ShareConeScale(weights);
         }
 
         BoxView box = Box;
@@ -65,9 +65,9 @@ internal sealed partial class Run
         _isPulled = scale.IsPulled;
     }
 
-    private void AddPull(double t, Buffer<double> gradient)
+    private void AddNormGradient(double t, Buffer<double> gradient)
     {
         if (_isPulled && _set is not ConeBarrier)
-            Kernel.Run(Length, new BoxKernels.AddPull(_parts.X, _units, ProximityShare * t, gradient));
+            Kernel.Run(Length, new BoxKernels.AddNormGradient(_parts.X, _units, ProximityShare * t, gradient));
     }
 }

@@ -14,8 +14,8 @@ internal sealed partial class Run
     /// </summary>
     public void Settle(Buffer<double> prices, double t, double allowance, Interrupt interrupt, Worker worker)
     {
-        (Tally before, Target target, double previous) = (worker.Tally, new(t, 0), double.PositiveInfinity);
-        _proximity = BoxView.Tiny;
+        (Tally before, ComplementarityTarget target, double previous) = (worker.Tally, new(t, 0), double.PositiveInfinity);
+        _proximity = Floats.Tiny;
         _affine.Clear();
         for (int step = 0; ; step++, worker.Tally = before)
         {

@@ -29,7 +29,7 @@ internal sealed partial class Run
             wish = _foundStart;
         else if (given)
             Layout.ImportStarts(_parts.X);
-        else if (_parts.KeptWhole is QuadraticTerm quadratic)
+        else if (_parts.ExactTerm is QuadraticTerm quadratic)
             wish = quadratic.Targets;
         else
             Kernel.Run(Length, new BoxStartKernels.Middle(Box));
@@ -46,7 +46,7 @@ internal sealed partial class Run
         worker.Tally.Size += Kernel.Run(Length, new BoxStartKernels.Reach(Box, gradient, FixedCurvature, _parts.Curvature)).Sum;
 
         // Newton's method on a power needs a start of the right size, which only the user can know.
-        worker.Tally.Blocked += HasOnlyFixedCurvature ? Kernel.Run(Length, new LeapKernels.Snap(Box, FixedCurvature, gradient, gradient)).Sum : given ? 0 : Length;
+        worker.Tally.Blocked += HasOnlyFixedCurvature ? Kernel.Run(Length, new ProjectedKernels.IdentifyActiveSet(Box, FixedCurvature, gradient, gradient)).Sum : given ? 0 : Length;
     }
 
     /// <summary>Takes its part of a point in the problem's order, moved inside the set if it is not.</summary>

@@ -1,6 +1,4 @@
-using Ipld.Algebra;
-using Ipld.Couplings;
-using Ipld.Master;
+using Ipld.Schur;
 
 namespace Ipld.Blocks;
 
@@ -10,19 +8,19 @@ namespace Ipld.Blocks;
 /// </summary>
 internal sealed partial class Run
 {
-    private readonly RunParts _parts;
+    private readonly BatchParts _parts;
     private readonly Term[] _terms;
-    private readonly RunValues _lower, _upper;
+    private readonly BatchParameter _lower, _upper;
     private readonly SetBarrier? _set;
     private readonly NewtonSystem _system;
-    private readonly RunCoupling _coupling;
+    private readonly BatchCoupling _coupling;
     private readonly RowProbe? _probe;
     private readonly ColumnProbe? _columnProbe;
     private readonly Buffer<double> _upperDuals;
     private readonly Buffer<float> _affine;
     private double _degree, _proximity;
 
-    public Run(RunLayout layout, Buffer<double> x, int rows, BufferPool pool, LinearAlgebra algebra)
+    public Run(BatchLayout layout, Buffer<double> x, int rows, BufferPool pool, LinearAlgebra algebra)
     {
         Modeling.Block first = layout.Blocks[0];
         _parts = new(layout, x, pool, algebra);
@@ -31,12 +29,12 @@ internal sealed partial class Run
         (_lower, _upper) = (_parts.Gather(block => block.Set.Bounds.Lower, Length), _parts.Gather(block => block.Set.Bounds.Upper, Length));
         _lower.Floor = _parts.IsNonNegative ? 0 : double.NegativeInfinity;
         _terms = [.. first.Terms.Select((term, position) => term.Bind(_parts, position))];
-        _parts.KeptWhole = _terms.OfType<ISeparableTerm>().FirstOrDefault();
+        _parts.ExactTerm = _terms.OfType<ISeparableTerm>().FirstOrDefault();
         _set = first.Set.Bind(_parts);
         _system = _parts.System = layout.Kind switch
         {
             RunKind.Diagonal => new DiagonalSystem(_parts),
-            RunKind.Batch => new BatchSystem(_parts),
+            RunKind.Batch => new InterleavedSystem(_parts),
             RunKind.Sparse => new SparseSystem(_parts, first.Terms.OfType<QuadraticForm>().Single().Matrix.Sparse),
             RunKind.Cone => new ConeSystem(_parts, ((ConeBarrier)_set!).Cone),
             _ => new DenseSystem(_parts),
@@ -52,7 +50,7 @@ internal sealed partial class Run
             _probe = new(_coupling as SparseCoupling ?? SparseCoupling.Gather(layout), pool);
     }
 
-    public RunLayout Layout => _parts.Layout;
+    public BatchLayout Layout => _parts.Layout;
 
     /// <summary>How many columns of W it writes.</summary>
     public int LowRankColumns => _probe is null && _columnProbe is null ? _system.Rank : 0;
@@ -71,7 +69,7 @@ internal sealed partial class Run
     }
 
     /// <summary>Takes the step that <see cref="Correct"/> found.</summary>
-    public void Move(Stride stride)
+    public void Move(StepLengths stride)
     {
         _set?.Move(stride);
         Kernel.Run(Length, new BoxKernels.Move(Box, _parts.Direction, _affine, stride));
@@ -129,25 +127,25 @@ internal sealed partial class Run
         _set?.Predict(ref worker.Tally);
         _set?.AddGradient(new(Centre: 0, Weight: 1), weight);
         _set?.AddGradient(new(Centre: 1, Weight: 0), centre);
-        AddPull(1, centre);
+        AddNormGradient(1, centre);
         _system.Step(inverse, weight, weight);
         _system.Step(inverse, centre, centre);
         _coupling.Multiply(weight, centre, worker.Loads, worker.Scratch);
     }
 
     /// <summary>Completes the step that aims at <paramref name="target"/>, and tallies how far it may go.</summary>
-    public void Correct(Buffer<double> priceChange, Target target, Worker worker)
+    public void Correct(Buffer<double> priceChange, ComplementarityTarget target, Worker worker)
     {
         Buffer<double> change = worker.Scratch.Gradient(Length);
         _coupling.MultiplyTransposed(priceChange, change);
         Kernel.Run(Length, new BoxKernels.AddGradient(Box, _affine, target, change));
         _set?.AddGradient(target, change);
-        AddPull(target.Centre, change);
+        AddNormGradient(target.Centre, change);
         Complete(change, target, worker);
     }
 
     /// <summary>Adds to that step what a further change of the prices calls for, and tallies again how far it may go.</summary>
-    public void Refine(Buffer<double> priceChange, Target target, Worker worker)
+    public void Refine(Buffer<double> priceChange, ComplementarityTarget target, Worker worker)
     {
         Buffer<double> change = worker.Scratch.Gradient(Length);
         _coupling.MultiplyTransposed(priceChange, change);
@@ -198,7 +196,7 @@ internal sealed partial class Run
     private void Step(Buffer<double> inverse, Buffer<double> right) =>
         _system.Step(inverse, right, _parts.Direction, _set is null ? default : _set.Shortfalls);
 
-    private void Complete(Buffer<double> change, Target target, Worker worker)
+    private void Complete(Buffer<double> change, ComplementarityTarget target, Worker worker)
     {
         _system.Step(Inverse(worker.Scratch), change, change);
         _set?.NoteStep();
@@ -206,7 +204,7 @@ internal sealed partial class Run
     }
 
     /// <summary>Adds the last change to the direction, and tallies how far the sets and the objective let it be followed.</summary>
-    private void Limit(Target target, Buffer<double> change, ref Tally tally)
+    private void Limit(ComplementarityTarget target, Buffer<double> change, ref Tally tally)
     {
         Totals<double> totals = Kernel.Run(Length, new BoxKernels.Correct(Box, _parts.Direction, _affine, target, change));
         tally.Limit(totals.Max, totals.SecondMax);
@@ -216,7 +214,7 @@ internal sealed partial class Run
     }
 
     private double Invert(Buffer<double> inverse) => _isLeaping
-        ? Kernel.Run(Length, new LeapKernels.Invert(Box, FixedCurvature, _parts.Curvature, inverse)).Sum
+        ? Kernel.Run(Length, new ProjectedKernels.Invert(Box, FixedCurvature, _parts.Curvature, inverse)).Sum
         : Kernel.Run(Length, new BoxKernels.Invert(Box, FixedCurvature, _parts.Curvature, _parts.Units, _proximity, inverse, _isPulled)).Sum;
 
     /// <summary>The inverse of the diagonal again, for a system that has no factor to hold it.</summary>

@@ -1,5 +1,4 @@
 using System.Runtime.Intrinsics;
-using Ipld.Couplings;
 
 namespace Ipld.Blocks;
 

@@ -10,7 +10,7 @@ internal sealed class Sweeps
     private const int MostAlwaysStarted = 1 << 18;
 
     private readonly Worker[] _workers;
-    private readonly Crew _crew;
+    private readonly Dispatcher _dispatcher;
     private readonly Ranks _ranks;
     private readonly Tally[] _byRank;
     private readonly Interrupt _interrupt;
@@ -20,9 +20,9 @@ internal sealed class Sweeps
     private Order _order;
     private bool _mustFinish;
 
-    public Sweeps(Worker[] workers, Crew crew, Ranks ranks, Interrupt interrupt, PhaseClock clock, Buffer<double> solution, BufferPool pool)
+    public Sweeps(Worker[] workers, Dispatcher dispatcher, Ranks ranks, Interrupt interrupt, PhaseClock clock, Buffer<double> solution, BufferPool pool)
     {
-        (_workers, _crew, _interrupt, _clock, _solution, _visit) = (workers, crew, interrupt, clock, solution, Visit);
+        (_workers, _dispatcher, _interrupt, _clock, _solution, _visit) = (workers, dispatcher, interrupt, clock, solution, Visit);
         (_ranks, _byRank) = (ranks, new Tally[ranks.Count]);
         Buffer<double> ByRow() => pool.Take<double>(workers[0].Loads.Length);
         (First, Second, Aside) = (ByRow(), ByRow(), (ByRow(), ByRow()));
@@ -54,7 +54,7 @@ internal sealed class Sweeps
         _mustFinish = order.IsLocal || order.Job is Job.Publish or Job.MeasureGradient
             || (order.MovesPoint && (HasPoint ? !KeepsCopy : LargestShare <= MostAlwaysStarted));
         _order = order;
-        _crew.Run(_visit);
+        _dispatcher.Run(_visit);
         Tally total = default;
         foreach (Worker worker in _workers)
             total.Add(worker.Tally);
@@ -86,7 +86,7 @@ internal sealed class Sweeps
             worker.Hessian.End();
     }
 
-    private bool MustStop(Worker worker) => _crew.HasFailed || (worker.Tally.IsPartial = !_mustFinish && _interrupt.IsDue);
+    private bool MustStop(Worker worker) => _dispatcher.HasFailed || (worker.Tally.IsPartial = !_mustFinish && _interrupt.IsDue);
 
     /// <summary>Every rank finds the master's step for itself. Only a check that they all found the same prices makes the bound a proof.</summary>
     private Tally SumOverRanks(in Tally own)

@@ -1,5 +1,6 @@
 using System.Runtime.Intrinsics;
-using Ipld.Master;
+using Ipld.Rows;
+using Ipld.Schur;
 
 namespace Ipld.Blocks;
 

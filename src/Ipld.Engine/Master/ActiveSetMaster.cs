@@ -1,5 +1,5 @@
 using Ipld.Execution;
-using Ipld.Rows;
+using Ipld.Modeling;
 
 namespace Ipld.Master;
 

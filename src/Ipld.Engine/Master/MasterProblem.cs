@@ -1,4 +1,6 @@
+using Ipld.Modeling;
 using Ipld.Rows;
+using Ipld.Schur;
 
 namespace Ipld.Master;
 

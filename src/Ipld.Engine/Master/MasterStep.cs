@@ -1,8 +1,9 @@
-using Ipld.Algebra;
 using Ipld.Blocks;
 using Ipld.Execution;
 using Ipld.Interop;
+using Ipld.Modeling;
 using Ipld.Rows;
+using Ipld.Schur;
 
 namespace Ipld.Master;
 
@@ -27,7 +28,7 @@ internal sealed class MasterStep
     private readonly Buffer<double> _origin, _prices, _loads, _work;
 
     public MasterStep(
-        SolverOptions options, RowTerms terms, WorkingSet working, HessianShare[] shares, Sweeps sweeps, Crew crew, Ranks ranks,
+        SolverOptions options, RowTerms terms, WorkingSet working, HessianShare[] shares, Sweeps sweeps, Dispatcher dispatcher, Ranks ranks,
         LinearAlgebra algebra, Interrupt interrupt, PhaseClock clock, BufferPool pool)
     {
         MasterMethod method = terms.Joint is [] ? options.Master : MasterMethod.Fista;
@@ -35,7 +36,7 @@ internal sealed class MasterStep
         (_method, _terms, _working, _sweeps, _interrupt, _clock) = (method, terms, working, sweeps, interrupt, clock);
         (_prices, _loads, _work) = (pool.Take<double>(terms.Count), pool.Take<double>(terms.Count), pool.Take<double>(terms.Count));
         _origin = pool.Take<double>(terms.Count);
-        Problem = new(working, terms, new(shares, ranks, pool), new(shares, terms.Count, crew, ranks, algebra.Dense, pool), shares[0].Dense, pool);
+        Problem = new(working, terms, new(shares, ranks, pool), new(shares, terms.Count, dispatcher, ranks, algebra.Dense, pool), shares[0].Dense, pool);
         ISparseCholesky cholesky = pool.Own(algebra.CreateCholesky(pool));
         (_sparse, _dense) = (new(Problem, cholesky, mayThin: method is not MasterMethod.Cholesky && !certifies, clock, pool), new(Problem, algebra.Dense, clock, pool));
         _master = method is MasterMethod.Fista

@@ -1,5 +1,6 @@
 using Ipld.Execution;
 using Ipld.Interop;
+using Ipld.Schur;
 
 namespace Ipld.Master;
 

@@ -1,4 +1,4 @@
-using Ipld.Couplings;
+using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -54,7 +54,7 @@ public abstract class Coupling
     internal abstract void AppendColumn(int column, List<int> rows, List<double> values);
 
     /// <summary>Products on some columns as they are stored, or null if they must first be written out.</summary>
-    internal virtual RunCoupling? View(int firstColumn, int count) => null;
+    internal virtual BatchCoupling? View(int firstColumn, int count) => null;
 
     private sealed class DiagonalMap(int firstRow, double scale) : Coupling
     {
@@ -93,6 +93,6 @@ public abstract class Coupling
             }
         }
 
-        internal override RunCoupling View(int firstColumn, int count) => new SparseCoupling(matrix.Sparse, firstColumn, count, firstRow);
+        internal override BatchCoupling View(int firstColumn, int count) => new SparseCoupling(matrix.Sparse, firstColumn, count, firstRow);
     }
 }

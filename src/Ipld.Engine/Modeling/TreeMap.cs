@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Numerics;
-using Ipld.Couplings;
+using Ipld.Blocks;
 
 namespace Ipld.Modeling;
 
@@ -68,6 +68,6 @@ internal static class TreeMap
             }
         }
 
-        internal override RunCoupling View(int firstColumn, int count) => new TreeCoupling<TIndex>(Pinned.View(_edges));
+        internal override BatchCoupling View(int firstColumn, int count) => new TreeCoupling<TIndex>(Pinned.View(_edges));
     }
 }

@@ -40,7 +40,7 @@ internal sealed class JointTerm(IProximal function, int firstRow, int firstSlot,
     public void Forget() => Curvature = 1;
 
     /// <summary>Judges loads against the prices that were last settled.</summary>
-    public RowVerdict Judge(Buffer<double> loads, Buffer<double> prices)
+    public RowAssessment Judge(Buffer<double> loads, Buffer<double> prices)
     {
         loads.CopyTo(_work);
         (double cost, double violation) = (function.Prox(_work, 0), 0);

@@ -7,9 +7,9 @@ namespace Ipld.Rows;
 /// <param name="Violation">The worst excess over a hard limit, relative to max(1, |limit|).</param>
 /// <param name="Dual"><c>pᵀloads − φ*(p)</c>, the rows' part of the Lagrangian.</param>
 /// <param name="Mismatch">Σ |each row's cost less its part of the Lagrangian|: the gap that the rows leave, with no cancellation.</param>
-internal readonly record struct RowVerdict(double Cost, double Violation, double Dual, double Mismatch)
+internal readonly record struct RowAssessment(double Cost, double Violation, double Dual, double Mismatch)
 {
-    public static RowVerdict operator +(RowVerdict left, RowVerdict right) =>
+    public static RowAssessment operator +(RowAssessment left, RowAssessment right) =>
         new(left.Cost + right.Cost, Math.Max(left.Violation, right.Violation), left.Dual + right.Dual, left.Mismatch + right.Mismatch);
 }
 
@@ -65,9 +65,9 @@ internal sealed class RowTerms
         }
     }
 
-    public RowVerdict Judge(Buffer<double> loads, Buffer<double> prices)
+    public RowAssessment Judge(Buffer<double> loads, Buffer<double> prices)
     {
-        RowVerdict verdict = default;
+        RowAssessment verdict = default;
         foreach (RowGroup group in _groups)
             verdict += group.Term.Joint is null ? Judge(group.FirstRow, group.FirstRow + group.Count, loads, prices) : default;
         foreach (JointTerm term in Joint)
@@ -76,7 +76,7 @@ internal sealed class RowTerms
     }
 
     [MethodImpl(Jit.Hot)]
-    private RowVerdict Judge(int first, int end, Buffer<double> loads, Buffer<double> prices)
+    private RowAssessment Judge(int first, int end, Buffer<double> loads, Buffer<double> prices)
     {
         (double cost, double violation, double dual, double mismatch) = (0, 0, 0, 0);
         for (int row = first; row < end; row++)

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Reflection;
-using Ipld.Memory;
-using Ipld.Simd;
+using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine;
 

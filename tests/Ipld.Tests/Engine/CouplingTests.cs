@@ -47,7 +47,7 @@ public class CouplingTests
             many.AddBlock(1, new Quadratic(1, target), new Box(0, 1), Coupling.Identity());
         one.AddBlock(Size, new Quadratic(1, targets), new Box(0, 1), Coupling.FromMatrix(Matrix.FromRows(1, Size, [.. Enumerable.Repeat(1.0, Size)])));
 
-        Assert.Equal(3, Blocks.RunPlanner.Plan(many.Blocks).Count);
+        Assert.Equal(3, Setup.BatchPlanner.Plan(many.Blocks).Count);
         Solution split = many.Solve(), whole = Expect.Optimal(split.Objective, one.Solve(), 1e-6);
         Expect.Near(whole.X, split.X, 1e-9);
         Expect.Near([.. targets.Select(target => Math.Clamp(target - whole.Prices[0], 0, 1))], whole.X, 2e-3);

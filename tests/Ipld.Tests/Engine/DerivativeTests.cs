@@ -1,7 +1,6 @@
-using Ipld.Algebra;
 using Ipld.Blocks;
-using Ipld.Memory;
-using Ipld.Rows;
+using Ipld.Modeling;
+using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine;
 
@@ -77,7 +76,7 @@ public class DerivativeTests
     private sealed class Evaluator : ISmoothFunction, IDisposable
     {
         private readonly BufferPool _pool = new();
-        private readonly RunParts _run;
+        private readonly BatchParts _run;
         private readonly Term[] _terms;
 
         public Evaluator(Objective objective, int size)
@@ -100,7 +99,7 @@ public class DerivativeTests
             {
                 (int i, int j) = Math.DivRem(k, x.Length);
                 hessian[k] = _run.DenseParts.Concat(_run.ObjectiveParts).Sum(part => part[k])
-                    + _run.Forms.Sum(forms => Enumerable.Range(0, forms.Count).Sum(f => forms.Weights[f] * forms.Row(f)[i] * forms.Row(f)[j]))
+                    + _run.LowRankRows.Sum(forms => Enumerable.Range(0, forms.Count).Sum(f => forms.Weights[f] * forms.Row(f)[i] * forms.Row(f)[j]))
                     + (i != j ? 0 : (_run.FixedCurvature?.Value[i] ?? 0) + (_run.Curvature.IsEmpty ? 0 : _run.Curvature[i]));
             }
 

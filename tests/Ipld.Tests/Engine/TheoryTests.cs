@@ -1,5 +1,5 @@
-using Ipld.Memory;
-using Ipld.Paths;
+using Ipld.Methods;
+using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine;
 
@@ -81,14 +81,14 @@ public class TheoryTests
     public void TheInexactOracleKeepsItsThreeBounds(double delta)
     {
         using Solver solver = new(_problem, new() { Method = Method.ShortStep, MaxIterations = 0 });
-        (Ipld.Engine engine, Random random) = (solver.Engine, new(5));
+        (Setup.Engine engine, Random random) = (solver.Engine, new(5));
         (Buffer<double> prices, Buffer<double> unit, Buffer<double> column) = (engine.Pool.Take<double>(2), engine.Pool.Take<double>(2), engine.Pool.Take<double>(2));
         solver.Solve();
         for (int trial = 0; trial < 30; trial++)
         {
             (double t, double[] p) = (Math.Pow(10, random.Between(-3, 0)), random.Vector(2, -3, 3));
             p.CopyTo(prices);
-            ((ShortStepPath)solver.Path).Consult(t, prices, delta);
+            ((ShortStepMethod)solver.Path).Consult(t, prices, delta);
             engine.Sweeps.Sweep(new(Blocks.Job.Publish));
             double[] rough = engine.Solution.X.ToArray(), exact = Slave(t, p), gradient = [.. engine.Sweeps.First.Span.ToArray().Zip(_limits, (load, limit) => (load - limit) / t)];
             double[][] hessian = [.. Enumerable.Range(0, 2).Select(i =>
@@ -154,10 +154,10 @@ public class TheoryTests
 
     private (List<Step> Steps, Solution Solution) Follow(SolverOptions options)
     {
-        (List<Step> steps, ShortStepPath? path) = ([], null);
+        (List<Step> steps, ShortStepMethod? path) = ([], null);
         void Note(SolveProgress at) => steps.Add(new(at.ShortStep!.Value.Phase, at.Barrier, at.ShortStep.Value.Decrement, path!.Prices.Span.ToArray()));
         using Solver solver = new(_problem, options with { Method = Method.ShortStep, Progress = Note });
-        path = (ShortStepPath)solver.Path;
+        path = (ShortStepMethod)solver.Path;
         return (steps, solver.Solve());
     }
 

@@ -1,5 +1,5 @@
 using Ipld.Interop;
-using Ipld.Memory;
+using Ipld.Numerics;
 
 namespace Ipld.Tests.Native;
 

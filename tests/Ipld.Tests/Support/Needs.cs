@@ -1,4 +1,4 @@
-using Ipld.Algebra;
+using Ipld.Numerics;
 
 namespace Ipld.Tests.Support;
 

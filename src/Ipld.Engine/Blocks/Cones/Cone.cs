@@ -27,7 +27,7 @@ internal abstract class Cone(int size, BufferPool pool)
     public abstract void ScaleTwice(Buffer<double> v, bool inverse);
 
     /// <summary>W⁻¹(λ∖τ), where τ is the target: minus the barrier's gradient.</summary>
-    public abstract Buffer<double> Pull(Target target);
+    public abstract Buffer<double> Pull(ComplementarityTarget target);
 
     /// <summary>The largest multiple of the cone's axis that v can lose and stay in the cone.</summary>
     public abstract double LeastEigenvalue(Buffer<double> v);
@@ -50,7 +50,7 @@ internal abstract class Cone(int size, BufferPool pool)
     /// Finds Δz = pull − z − W⁻²Δs, and tallies how far both steps may go. If Δs was found as −s − W²·push, then the
     /// <paramref name="push"/> gives Δz with no loss of digits.
     /// </summary>
-    public void Limit(Target target, ref Tally tally, Buffer<double> push = default)
+    public void Limit(ComplementarityTarget target, ref Tally tally, Buffer<double> push = default)
     {
         if (push.IsEmpty)
         {

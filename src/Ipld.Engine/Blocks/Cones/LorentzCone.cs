@@ -49,7 +49,7 @@ internal sealed class LorentzCone(int size, BufferPool pool) : Cone(size, pool)
         Apply(v, inverse);
     }
 
-    public override Buffer<double> Pull(Target target)
+    public override Buffer<double> Pull(ComplementarityTarget target)
     {
         TensorPrimitives.Multiply(_second.Span, -target.Weight, _work.Span);
         _work[0] += Degree * target.Centre;

@@ -61,7 +61,7 @@ internal sealed class MatrixCone : Cone
     }
 
     [MethodImpl(Jit.Hot)]
-    public override Buffer<double> Pull(Target target)
+    public override Buffer<double> Pull(ComplementarityTarget target)
     {
         for (int j = 0, k = 0; j < _order; j++)
         {

@@ -1,4 +1,3 @@
-using Ipld.Algebra;
 using Ipld.Interop;
 
 namespace Ipld.Blocks;

@@ -1,10 +1,10 @@
 namespace Ipld.Blocks;
 
 /// <summary>The numbers of an <see cref="AffineObjective"/> over a run.</summary>
-internal readonly record struct AffineData(Forms Forms, RunValues Offsets, RunValues Weights, BufferPool Pool);
+internal readonly record struct AffineData(LowRankRows LowRankRows, BatchParameter Offsets, BatchParameter Weights, BufferPool Pool);
 
 /// <summary>A convex function h of one number.</summary>
-internal interface IProfile
+internal interface IAffineProfile
 {
     static abstract TV Evaluate<TV>(TV u, out TV slope, out TV curvature)
         where TV : struct, ILanes<TV>;
@@ -16,26 +16,26 @@ internal interface IProfile
 
 /// <summary>Evaluates <c>Σ weightₖ·h(aₖᵀx + offsetₖ)</c>.</summary>
 internal sealed class AffineTerm<TProfile>(AffineData data) : Term
-    where TProfile : struct, IProfile
+    where TProfile : struct, IAffineProfile
 {
-    private readonly Buffer<double> _arguments = data.Pool.Take<double>(data.Forms.Weights.Length);
-    private readonly Buffer<double> _work = data.Pool.Take<double>(data.Forms.Weights.Length);
+    private readonly Buffer<double> _arguments = data.Pool.Take<double>(data.LowRankRows.Weights.Length);
+    private readonly Buffer<double> _work = data.Pool.Take<double>(data.LowRankRows.Weights.Length);
 
     public override double Evaluate(Buffer<double> x, Buffer<double> gradient)
     {
-        data.Forms.Multiply(x, _arguments);
-        double value = Kernel.Run(_work.Length, new Evaluation(data.Offsets.Value, data.Weights.Value, _arguments, _work, data.Forms.Weights)).Sum;
-        data.Forms.AddCombination(_work, gradient);
+        data.LowRankRows.Multiply(x, _arguments);
+        double value = Kernel.Run(_work.Length, new Evaluation(data.Offsets.Value, data.Weights.Value, _arguments, _work, data.LowRankRows.Weights)).Sum;
+        data.LowRankRows.AddCombination(_work, gradient);
         return value;
     }
 
     public override double StepRatio(Buffer<double> x, Buffer<double> direction)
     {
-        data.Forms.Multiply(direction, _work);
+        data.LowRankRows.Multiply(direction, _work);
         return Kernel.Run(_work.Length, new Ratio(_arguments, _work)).Max;
     }
 
-    public override void Rest() => data.Forms.Weights.Clear();
+    public override void Rest() => data.LowRankRows.Weights.Clear();
 
     internal readonly struct Evaluation(Operand offsets, Operand weights, Buffer<double> arguments, Buffer<double> slopes, Buffer<double> curvatures)
         : IKernel

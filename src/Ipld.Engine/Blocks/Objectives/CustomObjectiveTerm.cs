@@ -5,7 +5,7 @@ internal sealed class CustomObjectiveTerm : Term
 {
     private readonly CustomFunction _function;
 
-    public CustomObjectiveTerm(RunParts run, ISmoothFunction function)
+    public CustomObjectiveTerm(BatchParts run, ISmoothFunction function)
     {
         _function = new(function, run.Length, run.Pool);
         run.ObjectiveParts.Add(_function.Hessian);

@@ -1,7 +1,7 @@
 namespace Ipld.Blocks;
 
 /// <summary>Evaluates <see cref="Linear"/>.</summary>
-internal sealed class LinearTerm(RunValues costs, double sign) : Term
+internal sealed class LinearTerm(BatchParameter costs, double sign) : Term
 {
     public override double Evaluate(Buffer<double> x, Buffer<double> gradient) => Kernel.Run(x.Length, new Evaluation(costs.Value, sign, x, gradient)).Sum;
 

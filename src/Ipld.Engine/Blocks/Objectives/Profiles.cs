@@ -7,7 +7,7 @@ internal readonly struct EntropyProfile : ISeparableProfile
     public TV Evaluate<TV>(TV x, out TV slope, out TV curvature)
         where TV : struct, ILanes<TV>
     {
-        TV log = TV.Log(x + BoxView.Tiny);
+        TV log = TV.Log(x + Floats.Tiny);
         slope = log + 1.0;
         curvature = 1.0 / x;
         return x * log;
@@ -27,7 +27,7 @@ internal readonly struct LogUtilityProfile : ISeparableProfile
 
     [MethodImpl(Jit.Inline)]
     public TV WhereSlopeIs<TV>(TV slope)
-        where TV : struct, ILanes<TV> => 1.0 / TV.Max(-slope, BoxView.Tiny);
+        where TV : struct, ILanes<TV> => 1.0 / TV.Max(-slope, Floats.Tiny);
 }
 
 /// <summary>h(x) = −x^(1−α)/(1−α).</summary>
@@ -49,7 +49,7 @@ internal readonly struct PowerProfile(double alpha) : ISeparableProfile
 }
 
 /// <summary>h(u) = −ln u.</summary>
-internal readonly struct LogProfile : IProfile
+internal readonly struct LogProfile : IAffineProfile
 {
     [MethodImpl(Jit.Inline)]
     public static TV Evaluate<TV>(TV u, out TV slope, out TV curvature)
@@ -67,7 +67,7 @@ internal readonly struct LogProfile : IProfile
 }
 
 /// <summary>h(u) = ln(1 + eᵘ).</summary>
-internal readonly struct LogisticProfile : IProfile
+internal readonly struct LogisticProfile : IAffineProfile
 {
     [MethodImpl(Jit.Inline)]
     public static TV Evaluate<TV>(TV u, out TV slope, out TV curvature)

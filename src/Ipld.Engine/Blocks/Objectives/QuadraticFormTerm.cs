@@ -5,11 +5,11 @@ namespace Ipld.Blocks;
 /// <summary>Evaluates <see cref="QuadraticForm"/>: from its dense matrices, or from its sparse one in a run of that kind.</summary>
 internal sealed class QuadraticFormTerm : Term
 {
-    private readonly Forms? _dense;
+    private readonly LowRankRows? _dense;
     private readonly CompressedColumns[] _sparse;
     private readonly Buffer<double> _product;
 
-    public QuadraticFormTerm(RunParts run, Matrix[] matrices)
+    public QuadraticFormTerm(BatchParts run, Matrix[] matrices)
     {
         (_sparse, _product) = (Array.ConvertAll(matrices, matrix => matrix.Sparse), run.Pool.Take<double>(run.Length));
         if (run.Layout.Kind is not RunKind.Sparse)
@@ -34,7 +34,7 @@ internal sealed class QuadraticFormTerm : Term
         for (int position = 0; position < ray.Length; position++)
         {
             (double sum, double parts) = Multiply(position, ray);
-            tally.Violation = Math.Max(tally.Violation, Math.Abs(sum) / (parts + BoxView.Tiny));
+            tally.Violation = Math.Max(tally.Violation, Math.Abs(sum) / (parts + Floats.Tiny));
         }
     }
 

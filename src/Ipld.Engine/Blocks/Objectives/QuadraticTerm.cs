@@ -3,10 +3,10 @@ namespace Ipld.Blocks;
 /// <summary>Evaluates <see cref="Quadratic"/>.</summary>
 internal sealed class QuadraticTerm : Term, ISeparableTerm
 {
-    private readonly RunValues _weights, _targets;
+    private readonly BatchParameter _weights, _targets;
     private readonly Buffer<double> _curvature;
 
-    public QuadraticTerm(RunParts run, RunValues weights, RunValues targets)
+    public QuadraticTerm(BatchParts run, BatchParameter weights, BatchParameter targets)
     {
         (_weights, _targets) = (weights, targets);
         if (run.FixedCurvature is null)
@@ -51,7 +51,7 @@ internal sealed class QuadraticTerm : Term, ISeparableTerm
         {
             TV x = box.X.Load<TV>(i), weight = weights.Load<TV>(i), r = gradient.Load<TV>(i), slope = TV.Abs(r);
             TV room = TV.IfLess(r, 0.0, box.Upper.Load<TV>(i) - x, x - box.Lower.Load<TV>(i));
-            TV distance = TV.Min(slope / (weight + BoxView.Tiny), room);
+            TV distance = TV.Min(slope / (weight + Floats.Tiny), room);
             totals.Sum += TV.IfLess(BoxView.Far, distance, slope * TV.Abs(x), distance * (slope - (0.5 * weight * distance)));
             totals.Max = TV.Max(totals.Max, TV.IfLess(BoxView.Far, distance, slope, 0.0));
         }

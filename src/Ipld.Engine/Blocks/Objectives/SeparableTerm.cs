@@ -12,7 +12,7 @@ internal interface ISeparableProfile
 }
 
 /// <summary>Evaluates <c>Σ weightⱼ·h(xⱼ)</c>.</summary>
-internal sealed class SeparableTerm<TProfile>(RunParts run, RunValues weights, TProfile profile) : Term, ISeparableTerm
+internal sealed class SeparableTerm<TProfile>(BatchParts run, BatchParameter weights, TProfile profile) : Term, ISeparableTerm
     where TProfile : struct, ISeparableProfile
 {
     private readonly Buffer<double> _curvature = run.RequireCurvature();

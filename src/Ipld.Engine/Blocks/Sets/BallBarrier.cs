@@ -3,13 +3,13 @@ namespace Ipld.Blocks;
 /// <summary>A ball, as the demand that (radius, x − centre) lie in a Lorentz cone. Its share of B is <c>(I + 2w₁w₁ᵀ)/η²</c>.</summary>
 internal sealed class BallBarrier : SetBarrier
 {
-    private readonly RunParts _run;
+    private readonly BatchParts _run;
     private readonly Ball _ball;
     private readonly LorentzCone _cone;
-    private readonly Forms _form;
+    private readonly LowRankRows _form;
     private readonly Buffer<double> _curvature;
 
-    public BallBarrier(RunParts run, Ball ball)
+    public BallBarrier(BatchParts run, Ball ball)
     {
         (_run, _ball, _cone, _curvature) = (run, ball, new(run.Length + 1, run.Pool), run.RequireCurvature());
         _form = run.AddForms(new(Tail(_cone.Point), 1, run.Length, 1, run.Pool));
@@ -60,15 +60,15 @@ internal sealed class BallBarrier : SetBarrier
         _cone.Predict(ref tally);
     }
 
-    public override void AddGradient(Target target, Buffer<double> gradient) => Vectors.AddScaled(gradient, -1, Tail(_cone.Pull(target)));
+    public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient) => Vectors.AddScaled(gradient, -1, Tail(_cone.Pull(target)));
 
-    public override void Limit(Target target, ref Tally tally)
+    public override void Limit(ComplementarityTarget target, ref Tally tally)
     {
         FollowDirection();
         _cone.Limit(target, ref tally);
     }
 
-    public override void Move(Stride stride) => _cone.MoveDual(stride.Dual);
+    public override void Move(StepLengths stride) => _cone.MoveDual(stride.Dual);
 
     private static Buffer<double> Tail(Buffer<double> v) => v.Slice(1, v.Length - 1);
 

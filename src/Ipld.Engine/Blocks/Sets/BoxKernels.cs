@@ -6,7 +6,7 @@ internal static class BoxKernels
     /// <summary>
     /// inverse = 1/(curvature + zl/(x − l) + zu/(u − x)), or 0 for a fixed variable. Sum: the complementarity.
     /// A variable that nothing else holds gets the curvature <c>proximity/max(unit², x²)</c>, as if from a distant bound.
-    /// If it is pulled, it gets the curvature that goes with <see cref="AddPull"/>.
+    /// If it is pulled, it gets the curvature that goes with <see cref="AddNormGradient"/>.
     /// </summary>
     internal readonly struct Invert(BoxView box, Operand fixedCurvature, Operand curvature, Operand units, double proximity, Buffer<double> inverse, bool isPulled = false)
         : IKernel
@@ -24,7 +24,7 @@ internal static class BoxKernels
             TV both = below * above;
             TV denominator = ((fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i)) * both) + (zl * above) + (zu * below);
             TV unit = units.Load<TV>(i), size = TV.Max(TV.Abs(x), unit);
-            inverse.Store(i, TV.Min(both / (denominator + BoxView.Tiny), size * (isPulled ? unit : size) * _reach));
+            inverse.Store(i, TV.Min(both / (denominator + Floats.Tiny), size * (isPulled ? unit : size) * _reach));
             totals.Sum += (zl * below) + (zu * above);
         }
     }
@@ -59,7 +59,7 @@ internal static class BoxKernels
     }
 
     /// <summary>gradient += τu/(u − x) − τl/(x − l).</summary>
-    internal readonly struct AddGradient(BoxView box, Buffer<float> affine, Target target, Buffer<double> gradient) : IKernel
+    internal readonly struct AddGradient(BoxView box, Buffer<float> affine, ComplementarityTarget target, Buffer<double> gradient) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -72,7 +72,7 @@ internal static class BoxKernels
     }
 
     /// <summary>gradient += weight·x/(unit·max(unit, |x|)).</summary>
-    internal readonly struct AddPull(Buffer<double> point, Buffer<double> units, double weight, Buffer<double> gradient) : IKernel
+    internal readonly struct AddNormGradient(Buffer<double> point, Buffer<double> units, double weight, Buffer<double> gradient) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -84,7 +84,7 @@ internal static class BoxKernels
     }
 
     /// <summary>Completes the corrected step. Maxima: the primal and dual ratios.</summary>
-    internal readonly struct Correct(BoxView box, Buffer<double> direction, Buffer<float> affine, Target target, Buffer<double> change) : IKernel
+    internal readonly struct Correct(BoxView box, Buffer<double> direction, Buffer<float> affine, ComplementarityTarget target, Buffer<double> change) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -93,15 +93,15 @@ internal static class BoxKernels
             BoxLanes<TV> at = new(box, i);
             TV estimate = affine.Load<TV>(i), step = direction.Load<TV>(i) + change.Load<TV>(i);
             direction.Store(i, step);
-            TV lower = at.LowerDualStep(target, estimate, step) / (at.Zl + BoxView.Tiny);
-            TV upper = at.UpperDualStep(target, estimate, step) / (at.Zu + BoxView.Tiny);
+            TV lower = at.LowerDualStep(target, estimate, step) / (at.Zl + Floats.Tiny);
+            TV upper = at.UpperDualStep(target, estimate, step) / (at.Zu + Floats.Tiny);
             totals.Max = TV.Max(totals.Max, at.PrimalRatio(step));
             totals.SecondMax = TV.Max(totals.SecondMax, -TV.Min(lower, upper));
         }
     }
 
     /// <summary>Moves x and the multipliers.</summary>
-    internal readonly struct Move(BoxView box, Buffer<double> direction, Buffer<float> affine, Stride stride) : IKernel
+    internal readonly struct Move(BoxView box, Buffer<double> direction, Buffer<float> affine, StepLengths stride) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)

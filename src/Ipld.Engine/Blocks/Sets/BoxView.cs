@@ -5,9 +5,6 @@ internal readonly record struct BoxView(Buffer<double> X, Operand Lower, Operand
 {
     /// <summary>A distance that counts as infinite.</summary>
     public const double Far = 1e19;
-
-    /// <summary>Added to a denominator that may be 0.</summary>
-    public const double Tiny = 1e-290;
 }
 
 /// <summary>The formulas that the box kernels share, at one position. They hold for infinite and equal bounds without a branch.</summary>
@@ -36,19 +33,19 @@ internal readonly struct BoxLanes<TV>
 
     /// <summary>τl = centre − weight·Δx·Δzl, for the affine step Δx.</summary>
     [MethodImpl(Jit.Inline)]
-    public TV LowerTarget(Target target, TV affine) => target.Centre + (target.Weight * affine * Zl * (1.0 + (affine * Il)));
+    public TV LowerTarget(ComplementarityTarget target, TV affine) => target.Centre + (target.Weight * affine * Zl * (1.0 + (affine * Il)));
 
     /// <summary>τu = centre + weight·Δx·Δzu.</summary>
     [MethodImpl(Jit.Inline)]
-    public TV UpperTarget(Target target, TV affine) => target.Centre - (target.Weight * affine * Zu * (1.0 - (affine * Iu)));
+    public TV UpperTarget(ComplementarityTarget target, TV affine) => target.Centre - (target.Weight * affine * Zu * (1.0 - (affine * Iu)));
 
     /// <summary>Δzl = (τl − zl·Δx)/(x − l) − zl.</summary>
     [MethodImpl(Jit.Inline)]
-    public TV LowerDualStep(Target target, TV affine, TV step) => ((LowerTarget(target, affine) - (Zl * step)) * Il) - Zl;
+    public TV LowerDualStep(ComplementarityTarget target, TV affine, TV step) => ((LowerTarget(target, affine) - (Zl * step)) * Il) - Zl;
 
     /// <summary>Δzu = (τu + zu·Δx)/(u − x) − zu.</summary>
     [MethodImpl(Jit.Inline)]
-    public TV UpperDualStep(Target target, TV affine, TV step) => ((UpperTarget(target, affine) + (Zu * step)) * Iu) - Zu;
+    public TV UpperDualStep(ComplementarityTarget target, TV affine, TV step) => ((UpperTarget(target, affine) + (Zu * step)) * Iu) - Zu;
 
     /// <summary>One over the longest multiple of <paramref name="step"/> that stays in the box.</summary>
     [MethodImpl(Jit.Inline)]

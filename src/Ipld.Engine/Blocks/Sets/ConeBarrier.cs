@@ -6,11 +6,11 @@ namespace Ipld.Blocks;
 /// </summary>
 internal sealed class ConeBarrier : SetBarrier
 {
-    private readonly RunParts _run;
+    private readonly BatchParts _run;
     private readonly Buffer<double> _curvature, _push;
     private bool _isFirstStep;
 
-    public ConeBarrier(RunParts run, Cone cone)
+    public ConeBarrier(BatchParts run, Cone cone)
     {
         (_run, Cone) = (run, cone);
         if (run.Layout.Kind is RunKind.Cone)
@@ -85,15 +85,15 @@ internal sealed class ConeBarrier : SetBarrier
         Cone.Predict(ref tally, _push);
     }
 
-    public override void AddGradient(Target target, Buffer<double> gradient) => Vectors.AddScaled(gradient, -1, Cone.Pull(target));
+    public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient) => Vectors.AddScaled(gradient, -1, Cone.Pull(target));
 
-    public override void Limit(Target target, ref Tally tally)
+    public override void Limit(ComplementarityTarget target, ref Tally tally)
     {
         _run.Direction.CopyTo(Cone.SlackStep);
         Cone.Limit(target, ref tally, _push);
     }
 
-    public override void Move(Stride stride) => Cone.MoveDual(stride.Dual);
+    public override void Move(StepLengths stride) => Cone.MoveDual(stride.Dual);
 
     // The point itself is a ray of the cone, and nothing less than all of it is sure to be one.
     public override double Recede(Buffer<double> ray) => ray.Span.SequenceEqual(_run.X) || Vectors.MaxAbs(ray) == 0 ? 0 : 1;

@@ -1,5 +1,3 @@
-using Ipld.Algebra;
-
 namespace Ipld.Blocks;
 
 /// <summary>
@@ -8,13 +6,13 @@ namespace Ipld.Blocks;
 /// </summary>
 internal sealed class CustomBarrier : SetBarrier
 {
-    private readonly RunParts _run;
+    private readonly BatchParts _run;
     private readonly CustomFunction _barrier;
     private readonly double[] _interiorPoint;
     private readonly Buffer<double> _curvature, _factor, _saved, _vector;
     private double _multiplier;
 
-    public CustomBarrier(RunParts run, ISmoothFunction barrier, double parameter, double[] interiorPoint)
+    public CustomBarrier(BatchParts run, ISmoothFunction barrier, double parameter, double[] interiorPoint)
     {
         (_run, _barrier, Degree, _interiorPoint) = (run, new(barrier, run.Length, run.Pool), parameter, interiorPoint);
         Buffer<double> Square() => run.Pool.Take<double>(_barrier.Hessian.Length);
@@ -65,14 +63,14 @@ internal sealed class CustomBarrier : SetBarrier
     {
     }
 
-    public override void AddGradient(Target target, Buffer<double> gradient) => Vectors.AddScaled(gradient, target.Centre, _barrier.Gradient);
+    public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient) => Vectors.AddScaled(gradient, target.Centre, _barrier.Gradient);
 
     // Armijo's test on the Newton model, whose linear part follows from the direction being its minimiser.
-    public override void Limit(Target target, ref Tally tally)
+    public override void Limit(ComplementarityTarget target, ref Tally tally)
     {
         double descent = 0.9 * _barrier.Curvature(_run.Direction) * _multiplier / target.Centre;
         tally.Limit(_barrier.StepRatio(_run.X, _run.Direction, allowance: 0.01, linear: descent, quadratic: 0), 0);
     }
 
-    public override void Move(Stride stride) => _multiplier += stride.Primal * (stride.Target.Centre - _multiplier);
+    public override void Move(StepLengths stride) => _multiplier += stride.Primal * (stride.Target.Centre - _multiplier);
 }

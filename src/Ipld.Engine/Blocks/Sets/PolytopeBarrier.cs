@@ -6,20 +6,20 @@ namespace Ipld.Blocks;
 /// </summary>
 internal sealed class PolytopeBarrier : SetBarrier
 {
-    private readonly RunParts _run;
+    private readonly BatchParts _run;
     private readonly Polytope _polytope;
     private readonly int[] _rows;
-    private readonly Forms _forms;
+    private readonly LowRankRows _forms;
     private readonly PolytopeEquations _equations;
     private readonly BoxView _box;
     private readonly Buffer<double> _lower, _upper, _values, _direction, _work, _spare;
     private readonly Buffer<float> _affine;
     private double _degree, _infeasibility;
 
-    public PolytopeBarrier(RunParts run, Polytope polytope)
+    public PolytopeBarrier(BatchParts run, Polytope polytope)
     {
         (_run, _polytope, _rows) = (run, polytope, polytope.RowsWhere(equation: false));
-        (_forms, _equations) = (run.AddForms(Forms.OfRows(polytope.Matrix, _rows, areEquations: false, run.Pool)), new(run, polytope));
+        (_forms, _equations) = (run.AddForms(LowRankRows.OfRows(polytope.Matrix, _rows, areEquations: false, run.Pool)), new(run, polytope));
         Buffer<double> Vector() => run.Pool.Take<double>(_rows.Length);
         (_lower, _upper, _values, _direction, _work, _spare) = (Vector(), Vector(), Vector(), Vector(), Vector(), Vector());
         (_box, _affine) = (new(Vector(), _lower, _upper, Vector(), Vector()), run.Pool.TakeCleared<float>(_rows.Length));
@@ -48,7 +48,7 @@ internal sealed class PolytopeBarrier : SetBarrier
     public override void Linearize(Buffer<double> gradient, ref Tally tally)
     {
         _forms.Multiply(_run.X, _values);
-        tally.Complementarity += Kernel.Run(Count, new BoxKernels.Invert(_box, Operand.Zero, Operand.Zero, Operand.One, BoxView.Tiny, _work)).Sum;
+        tally.Complementarity += Kernel.Run(Count, new BoxKernels.Invert(_box, Operand.Zero, Operand.Zero, Operand.One, Floats.Tiny, _work)).Sum;
         _infeasibility = _equations.Linearize(gradient);
         tally.Violation = Math.Max(tally.Violation, _infeasibility);
         for (int k = 0; k < Count; k++)
@@ -83,21 +83,21 @@ internal sealed class PolytopeBarrier : SetBarrier
         tally.AddPrediction(Kernel.Run(Count, new BoxKernels.Predict(_box, _direction, _affine, _work, _spare)));
     }
 
-    public override void AddGradient(Target target, Buffer<double> gradient)
+    public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient)
     {
         _work.Clear();
         Kernel.Run(Count, new BoxKernels.AddGradient(_box, _affine, target, _work));
         _forms.AddCombination(_work, gradient);
     }
 
-    public override void Limit(Target target, ref Tally tally)
+    public override void Limit(ComplementarityTarget target, ref Tally tally)
     {
         FollowDirection();
         Totals<double> totals = Kernel.Run(Count, new BoxKernels.Correct(_box, _direction, _affine, target, _work));
         tally.Limit(totals.Max, totals.SecondMax);
     }
 
-    public override void Move(Stride stride) => Kernel.Run(Count, new BoxKernels.Move(_box, _direction, _affine, stride));
+    public override void Move(StepLengths stride) => Kernel.Run(Count, new BoxKernels.Move(_box, _direction, _affine, stride));
 
     public override double Recede(Buffer<double> ray)
     {
@@ -106,7 +106,7 @@ internal sealed class PolytopeBarrier : SetBarrier
         {
             Totals<double> load = Kernel.Run(ray.Length, new ProofKernels.Dot(_polytope.Matrix.Dense.Slice(row * ray.Length, ray.Length), ray));
             if (double.IsFinite(load.Sum > 0 ? _polytope.Upper[row] : _polytope.Lower[row]))
-                worst = Math.Max(worst, Math.Abs(load.Sum) / (load.SecondSum + BoxView.Tiny));
+                worst = Math.Max(worst, Math.Abs(load.Sum) / (load.SecondSum + Floats.Tiny));
         }
 
         return worst;

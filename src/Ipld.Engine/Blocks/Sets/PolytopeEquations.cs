@@ -3,17 +3,17 @@ namespace Ipld.Blocks;
 /// <summary>A polytope's equations Ex = b. Their multipliers keep the Newton system's right-hand side small, and enter the dual bound.</summary>
 internal sealed class PolytopeEquations
 {
-    private readonly RunParts _run;
+    private readonly BatchParts _run;
     private readonly Polytope _polytope;
     private readonly int[] _rows;
-    private readonly Forms _forms;
+    private readonly LowRankRows _forms;
     private readonly Buffer<double> _shortfalls, _multipliers;
     private readonly bool _isSimplex;
 
-    public PolytopeEquations(RunParts run, Polytope polytope)
+    public PolytopeEquations(BatchParts run, Polytope polytope)
     {
         (_run, _polytope, _rows) = (run, polytope, polytope.RowsWhere(equation: true));
-        _forms = run.AddForms(Forms.OfRows(polytope.Matrix, _rows, areEquations: true, run.Pool));
+        _forms = run.AddForms(LowRankRows.OfRows(polytope.Matrix, _rows, areEquations: true, run.Pool));
         (_shortfalls, _multipliers) = (run.Pool.Take<double>(_rows.Length), run.Pool.Take<double>(_rows.Length));
         _isSimplex = _rows.Length == 1 && TensorPrimitives.Min<double>(_forms.Row(0)) > 0;
     }
@@ -63,7 +63,7 @@ internal sealed class PolytopeEquations
 
         // Only the equation stops a simplex's variables. A multiplier that leaves none of them wanting to grow makes the bound a proof.
         Buffer<double> row = _forms.Row(0);
-        for (int j = 0; j < row.Length && _run.KeptWhole is null; j++)
+        for (int j = 0; j < row.Length && _run.ExactTerm is null; j++)
             raise = double.IsFinite(_polytope.Bounds.Upper[j]) ? raise : Math.Max(raise, -gradient[j] / row[j] * (1 + 1e-12));
         Vectors.AddScaled(gradient, raise, row);
         return cost + (raise * _shortfalls[0]);

@@ -39,13 +39,13 @@ internal abstract class SetBarrier
     public abstract void Predict(ref Tally tally);
 
     /// <summary>Adds the barrier's gradient for <paramref name="target"/>.</summary>
-    public abstract void AddGradient(Target target, Buffer<double> gradient);
+    public abstract void AddGradient(ComplementarityTarget target, Buffer<double> gradient);
 
     /// <summary>Tallies how far the corrected step may go.</summary>
-    public abstract void Limit(Target target, ref Tally tally);
+    public abstract void Limit(ComplementarityTarget target, ref Tally tally);
 
     /// <summary>Moves the slacks and multipliers. It is called before x moves.</summary>
-    public abstract void Move(Stride stride);
+    public abstract void Move(StepLengths stride);
 
     /// <summary>The relative error by which a direction misses being a ray of the set. By default the set has none, and it is cleared.</summary>
     public virtual double Recede(Buffer<double> ray)

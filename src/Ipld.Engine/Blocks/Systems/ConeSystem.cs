@@ -1,7 +1,7 @@
 namespace Ipld.Blocks;
 
 /// <summary>B is a cone's W⁻² and nothing else, so its inverse is known.</summary>
-internal sealed class ConeSystem(RunParts run, Cone cone) : NewtonSystem([], run.Pool)
+internal sealed class ConeSystem(BatchParts run, Cone cone) : NewtonSystem([], run.Pool)
 {
     /// <summary>The right-hand side of the last step.</summary>
     public Buffer<double> LastGradient { get; } = run.Pool.Take<double>(run.Length);

@@ -1,4 +1,3 @@
-using Ipld.Algebra;
 using Ipld.Interop;
 
 namespace Ipld.Blocks;
@@ -8,14 +7,14 @@ internal sealed class DenseSystem : FactoredSystem
 {
     private const int LargestManaged = 24;
 
-    private readonly RunParts _run;
+    private readonly BatchParts _run;
     private readonly IDenseAlgebra _algebra;
     private readonly Buffer<double> _factor, _work;
 
-    public DenseSystem(RunParts run)
-        : base(run.Forms.Where(forms => forms.AreEquations), run)
+    public DenseSystem(BatchParts run)
+        : base(run.LowRankRows.Where(forms => forms.AreEquations), run)
     {
-        long size = run.Length, mostForms = run.Forms.Select(forms => forms.Count).Append(run.Length).Max();
+        long size = run.Length, mostForms = run.LowRankRows.Select(forms => forms.Count).Append(run.Length).Max();
         (_run, _algebra) = (run, size <= LargestManaged ? ManagedAlgebra.Instance : run.Algebra.Dense);
         (_factor, _work) = (run.Pool.Take<double>(size * size), run.Pool.Take<double>(size * mostForms));
     }
@@ -24,7 +23,7 @@ internal sealed class DenseSystem : FactoredSystem
     {
         int size = inverse.Length;
         _run.SumDenseParts(_factor);
-        foreach (Forms forms in _run.Forms)
+        foreach (LowRankRows forms in _run.LowRankRows)
         {
             if (forms.AreEquations)
                 continue;
@@ -34,7 +33,7 @@ internal sealed class DenseSystem : FactoredSystem
         }
 
         for (int j = 0; j < size; j++)
-            _factor[(j * size) + j] += 1 / (inverse[j] + BoxView.Tiny);
+            _factor[(j * size) + j] += 1 / (inverse[j] + Floats.Tiny);
         ShiftedCholesky.Factor(_algebra, _factor, _work, size);
     }
 

@@ -1,7 +1,7 @@
 namespace Ipld.Blocks;
 
 /// <summary>B is diagonal plus low rank. At rank one a solve is two vector loops.</summary>
-internal sealed class DiagonalSystem(RunParts run) : NewtonSystem(run.Forms, run.Pool)
+internal sealed class DiagonalSystem(BatchParts run) : NewtonSystem(run.LowRankRows, run.Pool)
 {
     protected override void Project(Buffer<double> inverse, Buffer<double> vector, Buffer<double> products)
     {

@@ -1,7 +1,7 @@
 namespace Ipld.Blocks;
 
 /// <summary>A system whose inner matrix M has a Cholesky factor.</summary>
-internal abstract class FactoredSystem(IEnumerable<Forms> outer, RunParts run) : NewtonSystem(outer, run.Pool)
+internal abstract class FactoredSystem(IEnumerable<LowRankRows> outer, BatchParts run) : NewtonSystem(outer, run.Pool)
 {
     private readonly Buffer<double> _vector = run.Pool.Take<double>(run.Length);
 

@@ -1,5 +1,3 @@
-using Ipld.Algebra;
-
 namespace Ipld.Blocks;
 
 /// <summary>
@@ -9,9 +7,9 @@ namespace Ipld.Blocks;
 internal abstract class NewtonSystem
 {
     private readonly Buffer<double> _capacitance, _saved, _coefficients;
-    private readonly Forms[] _outer;
+    private readonly LowRankRows[] _outer;
 
-    protected NewtonSystem(IEnumerable<Forms> outer, BufferPool pool)
+    protected NewtonSystem(IEnumerable<LowRankRows> outer, BufferPool pool)
     {
         _outer = [.. outer.OrderBy(forms => forms.AreEquations)];
         Rows = [.. _outer.SelectMany(forms => Enumerable.Range(0, forms.Count).Select(forms.Row))];
@@ -36,13 +34,13 @@ internal abstract class NewtonSystem
     {
         FactorInner(inverse);
         int k = 0;
-        foreach (Forms forms in _outer)
+        foreach (LowRankRows forms in _outer)
         {
             for (int row = 0; row < forms.Count; row++, k++)
             {
                 Buffer<double> column = _capacitance.Slice((k * Rank) + k, Rank - k);
                 Project(inverse, Rows[k], column);
-                column[0] += forms.AreEquations ? BoxView.Tiny : 1 / (forms.Weights[row] + BoxView.Tiny);
+                column[0] += forms.AreEquations ? Floats.Tiny : 1 / (forms.Weights[row] + Floats.Tiny);
             }
         }
 

@@ -6,14 +6,14 @@ namespace Ipld.Blocks;
 /// <summary>B is a sparse quadratic form plus a diagonal, with one analysis for all of its factors. Every form stays outside it.</summary>
 internal sealed class SparseSystem : FactoredSystem
 {
-    private readonly RunParts _run;
+    private readonly BatchParts _run;
     private readonly ISparseCholesky _cholesky;
     private readonly Buffer<int> _starts, _rows;
     private readonly Buffer<double> _form, _values;
     private bool _isFactored;
 
-    public SparseSystem(RunParts run, CompressedColumns form)
-        : base(run.Forms, run)
+    public SparseSystem(BatchParts run, CompressedColumns form)
+        : base(run.LowRankRows, run)
     {
         (_run, _cholesky, _starts) = (run, run.Pool.Own(run.Algebra.CreateCholesky(run.Pool)), run.Pool.TakeCleared<int>(run.Length + 1));
         long most = (form.Rows.Length / 2) + (long)run.Length;
@@ -36,7 +36,7 @@ internal sealed class SparseSystem : FactoredSystem
         {
             TensorPrimitives.Multiply(_form.Span, _run.IsAimless ? 0 : 1, _values.Span);
             for (int j = 0; j < inverse.Length; j++)
-                _values[_starts[j + 1] - 1] = (1 + shift) * (_values[_starts[j + 1] - 1] + (1 / (inverse[j] + BoxView.Tiny)));
+                _values[_starts[j + 1] - 1] = (1 + shift) * (_values[_starts[j + 1] - 1] + (1 / (inverse[j] + Floats.Tiny)));
             _isFactored = _cholesky.TryFactor(_starts, _rows, _values);
         }
     }

@@ -23,5 +23,5 @@ public sealed class CustomObjective : Objective
 
     internal override bool SharesRunWith(Objective other) => false;
 
-    internal override Term Bind(RunParts run, int position) => new CustomObjectiveTerm(run, _function);
+    internal override Term Bind(BatchParts run, int position) => new CustomObjectiveTerm(run, _function);
 }

@@ -30,5 +30,5 @@ public sealed class CustomSet : ConvexSet
 
     internal override string? FindMisfit(int size) => _interiorPoint.Length == size ? null : $"its CustomSet has {_interiorPoint.Length}";
 
-    internal override SetBarrier Bind(RunParts run) => new CustomBarrier(run, _barrier, _parameter, _interiorPoint);
+    internal override SetBarrier Bind(BatchParts run) => new CustomBarrier(run, _barrier, _parameter, _interiorPoint);
 }

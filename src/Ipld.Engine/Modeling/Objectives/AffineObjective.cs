@@ -35,7 +35,7 @@ public abstract class AffineObjective : Objective
     {
     }
 
-    private protected static AffineData Gather(RunParts run, int position) => new(
+    private protected static AffineData Gather(BatchParts run, int position) => new(
         run.AddForms(run.GatherMatrix<AffineObjective>(position, term => term.Forms)),
         run.Gather<AffineObjective>(position, term => term.Offsets, perForm: true),
         run.Gather<AffineObjective>(position, term => term.Weights, perForm: true),

@@ -40,9 +40,9 @@ public sealed class AlphaFair : Objective
 
     internal override bool SharesRunWith(Objective other) => other is AlphaFair fair && fair.Alpha == Alpha;
 
-    internal override Term Bind(RunParts run, int position)
+    internal override Term Bind(BatchParts run, int position)
     {
-        RunValues weights = run.Gather<AlphaFair>(position, term => term._weights);
+        BatchParameter weights = run.Gather<AlphaFair>(position, term => term._weights);
         return Alpha == 0 ? new LinearTerm(weights, sign: -1)
             : Alpha == 1 ? new SeparableTerm<LogUtilityProfile>(run, weights, default)
             : new SeparableTerm<PowerProfile>(run, weights, new(Alpha));

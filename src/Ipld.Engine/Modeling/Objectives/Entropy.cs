@@ -19,6 +19,6 @@ public sealed class Entropy : Objective
     // |h‴| ≤ 3h″/x, so adding the barrier of x ≥ 0 makes any multiple of it standard self-concordant.
     internal override double SelfConcordance(Block block) => 0;
 
-    internal override Term Bind(RunParts run, int position) =>
+    internal override Term Bind(BatchParts run, int position) =>
         new SeparableTerm<EntropyProfile>(run, run.Gather<Entropy>(position, term => term._weights), default);
 }

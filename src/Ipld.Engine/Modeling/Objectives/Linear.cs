@@ -18,5 +18,5 @@ public sealed class Linear : Objective
 
     internal override double SelfConcordance(Block block) => 0;
 
-    internal override Term Bind(RunParts run, int position) => new LinearTerm(run.Costs = run.Gather<Linear>(position, term => term._costs), sign: 1);
+    internal override Term Bind(BatchParts run, int position) => new LinearTerm(run.Costs = run.Gather<Linear>(position, term => term._costs), sign: 1);
 }

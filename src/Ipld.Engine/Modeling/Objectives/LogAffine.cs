@@ -13,5 +13,5 @@ public sealed class LogAffine(Matrix forms, Values offsets, Values weights) : Af
     internal override double SelfConcordance(Block block) =>
         Weights.Min > 0 ? 2 / Math.Sqrt(Weights.Min) : throw NotSelfConcordant(block, "one of its weights is 0");
 
-    internal override Term Bind(RunParts run, int position) => new AffineTerm<LogProfile>(Gather(run, position));
+    internal override Term Bind(BatchParts run, int position) => new AffineTerm<LogProfile>(Gather(run, position));
 }

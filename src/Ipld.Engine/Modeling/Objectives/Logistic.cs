@@ -31,5 +31,5 @@ public sealed class Logistic(Matrix forms, Values offsets, Values weights) : Aff
         return double.IsFinite(constant) ? constant : throw NotSelfConcordant(block, "it needs a Quadratic with positive weights beside it, or a bounded set");
     }
 
-    internal override Term Bind(RunParts run, int position) => new AffineTerm<LogisticProfile>(Gather(run, position));
+    internal override Term Bind(BatchParts run, int position) => new AffineTerm<LogisticProfile>(Gather(run, position));
 }

@@ -44,7 +44,7 @@ public abstract class Objective : ProblemPart
     internal virtual bool SharesRunWith(Objective other) => GetType() == other.GetType() && Rank == other.Rank;
 
     /// <summary>Makes the evaluator of the term at <paramref name="position"/> in each of a run's blocks.</summary>
-    internal abstract Term Bind(RunParts run, int position);
+    internal abstract Term Bind(BatchParts run, int position);
 
     private protected NotSupportedException NotSelfConcordant(Block block, string reason) =>
         new($"The short-step method needs a self-concordance constant for the {GetType().Name} of block {block.Index}, and {reason}.");
@@ -55,7 +55,7 @@ public abstract class Objective : ProblemPart
 
         internal override double SelfConcordance(Block block) => throw Flattened();
 
-        internal override Term Bind(RunParts run, int position) => throw Flattened();
+        internal override Term Bind(BatchParts run, int position) => throw Flattened();
 
         private static UnreachableException Flattened() => new("Blocks hold a sum's terms, never the sum.");
     }

@@ -25,6 +25,6 @@ public sealed class Quadratic : Objective
 
     internal override double SelfConcordance(Block block) => 0;
 
-    internal override Term Bind(RunParts run, int position) =>
+    internal override Term Bind(BatchParts run, int position) =>
         new QuadraticTerm(run, run.Gather<Quadratic>(position, term => term._weights), run.Gather<Quadratic>(position, term => term._targets));
 }

@@ -1,4 +1,3 @@
-using Ipld.Algebra;
 using Ipld.Blocks;
 using Ipld.Modeling;
 
@@ -29,6 +28,6 @@ public sealed class QuadraticForm : Objective
 
     internal override double SelfConcordance(Block block) => 0;
 
-    internal override Term Bind(RunParts run, int position) =>
+    internal override Term Bind(BatchParts run, int position) =>
         new QuadraticFormTerm(run, Array.ConvertAll(run.Layout.Blocks, block => ((QuadraticForm)block.Terms[position]).Matrix));
 }

@@ -26,5 +26,5 @@ public sealed class Ball : ConvexSet
 
     internal override double Extent(int variable) => Math.Abs(Centre[variable]) + Radius[0];
 
-    internal override SetBarrier Bind(RunParts run) => new BallBarrier(run, this);
+    internal override SetBarrier Bind(BatchParts run) => new BallBarrier(run, this);
 }

@@ -11,7 +11,7 @@ public sealed class SecondOrderCone : ConvexSet
 
     internal override bool IsCone => true;
 
-    internal override SetBarrier Bind(RunParts run) => new ConeBarrier(run, new LorentzCone(run.Length, run.Pool));
+    internal override SetBarrier Bind(BatchParts run) => new ConeBarrier(run, new LorentzCone(run.Length, run.Pool));
 }
 
 /// <summary>
@@ -54,5 +54,5 @@ public sealed class SemidefiniteCone : ConvexSet
 
     internal override string? FindMisfit(int size) => size == Size ? null : $"its SemidefiniteCone of order {Order} has {Size}";
 
-    internal override SetBarrier Bind(RunParts run) => new ConeBarrier(run, new MatrixCone(Order, run.Algebra.Dense, run.Pool));
+    internal override SetBarrier Bind(BatchParts run) => new ConeBarrier(run, new MatrixCone(Order, run.Algebra.Dense, run.Pool));
 }

@@ -25,5 +25,5 @@ public abstract class ConvexSet : ProblemPart
     internal virtual double Extent(int variable) => Math.Max(-Bounds.Lower[variable], Bounds.Upper[variable]);
 
     /// <summary>Makes the barrier for whatever it asks beyond its bounds.</summary>
-    internal virtual SetBarrier? Bind(RunParts run) => null;
+    internal virtual SetBarrier? Bind(BatchParts run) => null;
 }

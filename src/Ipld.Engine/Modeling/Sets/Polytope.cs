@@ -69,5 +69,5 @@ public sealed class Polytope : ConvexSet
     // Its own lists follow its rows, not the block's variables.
     internal override void Attach(int size) => Bounds.Attach(size);
 
-    internal override SetBarrier Bind(RunParts run) => new PolytopeBarrier(run, this);
+    internal override SetBarrier Bind(BatchParts run) => new PolytopeBarrier(run, this);
 }

@@ -1,4 +1,4 @@
-using Ipld.Rows;
+using Ipld.Modeling;
 
 namespace Ipld;
 

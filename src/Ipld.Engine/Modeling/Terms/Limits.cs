@@ -1,5 +1,4 @@
 using Ipld.Modeling;
-using Ipld.Rows;
 
 namespace Ipld;
 

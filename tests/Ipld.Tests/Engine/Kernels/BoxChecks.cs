@@ -1,6 +1,5 @@
 using Ipld.Blocks;
-using Ipld.Memory;
-using Ipld.Simd;
+using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine.Kernels;
 
@@ -30,7 +29,7 @@ internal static class BoxChecks
 
     public static void CorrectAndMove(KernelCase c)
     {
-        Target target = new(0.3, 0.8);
+        ComplementarityTarget target = new(0.3, 0.8);
         Buffer<float> affine = c.AffineSteps();
         Buffer<double> gradient = c.Make((_, _) => 2), direction = c.Make((v, _) => v.Affine);
         c.Run(new BoxKernels.AddGradient(c.Box, affine, target, gradient));
@@ -48,10 +47,10 @@ internal static class BoxChecks
         c.Each(c.Box.UpperDuals, (v, _) => Moved(v, -1));
     }
 
-    public static void AddPull(KernelCase c)
+    public static void AddNormGradient(KernelCase c)
     {
         Buffer<double> units = c.Draw(0.1, 1), gradient = c.Make((_, _) => 2);
-        c.Run(new BoxKernels.AddPull(c.Box.X, units, 3, gradient));
+        c.Run(new BoxKernels.AddNormGradient(c.Box.X, units, 3, gradient));
         c.Each(gradient, (v, j) => 2 + (3 * Math.Clamp(v.X / units[j], -1, 1) / units[j]));
     }
 
@@ -104,14 +103,14 @@ internal static class BoxChecks
         double Minimiser(Variable v, int j) => v.X - (gradient[j] / curvature[j]);
         bool IsActive(Variable v, int j) => v.Clamp(Minimiser(v, j)) != Minimiser(v, j);
         double Start(Variable v, int j) => IsActive(v, j) ? v.Clamp(Minimiser(v, j)) : v.X;
-        c.Sum(c.Run(new LeapKernels.Snap(c.Box, curvature, gradient, c.Box.X)).Sum, (v, j) => IsActive(v, j) ? 1 : 0);
+        c.Sum(c.Run(new ProjectedKernels.IdentifyActiveSet(c.Box, curvature, gradient, c.Box.X)).Sum, (v, j) => IsActive(v, j) ? 1 : 0);
         c.Each(c.Box.X, Start);
 
-        c.Run(new LeapKernels.Invert(c.Box, Operand.One, curvature, inverse));
+        c.Run(new ProjectedKernels.Invert(c.Box, Operand.One, curvature, inverse));
         c.Each(inverse, (v, j) => v.IsFixed ? 0 : (IsActive(v, j) ? 1e-9 : 1) / (1 + curvature[j]));
-        c.Run(new LeapKernels.KeepFree(c.Box, direction, free));
+        c.Run(new ProjectedKernels.KeepFree(c.Box, direction, free));
         c.Each(free, (v, j) => IsActive(v, j) ? 0 : direction[j]);
-        c.Run(new LeapKernels.Move(c.Box, direction, gradient));
+        c.Run(new ProjectedKernels.Move(c.Box, direction, gradient));
         c.Each(c.Box.X, (v, j) => v.Clamp(Start(v, j) + direction[j] + gradient[j]));
     }
 
@@ -120,17 +119,17 @@ internal static class BoxChecks
         Buffer<double> before = c.Draw(0.1, 1), direction = c.Draw(), change = c.Draw();
         BoxView box = c.Box with { X = c.Copy(before), Lower = Operand.Zero, Upper = Operand.One };
         double After(int j) => Math.Clamp(before[j] + direction[j] + change[j], 0.3 * before[j], 1);
-        c.Max(c.Run(new LeapKernels.MovePositive(box, direction, change)).Max, (_, j) => Math.Abs((After(j) / before[j]) - 1));
+        c.Max(c.Run(new ProjectedKernels.MovePositive(box, direction, change)).Max, (_, j) => Math.Abs((After(j) / before[j]) - 1));
         c.Each(box.X, (_, j) => After(j));
     }
 
-    public static void Forgive(KernelCase c)
+    public static void DropSmallSlopes(KernelCase c)
     {
         Buffer<double> slopes = c.Draw(), parts = c.Draw(0, 1), costs = c.Draw(), gradient = c.Copy(slopes);
         Buffer<double> curvature = c.Make((_, j) => j % 3 == 0 ? 1 : 0);
         bool IsUnstopped(Variable v, int j) => curvature[j] == 0 && double.IsInfinity(v.Room(slopes[j]));
         double Forgiven(Variable v, int j) => IsUnstopped(v, j) && Math.Abs(slopes[j]) < (0.5 * parts[j]) + 0.1 ? slopes[j] : 0;
-        Totals<double> totals = c.Run(new ProofKernels.Forgive(c.Box, Operand.One, curvature, costs, parts, new(0.5, 0.1, 100), gradient));
+        Totals<double> totals = c.Run(new ProofKernels.DropSmallSlopes(c.Box, Operand.One, curvature, costs, parts, new(0.5, 0.1, 100), gradient));
         c.Each(gradient, (v, j) => slopes[j] - Forgiven(v, j));
         c.Sum(totals.Sum, (v, j) => Math.Abs(Forgiven(v, j) * v.X));
         c.Sum(totals.SecondSum, (v, j) => Math.Abs(Forgiven(v, j)));
@@ -142,7 +141,7 @@ internal static class BoxChecks
     {
         Buffer<double> units = c.Draw(0.1, 1), ray = c.Draw();
         double RunOff(Variable v, int j) => double.IsInfinity(v.Room(-v.X)) ? Math.Abs(v.X) / units[j] : 0;
-        c.Max(c.Run(new ProofKernels.Recede(c.Box, units, 0.5, ray)).Max, RunOff);
+        c.Max(c.Run(new ProofKernels.ExtractRay(c.Box, units, 0.5, ray)).Max, RunOff);
         c.Each(ray, (v, j) => RunOff(v, j) > 0.5 ? v.X : 0);
     }
 }

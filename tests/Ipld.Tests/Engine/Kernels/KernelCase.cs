@@ -1,6 +1,5 @@
 using Ipld.Blocks;
-using Ipld.Memory;
-using Ipld.Simd;
+using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine.Kernels;
 
@@ -112,7 +111,7 @@ internal sealed record Variable(double X, double Lower, double Upper, double Aff
     /// <summary>How far it can move downhill on this slope.</summary>
     public double Room(double slope) => slope > 0 ? X - Lower : Upper - X;
 
-    public double Gradient(Target target) => Barriers.Sum(b => -b.Sign * b.Aim(target) / b.Slack);
+    public double Gradient(ComplementarityTarget target) => Barriers.Sum(b => -b.Sign * b.Aim(target) / b.Slack);
 }
 
 /// <summary>One bound, from <c>slack·Δdual + dual·Δslack = aim − slack·dual</c>.</summary>
@@ -120,7 +119,7 @@ internal sealed record Barrier(int Sign, double Slack, double Dual, double Affin
 {
     public double AffineDual => ((-Slack * Dual) - (Dual * AffineSlack)) / Slack;
 
-    public double Aim(Target target) => target.Centre - (target.Weight * AffineSlack * AffineDual);
+    public double Aim(ComplementarityTarget target) => target.Centre - (target.Weight * AffineSlack * AffineDual);
 
-    public double StepDual(Target target) => (Aim(target) - (Slack * Dual) - (Dual * StepSlack)) / Slack;
+    public double StepDual(ComplementarityTarget target) => (Aim(target) - (Slack * Dual) - (Dual * StepSlack)) / Slack;
 }

@@ -1,5 +1,5 @@
 using System.Reflection;
-using Ipld.Simd;
+using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine.Kernels;
 

@@ -1,6 +1,5 @@
 using Ipld.Blocks;
-using Ipld.Memory;
-using Ipld.Simd;
+using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine.Kernels;
 
@@ -78,7 +77,7 @@ internal static class ObjectiveChecks
     }
 
     private static void Affine<TProfile>(KernelCase c, double offset, Formula h, Func<double, double, double> ratio)
-        where TProfile : struct, IProfile
+        where TProfile : struct, IAffineProfile
     {
         Buffer<double> arguments = c.Copy(c.Box.X), weights = c.Draw(0, 2), slopes = c.Draw(), curvatures = c.Draw(), changes = c.Draw();
         Operand offsets = c.Make((_, _) => offset);

@@ -1,5 +1,5 @@
 using Ipld.Blocks;
-using Ipld.Memory;
+using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine.Kernels;
 
@@ -19,8 +19,8 @@ internal static class SystemChecks
     public static void LongRows(KernelCase c)
     {
         Buffer<double> row = c.Draw(), sum = c.Copy(c.Box.X);
-        c.Sum(c.Run(new Forms.Product(row, c.Box.X)).Sum, (v, j) => row[j] * v.X);
-        c.Run(new Forms.AddMultiple(sum, 3, row));
+        c.Sum(c.Run(new LowRankRows.Product(row, c.Box.X)).Sum, (v, j) => row[j] * v.X);
+        c.Run(new LowRankRows.AddMultiple(sum, 3, row));
         c.Each(sum, (v, j) => v.X + (3 * row[j]));
     }
 
@@ -28,7 +28,7 @@ internal static class SystemChecks
     {
         int lanes = c.Length;
         Buffer<double> rows = c.Draw(each: Rank * Size), x = c.Draw(each: Size), product = c.Draw(each: Rank);
-        c.Run(new Forms.LaneProduct(rows, Rank, Size, Size * lanes, lanes, lanes, x, product, keep: false));
+        c.Run(new LowRankRows.LaneProduct(rows, Rank, Size, Size * lanes, lanes, lanes, x, product, keep: false));
         for (int lane = 0; lane < lanes; lane++)
             Expect.Near(Lane(rows, lane, lanes).Chunk(Size).ToArray().Times(Lane(x, lane, lanes)), Lane(product, lane, lanes), 1e-12);
     }
@@ -38,9 +38,9 @@ internal static class SystemChecks
         int lanes = c.Length;
         Buffer<double> matrix = c.Draw(0, 0, each: Size * Size), rows = c.Draw(each: Rank * Size), weights = c.Draw(0, 2, each: Rank);
         Buffer<double> inverse = c.Draw(0.5, 2, each: Size), gradient = c.Draw(each: Size), step = c.Draw(each: Size);
-        c.Run(new BatchSystem.AddGram(matrix, Size, lanes, rows, weights, Rank));
-        c.Run(new BatchSystem.Factorize(matrix, Size, lanes, inverse));
-        c.Run(new BatchSystem.Substitute(matrix, Size, lanes, gradient, step));
+        c.Run(new InterleavedSystem.AddGram(matrix, Size, lanes, rows, weights, Rank));
+        c.Run(new InterleavedSystem.Factorize(matrix, Size, lanes, inverse));
+        c.Run(new InterleavedSystem.Substitute(matrix, Size, lanes, gradient, step));
         for (int lane = 0; lane < lanes; lane++)
         {
             double[][] own = [.. Lane(rows, lane, lanes).Chunk(Size)];

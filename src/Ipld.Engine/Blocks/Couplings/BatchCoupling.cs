@@ -1,0 +1,31 @@
+using System.Runtime.Intrinsics;
+using Ipld.Schur;
+
+namespace Ipld.Blocks;
+
+/// <summary>Products with one run's columns of A.</summary>
+internal abstract class BatchCoupling
+{
+    /// <summary>An upper bound on the number of rows that the run loads.</summary>
+    public abstract int RowCount { get; }
+
+    /// <summary>result = Aᵀ·prices. The result is a <see cref="Scratch"/> vector, which has a zero before its first element.</summary>
+    public abstract void MultiplyTransposed(Buffer<double> prices, Buffer<double> result);
+
+    /// <summary>loads += (A·first, A·second). Every sweep needs two products, and they cost little more than one.</summary>
+    public abstract void Multiply(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch);
+
+    /// <summary>result = |A|ᵀ·|prices|, for a result of the same kind as in <see cref="MultiplyTransposed"/>.</summary>
+    public abstract void MultiplyMagnitudesTransposed(Buffer<double> prices, Buffer<double> result);
+
+    /// <summary>loads += (A·first, |A|·second). A coupling with no negative entries need not override it.</summary>
+    public virtual void MultiplyWithMagnitudes(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch) =>
+        Multiply(first, second, loads, scratch);
+
+    /// <summary>
+    /// On the working rows, adds A·diag(weights)·Aᵀ to the share, and A·(weights∘form) to <paramref name="column"/>.
+    /// With <paramref name="columnOnly"/> it skips the first, and with an empty form the second.
+    /// </summary>
+    public abstract void AddHessian(
+        Buffer<double> weights, Buffer<double> form, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch);
+}

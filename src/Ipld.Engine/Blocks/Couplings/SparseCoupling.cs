@@ -1,0 +1,138 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Ipld.Modeling;
+using Ipld.Schur;
+
+namespace Ipld.Blocks;
+
+/// <summary>Some consecutive columns of a sparse matrix whose first row is the problem's row <paramref name="firstRow"/>.</summary>
+internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, int count, int firstRow) : BatchCoupling
+{
+    public override int RowCount => Starts[count] - Starts[0];
+
+    private Buffer<int> Starts => matrix.Starts.Slice(firstColumn, count + 1);
+
+    /// <summary>Writes out the columns of a run's blocks, in the run's order.</summary>
+    public static SparseCoupling Gather(BatchLayout layout)
+    {
+        (List<int> starts, List<int> rows, List<double> values) = ([0], [], []);
+        foreach ((Block block, int column) in layout.Positions())
+        {
+            block.Coupling.AppendColumn(column, rows, values);
+            starts.Add(rows.Count);
+        }
+
+        CompressedColumns columns = CompressedColumns.Tidy(
+            CollectionsMarshal.AsSpan(starts), CollectionsMarshal.AsSpan(rows), CollectionsMarshal.AsSpan(values));
+        return new(columns, 0, layout.Length, 0);
+    }
+
+    public IEnumerable<(int Row, int Column, double Value)> Entries()
+    {
+        for (int j = 0; j < count; j++)
+        {
+            for (int k = Starts[j]; k < Starts[j + 1]; k++)
+                yield return (firstRow + matrix.Rows[k], j, matrix.Values[k]);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void MultiplyTransposed(Buffer<double> prices, Buffer<double> result)
+    {
+        (Buffer<int> starts, Buffer<int> rows, Operand values) = (Starts, matrix.Rows, matrix.Values);
+        prices = FromFirstRow(prices);
+        for (nint j = 0, k = starts[0]; j < result.Length; j++)
+        {
+            double sum = 0;
+            for (nint end = starts[j + 1]; k < end; k++)
+                sum += values[k] * prices[rows[k]];
+            result[j] = sum;
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void Multiply(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch)
+    {
+        (Buffer<int> starts, Buffer<int> rows, Operand values) = (Starts, matrix.Rows, matrix.Values);
+        loads = FromFirstRow(loads);
+        for (nint j = 0, k = starts[0]; j < first.Length; j++)
+        {
+            Vector128<double> pair = Vector128.Create(first[j], second[j]);
+            for (nint end = starts[j + 1]; k < end; k++)
+                loads[rows[k]] += pair * values[k];
+        }
+    }
+
+    /// <summary>result = A·vector, in the order of the slots. Every row must have one.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void MultiplyBySlot(Buffer<double> vector, Buffer<int> slots, Buffer<double> result)
+    {
+        (Buffer<int> starts, Buffer<int> rows, Operand values) = (Starts, matrix.Rows, matrix.Values);
+        result.Clear();
+        for (int j = 0; j < count; j++)
+        {
+            for (int k = starts[j]; k < starts[j + 1] && vector[j] != 0; k++)
+                result[slots[firstRow + rows[k]]] += values[k] * vector[j];
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void MultiplyMagnitudesTransposed(Buffer<double> prices, Buffer<double> result)
+    {
+        (Buffer<int> starts, Buffer<int> rows, Operand values) = (Starts, matrix.Rows, matrix.Values);
+        result.Clear();
+        for (int j = 0; j < count; j++)
+        {
+            for (int k = starts[j]; k < starts[j + 1]; k++)
+                result[j] += Math.Abs(values[k] * prices[firstRow + rows[k]]);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void MultiplyWithMagnitudes(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch)
+    {
+        (Buffer<int> starts, Buffer<int> rows, Operand values) = (Starts, matrix.Rows, matrix.Values);
+        for (int j = 0; j < count; j++)
+        {
+            for (int k = starts[j]; k < starts[j + 1]; k++)
+                loads[firstRow + rows[k]] += Vector128.Create(values[k] * first[j], Math.Abs(values[k]) * second[j]);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void AddHessian(
+        Buffer<double> weights, Buffer<double> form, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch)
+    {
+        (Buffer<int> starts, Buffer<int> rows, Operand values) = (Starts, matrix.Rows, matrix.Values);
+        (Buffer<int> slots, Buffer<WorkingEntry> working) = (FromFirstRow(share.Slots), scratch.WorkingEntries);
+        for (nint j = 0, k = starts[0]; j < weights.Length; j++)
+        {
+            int found = 0;
+            for (nint end = starts[j + 1]; k < end; k++)
+            {
+                int slot = slots[rows[k]];
+                working[found] = new(slot, values[k]);
+                found += ~slot >>> 31;
+            }
+
+            for (int a = 0; a < found; a++)
+            {
+                (int slot, double weighted) = (working[a].Slot, working[a].Value * weights[j]);
+                if (!column.IsEmpty)
+                    column[slot] += weighted * form[j];
+                if (columnOnly)
+                    continue;
+
+                share.AddDiagonal(slot, weighted * working[a].Value);
+                for (int b = 0; b < a; b++)
+                    share.Add(slot, working[b].Slot, weighted * working[b].Value);
+            }
+        }
+    }
+
+    private Buffer<T> FromFirstRow<T>(Buffer<T> byRow)
+        where T : unmanaged => byRow.Slice(firstRow, byRow.Length - firstRow);
+}
+
+/// <summary>An entry of a column, in a working row.</summary>
+internal readonly record struct WorkingEntry(int Slot, double Value);

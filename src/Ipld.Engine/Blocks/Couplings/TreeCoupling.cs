@@ -1,0 +1,118 @@
+using System.Numerics;
+using System.Runtime.Intrinsics;
+using Ipld.Schur;
+
+namespace Ipld.Blocks;
+
+/// <summary>The last link of one route. The source is node 0, and variable j ends at node j + 1.</summary>
+internal readonly struct TreeEdge<TIndex>(int parent, int row)
+    where TIndex : unmanaged, IBinaryInteger<TIndex>
+{
+    private readonly TIndex _parent = TIndex.CreateTruncating(parent), _row = TIndex.CreateTruncating(row);
+
+    public nint Parent
+    {
+        [MethodImpl(Jit.Inline)]
+        get => Widen(_parent);
+    }
+
+    public nint Row
+    {
+        [MethodImpl(Jit.Inline)]
+        get => Widen(_row);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static nint Widen(TIndex index) =>
+        typeof(TIndex) == typeof(ushort) ? Unsafe.BitCast<TIndex, ushort>(index) : (nint)Unsafe.BitCast<TIndex, uint>(index);
+}
+
+/// <summary>Routes that form a tree, parents first: Aᵀy is one pass down it, and Ax one pass up.</summary>
+internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges) : BatchCoupling
+    where TIndex : unmanaged, IBinaryInteger<TIndex>
+{
+    private readonly Buffer<TreeEdge<TIndex>> _edges = edges;
+
+    public override int RowCount => _edges.Length;
+
+    [MethodImpl(Jit.Hot)]
+    public override void MultiplyTransposed(Buffer<double> prices, Buffer<double> result)
+    {
+        Buffer<TreeEdge<TIndex>> edges = _edges;
+        double* atNode = result.Pointer - 1;
+        for (nint j = 0; j < edges.Length; j++)
+            result[j] = atNode[edges[j].Parent] + prices[edges[j].Row];
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void Multiply(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch)
+    {
+        Buffer<TreeEdge<TIndex>> edges = _edges;
+        Buffer<Vector128<double>> below = scratch.ZeroPairs;
+        for (nint j = edges.Length - 1; j >= 0; j--)
+        {
+            Vector128<double> load = below[j + 1] + Vector128.Create(first[j], second[j]);
+            below[j + 1] = default;
+            below[edges[j].Parent] += load;
+            loads[edges[j].Row] += load;
+        }
+
+        below[0] = default;
+    }
+
+    public override void MultiplyMagnitudesTransposed(Buffer<double> prices, Buffer<double> result)
+    {
+        for (nint j = 0; j < _edges.Length; j++)
+            result[j] = result.Pointer[_edges[j].Parent - 1] + Math.Abs(prices[_edges[j].Row]);
+    }
+
+    // Two links share exactly the flows below the lower one, and only if the other is its ancestor.
+    [MethodImpl(Jit.Hot)]
+    public override void AddHessian(
+        Buffer<double> weights, Buffer<double> form, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch)
+    {
+        int count = Contract(weights, form, share.Slots, scratch);
+        (Buffer<WorkingEdge> tree, Buffer<Vector128<double>> sums) = (scratch.WorkingEdges, scratch.ZeroPairs);
+        for (int node = count; node > 0; node--)
+        {
+            (WorkingEdge edge, Vector128<double> sum) = (tree[node], sums[node]);
+            sums[node] = default;
+            sums[edge.Parent] += sum;
+            if (!column.IsEmpty)
+                column[edge.Slot] += sum[1];
+            if (columnOnly)
+                continue;
+
+            share.AddDiagonal(edge.Slot, sum[0]);
+            for (int ancestor = edge.Parent; ancestor > 0; ancestor = tree[ancestor].Parent)
+                share.Add(edge.Slot, tree[ancestor].Slot, sum[0]);
+        }
+
+        sums[0] = default;
+    }
+
+    /// <summary>Shrinks the tree to its working links, each holding the flows for which it is the last one. Returns their number.</summary>
+    [MethodImpl(Jit.Hot)]
+    private int Contract(Buffer<double> weights, Operand form, Buffer<int> slots, Scratch scratch)
+    {
+        Buffer<TreeEdge<TIndex>> edges = _edges;
+        (Buffer<WorkingEdge> tree, Buffer<Vector128<double>> sums, Buffer<int> owners) = (scratch.WorkingEdges, scratch.ZeroPairs, scratch.Indices);
+        int count = owners[0] = 0;
+        for (nint j = 0; j < edges.Length; j++)
+        {
+            // Whether a link is working is a coin toss to the branch predictor, so a mask decides.
+            int slot = slots[edges[j].Row];
+            int working = ~slot >> 31;
+            int above = owners[edges[j].Parent];
+            tree[count + 1] = new(slot, above);
+            count -= working;
+            int owner = owners[j + 1] = above ^ ((above ^ count) & working);
+            sums[owner] += Vector128.Create(weights[j], weights[j] * form[j]);
+        }
+
+        return count;
+    }
+}
+
+/// <summary>A link of a tree that has been shrunk to the working rows.</summary>
+internal readonly record struct WorkingEdge(int Slot, int Parent);

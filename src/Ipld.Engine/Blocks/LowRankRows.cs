@@ -1,0 +1,122 @@
+namespace Ipld.Blocks;
+
+/// <summary>The rows aₖ of one matrix for each lane of a run. Entry j of row k is at <c>(k·Size + j)·Lanes + lane</c>.</summary>
+internal sealed class LowRankRows
+{
+    // TensorPrimitives runs unoptimised for a process's first few hundred milliseconds, which is all that a large solve may take.
+    private const int LongForm = 256;
+
+    public LowRankRows(Matrix[] matrices, BufferPool pool)
+        : this(matrices.Length == 1 ? matrices[0].Dense : Interleave(matrices, pool), matrices[0].Rows, matrices[0].Columns, matrices.Length, pool)
+    {
+    }
+
+    public LowRankRows(Buffer<double> entries, int count, int size, int lanes, BufferPool pool)
+    {
+        (Entries, Count, Lanes, Size) = (entries, count, lanes, size);
+        Weights = pool.TakeCleared<double>(count * lanes);
+    }
+
+    public Buffer<double> Entries { get; }
+
+    public int Count { get; }
+
+    public int Size { get; }
+
+    public int Lanes { get; }
+
+    /// <summary>The weight of each aₖaₖᵀ in the Newton matrix.</summary>
+    public Buffer<double> Weights { get; }
+
+    /// <summary>Whether the rows are equations: forms of infinite weight, which every Newton step must respect.</summary>
+    public bool AreEquations { get; init; }
+
+    /// <summary>Some rows of one matrix. All of them are read where they lie.</summary>
+    public static LowRankRows OfRows(Matrix matrix, int[] rows, bool areEquations, BufferPool pool)
+    {
+        int size = matrix.Columns;
+        Buffer<double> entries = rows.Length == matrix.Rows ? matrix.Dense : pool.Take<double>((long)rows.Length * size);
+        for (int k = 0; k < rows.Length && rows.Length < matrix.Rows; k++)
+            matrix.Dense.Slice(rows[k] * size, size).CopyTo(entries.Slice(k * size, size));
+        return new(entries, rows.Length, size, 1, pool) { AreEquations = areEquations };
+    }
+
+    public Buffer<double> Row(int k) => Entries.Slice(k * Size * Lanes, Size * Lanes);
+
+    /// <summary>valuesₖ = aₖᵀx.</summary>
+    public void Multiply(Buffer<double> x, Buffer<double> values)
+    {
+        if (Lanes > 1)
+        {
+            Kernel.Run(Lanes, new LaneProduct(Entries, Count, Size, Size * Lanes, Lanes, Lanes, x, values, keep: false));
+            return;
+        }
+
+        for (int k = 0; k < Count; k++)
+            values[k] = Size < LongForm ? Vectors.Dot(Row(k), x) : Kernel.Run(Size, new Product(Row(k), x)).Sum;
+    }
+
+    /// <summary>sum += Σ coefficientsₖ·aₖ.</summary>
+    public void AddCombination(Buffer<double> coefficients, Buffer<double> sum)
+    {
+        if (Lanes > 1)
+        {
+            Kernel.Run(Lanes, new LaneProduct(Entries, Size, Count, Lanes, Size * Lanes, Lanes, coefficients, sum, keep: true));
+            return;
+        }
+
+        for (int k = 0; k < Count; k++)
+        {
+            if (Size < LongForm)
+                Vectors.AddScaled(sum, coefficients[k], Row(k));
+            else
+                Kernel.Run(Size, new AddMultiple(sum, coefficients[k], Row(k)));
+        }
+    }
+
+    private static Buffer<double> Interleave(Matrix[] matrices, BufferPool pool)
+    {
+        Buffer<double> entries = pool.Take<double>((long)matrices[0].Dense.Length * matrices.Length);
+        for (int lane = 0; lane < matrices.Length; lane++)
+        {
+            Buffer<double> source = matrices[lane].Dense;
+            for (int index = 0; index < source.Length; index++)
+                entries[(index * matrices.Length) + lane] = source[index];
+        }
+
+        return entries;
+    }
+
+    internal readonly struct Product(Buffer<double> form, Buffer<double> x) : IKernel
+    {
+        [MethodImpl(Jit.Inline)]
+        public void Apply<TV>(nint i, ref Totals<TV> totals)
+            where TV : struct, ILanes<TV> => totals.Sum += form.Load<TV>(i) * x.Load<TV>(i);
+    }
+
+    internal readonly struct AddMultiple(Buffer<double> sum, double coefficient, Buffer<double> form) : IKernel
+    {
+        [MethodImpl(Jit.Inline)]
+        public void Apply<TV>(nint i, ref Totals<TV> totals)
+            where TV : struct, ILanes<TV> => sum.Add(i, coefficient * form.Load<TV>(i));
+    }
+
+    /// <summary>A matrix times a vector in each lane. The strides choose between the matrix and its transpose.</summary>
+    internal readonly struct LaneProduct(
+        Buffer<double> matrix, int rows, int columns, int rowStride, int columnStride, int lanes, Buffer<double> input, Buffer<double> output, bool keep)
+        : IKernel
+    {
+        [MethodImpl(Jit.Inline)]
+        public void Apply<TV>(nint i, ref Totals<TV> totals)
+            where TV : struct, ILanes<TV>
+        {
+            for (nint row = 0; row < rows; row++)
+            {
+                TV sum = keep ? output.Load<TV>((row * lanes) + i) : 0.0;
+                for (nint column = 0; column < columns; column++)
+                    sum += matrix.Load<TV>((row * rowStride) + (column * columnStride) + i) * input.Load<TV>((column * lanes) + i);
+                output.Store((row * lanes) + i, sum);
+            }
+        }
+    }
+}

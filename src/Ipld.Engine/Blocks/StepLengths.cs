@@ -1,0 +1,7 @@
+namespace Ipld.Blocks;
+
+/// <summary>What each product slack·multiplier is steered to: <c>Centre − Weight·(Δslack·Δmultiplier of the affine step)</c>.</summary>
+internal readonly record struct ComplementarityTarget(double Centre, double Weight);
+
+/// <summary>How far x and the multipliers move along the direction that aims at <paramref name="Target"/>.</summary>
+internal readonly record struct StepLengths(double Primal, double Dual, ComplementarityTarget Target);

@@ -1,7 +1,0 @@
-namespace Ipld.Blocks;
-
-/// <summary>What each product slack·multiplier is steered to: <c>Centre − Weight·(Δslack·Δmultiplier of the affine step)</c>.</summary>
-internal readonly record struct Target(double Centre, double Weight);
-
-/// <summary>How far x and the multipliers move along the direction that aims at <paramref name="Target"/>.</summary>
-internal readonly record struct Stride(double Primal, double Dual, Target Target);

@@ -1,0 +1,93 @@
+namespace Ipld.Blocks;
+
+/// <summary>B is one small dense matrix in each lane. The loops are those of a scalar Cholesky, run on many blocks at once.</summary>
+internal sealed class InterleavedSystem(BatchParts run) : NewtonSystem([], run.Pool)
+{
+    private readonly int _lanes = run.Layout.Lanes, _size = run.Length / run.Layout.Lanes;
+    private readonly Buffer<double> _factor = run.Pool.Take<double>((long)run.Length * run.Length / run.Layout.Lanes);
+
+    protected override void FactorInner(Buffer<double> inverse)
+    {
+        run.SumDenseParts(_factor);
+        foreach (LowRankRows forms in run.LowRankRows)
+            Kernel.Run(_lanes, new AddGram(_factor, _size, _lanes, forms.Entries, forms.Weights, forms.Count));
+        Kernel.Run(_lanes, new Factorize(_factor, _size, _lanes, inverse));
+    }
+
+    protected override void Finish(Buffer<double> inverse, Buffer<double> gradient, Buffer<double> step) =>
+        Kernel.Run(_lanes, new Substitute(_factor, _size, _lanes, gradient, step));
+
+    /// <summary>Adds Σ weightₖ·aₖaₖᵀ to the lower triangle.</summary>
+    internal readonly struct AddGram(Buffer<double> matrix, nint size, nint lanes, Buffer<double> forms, Buffer<double> weights, nint count) : IKernel
+    {
+        [MethodImpl(Jit.Inline)]
+        public void Apply<TV>(nint i, ref Totals<TV> totals)
+            where TV : struct, ILanes<TV>
+        {
+            for (nint k = 0; k < count; k++)
+            {
+                nint form = (k * size * lanes) + i;
+                for (nint row = 0; row < size; row++)
+                {
+                    TV scaled = weights.Load<TV>((k * lanes) + i) * forms.Load<TV>(form + (row * lanes));
+                    for (nint column = 0; column <= row * lanes; column += lanes)
+                        matrix.Add((row * size * lanes) + column + i, scaled * forms.Load<TV>(form + column));
+                }
+            }
+        }
+    }
+
+    /// <summary>Adds the diagonal and overwrites the lower triangle with L, whose diagonal is stored inverted.</summary>
+    internal readonly struct Factorize(Buffer<double> matrix, nint size, nint lanes, Buffer<double> inverse) : IKernel
+    {
+        [MethodImpl(Jit.Inline)]
+        public void Apply<TV>(nint i, ref Totals<TV> totals)
+            where TV : struct, ILanes<TV>
+        {
+            for (nint row = 0; row < size; row++)
+            {
+                nint own = (row * size * lanes) + i;
+                TV diagonal = matrix.Load<TV>(own + (row * lanes)) + (1.0 / (inverse.Load<TV>((row * lanes) + i) + Floats.Tiny));
+                TV pivot = diagonal;
+                for (nint column = 0; column < row * lanes; column += lanes)
+                {
+                    nint other = (column * size) + i;
+                    TV entry = matrix.Load<TV>(own + column);
+                    for (nint k = 0; k < column; k += lanes)
+                        entry -= matrix.Load<TV>(own + k) * matrix.Load<TV>(other + k);
+                    entry *= matrix.Load<TV>(other + column);
+                    matrix.Store(own + column, entry);
+                    pivot -= entry * entry;
+                }
+
+                // A pivot that rounding has wiped out is put back at the size of that rounding.
+                matrix.Store(own + (row * lanes), 1.0 / TV.Sqrt(TV.Max(pivot, 1e-15 * diagonal)));
+            }
+        }
+    }
+
+    /// <summary>step = −(L·Lᵀ)⁻¹·gradient.</summary>
+    internal readonly struct Substitute(Buffer<double> factor, nint size, nint lanes, Buffer<double> gradient, Buffer<double> step) : IKernel
+    {
+        [MethodImpl(Jit.Inline)]
+        public void Apply<TV>(nint i, ref Totals<TV> totals)
+            where TV : struct, ILanes<TV>
+        {
+            for (nint row = 0; row < size * lanes; row += lanes)
+            {
+                TV value = -gradient.Load<TV>(row + i);
+                for (nint k = 0; k < row; k += lanes)
+                    value -= factor.Load<TV>((row * size) + k + i) * step.Load<TV>(k + i);
+                step.Store(row + i, value * factor.Load<TV>((row * size) + row + i));
+            }
+
+            for (nint row = (size - 1) * lanes; row >= 0; row -= lanes)
+            {
+                TV value = step.Load<TV>(row + i);
+                for (nint k = (size - 1) * lanes; k > row; k -= lanes)
+                    value -= factor.Load<TV>((k * size) + row + i) * step.Load<TV>(k + i);
+                step.Store(row + i, value * factor.Load<TV>((row * size) + row + i));
+            }
+        }
+    }
+}

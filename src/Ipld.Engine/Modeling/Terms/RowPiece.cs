@@ -1,0 +1,84 @@
+namespace Ipld.Modeling;
+
+/// <summary>
+/// φ on one row, in the form that covers limits, hinges, ℓ1 and quadratic penalties. It is 0 between the limits. Past them
+/// its slope grows at the rate 1/Softness until it reaches the extreme price. Its conjugate on [MinPrice, MaxPrice] is
+/// <c>p·(Upper if p > 0, else Lower) + ½·Softness·p²</c>.
+/// </summary>
+internal readonly record struct RowPiece
+{
+    public RowPiece(double lower, double upper, double lowerWeight, double upperWeight, double softness)
+    {
+        (Lower, Upper, Softness) = (lower, upper, softness);
+        MinPrice = double.IsFinite(lower) ? -lowerWeight : 0;
+        MaxPrice = double.IsFinite(upper) ? upperWeight : 0;
+    }
+
+    public static RowPiece Free => Hard(double.NegativeInfinity, double.PositiveInfinity);
+
+    public double Lower { get; }
+
+    public double Upper { get; }
+
+    public double MinPrice { get; }
+
+    public double MaxPrice { get; }
+
+    public double Softness { get; }
+
+    /// <summary>Whether φ is finite only between the limits.</summary>
+    public bool IsHard => Softness == 0 && (double.IsInfinity(MinPrice) || double.IsInfinity(MaxPrice));
+
+    /// <summary>Whether every price is allowed, and none is a kink.</summary>
+    public bool IsSmooth => Lower == Upper && double.IsInfinity(MinPrice) && double.IsInfinity(MaxPrice);
+
+    public static RowPiece Hard(double lower, double upper) => new(lower, upper, double.PositiveInfinity, double.PositiveInfinity, 0);
+
+    public static RowPiece Quadratic(double target, double softness) => new(target, target, double.PositiveInfinity, double.PositiveInfinity, softness);
+
+    /// <summary>The limit that a price of this sign refers to.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double LimitAt(double price) => price > 0 ? Upper : Lower;
+
+    /// <summary>The signed distance of a load from the limits.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double Excess(double load) => load > Upper ? load - Upper : load < Lower ? load - Lower : load * 0;
+
+    /// <summary>φ(load), for a row that is not hard.</summary>
+    public double Cost(double load)
+    {
+        double excess = Excess(load), price = excess == 0 ? 0 : Clamp(excess / Softness);
+        return price * (excess - (0.5 * Softness * price));
+    }
+
+    public double Conjugate(double price) => price == 0 ? 0 : price * (LimitAt(price) + (0.5 * Softness * price));
+
+    [MethodImpl(Jit.Inline)]
+    public double Clamp(double price) => price > MaxPrice ? MaxPrice : price < MinPrice ? MinPrice : price;
+
+    /// <summary>The best price if the load, now at <paramref name="load"/>, falls by <paramref name="curvature"/> for each unit of price.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double Prox(double price, double load, double curvature)
+    {
+        double inverse = 1 / (curvature + Softness), net = load - (Softness * price);
+        double above = price + ((net - Upper) * inverse), below = price + ((net - Lower) * inverse);
+        return Clamp(above > 0 ? above : below < 0 ? below : 0);
+    }
+
+    /// <summary>By how much the load disagrees with the price: the smallest subgradient of the master, in units of load.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double Residual(double price, double load)
+    {
+        double net = load - (Softness * price);
+        double up = net - (price >= 0 ? Upper : Lower), down = net - (price > 0 ? Upper : Lower);
+        return up > 0 && price < MaxPrice ? up : down < 0 && price > MinPrice ? down : load * 0;
+    }
+
+    /// <summary>Whether the conjugate is smooth at this price.</summary>
+    [MethodImpl(Jit.Inline)]
+    public bool IsFreeAt(double price) => price > MinPrice && price < MaxPrice && (price != 0 || Lower == Upper);
+
+    /// <summary>The price nearest to <paramref name="price"/> on the smooth piece that holds <paramref name="anchor"/>.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double ClampToPiece(double price, double anchor) => Lower != Upper && price * anchor < 0 ? 0 : Clamp(price);
+}

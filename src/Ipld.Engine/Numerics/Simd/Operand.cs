@@ -1,0 +1,64 @@
+namespace Ipld.Numerics;
+
+/// <summary>
+/// A kernel's input that is either an array or one number for all positions. The number is stored a vector wide,
+/// and a mask of zero folds every position onto it, so that kernels do not branch.
+/// </summary>
+internal readonly unsafe struct Operand
+{
+    /// <summary>How many copies of a constant the widest vector loads.</summary>
+    public const int Width = 8;
+
+    private static readonly double[] Constants = Pinned.Copy<double>([.. Enumerable.Repeat(0.0, Width), .. Enumerable.Repeat(1.0, Width)]);
+
+    private readonly double* _values;
+    private readonly nint _mask;
+#if BOUNDS_CHECKS
+    private readonly Buffer<double> _storage;
+#endif
+
+    private Operand(Buffer<double> storage, nint mask)
+    {
+        _values = storage.Pointer;
+        _mask = mask;
+#if BOUNDS_CHECKS
+        _storage = storage;
+#endif
+    }
+
+    public static Operand Zero { get; } = new(Pinned.View(Constants).First(Width), 0);
+
+    public static Operand One { get; } = new(Pinned.View(Constants).Slice(Width, Width), 0);
+
+    public double this[nint i]
+    {
+        [MethodImpl(Jit.Inline)]
+        get
+        {
+#if BOUNDS_CHECKS
+            _storage.CheckRange(i & _mask, 1);
+#endif
+            return _values[i & _mask];
+        }
+    }
+
+    /// <summary>An empty buffer stands for zeros.</summary>
+    public static implicit operator Operand(Buffer<double> values) => values.IsEmpty ? Zero : new(values, -1);
+
+    /// <summary>A constant, kept in <see cref="Width"/> doubles of the caller's.</summary>
+    public static Operand Constant(double value, Buffer<double> storage)
+    {
+        storage.First(Width).Span.Fill(value);
+        return new(storage, 0);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public TV Load<TV>(nint i)
+        where TV : struct, ILanes<TV>
+    {
+#if BOUNDS_CHECKS
+        _storage.CheckRange(i & _mask, TV.Count);
+#endif
+        return TV.Load(_values + (i & _mask));
+    }
+}

@@ -1,0 +1,61 @@
+using Ipld.Rows;
+
+namespace Ipld.Schur;
+
+/// <summary>One worker's part of the dual Hessian <c>H = S − W·Wᵀ</c> on the working rows: its terms of S, and its own columns of W.</summary>
+internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int columnCount, BufferPool pool)
+{
+    private Buffer<double> _diagonal, _columns;
+    private int _written, _generation;
+
+    public EntryTable Entries = new(pool);
+
+    public SortedEntries Sorted { get; } = new(pool);
+
+    public Buffer<int> Slots => working.Slots;
+
+    /// <summary>Common to all shares, each of which writes its own runs' columns.</summary>
+    public DenseColumns Dense => dense;
+
+    public Buffer<double> Diagonal => _diagonal.First(working.Size);
+
+    public int ColumnCount => columnCount;
+
+    public void Begin()
+    {
+        pool.Reserve(ref _diagonal, working.Size);
+        pool.Reserve(ref _columns, (long)working.Size * columnCount);
+        Diagonal.Clear();
+
+        // The table holds zeros only if the last sweep ran to its end.
+        if (_generation != working.Generation)
+            Entries.Clear();
+        (_written, _generation) = (0, -1);
+    }
+
+    public void End()
+    {
+        Sorted.Take(ref Entries, working.Size);
+        _generation = working.Generation;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public void AddDiagonal(int slot, double value) => _diagonal[slot] += value;
+
+    /// <summary>Adds to the two entries of S that join two different slots.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Add(int slot, int other, double value) => Entries.Add(slot, other, value);
+
+    /// <summary>The next column of W, cleared.</summary>
+    public Buffer<double> NewColumn()
+    {
+        Buffer<double> column = Columns(_written++, 1);
+        column.Clear();
+        return column;
+    }
+
+    /// <summary>The column written <paramref name="back"/> columns before the newest.</summary>
+    public Buffer<double> RecentColumn(int back) => Columns(_written - 1 - back, 1);
+
+    public Buffer<double> Columns(int first, int count) => _columns.Slice(first * working.Size, count * working.Size);
+}

@@ -1,0 +1,69 @@
+using Ipld.Execution;
+using Ipld.Interop;
+
+namespace Ipld.Schur;
+
+/// <summary>The term W·Wᵀ of the dual Hessian. Each column stays with the rank and the worker that wrote it.</summary>
+internal sealed class LowRankPart
+{
+    // Columns are taken this many bytes at a time, so that the second product finds them in cache.
+    private const int PanelBytes = 256 << 10;
+    private const int LeastParallelEntries = 16 << 10;
+
+    private readonly HessianShare[] _shares;
+    private readonly Dispatcher _dispatcher;
+    private readonly Ranks _ranks;
+    private readonly IDenseAlgebra _algebra;
+    private readonly (Buffer<double> Sum, Buffer<double> Coefficients)[] _partials;
+    private readonly Action<int> _multiplyShare;
+    private Buffer<double> _vector;
+
+    public LowRankPart(HessianShare[] shares, int rows, Dispatcher dispatcher, Ranks ranks, IDenseAlgebra algebra, BufferPool pool)
+    {
+        (_shares, _dispatcher, _ranks, _algebra, _multiplyShare) = (shares, dispatcher, ranks, algebra, MultiplyShare);
+        _partials = Array.ConvertAll(shares, share => (pool.Take<double>(rows), pool.Take<double>(share.ColumnCount)));
+        Columns = (long)ranks.Sum(shares.Sum(share => share.ColumnCount));
+    }
+
+    /// <summary>How many there are on all ranks.</summary>
+    public long Columns { get; }
+
+    /// <summary>product −= W·Wᵀ·vector.</summary>
+    public void Subtract(Buffer<double> vector, Buffer<double> product)
+    {
+        if (Columns == 0 || vector.IsEmpty)
+            return;
+
+        _vector = vector;
+        _dispatcher.Run(_multiplyShare, inParallel: Columns * vector.Length / _ranks.Count >= LeastParallelEntries);
+        Span<double> total = _partials[0].Sum.First(vector.Length);
+        foreach ((Buffer<double> sum, _) in _partials.AsSpan(1))
+            TensorPrimitives.Add(total, sum.First(vector.Length).Span, total);
+        _ranks.Sum(total);
+        TensorPrimitives.Subtract(product.Span, total, product.Span);
+    }
+
+    /// <summary>Subtracts W·Wᵀ from the lower triangle of a dense matrix that all ranks hold alike.</summary>
+    public void Subtract(Buffer<double> square, int size)
+    {
+        if (_ranks.Rank > 0)
+            square.Clear();
+        foreach (HessianShare share in _shares)
+            _algebra.AddGram(-1, share.Columns(0, share.ColumnCount), size, square);
+        _ranks.Sum(square);
+    }
+
+    private void MultiplyShare(int index)
+    {
+        (HessianShare share, Buffer<double> sum) = (_shares[index], _partials[index].Sum.First(_vector.Length));
+        sum.Clear();
+        int width = Math.Max(4, PanelBytes / sizeof(double) / _vector.Length / 4 * 4);
+        for (int first = 0; first < share.ColumnCount; first += width)
+        {
+            Buffer<double> coefficients = _partials[index].Coefficients.First(Math.Min(width, share.ColumnCount - first));
+            Buffer<double> panel = share.Columns(first, coefficients.Length);
+            _algebra.MultiplyTransposed(panel, _vector, coefficients);
+            _algebra.AddProduct(1, panel, coefficients, sum);
+        }
+    }
+}
