@@ -8,7 +8,7 @@ internal static class DomainSearch
     /// <summary>Moves x, which is inside the set, to such a point. False if there is none.</summary>
     public static bool TryEnter(Block block, Span<double> x)
     {
-        LogAffine[] logs = [.. block.Terms.OfType<LogAffine>()];
+        AffineObjective[] logs = [.. block.Terms.Select(term => term.PositiveForms).OfType<AffineObjective>()];
         (double[] Form, double Offset)[] forms =
             [.. logs.SelectMany(log => Enumerable.Range(0, log.Rank).Select(k => (log.Forms.Dense.Slice(k * block.Size, block.Size).Span.ToArray(), log.Offsets[k])))];
         double[] start = x.ToArray();
@@ -18,7 +18,7 @@ internal static class DomainSearch
         // Maximise the least distance, up to 1, from the planes on which the forms vanish.
         Problem search = new();
         search.AddRows(forms.Length, Limits.AtLeast((double[])[.. forms.Select(form => -form.Offset)]));
-        Objective domain = block.Terms.Any(term => term.NeedsNonNegative) ? new AlphaFair(0, double.Epsilon) : Objective.Zero;
+        Objective domain = block.NeedsNonNegative ? new AlphaFair(0, double.Epsilon) : Objective.Zero;
         search.AddBlock(block.Size, domain, block.Set, Coupling.FromMatrix(Matrix.FromRows(forms.Length, block.Size, [.. forms.SelectMany(form => form.Form)])));
         double[] norms = [.. forms.Select(form => -TensorPrimitives.Norm<double>(form.Form))];
         search.AddBlock(1, new Linear(-1), new Box(double.NegativeInfinity, 1), Coupling.FromMatrix(Matrix.FromRows(forms.Length, 1, norms)));

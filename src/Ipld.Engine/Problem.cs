@@ -31,10 +31,6 @@ public sealed class Problem(Ranks? ranks = null)
         set => field = double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "The constant must be finite.");
     }
 
-    internal IReadOnlyList<Block> Blocks => _blocks;
-
-    internal IReadOnlyList<RowGroup> RowGroups => _rowGroups;
-
     /// <summary>Adds rows, and the term φ that limits or charges their loads.</summary>
     /// <returns>Where the rows are in <see cref="Solution.Loads"/> and <see cref="Solution.Prices"/>.</returns>
     public Range AddRows(int count, CouplingTerm term)
@@ -70,7 +66,7 @@ public sealed class Problem(Ranks? ranks = null)
             throw new ArgumentException($"Block {block.Index} has {size} variables, but {misfit}.");
         if (block.Coupling.RowEnd(size) > Rows)
             throw new ArgumentException($"Block {block.Index} loads row {block.Coupling.RowEnd(size) - 1}, but {Rows} rows have been added.", nameof(coupling));
-        if (block.Terms.Any(term => term.NeedsNonNegative))
+        if (block.NeedsNonNegative)
             block.Set.Bounds.ReserveNonNegative(block);
 
         Array.ForEach(block.Terms, term => term.Attach(size));
@@ -85,6 +81,8 @@ public sealed class Problem(Ranks? ranks = null)
         using Solver solver = new(this, options);
         return solver.Solve();
     }
+
+    internal ProblemStatement State() => new([.. _blocks], [.. _rowGroups], Variables, Rows, Ranks);
 
     /// <summary>Every part whose numbers can be updated, once each.</summary>
     internal HashSet<ProblemPart> Parts()

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Ipld.Methods;
 using Ipld.Modeling;
 using Ipld.Setup;
 
@@ -15,7 +14,6 @@ public sealed class Solver : IDisposable
 
     private readonly Problem _problem;
     private readonly ProblemPart[] _parts;
-    private readonly double _tolerance;
     private TimeSpan _setup;
     private long _version = -1;
     private int _state;
@@ -32,13 +30,11 @@ public sealed class Solver : IDisposable
     {
         long started = Stopwatch.GetTimestamp();
         _problem = problem ?? throw new ArgumentNullException(nameof(problem));
-        options ??= new();
-        (_tolerance, _parts) = (options.Tolerance, [.. problem.Parts()]);
+        _parts = [.. problem.Parts()];
         problem.Ranks.Open();
         try
         {
-            Engine = new(problem, options);
-            Path = options.Method is Method.ShortStep ? new ShortStepMethod(Engine, options) : new AdaptiveMethod(Engine, options);
+            Engine = new(problem.State(), options ?? new(), DomainSearch.TryEnter);
             problem.Ranks.Close();
         }
         catch (Exception error)
@@ -59,8 +55,6 @@ public sealed class Solver : IDisposable
     }
 
     internal Engine Engine { get; }
-
-    internal IMethod Path { get; }
 
     /// <summary>Solves from a cold start. The result does not depend on earlier solves.</summary>
     /// <param name="timeLimit">How long this call may take. By default, any time.</param>
@@ -96,20 +90,20 @@ public sealed class Solver : IDisposable
 
     private Solution Run(Start start, ReadOnlySpan<double> x, ReadOnlySpan<double> prices, TimeSpan? timeLimit, CancellationToken token)
     {
-        Engine.Ranks.Open();
+        _problem.Ranks.Open();
         try
         {
             if (start is Start.Given)
                 CheckGuess(x, prices);
             Follow(_ranksMayDiffer ? Start.Cold : start, x, prices, timeLimit, token);
-            Engine.Ranks.Close();
+            _problem.Ranks.Close();
             _ranksMayDiffer = false;
             return Engine.Solution;
         }
         catch (Exception error)
         {
-            _ranksMayDiffer = Engine.Ranks.Count > 1;
-            Engine.Ranks.Abandon(error);
+            _ranksMayDiffer = _problem.Ranks.Count > 1;
+            _problem.Ranks.Abandon(error);
             throw;
         }
     }
@@ -118,8 +112,8 @@ public sealed class Solver : IDisposable
     {
         if (x.Length != Engine.Solution.Point.Length)
             throw new ArgumentException($"x has {x.Length} numbers, but the problem has {Engine.Solution.Point.Length} variables.", nameof(x));
-        if (!prices.IsEmpty && prices.Length != Engine.Rows.Count)
-            throw new ArgumentException($"prices has {prices.Length} numbers, but the problem has {Engine.Rows.Count} rows.", nameof(prices));
+        if (!prices.IsEmpty && prices.Length != Engine.Iterate.Prices.Length)
+            throw new ArgumentException($"prices has {prices.Length} numbers, but the problem has {Engine.Iterate.Prices.Length} rows.", nameof(prices));
         Rule.Finite.Check(x, nameof(x));
         Rule.Finite.Check(prices, nameof(prices));
     }
@@ -130,15 +124,15 @@ public sealed class Solver : IDisposable
         using Activity? activity = Telemetry.Begin();
         Enter();
         bool warm = start is Start.Given || (start is Start.Last && solution.IsUsable);
+        double lastObjective = warm && solution.HasPoint ? solution.Objective : 0;
         try
         {
             Engine.Begin(warm, timeLimit, token);
             if (start is Start.Given)
                 solution.SetStart(x, prices);
-            Engine.Judge.Constant = _problem.Constant;
             TakeUpUpdates();
-            Engine.Agree(warm);
-            Conclude(Path.Follow(warm));
+            Engine.Solve(warm, lastObjective, _problem.Constant, _setup);
+            _setup = TimeSpan.Zero;
         }
         finally
         {
@@ -149,7 +143,7 @@ public sealed class Solver : IDisposable
     private void Enter()
     {
         ObjectDisposedException.ThrowIf(Volatile.Read(ref _state) == Disposed, this);
-        if (_problem.Variables != Engine.Solution.Point.Length || _problem.Rows != Engine.Rows.Count)
+        if (_problem.Variables != Engine.Solution.Point.Length || _problem.Rows != Engine.Iterate.Prices.Length)
             throw new InvalidOperationException("Blocks or rows were added to the problem after this solver was made. Make a new solver.");
         if (Interlocked.CompareExchange(ref _state, Busy, Idle) != Idle)
             throw new InvalidOperationException("The solver is already in use. Give each thread its own.");
@@ -173,14 +167,5 @@ public sealed class Solver : IDisposable
         if (version != _version)
             Engine.Refresh();
         _version = version;
-    }
-
-    private void Conclude(SolveStatus status)
-    {
-        Assessment point = Engine.Incumbent.Close();
-        bool passes = point.Error <= _tolerance;
-        status = passes ? SolveStatus.Optimal : status is SolveStatus.Optimal ? SolveStatus.NumericalTrouble : status;
-        Engine.Solution.Conclude(status, point, Engine.Sweeps.HasPoint, Path.Iterations, Engine.Clock.Read(_setup), Engine.InfeasibilityDetector.Weights);
-        _setup = TimeSpan.Zero;
     }
 }

@@ -2,28 +2,24 @@ using Ipld.Modeling;
 
 namespace Ipld.Blocks;
 
-/// <summary>One parameter of all of a run's blocks, in the run's order: the user's own array where possible, or else a copy.</summary>
-/// <param name="layout">The run.</param>
+/// <summary>One parameter of all of a batch's blocks, in the batch's order: the user's own array where possible, or else a copy.</summary>
+/// <param name="layout">The batch.</param>
 /// <param name="sources">The parameter of each block.</param>
-/// <param name="length">How many numbers the run has: its variables, or its forms.</param>
+/// <param name="length">How many numbers the batch has: one for each variable, or for each low-rank row.</param>
+/// <param name="floor">Numbers below this are raised to it.</param>
 /// <param name="pool">Where a copy is kept.</param>
-internal sealed class BatchParameter(BatchLayout layout, Parameter[] sources, int length, BufferPool pool)
+internal sealed class BatchParameter(BatchLayout layout, Parameter[] sources, int length, double floor, BufferPool pool)
 {
     private readonly Buffer<double> _constant = pool.Take<double>(Operand.Width);
     private Buffer<double> _copy;
 
     public Operand Value { get; private set; }
 
-    /// <summary>Numbers below this are raised to it.</summary>
-    public double Floor { get; set; } = double.NegativeInfinity;
-
-    public double Min => sources.Min(source => source.Min);
-
     public void Refresh()
     {
         if (IsUniform())
-            Value = Operand.Constant(Math.Max(Floor, sources[0][0]), _constant);
-        else if (sources is [Parameter only] && double.IsNegativeInfinity(Floor))
+            Value = Operand.Constant(Math.Max(floor, sources[0][0]), _constant);
+        else if (sources is [Parameter only] && double.IsNegativeInfinity(floor))
             Value = only.Items.Slice(layout.Offset, length);
         else
             Value = Copy();
@@ -48,7 +44,7 @@ internal sealed class BatchParameter(BatchLayout layout, Parameter[] sources, in
         {
             int count = lanes > 1 || sources.Length == 1 ? length / lanes : layout.Blocks[k].Size;
             for (int j = 0; j < count; j++)
-                _copy[start + (j * lanes)] = Math.Max(Floor, sources[k][layout.Offset + j]);
+                _copy[start + (j * lanes)] = Math.Max(floor, sources[k][layout.Offset + j]);
             start += lanes > 1 ? 1 : count;
         }
 

@@ -3,98 +3,121 @@ using Ipld.Modeling;
 namespace Ipld.Blocks;
 
 /// <summary>
-/// What a run's terms and barriers share: the point, its direction, and the pieces of the Newton matrix
-/// <c>B = diagonal + Σ weightₖ·aₖaₖᵀ + dense parts</c>, which each registers when it is made and refreshes when it is evaluated.
+/// What a batch's terms, barrier and local system share: the point, its direction, and the pieces of the Newton matrix
+/// <c>B = diagonal + Σ weightₖ·aₖaₖᵀ + dense parts</c>. Each registers its pieces when it is made, and refreshes them when it is evaluated.
 /// </summary>
-internal sealed class BatchParts(BatchLayout layout, Buffer<double> x, BufferPool pool, LinearAlgebra algebra)
+internal sealed class BatchParts
 {
-    private readonly List<BatchParameter> _values = [];
+    private readonly List<BatchParameter> _parameters = [];
+    private readonly BatchParameter _lower, _upper;
+    private readonly Buffer<double> _upperDuals;
 
-    public BatchLayout Layout => layout;
+    public BatchParts(BatchLayout layout, Buffer<double> x, BufferPool pool, LinearAlgebra algebra)
+    {
+        Layout = layout;
+        X = x;
+        Pool = pool;
+        Algebra = algebra;
+        Direction = pool.Take<double>(Length);
+        LowerDuals = pool.TakeReserve<double>(Length);
+        _upperDuals = pool.TakeReserve<double>(Length);
+        IsNonNegative = layout.Blocks[0].NeedsNonNegative;
+        _lower = Gather(block => block.Set.Bounds.Lower, Length, floor: IsNonNegative ? 0 : double.NegativeInfinity);
+        _upper = Gather(block => block.Set.Bounds.Upper, Length);
+    }
 
-    public BufferPool Pool => pool;
+    public BatchLayout Layout { get; }
 
-    public LinearAlgebra Algebra => algebra;
+    public BufferPool Pool { get; }
 
-    public int Length => layout.Length;
+    public LinearAlgebra Algebra { get; }
 
-    public Buffer<double> X => x;
+    public int Length => Layout.Length;
 
-    /// <summary>The Newton direction, built up over an iteration's sweeps.</summary>
-    public Buffer<double> Direction { get; } = pool.Take<double>(layout.Length);
+    public Buffer<double> X { get; }
+
+    /// <summary>The Newton direction, built up over an iteration's passes.</summary>
+    public Buffer<double> Direction { get; }
 
     /// <summary>The multipliers of the lower bounds.</summary>
-    public Buffer<double> LowerDuals { get; } = pool.TakeReserve<double>(layout.Length);
+    public Buffer<double> LowerDuals { get; }
+
+    public BoxView Box => new(X, _lower.Value, _upper.Value, LowerDuals, _upperDuals);
+
+    /// <summary>Whether the objective is defined only for x ≥ 0.</summary>
+    public bool IsNonNegative { get; }
+
+    /// <summary>The size that each variable can be expected to have. It is 1 until the problem has been scaled.</summary>
+    public Operand Scales { get; set; } = Operand.One;
 
     /// <summary>A diagonal of B that is a parameter, and so needs no storage.</summary>
     public BatchParameter? FixedCurvature { get; set; }
 
-    /// <summary>The costs of its linear term, if it has one.</summary>
-    public BatchParameter? Costs { get; set; }
-
     /// <summary>The rest of the objective's diagonal: cleared before each evaluation, and empty unless asked for.</summary>
     public Buffer<double> Curvature { get; private set; }
 
-    /// <summary>Made last, once every piece has been registered.</summary>
-    public NewtonSystem System { get; set; } = null!;
+    /// <summary>Whether the objective's diagonal is the same at every point, and is not absent.</summary>
+    public bool HasOnlyFixedCurvature => FixedCurvature is not null && Curvature.IsEmpty;
+
+    /// <summary>The costs of its linear term, if it has one.</summary>
+    public BatchParameter? Costs { get; set; }
 
     /// <summary>The term that the dual bound minimises exactly.</summary>
     public ISeparableTerm? ExactTerm { get; set; }
 
-    /// <summary>Whether the objective is defined only for x ≥ 0.</summary>
-    public bool IsNonNegative { get; } = Array.Exists(layout.Blocks[0].Terms, term => term.NeedsNonNegative);
-
     public List<LowRankRows> LowRankRows { get; } = [];
 
     /// <summary>The set's symmetric matrices, laid out like <see cref="Blocks.LowRankRows"/>.</summary>
-    public List<Buffer<double>> DenseParts { get; } = [];
+    public List<Buffer<double>> BarrierMatrices { get; } = [];
 
     /// <summary>The same, of the objective.</summary>
-    public List<Buffer<double>> ObjectiveParts { get; } = [];
+    public List<Buffer<double>> ObjectiveMatrices { get; } = [];
 
-    /// <summary>Whether the objective is switched off, so that any feasible point will do.</summary>
-    public bool IsAimless { get; set; }
+    /// <summary><see cref="FixedCurvature"/> as this model has it.</summary>
+    public Operand FixedCurvatureIn(in NewtonModel model) =>
+        model.IgnoresObjective || FixedCurvature is null ? Operand.Zero : FixedCurvature.Value;
 
-    /// <summary>The size that each variable can be expected to have. It is 1 until the problem has been scaled.</summary>
-    public Operand Units { get; set; } = Operand.One;
-
-    public void SumDenseParts(Buffer<double> sum)
+    public void SumDenseParts(in NewtonModel model, Buffer<double> sum)
     {
         sum.Clear();
-        for (int k = 0; k < ObjectiveParts.Count && !IsAimless; k++)
-            Vectors.AddScaled(sum, 1, ObjectiveParts[k]);
-        foreach (Buffer<double> part in DenseParts)
-            Vectors.AddScaled(sum, 1, part);
+        if (!model.IgnoresObjective)
+        {
+            foreach (Buffer<double> matrix in ObjectiveMatrices)
+                Vectors.AddScaled(sum, 1, matrix);
+        }
+
+        foreach (Buffer<double> matrix in BarrierMatrices)
+            Vectors.AddScaled(sum, 1, matrix);
     }
 
-    public Buffer<double> RequireCurvature() => Curvature.IsEmpty ? Curvature = pool.Take<double>(Length) : Curvature;
-
-    public BatchParameter Gather(Func<Block, Parameter> select, int length)
+    public Buffer<double> RequireCurvature()
     {
-        _values.Add(new(layout, Array.ConvertAll(layout.Blocks, select.Invoke), length, pool));
-        return _values[^1];
+        if (Curvature.IsEmpty)
+            Curvature = Pool.Take<double>(Length);
+        return Curvature;
     }
 
-    public BatchParameter Gather<T>(int position, Func<T, Parameter> select, bool perForm = false)
-        where T : Objective =>
-        Gather(block => select((T)block.Terms[position]), perForm ? layout.Blocks[0].Terms[position].Rank * layout.Lanes : Length);
-
-    public LowRankRows GatherMatrix<T>(int position, Func<T, Matrix> select)
-        where T : Objective =>
-        new(Array.ConvertAll(layout.Blocks, block => select((T)block.Terms[position])), pool);
-
-    public LowRankRows AddForms(LowRankRows forms)
+    /// <summary>Brings one parameter of all the blocks together, as so many numbers of which none is below the floor.</summary>
+    public BatchParameter Gather(Func<Block, Parameter> select, int length, double floor = double.NegativeInfinity)
     {
-        LowRankRows.Add(forms);
-        return forms;
+        BatchParameter parameter = new(Layout, Array.ConvertAll(Layout.Blocks, select.Invoke), length, floor, Pool);
+        _parameters.Add(parameter);
+        return parameter;
     }
 
-    public InvalidOperationException NoInterior(string cause, int lane = 0) => new($"Block {layout.Blocks[lane].Index} has no point to start from: {cause}.");
+    public LowRankRows Register(LowRankRows rows)
+    {
+        LowRankRows.Add(rows);
+        return rows;
+    }
+
+    public InvalidOperationException NoInterior(string cause, int lane = 0) =>
+        new($"Block {Layout.Blocks[lane].Index} has no point to start from: {cause}.");
 
     /// <summary>Takes up the user's updates.</summary>
     public void Refresh()
     {
-        foreach (BatchParameter values in _values)
-            values.Refresh();
+        foreach (BatchParameter parameter in _parameters)
+            parameter.Refresh();
     }
 }

@@ -2,9 +2,14 @@ using System.Runtime.Intrinsics;
 
 namespace Ipld.Blocks;
 
-/// <summary>One worker's temporaries, as long as its longest run. They are reused run after run, and so stay in cache.</summary>
+/// <summary>
+/// One worker's temporaries, as long as its longest batch. They hold nothing from one visit to the next, and stay in cache.
+/// </summary>
 internal sealed class Scratch(BufferPool pool, int length, int rows)
 {
+    // One cache line, so that the vector after it stays aligned.
+    private const int GuardLength = 8;
+
     private readonly Buffer<double> _gradient = Guarded(pool, length), _inverse = Guarded(pool, length), _spare = Guarded(pool, length);
 
     /// <summary>One pair for each node of a tree. Whoever uses them leaves them zero.</summary>
@@ -22,6 +27,7 @@ internal sealed class Scratch(BufferPool pool, int length, int rows)
 
     public Buffer<double> Spare(int count) => _spare.First(count);
 
-    /// <summary>An aligned vector with a zero before it, which a tree reads as the price of reaching its source.</summary>
-    private static Buffer<double> Guarded(BufferPool pool, int length) => pool.TakeCleared<double>(length + 8L).Slice(8, length);
+    /// <summary>A vector with a zero before it, which a tree reads as the price of reaching its source.</summary>
+    private static Buffer<double> Guarded(BufferPool pool, int length) =>
+        pool.TakeCleared<double>((long)length + GuardLength).Slice(GuardLength, length);
 }

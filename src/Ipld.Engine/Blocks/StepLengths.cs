@@ -1,6 +1,6 @@
 namespace Ipld.Blocks;
 
-/// <summary>What each product slack·multiplier is steered to: <c>Centre − Weight·(Δslack·Δmultiplier of the affine step)</c>.</summary>
+/// <summary>What each product s·z of a slack and its multiplier is steered to: <c>Centre − Weight·Δs·Δz</c>, for the affine step.</summary>
 internal readonly record struct ComplementarityTarget(double Centre, double Weight);
 
 /// <summary>How far x and the multipliers move along the direction that aims at <paramref name="Target"/>.</summary>

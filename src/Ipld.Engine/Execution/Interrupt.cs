@@ -5,33 +5,50 @@ namespace Ipld.Execution;
 /// <summary>The deadline and cancellation of the running solve. Loops poll it and unwind by returning, which allocates nothing.</summary>
 internal sealed class Interrupt(Ranks ranks)
 {
-    private const int Calm = 0, Late = 1, Cancelled = 2;
-    private long _deadline = long.MaxValue;
+    private const long NoDeadline = long.MaxValue;
+
+    private long _deadline = NoDeadline;
     private CancellationToken _token;
-    private int _agreed;
+    private Reason _agreed;
+
+    // If ranks have different reasons, the later one here stands.
+    private enum Reason
+    {
+        None,
+        Late,
+        Cancelled,
+    }
 
     /// <summary>Whether an earlier <see cref="Poll"/> found a reason to stop. All ranks see the same.</summary>
-    public bool IsRaised => _agreed != Calm;
+    public bool IsRaised => _agreed is not Reason.None;
 
-    public SolveStatus Reason => _agreed == Cancelled ? SolveStatus.Cancelled : SolveStatus.TimeLimit;
+    /// <summary>Whether that reason was the caller's token, rather than the deadline.</summary>
+    public bool IsCancelled => _agreed is Reason.Cancelled;
 
     /// <summary>Whether this rank has a reason to stop. Any thread may ask, and the answer never goes back to no.</summary>
-    public bool IsDue => IsRaised || Own != Calm;
-
-    private int Own => _token.IsCancellationRequested ? Cancelled : _deadline != long.MaxValue && Stopwatch.GetTimestamp() >= _deadline ? Late : Calm;
+    public bool IsDue => IsRaised || OwnReason() is not Reason.None;
 
     public void Arm(TimeSpan? timeLimit, CancellationToken token)
     {
-        double ticks = timeLimit is { } limit && limit != Timeout.InfiniteTimeSpan ? limit.TotalSeconds * Stopwatch.Frequency : double.MaxValue;
-        _deadline = ticks < long.MaxValue / 4 ? Stopwatch.GetTimestamp() + (long)ticks : long.MaxValue;
-        (_token, _agreed) = (token, Calm);
+        bool hasLimit = timeLimit is not null && timeLimit != Timeout.InfiniteTimeSpan;
+        double ticks = hasLimit ? timeLimit!.Value.TotalSeconds * Stopwatch.Frequency : double.MaxValue;
+        _deadline = ticks < long.MaxValue / 4 ? Stopwatch.GetTimestamp() + (long)ticks : NoDeadline;
+        _token = token;
+        _agreed = Reason.None;
     }
 
-    /// <summary>Asks all ranks whether to stop. Only the solving thread may, and not within a sweep.</summary>
+    /// <summary>Asks all ranks whether to stop. Only the solving thread may, and not within a pass.</summary>
     public bool Poll()
     {
         if (!IsRaised)
-            _agreed = (int)ranks.Largest(Own);
+            _agreed = (Reason)(int)ranks.Largest((int)OwnReason());
         return IsRaised;
+    }
+
+    private Reason OwnReason()
+    {
+        if (_token.IsCancellationRequested)
+            return Reason.Cancelled;
+        return _deadline != NoDeadline && Stopwatch.GetTimestamp() >= _deadline ? Reason.Late : Reason.None;
     }
 }

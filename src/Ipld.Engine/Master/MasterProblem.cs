@@ -8,23 +8,31 @@ namespace Ipld.Master;
 /// The proximal-Newton subproblem on the working rows: <c>min ½(v − p)ᵀH(v − p) − qᵀ(v − p) + φ*(v)</c>.
 /// It is solved when the modelled loads <c>q − H(v − p)</c> agree with the prices v.
 /// </summary>
-internal sealed class MasterProblem(WorkingSet working, RowTerms terms, SparsePart sparse, LowRankPart lowRank, DenseColumns dense, BufferPool pool)
+internal sealed class MasterProblem(WorkingSet working, RowTerms terms, DualHessian hessian, BufferPool pool)
 {
-    // Rows that repeat or that nothing loads make H singular. Raising its diagonal is a proximal term around p, so it moves no fixed point.
+    // Rows that repeat or that nothing loads make H singular. Raising its diagonal by this share is a proximal term around p,
+    // so it moves no fixed point.
     private const double Regularization = 1e-13;
 
     // A linear system has refinement to undo that term's work, and the less there is to undo the better.
     private const double SmoothRegularization = 1e-15;
 
-    // A row's diagonal falls with t once its variables are at their bounds. The term may not, or rounding would drive the prices.
+    // A row's diagonal falls with t once its variables are at their bounds. The term may not fall below this share of the
+    // first diagonal that the row had, or rounding would drive the prices.
     private const double LeastRegularization = 1e-14;
     private const double EmptyRowCurvature = 1e-12;
+
+    // A row whose limit is near 0 is judged by this multiple of √(t·H), which is how far the barrier lets its load swing.
+    private const double SwingMultiple = 100;
+
+    // No load can be asked to be more exact than these shares of itself: after a sum over the blocks, and as it stands.
+    private const double LoadRounding = 1e-15, UnitRounding = 2e-16;
 
     private readonly Buffer<RowPiece> _pieces = pool.Take<RowPiece>(terms.Count);
     private readonly Buffer<double> _centre = pool.Take<double>(terms.Count), _centreLoads = pool.Take<double>(terms.Count);
     private readonly Buffer<double> _tolerances = pool.Take<double>(terms.Count), _change = pool.Take<double>(terms.Count);
     private readonly Buffer<double> _firstDiagonal = pool.Take<double>(terms.Count);
-    private int _known, _generation;
+    private int _knownSlots, _generation;
 
     public int Size => working.Size;
 
@@ -35,20 +43,17 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, SparsePa
     /// <summary>A residual of the joint terms' rows at the last prices, which only their prox can supply.</summary>
     public Buffer<double> JointResiduals { get; } = pool.Take<double>(terms.JointRows);
 
-    public SparsePart Sparse => sparse;
+    public SparsePart Sparse => hessian.Sparse;
 
-    public LowRankPart LowRank => lowRank;
+    public LowRankPart LowRank => hessian.LowRank;
 
-    public DenseColumns Dense => dense;
+    public DenseColumns Dense => hessian.Dense;
 
     /// <summary>Counts the changes of H.</summary>
     public int Version { get; private set; }
 
     /// <summary>Whether no row has a kink, so that the problem is one linear system.</summary>
     public bool IsSmooth { get; private set; }
-
-    /// <summary>For a smooth problem, the least regularisation of a row, relative to the first diagonal that it had.</summary>
-    public double PriceDamping { get; set; }
 
     public int Products { get; set; }
 
@@ -64,36 +69,32 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, SparsePa
     public Buffer<double> Tolerances => _tolerances.First(Size);
 
     /// <summary>Sums the Hessian that the workers have just written, and centres the model on these prices.</summary>
-    public void Assemble(Buffer<double> prices, Buffer<RowPiece>? pieces)
+    /// <param name="prices">p, by row.</param>
+    /// <param name="allRows">The rows as the master is to see them, if it sees all. Otherwise it takes the problem's own.</param>
+    public void Assemble(Buffer<double> prices, FullRowModel? allRows)
     {
         Version++;
-        sparse.Assemble(Size);
-        dense.Assemble();
-        working.Gather(pieces ?? terms.Pieces, _pieces);
+        hessian.Assemble(Size);
+        working.Gather(allRows?.Pieces ?? terms.Pieces, _pieces);
         working.Gather(prices, _centre);
-        IsSmooth = pieces is not null && Joint is [];
+        IsSmooth = allRows is not null && Joint is [];
         foreach (ref RowPiece piece in Pieces.Span)
             IsSmooth &= piece.IsSmooth || piece.MinPrice == piece.MaxPrice;
 
-        (double relative, double least) = IsSmooth ? (SmoothRegularization, PriceDamping) : (Regularization, LeastRegularization);
-        for (int slot = 0, known = _generation == working.Generation ? _known : 0; slot < Size; slot++)
-        {
-            double diagonal = Diagonal(slot);
-            _firstDiagonal[slot] = slot < known ? _firstDiagonal[slot] : diagonal;
-            sparse.Diagonal(slot) = diagonal > 0 ? sparse.Diagonal(slot) + (relative * diagonal) + (least * _firstDiagonal[slot]) : EmptyRowCurvature;
-        }
-
-        (_known, _generation) = (Size, working.Generation);
+        if (IsSmooth)
+            Regularize(SmoothRegularization, allRows!.Value.DualRegularization);
+        else
+            Regularize(Regularization, LeastRegularization);
     }
 
-    /// <summary>Asks for this relative accuracy in each load. A row whose limit is near 0 is judged by how far the barrier t lets it swing.</summary>
+    /// <summary>Asks for this relative accuracy in each load, at the barrier parameter t.</summary>
     public void SetAccuracy(double accuracy, double t)
     {
         for (int slot = 0; slot < Size; slot++)
         {
             double load = Math.Abs(_centreLoads[slot] - _pieces[slot].Excess(_centreLoads[slot]));
-            double scale = Math.Min(Math.Max(1, load), load + (100 * Math.Sqrt(t * Diagonal(slot))));
-            _tolerances[slot] = (accuracy * scale) + (1e-15 * Math.Abs(_centreLoads[slot])) + double.Epsilon;
+            double scale = Math.Min(Math.Max(1, load), load + (SwingMultiple * Math.Sqrt(t * hessian.Diagonal(slot))));
+            _tolerances[slot] = (accuracy * scale) + (LoadRounding * Math.Abs(_centreLoads[slot])) + double.Epsilon;
         }
     }
 
@@ -101,16 +102,17 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, SparsePa
     public void SetLocalAccuracy(double accuracy)
     {
         for (int slot = 0; slot < Size; slot++)
-            _tolerances[slot] = (accuracy * Math.Sqrt(sparse.Diagonal(slot))) + (2e-16 * Math.Abs(_centreLoads[slot])) + double.Epsilon;
+        {
+            double rounding = UnitRounding * Math.Abs(_centreLoads[slot]);
+            _tolerances[slot] = (accuracy * Math.Sqrt(Sparse.Diagonal(slot))) + rounding + double.Epsilon;
+        }
     }
 
     /// <summary>product = H·vector.</summary>
     public void Multiply(Buffer<double> vector, Buffer<double> product)
     {
         Products++;
-        sparse.Multiply(vector, product);
-        dense.Add(vector, product);
-        lowRank.Subtract(vector, product);
+        hessian.Multiply(vector, product);
     }
 
     /// <summary>The modelled loads at these prices.</summary>
@@ -135,5 +137,24 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, SparsePa
         return worst;
     }
 
-    private double Diagonal(int slot) => sparse.Diagonal(slot) + dense.Diagonal(slot);
+    private void Regularize(double ofDiagonal, double ofFirstDiagonal)
+    {
+        int known = _generation == working.Generation ? _knownSlots : 0;
+        for (int slot = 0; slot < Size; slot++)
+        {
+            double diagonal = hessian.Diagonal(slot);
+            if (slot >= known)
+                _firstDiagonal[slot] = diagonal;
+            ref double stored = ref Sparse.Diagonal(slot);
+            stored = diagonal > 0 ? stored + (ofDiagonal * diagonal) + (ofFirstDiagonal * _firstDiagonal[slot]) : EmptyRowCurvature;
+        }
+
+        _knownSlots = Size;
+        _generation = working.Generation;
+    }
 }
+
+/// <summary>Every row, for a master that is not to pick a working set.</summary>
+/// <param name="Pieces">φ on each row, as the master is to see it.</param>
+/// <param name="DualRegularization">If no row has a kink: the least added to a row's diagonal, as a share of its first one.</param>
+internal readonly record struct FullRowModel(Buffer<RowPiece> Pieces, double DualRegularization);

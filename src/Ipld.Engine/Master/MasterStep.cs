@@ -1,48 +1,58 @@
-using Ipld.Blocks;
 using Ipld.Execution;
 using Ipld.Interop;
-using Ipld.Modeling;
 using Ipld.Rows;
-using Ipld.Schur;
 
 namespace Ipld.Master;
 
-/// <summary>The master's side of an iteration: it picks the working rows, gathers the Hessian on them, and finds new prices.</summary>
+/// <summary>The master's side of an iteration: it finds new prices from a model on the working rows. Its arguments are by row.</summary>
 internal sealed class MasterStep
 {
     // Up to this many rows, forming H and factoring it densely beats iterating.
     private const int LargestDense = 64;
-    private const int SafeguardSteps = 500;
-    private const int FistaSteps = 50_000;
 
-    private readonly RowTerms _terms;
-    private readonly MasterGap? _gap;
+    // FISTA's most steps: where it only rescues an active set that cycles, and where it is the master.
+    private const int SafeguardSteps = 500, FistaSteps = 50_000;
+
+    // A proof of accuracy is given up once the residuals have been asked to be this much smaller than it should need.
+    private const double FinestAccuracy = 1e-9;
+
     private readonly WorkingSet _working;
-    private readonly Sweeps _sweeps;
     private readonly Interrupt _interrupt;
     private readonly PhaseClock _clock;
     private readonly MasterMethod _method;
     private readonly IMaster _master;
+    private readonly MasterGap? _gap;
     private readonly SparseFaceFactor _sparse;
     private readonly DenseFaceFactor _dense;
-    private readonly Buffer<double> _origin, _prices, _loads, _work;
+
+    // By slot: the prices that the model was built around, its last solution, and the modelled loads there.
+    private readonly Buffer<double> _origin, _prices, _loads;
+    private readonly Buffer<double> _work;
 
     public MasterStep(
-        SolverOptions options, RowTerms terms, WorkingSet working, HessianShare[] shares, Sweeps sweeps, Dispatcher dispatcher, Ranks ranks,
-        LinearAlgebra algebra, Interrupt interrupt, PhaseClock clock, BufferPool pool)
+        MasterProblem problem, WorkingSet working, SolverOptions options, LinearAlgebra algebra, Interrupt interrupt, PhaseClock clock,
+        BufferPool pool)
     {
-        MasterMethod method = terms.Joint is [] ? options.Master : MasterMethod.Fista;
-        bool certifies = options.Method is Method.ShortStep;
-        (_method, _terms, _working, _sweeps, _interrupt, _clock) = (method, terms, working, sweeps, interrupt, clock);
-        (_prices, _loads, _work) = (pool.Take<double>(terms.Count), pool.Take<double>(terms.Count), pool.Take<double>(terms.Count));
-        _origin = pool.Take<double>(terms.Count);
-        Problem = new(working, terms, new(shares, ranks, pool), new(shares, terms.Count, dispatcher, ranks, algebra.Dense, pool), shares[0].Dense, pool);
+        Problem = problem;
+        _working = working;
+        _interrupt = interrupt;
+        _clock = clock;
+        _method = problem.Joint is [] ? options.Master : MasterMethod.Fista;
+        _origin = pool.Take<double>(problem.Capacity);
+        _prices = pool.Take<double>(problem.Capacity);
+        _loads = pool.Take<double>(problem.Capacity);
+        _work = pool.Take<double>(problem.Capacity);
+
+        bool provesAccuracy = options.Method is Method.ShortStep;
+        bool mayDropEntries = _method is not MasterMethod.Cholesky && !provesAccuracy;
         ISparseCholesky cholesky = pool.Own(algebra.CreateCholesky(pool));
-        (_sparse, _dense) = (new(Problem, cholesky, mayThin: method is not MasterMethod.Cholesky && !certifies, clock, pool), new(Problem, algebra.Dense, clock, pool));
-        _master = method is MasterMethod.Fista
-            ? new FistaMaster(Problem, FistaSteps, interrupt, pool)
-            : new ActiveSetMaster(Problem, ChooseFactor, new FistaMaster(Problem, SafeguardSteps, interrupt, pool), interrupt, pool);
-        _gap = certifies ? new(Problem, Problem.LowRank.Columns > 0 ? _dense : _sparse, pool) : null;
+        _sparse = new(problem, cholesky, mayDropEntries, clock, pool);
+        _dense = new(problem, algebra.Dense, clock, pool);
+        _master = _method is MasterMethod.Fista
+            ? new FistaMaster(problem, FistaSteps, interrupt, pool)
+            : new ActiveSetMaster(problem, ChooseFactor, new FistaMaster(problem, SafeguardSteps, interrupt, pool), interrupt, pool);
+        if (provesAccuracy)
+            _gap = new(problem, problem.LowRank.Columns > 0 ? _dense : _sparse, pool);
     }
 
     public MasterProblem Problem { get; }
@@ -54,7 +64,13 @@ internal sealed class MasterStep
 
     public int Factorizations => _sparse.Factorizations + _dense.Factorizations;
 
-    public void ResetCounts() => _sparse.Analyses = _sparse.Factorizations = _dense.Factorizations = Problem.Products = 0;
+    public void ResetCounts()
+    {
+        _sparse.Analyses = 0;
+        _sparse.Factorizations = 0;
+        _dense.Factorizations = 0;
+        Problem.Products = 0;
+    }
 
     /// <summary>Drops what earlier iterations learnt, so that a cold start does not depend on them.</summary>
     public void Forget(bool illConditioned)
@@ -63,36 +79,21 @@ internal sealed class MasterStep
         _sparse.Relax(illConditioned);
     }
 
-    /// <summary>
-    /// Builds the model around these prices, at which the loads are <paramref name="loads"/> + <paramref name="stepLoads"/>.
-    /// Given <paramref name="pieces"/> in place of the problem's own, it takes in every row.
-    /// </summary>
-    public void Model(Buffer<double> prices, Buffer<double> loads, Buffer<double> stepLoads, Buffer<RowPiece>? pieces)
+    /// <summary>Builds the model around these prices from the Hessian that the workers have just written. It has no loads yet.</summary>
+    public void Assemble(Buffer<double> prices, FullRowModel? allRows)
     {
-        using PhaseClock.Scope phase = _clock.Enter(Phase.Hessian);
-        if (pieces is null)
-            _working.Update(prices, loads, stepLoads);
-        else
-            _working.AdmitAll();
-        _sweeps.Sweep(new(Job.Hessian));
-        if (_interrupt.Poll())
-            return;
-
-        Problem.Assemble(prices, pieces);
+        Problem.Assemble(prices, allRows);
         Problem.Centre.CopyTo(_origin);
         Problem.Centre.CopyTo(_prices);
         Problem.CentreLoads.Clear();
         _loads.Clear();
-        AddLoads(1, loads);
-        if (!stepLoads.IsEmpty)
-            AddLoads(1, stepLoads);
     }
 
     /// <summary>Adds to the model's loads, at all prices alike.</summary>
-    public void AddLoads(double scale, Buffer<double> byRow)
+    public void AddLoads(double scale, Buffer<double> loads)
     {
         Buffer<double> bySlot = _work.First(Problem.Size);
-        _working.Gather(byRow, bySlot);
+        _working.Gather(loads, bySlot);
         Vectors.AddScaled(Problem.CentreLoads, scale, bySlot);
         Vectors.AddScaled(_loads.First(Problem.Size), scale, bySlot);
     }
@@ -101,10 +102,10 @@ internal sealed class MasterStep
     /// Centres the model on its last solution, with the loads that the step to it really gives: rounding and regularisation part
     /// those from the modelled ones. Returns the worst residual there, as a multiple of its tolerance.
     /// </summary>
-    public double Reconcile(Buffer<double> byRow, double accuracy, double t)
+    public double Recentre(Buffer<double> loads, double accuracy, double t)
     {
         _prices.First(Problem.Size).CopyTo(Problem.Centre);
-        _working.Gather(byRow, Problem.CentreLoads);
+        _working.Gather(loads, Problem.CentreLoads);
         Problem.CentreLoads.CopyTo(_loads);
         Problem.SetAccuracy(accuracy, t);
         return Problem.Error(Problem.Centre, Problem.CentreLoads);
@@ -114,7 +115,7 @@ internal sealed class MasterStep
     public void Solve(double accuracy, double t, Buffer<double> change)
     {
         using PhaseClock.Scope phase = _clock.Enter(Phase.Master);
-        (Buffer<double> prices, Buffer<double> before) = (_prices.First(Problem.Size), _work.First(Problem.Size));
+        Buffer<double> prices = _prices.First(Problem.Size), before = _work.First(Problem.Size);
         prices.CopyTo(before);
         Problem.SetAccuracy(accuracy, t);
         if (Problem.Size > 0)
@@ -130,8 +131,12 @@ internal sealed class MasterStep
     public (double Distance, double Length) SolveWithin(double distance)
     {
         using PhaseClock.Scope phase = _clock.Enter(Phase.Master);
-        (Buffer<double> prices, Buffer<double> loads, double proved) = (_prices.First(Problem.Size), _loads.First(Problem.Size), 0);
-        for (double accuracy = distance; Problem.Size > 0 && accuracy > 1e-9 * distance && !_interrupt.IsRaised; accuracy /= 10)
+        if (Problem.Size == 0)
+            return (0, 0);
+
+        Buffer<double> prices = _prices.First(Problem.Size), loads = _loads.First(Problem.Size);
+        double proved = 0;
+        for (double accuracy = distance; accuracy > FinestAccuracy * distance && !_interrupt.IsRaised; accuracy /= 10)
         {
             Problem.SetLocalAccuracy(accuracy);
             _master.Solve(prices, loads);
@@ -146,7 +151,7 @@ internal sealed class MasterStep
         return (proved, Math.Sqrt(Math.Abs(squared)));
     }
 
-    /// <summary>Moves prices this fraction of the way by which the last solution differs from the prices that the model was built around.</summary>
+    /// <summary>Moves prices by this fraction of the step from the prices that the model was built around to its last solution.</summary>
     public void MovePrices(Buffer<double> prices, double fraction)
     {
         Buffer<int> rows = _working.Rows;
@@ -157,12 +162,13 @@ internal sealed class MasterStep
             price = fraction == 1 && price == _origin[slot] ? _prices[slot] : price + (fraction * (_prices[slot] - _origin[slot]));
         }
 
-        foreach (JointTerm term in _terms.Joint)
+        foreach (JointTerm term in Problem.Joint)
             term.Settle(term.Rows(prices), term.Slots(_loads));
     }
 
-    private FaceFactor ChooseFactor() =>
-        Problem.LowRank.Columns > 0 && (_method is MasterMethod.Cholesky || (_method is MasterMethod.Auto && Problem.Size <= LargestDense))
-            ? _dense
-            : _sparse;
+    private FaceFactor ChooseFactor()
+    {
+        bool wantsAllOfH = _method is MasterMethod.Cholesky || (_method is MasterMethod.Auto && Problem.Size <= LargestDense);
+        return wantsAllOfH && Problem.LowRank.Columns > 0 ? _dense : _sparse;
+    }
 }

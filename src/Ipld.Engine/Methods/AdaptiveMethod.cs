@@ -1,105 +1,87 @@
-using Ipld.Blocks;
-using Ipld.Setup;
+using Ipld.Termination;
 
 namespace Ipld.Methods;
 
-/// <summary>
-/// The default method: a list of attempts, from the fastest to the most robust, each taken up only if the last one falters.
-/// Leaps come first where the blocks allow them and the answer is near. Then come primal-dual steps in which the master picks
-/// the active rows, if the objective is curved. The last resort gives the rows barriers too.
-/// </summary>
-internal sealed partial class AdaptiveMethod(Engine engine, SolverOptions options) : IMethod
+/// <summary>The default method: attempts from the fastest to the most robust. Each returns null if the next is to be made.</summary>
+internal sealed class AdaptiveMethod(
+    ProjectedNewtonMethod projectedNewton, PrimalDualMethod primalDual, FeasibilityPhase feasibility, PrimalDualStarts starts,
+    Restarter restarter, Incumbent incumbent, SolveMonitor monitor, ProblemTraits traits, bool hasDenseColumns) : IMethod
 {
-    // Leaps from a cold start need some variables to stay free. They begin to fail when over nine in ten are pressed on a bound.
-    private const double MostBlocked = 0.85;
+    // Projected steps from a cold start need some variables to stay free. They begin to fail when nine in ten press on a bound.
+    private const double MostPressed = 0.85;
 
-    private readonly Sweeps _sweeps = engine.Sweeps;
-    private readonly NewtonStep _step = new(engine, options.Tolerance);
-    private readonly RowBarrier _rowBarrier = new(engine.Rows, engine.Scaling.RowScales, engine.Pool);
-    private readonly Buffer<double> _prices = engine.Pool.Take<double>(engine.Rows.Count);
-    private double _firstBarrier = 1, _stiffness;
-    private bool _neededRowBarrier, _wasFeasible;
+    private bool MayPickActiveRows => traits.IsCurved && !hasDenseColumns;
 
-    public int Iterations { get; private set; }
+    public SolveStatus Run(bool isWarm, double lastObjective) =>
+        (isWarm ? FromLastSolution(lastObjective) : null)
+        ?? (MayPickActiveRows ? WithActiveRows(lastObjective) : null)
+        ?? WithRowBarriers()
+        ?? SolveStatus.NumericalTrouble;
 
-    private bool MayPickRows => engine.IsCurved && !engine.Master.HasDenseColumns;
-
-    public SolveStatus Follow(bool warm)
+    private SolveStatus? FromLastSolution(double lastObjective)
     {
-        Iterations = 0;
-        return (warm ? FromWarmStart() : null) ?? FromColdStart() ?? SolveStatus.NumericalTrouble;
+        if (!restarter.TryLoadSolution())
+            return monitor.Interrupted;
+
+        bool needsRowBarriers = starts.LastPlan.HasRowBarriers || !MayPickActiveRows;
+        return traits.AllowsProjectedNewton && !needsRowBarriers
+            ? FinishByPrimalDual(projectedNewton.RunFromWarmPoint(), lastObjective)
+            : primalDual.Run(starts.TryWarm(needsRowBarriers, lastObjective), Patience.Hasty).Status;
     }
 
-    private SolveStatus? FromWarmStart()
+    private SolveStatus? WithActiveRows(double lastObjective)
     {
-        engine.LoadWarmStart(_prices);
-        bool withRowBarrier = _neededRowBarrier || !MayPickRows;
-        return engine.CanLeap && !withRowBarrier ? Leap(snap: true) : Iterate(StartWarm(withRowBarrier), patient: false);
-    }
+        if (starts.TryColdPoint() is not { } start)
+            return monitor.Interrupted;
 
-    private SolveStatus? FromColdStart()
-    {
-        if (MayPickRows)
+        if (traits.AllowsProjectedNewton && start.PressedVariables <= MostPressed * traits.Variables)
         {
-            Tally start = Restart(withRowBarrier: false);
-            if (engine.CanLeap && start.Blocked <= MostBlocked * engine.Variables)
-            {
-                if (Leap(snap: false) is { } leapt)
-                    return leapt;
-                Restart(withRowBarrier: false);
-            }
-
-            if (Iterate(Centre(_firstBarrier, looseness: 1), patient: false) is { } status)
+            if (FinishByPrimalDual(projectedNewton.RunFromColdPoint(), lastObjective) is { } status)
                 return status;
+            if (starts.TryColdPoint() is null)
+                return monitor.Interrupted;
         }
 
-        return WithRowBarriers();
+        return primalDual.Run(starts.TryCentreColdPoint(), Patience.Hasty).Status;
     }
 
-    /// <summary>Tries each stance in turn. Until a feasible point has been seen, each failure is followed by a search for one.</summary>
+    /// <summary>If projected Newton steps did not settle, primal-dual steps go on from their best point.</summary>
+    private SolveStatus? FinishByPrimalDual(ProjectedOutcome outcome, double lastObjective)
+    {
+        if (outcome.Status is not null || outcome.HasDiverged)
+            return outcome.Status;
+
+        incumbent.Close();
+        if (!restarter.TryLoadSolution())
+            return monitor.Interrupted;
+        return primalDual.Run(starts.TryWarm(withRowBarriers: false, lastObjective), Patience.Hasty).Status;
+    }
+
+    /// <summary>Tries each restart in turn. A ray, or a failure with no feasible point seen, is followed by a search for one.</summary>
     private SolveStatus? WithRowBarriers()
     {
-        bool hasRay = _wasFeasible = false;
-        foreach (RestartSettings stance in RestartSettings.All.AsSpan(0, engine.NeedsScaling ? RestartSettings.All.Length : 1))
+        ReadOnlySpan<RestartSettings> restarts = RestartSettings.All.AsSpan(0, traits.NeedsScaling ? RestartSettings.All.Length : 1);
+        Patience patience = restarts.Length > 1 ? Patience.Steady : Patience.LastResort;
+        bool hasRay = false, isFeasible = false;
+        foreach (RestartSettings restart in restarts)
         {
-            SolveStatus? status = hasRay ? SolveStatus.Unbounded : Iterate(StartWithRowBarrier(stance), patient: true);
-            if (status is not (null or SolveStatus.Unbounded))
-                return status;
-            hasRay = status is not null;
-            if ((hasRay || !_wasFeasible) && engine.Rows.Joint is [] && Diagnose(stance, hasRay) is { } verdict)
-                return verdict;
+            if (!hasRay)
+            {
+                PrimalDualOutcome outcome = primalDual.Run(starts.TryWithRowBarriers(restart, seeksFeasibility: false), patience);
+                if (outcome.Status is not (null or SolveStatus.Unbounded))
+                    return outcome.Status;
+                hasRay = outcome.Status is SolveStatus.Unbounded;
+                isFeasible |= outcome.SawFeasiblePoint;
+            }
+
+            if (traits.HasJointTerms || (isFeasible && !hasRay))
+                continue;
+            PrimalDualOutcome search = feasibility.Run(restart, patience, hasRay);
+            if (search.Status is not null)
+                return search.Status;
+            isFeasible |= search.SawFeasiblePoint;
         }
 
         return null;
-    }
-
-    /// <summary>
-    /// Minimises the breach of the rows, with the objective switched off. That ends at a feasible point, which with a ray proves the
-    /// problem unbounded; or at prices that prove it infeasible.
-    /// </summary>
-    private SolveStatus? Diagnose(RestartSettings stance, bool hasRay)
-    {
-        SolveStatus? status;
-        try
-        {
-            _sweeps.Sweep(new(Job.DropAim));
-            _rowBarrier.IsElastic = true;
-            status = Iterate(StartWithRowBarrier(stance), patient: true);
-        }
-        finally
-        {
-            _rowBarrier.IsElastic = false;
-            _sweeps.Sweep(new(Job.RestoreAim));
-        }
-
-        if (status is not SolveStatus.Optimal || !hasRay)
-            return status is SolveStatus.Optimal ? null : status;
-
-        Tally tally = _sweeps.Sweep(new(Job.Advance) { Prices = _prices, Proximity = 1 });
-        if (_sweeps.WasCutShort)
-            return engine.Interrupt.Reason;
-        engine.Incumbent.Clear();
-        engine.Incumbent.Offer(engine.Judge.Assess(tally, _sweeps.First, _prices), _sweeps.First, _prices);
-        return SolveStatus.Unbounded;
     }
 }

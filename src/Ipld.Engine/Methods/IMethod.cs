@@ -1,10 +1,9 @@
 namespace Ipld.Methods;
 
-/// <summary>A way to move the barrier parameter and the point. It offers each point that it reaches to the incumbent.</summary>
+/// <summary>A way to move the barrier parameter and the point. It shows each point that it reaches to the monitor.</summary>
 internal interface IMethod
 {
-    int Iterations { get; }
-
-    /// <param name="warm">Whether to start from the point and prices that the solution holds.</param>
-    SolveStatus Follow(bool warm);
+    /// <param name="isWarm">Whether to start from the point and prices that the solution holds.</param>
+    /// <param name="lastObjective">The objective of the solve that this one follows, or 0.</param>
+    SolveStatus Run(bool isWarm, double lastObjective);
 }

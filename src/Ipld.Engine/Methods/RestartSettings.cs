@@ -1,18 +1,29 @@
+using Ipld.Master;
+
 namespace Ipld.Methods;
 
 /// <summary>How an attempt on a linear, quadratic or cone program treats the size of x, which nothing tells in advance.</summary>
 /// <param name="Boost">How many times further out it starts than the rows call for.</param>
-/// <param name="IsPulled">Whether a pull that fades with t draws x towards 0. It stops x from running off along a flat ray.</param>
+/// <param name="RegularizesNorm">Whether the primal regularisation draws x towards 0, which stops it running off along a flat ray.</param>
 /// <param name="ExpectsTypical">Whether x is expected to be as large as the typical limit, rather than the largest.</param>
-/// <param name="Damping">The master's <see cref="Master.MasterProblem.PriceDamping"/>.</param>
-/// <param name="Stiffness">The relative gap below which the curvature given to flat variables stops falling with t.</param>
-internal readonly record struct RestartSettings(double Boost, bool IsPulled, bool ExpectsTypical, double Damping, double Stiffness = 1e-6)
+/// <param name="DualRegularization">See <see cref="FullRowModel"/>.</param>
+/// <param name="RegularizationFloor">The relative gap below which the primal regularisation stops falling with t.</param>
+internal readonly record struct RestartSettings(
+    double Boost, bool RegularizesNorm, bool ExpectsTypical, double DualRegularization, double RegularizationFloor = 1e-6)
 {
+    /// <summary>In the order in which they are tried.</summary>
     public static RestartSettings[] All { get; } =
     [
-        new(Boost: 1, IsPulled: false, ExpectsTypical: false, Damping: 1e-19),
-        new(Boost: 1, IsPulled: true, ExpectsTypical: true, Damping: 1e-16),
-        new(Boost: 1e3, IsPulled: true, ExpectsTypical: false, Damping: 1e-24),
-        new(Boost: 1, IsPulled: true, ExpectsTypical: true, Damping: 1e-16, Stiffness: 0.1),
+        // As little regularisation as serves most programs.
+        new(Boost: 1, RegularizesNorm: false, ExpectsTypical: false, DualRegularization: 1e-19),
+
+        // For optimal faces that are unbounded, in x or in the prices.
+        new(Boost: 1, RegularizesNorm: true, ExpectsTypical: true, DualRegularization: 1e-16),
+
+        // For answers far larger than the data suggests.
+        new(Boost: 1e3, RegularizesNorm: true, ExpectsTypical: false, DualRegularization: 1e-24),
+
+        // For free variables whose terms of the dual Hessian round the others away.
+        new(Boost: 1, RegularizesNorm: true, ExpectsTypical: true, DualRegularization: 1e-16, RegularizationFloor: 0.1),
     ];
 }

@@ -1,5 +1,4 @@
 using Ipld.Blocks;
-using Ipld.Master;
 using Ipld.Modeling;
 using Ipld.Rows;
 
@@ -10,24 +9,38 @@ namespace Ipld.Methods;
 /// into an upper and a lower side, and each side is a variable in a box, whose multipliers are the row's slack and excess.
 /// Eliminating the sides leaves every row a smooth quadratic piece, so the master is one linear system.
 /// </summary>
+/// <remarks>An elastic row, in the feasibility phase, may be passed at a cost of 1 for each multiple of its scale.</remarks>
 internal sealed class RowBarrier
 {
     private readonly RowTerms _terms;
     private readonly int _rows;
-    private readonly BoxView _box;
-    private readonly Buffer<double> _widths, _direction, _inverse, _pending, _spare, _softness, _units;
+    private readonly Buffer<double> _rowScales, _softness;
+
+    // By side: the upper sides of all rows, and then the lower. A side of width 0 does not exist.
+    private readonly BoxView _sides;
+    private readonly Buffer<double> _widths, _direction, _inverse, _ownStep, _spare;
     private readonly Buffer<float> _affine;
     private double _complementarity;
     private int _degree;
 
-    public RowBarrier(RowTerms terms, Buffer<double> units, BufferPool pool)
+    public RowBarrier(RowTerms terms, Buffer<double> rowScales, BufferPool pool)
     {
-        (_terms, _rows, _units) = (terms, terms.Count, units);
-        Buffer<double> Sides() => pool.Take<double>(2L * _rows);
-        (_widths, _direction, _inverse, _pending, _spare, _affine) = (Sides(), Sides(), Sides(), Sides(), Sides(), pool.Take<float>(2L * _rows));
-        (_softness, Shift, Pieces) = (pool.Take<double>(_rows), pool.Take<double>(_rows), pool.Take<RowPiece>(_rows));
+        _terms = terms;
+        _rows = terms.Count;
+        _rowScales = rowScales;
+        _softness = pool.Take<double>(_rows);
+        Pieces = pool.Take<RowPiece>(_rows);
         Origin = pool.Take<double>(_rows);
-        _box = new(Sides(), Operand.Zero, _widths, Sides(), Sides());
+        OwnLoads = pool.Take<double>(_rows);
+
+        Buffer<double> BySide() => pool.Take<double>(2L * _rows);
+        _widths = BySide();
+        _direction = BySide();
+        _inverse = BySide();
+        _ownStep = BySide();
+        _spare = BySide();
+        _sides = new(BySide(), Operand.Zero, _widths, BySide(), BySide());
+        _affine = pool.Take<float>(2L * _rows);
     }
 
     /// <summary>The rows as the master sees them.</summary>
@@ -39,124 +52,137 @@ internal sealed class RowBarrier
     /// </summary>
     public Buffer<double> Origin { get; }
 
-    /// <summary>All that <see cref="Load"/> has added to the master's loads since the rows were linearised.</summary>
-    public Buffer<double> Shift { get; }
-
-    /// <summary>Whether the hard rows may be passed, at a cost of 1 for each of their units, and the others cost nothing.</summary>
-    public bool IsElastic { get; set; }
+    /// <summary>The sum of what <see cref="TakeOwnStepLoads"/> has returned since the rows were linearised.</summary>
+    public Buffer<double> OwnLoads { get; }
 
     private int Sides => 2 * _rows;
 
     /// <summary>
-    /// Centres each side on t, and adds what that takes to the prices. No slack is less than <paramref name="looseness"/> times
-    /// the row's load, or than <paramref name="leastUnits"/> of its units.
+    /// Centres each side on t, and adds what that takes to the prices. No slack is less than <paramref name="relativeSlack"/> times
+    /// the row's load, or than <paramref name="scaledSlack"/> times its scale.
     /// </summary>
-    public void Start(double t, double looseness, double leastUnits, Buffer<double> loads, Buffer<double> prices)
+    public void Start(bool isElastic, double t, double relativeSlack, double scaledSlack, Buffer<double> loads, Buffer<double> prices)
     {
         _degree = 0;
         for (int side = 0; side < Sides; side++)
         {
-            (int row, RowPiece piece) = (side % _rows, Piece(side % _rows));
-            double width = _widths[side] = piece.IsSmooth ? 0 : side < _rows ? piece.MaxPrice : -piece.MinPrice;
-            double slack = Math.Max(Math.Abs(piece.LimitAt(side < _rows ? 1 : -1) - loads[row]), Math.Max(looseness * Math.Abs(loads[row]), leastUnits * _units[row]));
-            double given = side < _rows ? prices[row] : -prices[row], centred = Math.Min(t / (slack > 0 ? slack : looseness), width / 2);
-            _box.X[side] = width == 0 ? 0 : Math.Max(centred, Math.Min(given, width * (1 - (looseness / 2))));
-            _degree += width == 0 ? 0 : double.IsFinite(width) ? 2 : 1;
+            int row = side % _rows;
+            double sign = side < _rows ? 1 : -1;
+            RowPiece piece = Piece(row, isElastic);
+            double width = piece.IsSmooth ? 0 : sign * (side < _rows ? piece.MaxPrice : piece.MinPrice);
+            _widths[side] = width;
+            _sides.X[side] = 0;
+            if (width == 0)
+                continue;
+
+            double leastSlack = Math.Max(relativeSlack * Math.Abs(loads[row]), scaledSlack * _rowScales[row]);
+            double slack = Math.Max(Math.Abs(piece.LimitAt(sign) - loads[row]), leastSlack);
+            double centred = Math.Min(t / (slack > 0 ? slack : relativeSlack), width / 2);
+            _sides.X[side] = Math.Max(centred, Math.Min(sign * prices[row], width * (1 - (relativeSlack / 2))));
+            _degree += double.IsFinite(width) ? 2 : 1;
         }
 
-        Kernel.Run(Sides, new BoxStartKernels.Centre(_box, t));
+        Kernel.Run(Sides, new BoxStartKernels.Centre(_sides, t));
         ReadPrices(prices);
     }
 
     /// <summary>Finds the sides' own Newton step at these loads, and the pieces that stand for them.</summary>
-    public void Linearize(Buffer<double> loads, Buffer<double> prices, ref Tally tally)
+    public void Linearize(bool isElastic, Buffer<double> loads, Buffer<double> prices, ref BarrierMeasures measures)
     {
-        _complementarity = Kernel.Run(Sides, new BoxKernels.Invert(_box, Operand.Zero, Operand.Zero, Operand.One, Floats.Tiny, _inverse)).Sum;
-        tally.Complementarity += _complementarity;
-        tally.Degree += _degree;
+        BoxKernels.Invert invert = new(_sides, Operand.Zero, Operand.Zero, Operand.One, Floats.Tiny, _inverse);
+        _complementarity = Kernel.Run(Sides, invert).Sum;
+        measures.Complementarity += _complementarity;
+        measures.Degree += _degree;
         _direction.Clear();
-        Shift.Clear();
+        OwnLoads.Clear();
         for (int row = 0; row < _rows; row++)
         {
-            RowPiece piece = Piece(row);
-            double net = loads[row] - (piece.Softness * prices[row]), both = _inverse[row] + _inverse[_rows + row];
-            _pending[row] = _widths[row] == 0 ? 0 : _inverse[row] * (net - piece.Upper);
-            _pending[_rows + row] = _widths[_rows + row] == 0 ? 0 : _inverse[_rows + row] * (piece.Lower - net);
+            RowPiece piece = Piece(row, isElastic);
+            int lower = _rows + row;
+            double net = loads[row] - (piece.Softness * prices[row]);
+            double both = _inverse[row] + _inverse[lower];
+            _ownStep[row] = _widths[row] == 0 ? 0 : _inverse[row] * (net - piece.Upper);
+            _ownStep[lower] = _widths[lower] == 0 ? 0 : _inverse[lower] * (piece.Lower - net);
             _softness[row] = both == 0 ? 0 : 1 / both;
-            Origin[row] = both > 0 || piece.IsSmooth ? 0 : prices[row];
-            Pieces[row] = both > 0 ? RowPiece.Quadratic(loads[row], piece.Softness + _softness[row])
-                : piece.IsSmooth ? RowPiece.Quadratic(piece.Lower + (piece.Softness * prices[row]), piece.Softness)
-                : piece;
+            if (both > 0)
+                (Pieces[row], Origin[row]) = (RowPiece.Quadratic(loads[row], piece.Softness + _softness[row]), 0);
+            else if (piece.IsSmooth)
+                (Pieces[row], Origin[row]) = (RowPiece.Quadratic(piece.Lower + (piece.Softness * prices[row]), piece.Softness), 0);
+            else
+                (Pieces[row], Origin[row]) = (piece, prices[row]);
         }
     }
 
-    /// <summary>Tells the master of the step that the sides would take if the loads stood still.</summary>
-    public void Load(MasterStep master)
+    /// <summary>The loads that tell the master of the step that the sides would take if the true loads stood still.</summary>
+    public Buffer<double> TakeOwnStepLoads()
     {
+        Buffer<double> loads = _spare.First(_rows);
         for (int row = 0; row < _rows; row++)
-            _spare[row] = _softness[row] * (_pending[row] - _pending[_rows + row]);
-        master.AddLoads(1, _spare);
-        Vectors.AddScaled(Shift, 1, _spare.First(_rows));
+            loads[row] = _softness[row] * (_ownStep[row] - _ownStep[_rows + row]);
+        Vectors.AddScaled(OwnLoads, 1, loads);
+        return loads;
     }
 
     /// <summary>Completes the affine step. Prices are dual variables, so here the two kinds of ratio and change trade places.</summary>
-    public void Predict(Buffer<double> priceChange, ref Tally tally)
+    public void Predict(Buffer<double> priceChange, ref AffineStep step)
     {
-        Recover(priceChange);
-        Totals<double> totals = Kernel.Run(Sides, new BoxKernels.Predict(_box, _direction, _affine, _pending, _spare));
-        tally.PrimalChange -= totals.Sum + _complementarity;
-        tally.JointChange += totals.SecondSum;
-        tally.Limit(totals.SecondMax, totals.Max);
+        ShareBetweenSides(priceChange);
+        Totals<double> totals = Kernel.Run(Sides, new BoxKernels.Predict(_sides, _direction, _affine, _ownStep, _spare));
+        step.FirstOrder -= totals.Sum + _complementarity;
+        step.SecondOrder += totals.SecondSum;
+        step.Ratios.Limit(totals.SecondMax, totals.Max);
     }
 
     /// <summary>Finds the sides' own part of the corrector.</summary>
-    public void Aim(ComplementarityTarget target)
+    public void AimAt(ComplementarityTarget target)
     {
         _spare.Clear();
-        Kernel.Run(Sides, new BoxKernels.AddGradient(_box, _affine, target, _spare));
-        Kernel.Run(Sides, new DiagonalSystem.Recover(Operand.Zero, 0, _inverse, _spare, _pending));
+        Kernel.Run(Sides, new BoxKernels.AddGradient(_sides, _affine, target, _spare));
+        Kernel.Run(Sides, new DiagonalSystem.Recover(Operand.Zero, 0, _inverse, _spare, _ownStep));
     }
 
     /// <summary>Completes the corrected step. A further call adds what a further change of the prices calls for.</summary>
-    public void Correct(Buffer<double> priceChange, ComplementarityTarget target, ref Tally tally)
+    public void Correct(Buffer<double> priceChange, ComplementarityTarget target, ref StepRatios ratios)
     {
-        Recover(priceChange);
-        Totals<double> totals = Kernel.Run(Sides, new BoxKernels.Correct(_box, _direction, _affine, target, _pending));
-        tally.Limit(totals.SecondMax, totals.Max);
-        _pending.Clear();
+        ShareBetweenSides(priceChange);
+        Totals<double> totals = Kernel.Run(Sides, new BoxKernels.Correct(_sides, _direction, _affine, target, _ownStep));
+        ratios.Limit(totals.SecondMax, totals.Max);
+        _ownStep.Clear();
     }
 
     /// <summary>Moves the sides, and sets the prices of the rows that have them.</summary>
-    public void Move(StepLengths stride, Buffer<double> prices)
+    public void Move(StepLengths lengths, Buffer<double> prices)
     {
-        Kernel.Run(Sides, new BoxKernels.Move(_box, _direction, _affine, new(stride.Dual, stride.Primal, stride.Target)));
+        Kernel.Run(Sides, new BoxKernels.Move(_sides, _direction, _affine, new(lengths.Dual, lengths.Primal, lengths.Target)));
         ReadPrices(prices);
     }
 
-    private RowPiece Piece(int row) => (IsElastic, _terms.Pieces[row]) switch
+    private RowPiece Piece(int row, bool isElastic)
     {
-        (false, var own) => own,
-        (true, { IsHard: true } own) => new(own.Lower, own.Upper, 1 / _units[row], 1 / _units[row], 0),
-        _ => RowPiece.Free,
-    };
+        RowPiece own = _terms.Pieces[row];
+        if (!isElastic)
+            return own;
+        return own.IsHard ? new(own.Lower, own.Upper, 1 / _rowScales[row], 1 / _rowScales[row], 0) : RowPiece.Free;
+    }
 
     private void ReadPrices(Buffer<double> prices)
     {
         for (int row = 0; row < _rows; row++)
         {
             if (_widths[row] + _widths[_rows + row] > 0)
-                prices[row] = _box.X[row] - _box.X[_rows + row];
+                prices[row] = _sides.X[row] - _sides.X[_rows + row];
         }
     }
 
-    /// <summary>Shares what the master changed beyond the sides' own step between them.</summary>
-    private void Recover(Buffer<double> priceChange)
+    /// <summary>Replaces the sides' own step by one whose difference is the master's change of the price.</summary>
+    private void ShareBetweenSides(Buffer<double> priceChange)
     {
         for (int row = 0; row < _rows; row++)
         {
-            (double upper, double lower) = (_softness[row] * _inverse[row], _softness[row] * _inverse[_rows + row]);
-            double common = (lower * _pending[row]) + (upper * _pending[_rows + row]);
-            (_pending[row], _pending[_rows + row]) = (common + (upper * priceChange[row]), common - (lower * priceChange[row]));
+            double upperShare = _softness[row] * _inverse[row], lowerShare = _softness[row] * _inverse[_rows + row];
+            double common = (lowerShare * _ownStep[row]) + (upperShare * _ownStep[_rows + row]);
+            _ownStep[row] = common + (upperShare * priceChange[row]);
+            _ownStep[_rows + row] = common - (lowerShare * priceChange[row]);
         }
     }
 }

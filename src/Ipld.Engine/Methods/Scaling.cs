@@ -1,15 +1,21 @@
 using Ipld.Blocks;
 using Ipld.Modeling;
+using Ipld.Passes;
 using Ipld.Rows;
 
 namespace Ipld.Methods;
 
-/// <summary>Finds the natural units of a linear, quadratic or cone program, and a start that is large enough in them.</summary>
-internal sealed class Scaling(RowTerms terms, Sweeps sweeps, BufferPool pool)
+/// <summary>
+/// Finds the scale factors of a linear, quadratic or cone program, and a start that is large enough in them. The data is never
+/// changed: Newton's method does not depend on scales, and only the start, the regularisation and the proofs need them.
+/// </summary>
+internal sealed class Scaling(Iterate iterate, RowTerms terms, BufferPool pool)
 {
-    private const int Passes = 8;
+    // Each round of Ruiz's method halves the spread of the logarithms of the norms.
+    private const int Rounds = 8;
 
-    private readonly Buffer<double> _scales = pool.Take<double>(terms.Count);
+    private readonly Buffer<double> _factors = pool.TakeReserve<double>(terms.Count);
+    private readonly Buffer<double> _nearestLoads = pool.TakeReserve<double>(terms.Count), _norms = pool.TakeReserve<double>(terms.Count);
 
     /// <summary>The load that each row can be expected to have. It is 1 if the problem is not scaled.</summary>
     public Buffer<double> RowScales { get; } = pool.Take<double>(terms.Count);
@@ -17,34 +23,51 @@ internal sealed class Scaling(RowTerms terms, Sweeps sweeps, BufferPool pool)
     public void Forget() => RowScales.Span.Fill(1);
 
     /// <summary>
-    /// Starts the runs further from their bounds than the answer is likely to be, and returns a t to match. A start that is too
-    /// large costs a few iterations, but one that is too small is trapped by the bounds before it has met the rows.
+    /// Starts the blocks further from their bounds than the answer is likely to be. A start that is too large costs a few
+    /// iterations, but one that is too small is trapped by the bounds before it has met the rows.
     /// </summary>
-    public double Start(RestartSettings stance)
+    /// <returns>A t to match, or null if it was interrupted.</returns>
+    public double? TryStart(in NewtonModel model, RestartSettings restart)
     {
-        _scales.Span.Fill(1);
-        (Buffer<double> loads, Buffer<double> parts) = sweeps.Aside;
-        Tally widths = default;
-        for (int pass = 0; pass <= Passes; pass++)
-        {
-            widths = sweeps.Sweep(new(Job.Equilibrate) { Prices = pass == 0 ? default : _scales });
-            for (int row = 0; row < terms.Count; row++)
-                _scales[row] = parts[row] > 0 ? Math.Sqrt(_scales[row] / parts[row]) : _scales[row];
-        }
+        if (TryEquilibrate() is not { } sizes)
+            return null;
 
-        (double needed, double logarithms, double count) = (0, widths.Size, widths.Degree);
+        double needed = 0;
         for (int row = 0; row < terms.Count; row++)
         {
             ref readonly RowPiece piece = ref terms.Pieces[row];
-            double distance = _scales[row] * Math.Min(Math.Abs(piece.Lower - loads[row]), Math.Abs(piece.Upper - loads[row]));
-            needed = Math.Max(needed, _scales[row] * Math.Abs(piece.Excess(loads[row])));
+            double load = _nearestLoads[row];
+            double distance = _factors[row] * Math.Min(Math.Abs(piece.Lower - load), Math.Abs(piece.Upper - load));
+            needed = Math.Max(needed, _factors[row] * Math.Abs(piece.Excess(load)));
             if (distance is > 0 and < double.PositiveInfinity)
-                (logarithms, count) = (logarithms + Math.Log(distance), count + 1);
+                sizes.Add(distance);
         }
 
-        double typical = count > 0 ? Math.Exp(logarithms / count) : 1, size = stance.Boost * Math.Max(Math.Max(needed, 1), typical);
-        TensorPrimitives.Divide(size, _scales.Span, RowScales.Span);
-        double reach = sweeps.Sweep(new(Job.StartScaled) { Scale = new(size, stance.ExpectsTypical ? typical : size, stance.IsPulled) }).Drift;
-        return stance.Boost * (reach > 0 ? reach : 1);
+        double typical = sizes.Value;
+        double size = restart.Boost * Math.Max(Math.Max(needed, 1), typical);
+        TensorPrimitives.Divide(size, _factors.Span, RowScales.Span);
+        if (iterate.TryMove<ScaledStartPass, ScaledPoint>(new(model, size, restart.ExpectsTypical ? typical : size)) is not { } start)
+            return null;
+        return restart.Boost * (start.LargestRange > 0 ? start.LargestRange : 1);
+    }
+
+    /// <summary>Returns the mean scaled width of the boxes.</summary>
+    private GeometricMean? TryEquilibrate()
+    {
+        _factors.Span.Fill(1);
+        GeometricMean? widths = null;
+        for (int round = 0; round <= Rounds; round++)
+        {
+            widths = iterate.TryMove<EquilibrationPass, GeometricMean>(new(round == 0 ? default : _factors), new(_nearestLoads, _norms));
+            if (widths is null)
+                return null;
+            for (int row = 0; row < terms.Count; row++)
+            {
+                if (_norms[row] > 0)
+                    _factors[row] = Math.Sqrt(_factors[row] / _norms[row]);
+            }
+        }
+
+        return widths;
     }
 }

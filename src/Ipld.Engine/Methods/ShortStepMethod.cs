@@ -1,6 +1,7 @@
 using Ipld.Blocks;
+using Ipld.Master;
 using Ipld.Modeling;
-using Ipld.Setup;
+using Ipld.Passes;
 
 namespace Ipld.Methods;
 
@@ -8,7 +9,9 @@ namespace Ipld.Methods;
 /// The paper's method. Phase 1 (its Algorithm 2) takes damped proximal-Newton steps at t₀ until the decrement is small.
 /// Phase 2 (Algorithm 1) cuts t by σ and takes one full step each time.
 /// </summary>
-internal sealed class ShortStepMethod : IMethod
+internal sealed class ShortStepMethod(
+    Iterate iterate, Restarter restarter, InexactOracle oracle, MasterStep master, PassRunner runner, SolveMonitor monitor,
+    ProblemStatement problem, ShortStepOptions settings, Solution solution) : IMethod
 {
     // Phase 1 has no bound that can be known in advance, and does not end if Slater's condition fails.
     private const int MostPhaseOneSteps = 100_000;
@@ -16,90 +19,51 @@ internal sealed class ShortStepMethod : IMethod
     // Beyond this decrement a full step need not converge. Only a σ bolder than the proven one gets there.
     private const double LargestFullStep = 0.35;
 
-    private readonly Engine _engine;
-    private readonly SolverOptions _options;
-    private readonly ShortStepOptions _settings;
-    private readonly Buffer<double> _prices;
+    // The inexact decrement cannot be trusted below this multiple of δ + ε.
+    private const double DecrementNoise = 4;
+
+    // Phase 2 gives up once t is this share of what k_max cuts would make it.
+    private const double GiveUpShare = 1e-3;
+
+    // Late on δ and ε are tightened, but rounding allows no better than these.
+    private const double LeastDelta = 1e-9, LeastEpsilon = 1e-6;
+
+    // A proof of infeasibility is sought once in this many damped steps.
+    private const int ProofInterval = 10;
+
     private ShortStepReport _report;
-    private double _masterError;
 
-    public ShortStepMethod(Engine engine, SolverOptions options)
+    /// <summary>The factor M²/4 that makes the objective standard self-concordant. Multiplying it by that is dividing t by it.</summary>
+    /// <exception cref="NotSupportedException">The theory does not cover an objective.</exception>
+    public static double Rescaling(ProblemStatement problem)
     {
-        (_engine, _options, _settings, _prices) = (engine, options, options.ShortStep, engine.Pool.Take<double>(engine.Rows.Count));
-        _ = Rescaling(); // An objective that the theory does not cover is refused at set-up.
+        double constant = 2;
+        foreach (Block block in problem.Blocks)
+        {
+            foreach (Objective term in block.Terms)
+                constant = Math.Max(constant, term.SelfConcordance(block));
+        }
+
+        return problem.Ranks.Largest(constant * constant / 4);
     }
 
-    public int Iterations { get; private set; }
-
-    /// <summary>The prices of the iteration that is being reported.</summary>
-    public Buffer<double> Prices => _prices;
-
-    public SolveStatus Follow(bool warm)
+    public SolveStatus Run(bool isWarm, double lastObjective)
     {
-        _engine.Solution.Attempt = Attempt.ShortStep;
-        _engine.LoadColdStart(_prices, illConditioned: true);
-        if (warm)
-            _engine.LoadWarmStart(_prices);
-        else
-            _engine.Sweeps.Sweep(new(Job.StartCold));
+        monitor.Attempt = Attempt.ShortStep;
+        restarter.ResetRows(illConditioned: true);
+        bool hasStarted = isWarm ? restarter.TryLoadSolution() : restarter.TryColdPoint(NewtonModel.Exact) is not null;
+        _report = new()
+        {
+            Rescaling = Rescaling(problem),
+            IsProven = settings.IsWithinTheory,
+            PrimalOptimality = double.NaN,
+            DualOptimality = double.NaN,
+        };
 
-        (Iterations, _report) = (0, new() { Rescaling = Rescaling(), IsProven = _settings.IsWithinTheory, PrimalOptimality = double.NaN, DualOptimality = double.NaN });
-        double t = _settings.InitialBarrier / _report.Rescaling;
-        SolveStatus status = FindCentre(t) ?? FollowPath(t);
-        _engine.Solution.ShortStep = _report;
+        double t = settings.InitialBarrier / _report.Rescaling;
+        SolveStatus status = hasStarted ? FindCentre(t) ?? FollowPath(t) : monitor.Interrupted;
+        solution.ShortStep = _report;
         return status;
-    }
-
-    /// <summary>The inexact oracle: solves the slaves to δ, which leaves its gradient in the sweeps' loads and its Hessian in the master.</summary>
-    public Tally Consult(double t, Buffer<double> prices, double delta)
-    {
-        double allowed = delta / (1 + delta);
-        Tally tally = _engine.Sweeps.Sweep(new(Job.Settle) { T = t, Prices = prices, Amount = allowed * allowed / Math.Max(1, _engine.Variables) });
-        if (!_engine.Interrupt.Poll())
-            _engine.Master.Model(prices, _engine.Sweeps.First, default, _engine.Rows.Pieces);
-        return tally;
-    }
-
-    /// <summary>Algorithm 2. It goes on to β/2, so that the decrement is still within β after the first cut of t.</summary>
-    private SolveStatus? FindCentre(double t)
-    {
-        (double delta, double epsilon) = (_settings.SlaveAccuracy, _settings.MasterAccuracy);
-        for (; Iterations < MostPhaseOneSteps; _report = _report with { PhaseOneIterations = ++Iterations })
-        {
-            (Assessment point, double lambda) = Examine(t, delta, epsilon);
-            Plan(t, point);
-            bool isCentred = lambda <= Math.Max(_settings.Beta / 2, 4 * (delta + epsilon));
-            double step = isCentred ? 0 : DampedStep(lambda, delta, epsilon);
-            if (Conclude(point, t, lambda, step, phase: 1) is { } status)
-                return status;
-            if (isCentred)
-                return null;
-            _engine.Master.MovePrices(_prices, step);
-        }
-
-        return SolveStatus.IterationLimit;
-    }
-
-    /// <summary>Algorithm 1.</summary>
-    private SolveStatus FollowPath(double t)
-    {
-        (double delta, double epsilon, double step) = (_settings.SlaveAccuracy, _settings.MasterAccuracy, 1);
-        for (double floor = 1e-3 * t * Math.Pow(_report.Sigma, _report.MaxIterations); t > floor && Iterations < int.MaxValue;)
-        {
-            (t, Iterations) = (step == 1 ? _report.Sigma * t : t, Iterations + 1);
-            (Assessment point, double lambda) = Examine(t, delta, epsilon);
-            step = lambda <= LargestFullStep + (4 * (delta + epsilon)) ? 1 : DampedStep(lambda, delta, epsilon);
-            _report = _report with { LargestDecrement = Math.Max(_report.LargestDecrement, lambda), IsProven = _report.IsProven && step == 1 };
-            if (Conclude(point, t, lambda, step, phase: 2) is { } status)
-                return status;
-            _engine.Master.MovePrices(_prices, step);
-
-            // Once t is small enough, what is left of the error is the oracles'. The theory allows any smaller δ and ε.
-            if (t * _report.BarrierParameter <= _options.Tolerance * Math.Max(1, Math.Abs(point.Objective)))
-                (delta, epsilon) = (Math.Max(delta / 10, 1e-9), Math.Max(epsilon / 10, Math.Min(epsilon, 1e-6)));
-        }
-
-        return SolveStatus.NumericalTrouble;
     }
 
     private static double DampedStep(double lambda, double delta, double epsilon)
@@ -108,64 +72,127 @@ internal sealed class ShortStepMethod : IMethod
         return sure * (1 - delta) * (1 - delta) / ((1 + ((1 - delta) * sure)) * lambda);
     }
 
-    /// <summary>One oracle and one master. The paper's local norms are ours over √t.</summary>
-    private (Assessment Point, double Decrement) Examine(double t, double delta, double epsilon)
+    /// <summary>Algorithm 2. It goes on to β/2, so that the decrement is still within β after the first cut of t.</summary>
+    private SolveStatus? FindCentre(double t)
     {
-        Tally tally = Consult(t, _prices, delta);
-        if (tally.IsPartial)
-            return (Assessment.None, double.NaN);
+        (double delta, double epsilon) = (settings.SlaveAccuracy, settings.MasterAccuracy);
+        while (monitor.Iterations < MostPhaseOneSteps)
+        {
+            Examination found = Examine(t, delta, epsilon);
+            PlanPhaseTwo(t, found.Point);
+            bool isCentred = found.Decrement <= Math.Max(settings.Beta / 2, DecrementNoise * (delta + epsilon));
+            double step = isCentred ? 0 : DampedStep(found.Decrement, delta, epsilon);
+            if (Conclude(found, t, step, phase: 1) is { } status)
+                return status;
+            if (isCentred)
+                return null;
 
-        Assessment point = _engine.Judge.Assess(tally, _engine.Sweeps.First, _prices);
-        _engine.Incumbent.Offer(point, _engine.Sweeps.First, _prices);
-        if (_engine.Interrupt.IsRaised)
-            return (point, double.NaN);
+            master.MovePrices(iterate.Prices, step);
+            monitor.Iterations++;
+            _report = _report with { PhaseOneIterations = monitor.Iterations };
+        }
 
-        (double distance, double length) = _engine.Master.SolveWithin(epsilon * Math.Sqrt(t));
-        (double allowed, _masterError) = (_settings.Beta / 100, distance / Math.Sqrt(t));
+        return SolveStatus.IterationLimit;
+    }
+
+    /// <summary>Algorithm 1.</summary>
+    private SolveStatus FollowPath(double t)
+    {
+        (double delta, double epsilon) = (settings.SlaveAccuracy, settings.MasterAccuracy);
+        double floor = GiveUpShare * t * Math.Pow(_report.Sigma, _report.MaxIterations);
+        double step = 1;
+        while (t > floor && monitor.Iterations < int.MaxValue)
+        {
+            monitor.Iterations++;
+            if (step == 1)
+                t *= _report.Sigma;
+
+            Examination found = Examine(t, delta, epsilon);
+            double lambda = found.Decrement;
+            step = lambda <= LargestFullStep + (DecrementNoise * (delta + epsilon)) ? 1 : DampedStep(lambda, delta, epsilon);
+            _report = _report with
+            {
+                LargestDecrement = Math.Max(_report.LargestDecrement, lambda),
+                IsProven = _report.IsProven && step == 1,
+            };
+            if (Conclude(found, t, step, phase: 2) is { } status)
+                return status;
+            master.MovePrices(iterate.Prices, step);
+
+            // Once t is small enough, what is left of the error is the oracles'. The theory allows any smaller δ and ε.
+            if (t * _report.BarrierParameter <= monitor.Tolerance * Math.Max(1, Math.Abs(found.Point.Objective)))
+            {
+                delta = Math.Max(delta / 10, LeastDelta);
+                epsilon = Math.Max(epsilon / 10, Math.Min(epsilon, LeastEpsilon));
+            }
+        }
+
+        return SolveStatus.NumericalTrouble;
+    }
+
+    /// <summary>One oracle and one master. The paper's local norms are ours over √t.</summary>
+    private Examination Examine(double t, double delta, double epsilon)
+    {
+        if (oracle.TrySolveSlaves(t, delta) is not { } slaves)
+            return new(Assessment.None);
+
+        bool hasModel = oracle.TryModel();
+        Assessment point = monitor.Assess(slaves.Evaluation);
+        monitor.Offer(point);
+        if (!hasModel)
+            return new(point);
+
+        (double distance, double length) = master.SolveWithin(epsilon * Math.Sqrt(t));
+        double masterError = distance / Math.Sqrt(t);
+        double allowed = settings.Beta / 100;
         _report = _report with
         {
-            BarrierParameter = tally.Degree,
-            SlaveSteps = _report.SlaveSteps + (tally.SlaveSteps / Math.Max(1, _engine.Variables)),
-            IsProven = _report.IsProven && Math.Sqrt(tally.Size) <= allowed / (1 + allowed) && _masterError <= allowed,
+            BarrierParameter = slaves.Evaluation.Barriers.Degree,
+            SlaveSteps = _report.SlaveSteps + (slaves.Steps / oracle.Variables),
+            IsProven = _report.IsProven && Math.Sqrt(slaves.SquaredDecrement) <= allowed / (1 + allowed) && masterError <= allowed,
         };
-        return (point, double.IsFinite(tally.Size) ? length / Math.Sqrt(t) : double.NaN);
+        return new(point, double.IsFinite(slaves.SquaredDecrement) ? length / Math.Sqrt(t) : double.NaN, masterError);
     }
 
-    /// <summary>Sets σ, and k_max for the t at which the barrier's share of the gap, ν·t, is half the tolerance.</summary>
-    private void Plan(double t, in Assessment point)
+    /// <summary>Sets the paper's σ, and k_max for the t at which the barrier's share of the gap, ν·t, is half the tolerance.</summary>
+    private void PlanPhaseTwo(double t, in Assessment point)
     {
-        (double nu, double beta) = (_report.BarrierParameter, _settings.Beta);
-        double proven = 1 - (0.29 * beta / ((0.3 * beta) + Math.Sqrt(nu))), sigma = _settings.Sigma ?? proven;
+        (double nu, double beta) = (_report.BarrierParameter, settings.Beta);
+        double proven = 1 - (0.29 * beta / ((0.3 * beta) + Math.Sqrt(nu)));
+        double sigma = settings.Sigma ?? proven;
         double size = Math.Max(1, Math.Min(Math.Abs(point.Objective), Math.Abs(point.Bound)) - (2 * nu * t));
-        double cuts = Math.Log(t / (0.5 * _options.Tolerance * size / Math.Max(1, nu))) / -Math.Log(sigma);
-        _report = _report with { Sigma = sigma, MaxIterations = cuts > 1 ? (long)Math.Ceiling(cuts) : 1, IsProven = _report.IsProven && sigma >= proven };
-    }
-
-    private SolveStatus? Conclude(in Assessment point, double t, double lambda, double step, int phase)
-    {
-        _engine.Report(Iterations, point, t, step, new() { Phase = phase, Decrement = lambda, MaxIterations = _report.MaxIterations });
-        SolveStatus? status = _engine.Verdict(point, _prices, isStruggling: step < 1 && Iterations % 10 == 9);
-        if (status is SolveStatus.Optimal && !double.IsNaN(lambda))
+        double cuts = Math.Log(t / (0.5 * monitor.Tolerance * size / Math.Max(1, nu))) / -Math.Log(sigma);
+        _report = _report with
         {
-            // The paper's norms are those of its rescaled objective.
-            double squared = _engine.Sweeps.Sweep(new(Job.MeasureGradient) { Prices = _prices }).Size;
-            double primal = _report.Rescaling * Math.Sqrt(t * squared), dual = _report.Rescaling * t * (lambda + _masterError);
-            _report = _report with { PrimalOptimality = primal, DualOptimality = dual };
-        }
-
-        return status ?? (double.IsNaN(lambda + point.Error) ? SolveStatus.NumericalTrouble : Iterations >= _options.MaxIterations ? SolveStatus.IterationLimit : null);
+            Sigma = sigma,
+            MaxIterations = cuts > 1 ? (long)Math.Ceiling(cuts) : 1,
+            IsProven = _report.IsProven && sigma >= proven,
+        };
     }
 
-    /// <summary>The factor M²/4 that makes the objective standard self-concordant. Multiplying it by that is dividing t by it.</summary>
-    private double Rescaling()
+    private SolveStatus? Conclude(in Examination found, double t, double step, int phase)
     {
-        double constant = 2;
-        foreach (Block block in _engine.Blocks)
-        {
-            foreach (Objective term in block.Terms)
-                constant = Math.Max(constant, term.SelfConcordance(block));
-        }
+        monitor.Report(found.Point, t, step, new() { Phase = phase, Decrement = found.Decrement, MaxIterations = _report.MaxIterations });
+        bool isStruggling = step < 1 && (monitor.Iterations + 1) % ProofInterval == 0;
+        SolveStatus? status = monitor.Verdict(found.Point, isStruggling);
+        if (status is SolveStatus.Optimal && !double.IsNaN(found.Decrement))
+            Certify(found, t);
 
-        return _engine.Ranks.Largest(constant * constant / 4);
+        bool hasFailed = double.IsNaN(found.Decrement + found.Point.Error);
+        return hasFailed && status is (null or SolveStatus.IterationLimit) ? SolveStatus.NumericalTrouble : status;
     }
+
+    /// <summary>The ε-primal-dual certificate. The paper's norms are those of its rescaled objective.</summary>
+    private void Certify(in Examination found, double t)
+    {
+        double squared = runner.Run<GradientNormPass, SquaredNorm>(new(iterate.Prices)).Value;
+        _report = _report with
+        {
+            PrimalOptimality = _report.Rescaling * Math.Sqrt(t * squared),
+            DualOptimality = _report.Rescaling * t * (found.Decrement + found.MasterError),
+        };
+    }
+
+    /// <summary>A point, its inexact decrement λ, and the proved error of the master's step. Those are NaN if they were not found.</summary>
+    private readonly record struct Examination(Assessment Point, double Decrement = double.NaN, double MasterError = double.NaN);
 }

@@ -9,15 +9,25 @@ internal sealed record Block(int Index, int FirstVariable, int Size, Objective[]
     /// <summary>Whether its Newton matrix has a part with no such structure.</summary>
     public bool IsDense { get; } = Set.IsDense || Terms.Any(term => term.IsDense);
 
-    /// <summary>Whether its variables are independent of each other, so that it can be cut and joined at will.</summary>
-    public bool IsSeparable => Rank == 0 && !IsDense && Set is Box;
+    /// <summary>Whether its objective is defined only where no variable is negative.</summary>
+    public bool NeedsNonNegative => Array.Exists(Terms, term => term.NeedsNonNegative);
 
-    /// <summary>Whether it is a part of a linear, quadratic or cone program, which says nothing of the size of its answer but through the rows.</summary>
-    public bool NeedsScaling => Start is null && (Set is Box or Polytope || Set.IsCone) && Array.TrueForAll(Terms, term => term is Linear or Quadratic or QuadraticForm);
+    /// <summary>Whether its variables are independent of each other, so that it can be cut and joined at will.</summary>
+    public bool IsSeparable => Rank == 0 && !IsDense && Set.IsBox;
+
+    public bool IsLinear => Array.TrueForAll(Terms, term => term.PolynomialDegree == 1);
+
+    public bool IsCurved => Array.Exists(Terms, term => term.IsCurved);
+
+    /// <summary>Whether it is part of a linear, quadratic or cone program, in which only the rows tell the size of the answer.</summary>
+    public bool NeedsScaling =>
+        Start is null && (Set.IsPolyhedral || Set.IsCone) && Array.TrueForAll(Terms, term => term.PolynomialDegree is not null);
 
     /// <summary>Whether it is a box in which every variable has a positive curvature of its own, and nothing else limits a step.</summary>
-    public bool CanLeap => Set is Box && Array.TrueForAll(Terms, term => term is Quadratic or AlphaFair or Linear or LogAffine)
-        && Array.Exists(Terms, term => term is Quadratic or AlphaFair && term.IsCurved) && !Array.Exists(Terms, term => term is AlphaFair { IsCurved: false });
+    public bool AllowsProjectedNewton =>
+        Set.IsBox
+        && Array.TrueForAll(Terms, term => term.AllowsProjectedNewton)
+        && Array.Exists(Terms, term => term.IsCurved && term.Rank == 0);
 
     public HashSet<int> LoadedRows()
     {

@@ -26,6 +26,13 @@ internal sealed class CompressedColumns
     public double this[int row, int column] =>
         Array.BinarySearch(_rows, _starts[column], _starts[column + 1] - _starts[column], row) is >= 0 and int position ? Values[position] : 0;
 
+    /// <summary>How many entries of a column lie above the diagonal.</summary>
+    public int CountAboveDiagonal(int column)
+    {
+        int position = Array.BinarySearch(_rows, _starts[column], _starts[column + 1] - _starts[column], column);
+        return (position >= 0 ? position : ~position) - _starts[column];
+    }
+
     /// <summary>Sorts each column, adds up repeated entries and drops zeros.</summary>
     public static CompressedColumns Tidy(ReadOnlySpan<int> starts, ReadOnlySpan<int> rowIndices, Values entries)
     {

@@ -6,11 +6,10 @@ namespace Ipld.Modeling;
 /// <summary>Checks that a matrix is the Hessian of a convex quadratic. A bound computed from any other would be no bound.</summary>
 internal static class Convexity
 {
-    public static string? FindFault(Matrix matrix)
+    public static void Require(Matrix matrix)
     {
         if (matrix.Rows != matrix.Columns)
-            return $"The matrix must be square, but is {matrix.Rows} by {matrix.Columns}.";
-
+            throw new ArgumentException($"The matrix must be square, but is {matrix.Rows} by {matrix.Columns}.", nameof(matrix));
 
         // Relative to the diagonal. It forgives the rounding of a sum over a row, and no more.
         double allowance = 1e-14 * Math.Min(matrix.Rows, 10_000);
@@ -24,9 +23,9 @@ internal static class Convexity
                 (int i, double entry) = (q.Rows[k], q.Values[k]);
                 double scale = Math.Sqrt(diagonal) * Math.Sqrt(q[i, i]);
                 if (Math.Abs(entry - q[j, i]) > 1e-13 * Math.Max(Math.Abs(entry), scale > 0 ? scale : 0))
-                    return Invariant($"The matrix is not symmetric: entry ({i}, {j}) is {entry}, but entry ({j}, {i}) is {q[j, i]}.");
+                    throw new ArgumentException(Invariant($"The matrix is not symmetric: entry ({i}, {j}) is {entry}, but entry ({j}, {i}) is {q[j, i]}."), nameof(matrix));
                 if (!(Math.Abs(entry) <= scale * (1 + allowance)))
-                    return Invariant($"The objective is not convex: entry ({i}, {j}) is {entry}, which the diagonal does not allow.");
+                    throw new NotConvexException(Invariant($"The objective is not convex: entry ({i}, {j}) is {entry}, which the diagonal does not allow."), nameof(matrix));
                 if (i >= j)
                     continue;
                 rows.Add(i);
@@ -40,8 +39,7 @@ internal static class Convexity
         using BufferPool pool = new();
         using Interop.ISparseCholesky cholesky = LinearAlgebra.For(q.Columns > 200 ? Backend.Auto : Backend.Managed).CreateCholesky(pool);
         cholesky.Analyze(CollectionsMarshal.AsSpan(starts), CollectionsMarshal.AsSpan(rows));
-        return cholesky.TryFactor(CollectionsMarshal.AsSpan(starts), CollectionsMarshal.AsSpan(rows), CollectionsMarshal.AsSpan(values))
-            ? null
-            : "The objective is not convex: its matrix has a negative eigenvalue.";
+        if (!cholesky.TryFactor(CollectionsMarshal.AsSpan(starts), CollectionsMarshal.AsSpan(rows), CollectionsMarshal.AsSpan(values)))
+            throw new NotConvexException("The objective is not convex: its matrix has a negative eigenvalue.", nameof(matrix));
     }
 }

@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -53,9 +52,6 @@ public abstract class Coupling
 
     internal abstract void AppendColumn(int column, List<int> rows, List<double> values);
 
-    /// <summary>Products on some columns as they are stored, or null if they must first be written out.</summary>
-    internal virtual BatchCoupling? View(int firstColumn, int count) => null;
-
     private sealed class DiagonalMap(int firstRow, double scale) : Coupling
     {
         internal override string? FindMisfit(int size) => null;
@@ -71,28 +67,5 @@ public abstract class Coupling
             rows.Add(firstRow + column);
             values.Add(scale);
         }
-    }
-
-    private sealed class MatrixMap(Matrix matrix, int firstRow) : Coupling
-    {
-        internal override string? FindMisfit(int size) => matrix.Columns == size ? null : $"its coupling matrix has {matrix.Columns} columns";
-
-        internal override long RowEnd(int size) => (long)firstRow + matrix.Rows;
-
-        internal override long Cost(int size) => matrix.Sparse.Rows.Length;
-
-        internal override int Height(int column) => matrix.Sparse.Starts[column + 1] - matrix.Sparse.Starts[column];
-
-        internal override void AppendColumn(int column, List<int> rows, List<double> values)
-        {
-            CompressedColumns sparse = matrix.Sparse;
-            for (int k = sparse.Starts[column]; k < sparse.Starts[column + 1]; k++)
-            {
-                rows.Add(firstRow + sparse.Rows[k]);
-                values.Add(sparse.Values[k]);
-            }
-        }
-
-        internal override BatchCoupling View(int firstColumn, int count) => new SparseCoupling(matrix.Sparse, firstColumn, count, firstRow);
     }
 }

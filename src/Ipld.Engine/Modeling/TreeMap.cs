@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Numerics;
-using Ipld.Blocks;
 
 namespace Ipld.Modeling;
 
@@ -21,7 +20,7 @@ internal static class TreeMap
 
         int lastRow = TensorPrimitives.Max(rows);
         CheckDistinct(rows, lastRow);
-        return Math.Max(lastRow, rows.Length) <= ushort.MaxValue ? new Stored<ushort>(parents, rows, lastRow) : new Stored<uint>(parents, rows, lastRow);
+        return Math.Max(lastRow, rows.Length) <= ushort.MaxValue ? new TreeMap<ushort>(parents, rows, lastRow) : new TreeMap<uint>(parents, rows, lastRow);
     }
 
     private static void CheckDistinct(ReadOnlySpan<int> rows, int lastRow)
@@ -37,37 +36,38 @@ internal static class TreeMap
             seen[rows[j] >> 6] |= 1UL << rows[j];
         }
     }
+}
 
-    private sealed class Stored<TIndex> : Coupling
-        where TIndex : unmanaged, IBinaryInteger<TIndex>
+/// <summary>A coupling that is a routing tree.</summary>
+internal sealed class TreeMap<TIndex> : Coupling
+    where TIndex : unmanaged, IBinaryInteger<TIndex>
+{
+    private readonly TreeEdge<TIndex>[] _edges;
+    private readonly int _lastRow;
+
+    public TreeMap(ReadOnlySpan<int> parents, ReadOnlySpan<int> rows, int lastRow)
     {
-        private readonly TreeEdge<TIndex>[] _edges;
-        private readonly int _lastRow;
+        (_edges, _lastRow) = (Pinned.Allocate<TreeEdge<TIndex>>(rows.Length), lastRow);
+        for (int j = 0; j < rows.Length; j++)
+            _edges[j] = new(parents[j] + 1, rows[j]);
+    }
 
-        public Stored(ReadOnlySpan<int> parents, ReadOnlySpan<int> rows, int lastRow)
+    public Buffer<TreeEdge<TIndex>> Edges => Pinned.View(_edges);
+
+    internal override bool IsIndivisible => true;
+
+    internal override string? FindMisfit(int size) => _edges.Length == size ? null : $"its tree has {_edges.Length}";
+
+    internal override long RowEnd(int size) => _lastRow + 1L;
+
+    internal override long Cost(int size) => size;
+
+    internal override void AppendColumn(int column, List<int> rows, List<double> values)
+    {
+        for (nint node = column + 1; node > 0; node = _edges[node - 1].Parent)
         {
-            (_edges, _lastRow) = (Pinned.Allocate<TreeEdge<TIndex>>(rows.Length), lastRow);
-            for (int j = 0; j < rows.Length; j++)
-                _edges[j] = new(parents[j] + 1, rows[j]);
+            rows.Add((int)_edges[node - 1].Row);
+            values.Add(1);
         }
-
-        internal override bool IsIndivisible => true;
-
-        internal override string? FindMisfit(int size) => _edges.Length == size ? null : $"its tree has {_edges.Length}";
-
-        internal override long RowEnd(int size) => _lastRow + 1L;
-
-        internal override long Cost(int size) => size;
-
-        internal override void AppendColumn(int column, List<int> rows, List<double> values)
-        {
-            for (nint node = column + 1; node > 0; node = _edges[node - 1].Parent)
-            {
-                rows.Add((int)_edges[node - 1].Row);
-                values.Add(1);
-            }
-        }
-
-        internal override BatchCoupling View(int firstColumn, int count) => new TreeCoupling<TIndex>(Pinned.View(_edges));
     }
 }

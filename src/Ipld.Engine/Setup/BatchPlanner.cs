@@ -1,90 +1,127 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld.Setup;
 
-/// <summary>Cuts and joins the user's blocks into runs: long enough to fill vectors and hide a virtual call, short enough to stay in cache.</summary>
+/// <summary>Cuts and joins the user's blocks into batches: long enough to fill vectors and hide a call, short enough for the cache.</summary>
 internal static class BatchPlanner
 {
-    // Not a power of two, so that a run's arrays fall in different cache sets.
-    private const int RunLength = 4072;
-    private const int LargestBatchedBlock = 24;
-    private const int BatchLanes = 32;
+    // Not a power of two, so that a batch's arrays fall in different cache sets.
+    private const int BatchLength = 4072;
+    private const int MostLanes = 32;
+
+    // Interleaved blocks are probed once for each row that any loads, so together they may load only this multiple of one's rows.
+    private const int MostRowGrowth = 8;
 
     // Below this much work a thread costs more to wake than it saves.
     private const int LeastShareCost = 4096;
 
-    public static List<BatchLayout> Plan(IReadOnlyList<Block> blocks)
+    public static List<BatchPlan> Plan(Block[] blocks)
     {
-        List<BatchLayout> runs = [];
-        for (int first = 0; first < blocks.Count;)
+        List<BatchPlan> plans = [];
+        for (int first = 0; first < blocks.Length;)
         {
             Block block = blocks[first];
-            RunKind kind = KindOf(block);
-            int count = DenseColumnPlanner.MayBeTall(block) ? 1 : kind is RunKind.Batch ? CountBatch(blocks, first) : IsDivisible(block) ? CountJoinable(blocks, first) : 1;
-            Block[] members = [.. Enumerable.Range(first, count).Select(index => blocks[index])];
-            if (count == 1 && IsDivisible(block))
-                runs.AddRange(Cut(block));
+            Structure structure = Binder.StructureOf(block);
+            Block[] members = blocks.AsSpan(first, CountMembers(blocks.AsSpan(first), structure)).ToArray();
+            if (members.Length > 1)
+            {
+                int lanes = structure.IsInterleaved ? members.Length : 1;
+                plans.Add(new(structure, new(members, 0, members.Sum(member => member.Size), lanes)));
+            }
+            else if (IsDivisible(block))
+            {
+                plans.AddRange(Cut(block, structure));
+            }
             else
-                runs.Add(new(kind is RunKind.Batch && count == 1 ? RunKind.Dense : kind, members, 0, members.Sum(member => member.Size)));
-            first += count;
+            {
+                plans.Add(new(structure.Alone ?? structure, new(members, 0, block.Size)));
+            }
+
+            first += members.Length;
         }
 
-        return runs;
+        return plans;
     }
 
-    /// <summary>Deals consecutive runs into shares of about equal cost.</summary>
-    public static BatchLayout[][] Deal(List<BatchLayout> runs, int threads)
+    /// <summary>Deals consecutive batches into shares of about equal cost. There is always at least one.</summary>
+    public static List<List<BatchPlan>> Deal(List<BatchPlan> plans, int threads)
     {
-        long total = runs.Sum(run => run.Cost), before = 0;
-        int shares = (int)Math.Clamp(total / LeastShareCost, 1, threads);
-        BatchLayout[][] dealt = [.. runs.GroupBy(run => ((before += run.Cost) - (run.Cost / 2)) * shares / total).Select(share => share.ToArray())];
-        return dealt is [] ? [[]] : dealt;
+        long total = plans.Sum(plan => plan.Cost);
+        int count = (int)Math.Clamp(total / LeastShareCost, 1, threads);
+        List<List<BatchPlan>> shares = [];
+        long before = 0, lastOwner = -1;
+        foreach (BatchPlan plan in plans)
+        {
+            before += plan.Cost;
+            long owner = (before - (plan.Cost / 2)) * count / total;
+            if (owner != lastOwner)
+                shares.Add([]);
+            shares[^1].Add(plan);
+            lastOwner = owner;
+        }
+
+        return shares is [] ? [[]] : shares;
     }
 
-    private static RunKind KindOf(Block block) =>
-        !block.IsDense && (block.Rank == 0 || (block.Size > 16 && 4 * block.Rank <= block.Size)) ? RunKind.Diagonal
-        : block.Size <= LargestBatchedBlock && block.Set is Box ? RunKind.Batch
-        : block.Set.IsCone && Array.TrueForAll(block.Terms, term => term is Linear) ? RunKind.Cone
-        : !block.Set.IsDense && 4 * block.Rank <= block.Size && Array.FindAll(block.Terms, term => term.IsDense) is [QuadraticForm { IsSparse: true }] ? RunKind.Sparse
-        : RunKind.Dense;
+    /// <summary>How many blocks from the first of these share its batch.</summary>
+    private static int CountMembers(ReadOnlySpan<Block> blocks, Structure structure)
+    {
+        if (DenseColumnPlanner.MayHaveDenseColumns(blocks[0]))
+            return 1;
+        if (structure.IsInterleaved)
+            return CountInterleaved(blocks);
+        return IsDivisible(blocks[0]) ? CountEndToEnd(blocks) : 1;
+    }
 
     private static bool IsDivisible(Block block) => block.IsSeparable && !block.Coupling.IsIndivisible;
 
-    private static IEnumerable<BatchLayout> Cut(Block block) =>
-        Enumerable.Range(0, ((block.Size - 1) / RunLength) + 1)
-            .Select(piece => new BatchLayout(RunKind.Diagonal, [block], piece * RunLength, Math.Min(RunLength, block.Size - (piece * RunLength))));
-
-    private static int CountJoinable(IReadOnlyList<Block> blocks, int first)
+    private static IEnumerable<BatchPlan> Cut(Block block, Structure structure)
     {
-        (int end, long length) = (first + 1, blocks[first].Size);
-        while (end < blocks.Count && IsDivisible(blocks[end]) && AreAlike(blocks[first], blocks[end]) && (length += blocks[end].Size) <= RunLength)
-            end++;
-        return end - first;
+        for (long offset = 0; offset < block.Size; offset += BatchLength)
+            yield return new(structure, new([block], (int)offset, (int)Math.Min(BatchLength, block.Size - offset)));
     }
 
-    /// <summary>A batch is probed once for each row that it loads, so it may not load many more rows than one block does.</summary>
-    private static int CountBatch(IReadOnlyList<Block> blocks, int first)
+    private static int CountEndToEnd(ReadOnlySpan<Block> blocks)
     {
-        HashSet<int> rows = blocks[first].LoadedRows();
-        (int end, int mostRows) = (first + 1, (8 * rows.Count) + 8);
-        for (; end < blocks.Count && end - first < BatchLanes; end++)
+        long length = blocks[0].Size;
+        for (int count = 1; count < blocks.Length; count++)
         {
-            if (blocks[end].Size != blocks[first].Size || blocks[end].Set is not Box || !AreAlike(blocks[first], blocks[end]))
-                break;
-            rows.UnionWith(blocks[end].LoadedRows());
-            if (rows.Count > mostRows)
-                break;
+            length += blocks[count].Size;
+            if (length > BatchLength || !IsDivisible(blocks[count]) || !AreAlike(blocks[0], blocks[count]))
+                return count;
         }
 
-        return end - first;
+        return blocks.Length;
     }
 
-    private static bool AreAlike(Block left, Block right)
+    private static int CountInterleaved(ReadOnlySpan<Block> blocks)
     {
-        bool alike = left.Terms.Length == right.Terms.Length && (left.Start is null) == (right.Start is null) && !DenseColumnPlanner.MayBeTall(right);
-        for (int k = 0; alike && k < left.Terms.Length; k++)
-            alike = left.Terms[k].SharesRunWith(right.Terms[k]);
-        return alike;
+        HashSet<int> rows = blocks[0].LoadedRows();
+        int mostRows = MostRowGrowth * (rows.Count + 1);
+        int most = Math.Min(blocks.Length, MostLanes);
+        for (int count = 1; count < most; count++)
+        {
+            if (blocks[count].Size != blocks[0].Size || !AreAlike(blocks[0], blocks[count]))
+                return count;
+            rows.UnionWith(blocks[count].LoadedRows());
+            if (rows.Count > mostRows)
+                return count;
+        }
+
+        return most;
+    }
+
+    private static bool AreAlike(Block first, Block other)
+    {
+        bool haveOneShape = first.Terms.Length == other.Terms.Length && (first.Start is null) == (other.Start is null);
+        if (!haveOneShape || !first.Set.SharesBatchWith(other.Set) || DenseColumnPlanner.MayHaveDenseColumns(other))
+            return false;
+        for (int k = 0; k < first.Terms.Length; k++)
+        {
+            if (!first.Terms[k].SharesBatchWith(other.Terms[k]))
+                return false;
+        }
+
+        return true;
     }
 }

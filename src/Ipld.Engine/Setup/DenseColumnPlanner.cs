@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld.Setup;
@@ -6,51 +5,65 @@ namespace Ipld.Setup;
 /// <summary>Finds the variables that join so many rows to each other that they must become the master's dense columns.</summary>
 internal static class DenseColumnPlanner
 {
-    // Below this many rows a full factor costs little, and is the more accurate.
-    private const int LeastHeight = 1000;
+    // Up to this many rows a full factor costs little, and is the more accurate.
+    private const int MostSparseRows = 1000;
 
     // Columns are worth keeping apart only while they are few beside the rows that they load, and fit in memory.
     private const int LeastRowsAColumn = 4;
     private const long MostEntries = 1 << 28;
-    private const int LongestRun = 32;
 
-    /// <summary>The same variables in the same order, with the tall ones in runs of their own.</summary>
-    public static List<BatchLayout> SetApart(List<BatchLayout> runs, int rows)
+    // A batch of dense columns holds a square matrix of its own length.
+    private const int LongestBatch = 32;
+
+    /// <summary>The same variables in the same order, with the dense columns in batches of their own.</summary>
+    public static List<BatchPlan> SetApart(List<BatchPlan> plans, int rows)
     {
-        (List<BatchLayout> result, int columns, int tallest) = ([], 0, 0);
-        foreach ((BatchLayout run, int height) in runs.SelectMany(Split))
+        List<BatchPlan> result = [];
+        int columns = 0, tallest = 0;
+        foreach ((BatchPlan plan, int height) in plans.SelectMany(Split))
         {
-            result.Add(height > LeastHeight ? run with { FirstDenseColumn = columns } : run);
-            (columns, tallest) = (columns + (height > LeastHeight ? run.Length : 0), Math.Max(tallest, height));
+            result.Add(IsDense(height) ? plan with { FirstDenseColumn = columns } : plan);
+            columns += IsDense(height) ? plan.Layout.Length : 0;
+            tallest = Math.Max(tallest, height);
         }
 
-        return (long)LeastRowsAColumn * columns <= tallest && (long)columns * rows <= MostEntries ? result : runs;
+        return (long)LeastRowsAColumn * columns <= tallest && (long)columns * rows <= MostEntries ? result : plans;
     }
 
-    /// <summary>Whether a block has enough entries to be tall. Such a block shares no run with another.</summary>
-    public static bool MayBeTall(Block block) => !block.Coupling.IsIndivisible && block.Coupling.Cost(block.Size) > LeastHeight
-        && (!block.IsSeparable || Enumerable.Range(0, block.Size).Any(column => block.Coupling.Height(column) > LeastHeight));
+    /// <summary>Whether a block has enough entries to have dense columns. Such a block shares no batch with another.</summary>
+    public static bool MayHaveDenseColumns(Block block) =>
+        HasEnoughEntries(block) && (!block.IsSeparable || IsDense(Tallest(block, 0, block.Size)));
 
-    private static IEnumerable<(BatchLayout Run, int Height)> Split(BatchLayout run)
+    private static bool IsDense(long height) => height > MostSparseRows;
+
+    private static bool HasEnoughEntries(Block block) => !block.Coupling.IsIndivisible && IsDense(block.Coupling.Cost(block.Size));
+
+    private static int Tallest(Block block, int start, int count) => Enumerable.Range(start, count).Max(block.Coupling.Height);
+
+    /// <summary>Pieces of a batch, each with the number of rows that one of its variables joins, or 0 if it is to stay in S.</summary>
+    private static IEnumerable<(BatchPlan Plan, int Height)> Split(BatchPlan plan)
     {
-        if (run.Blocks is not [Block block] || block.Coupling.IsIndivisible || block.Coupling.Cost(block.Size) <= LeastHeight)
-            return [(run, 0)];
+        if (plan.Layout.Blocks is not [Block block] || !HasEnoughEntries(block))
+            return [(plan, 0)];
         if (block.IsSeparable)
-            return Stretches(block, run.Offset, run.Offset + run.Length);
+            return Stretches(plan, block);
 
-        int height = run.Kind is RunKind.Diagonal ? Enumerable.Range(0, block.Size).Max(block.Coupling.Height) : block.LoadedRows().Count;
-        return [(run, (long)LeastRowsAColumn * block.Size <= height ? height : 0)];
+        int height = plan.Structure.IsDiagonal ? Tallest(block, 0, block.Size) : block.LoadedRows().Count;
+        return [(plan, (long)LeastRowsAColumn * block.Size <= height ? height : 0)];
     }
 
-    private static IEnumerable<(BatchLayout Run, int Height)> Stretches(Block block, int start, int end)
+    private static IEnumerable<(BatchPlan Plan, int Height)> Stretches(BatchPlan plan, Block block)
     {
-        for (int next; start < end; start = next)
+        int start = plan.Layout.Offset, end = start + plan.Layout.Length;
+        while (start < end)
         {
-            bool isTall = block.Coupling.Height(start) > LeastHeight;
-            next = start + 1;
-            while (next < end && isTall == block.Coupling.Height(next) > LeastHeight && !(isTall && next - start == LongestRun))
+            bool isDense = IsDense(block.Coupling.Height(start));
+            int last = isDense ? Math.Min(end, start + LongestBatch) : end;
+            int next = start + 1;
+            while (next < last && IsDense(block.Coupling.Height(next)) == isDense)
                 next++;
-            yield return (new(RunKind.Diagonal, [block], start, next - start), isTall ? Enumerable.Range(start, next - start).Max(block.Coupling.Height) : 0);
+            yield return (new(plan.Structure, new([block], start, next - start)), isDense ? Tallest(block, start, next - start) : 0);
+            start = next;
         }
     }
 }

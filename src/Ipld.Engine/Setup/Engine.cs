@@ -3,63 +3,67 @@ using Ipld.Execution;
 using Ipld.Master;
 using Ipld.Methods;
 using Ipld.Modeling;
+using Ipld.Passes;
 using Ipld.Rows;
 using Ipld.Schur;
 using Ipld.Termination;
 
 namespace Ipld.Setup;
 
-/// <summary>The working parts of one <see cref="Solver"/>, wired together. Every path drives the same ones.</summary>
+/// <summary>Makes the working parts of one solver, gives each what it uses, and starts and ends its solves.</summary>
 internal sealed class Engine : IDisposable
 {
     private static readonly long MachineMemory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
+    private readonly ProblemStatement _problem;
     private readonly SolverOptions _options;
-    private readonly Block[] _blocks;
+    private readonly ProblemTraits _traits;
+    private readonly Interrupt _interrupt;
+    private readonly PhaseClock _clock = new();
     private readonly Dispatcher _dispatcher;
-    private bool _isCurvedHere, _canLeapHere;
+    private readonly RowTerms _terms;
+    private readonly TerminationCheck _check;
+    private readonly Incumbent _incumbent;
+    private readonly Scaling _scaling;
+    private readonly InfeasibilityDetector _detector;
+    private readonly SolveMonitor _monitor;
+    private readonly IMethod _method;
 
-    public Engine(Problem problem, SolverOptions options)
+    public Engine(ProblemStatement problem, SolverOptions options, DomainSearcher search)
     {
-        if (options.Master is MasterMethod.Cholesky or MasterMethod.Pcg && problem.RowGroups.FirstOrDefault(group => group.Term.Joint is not null) is { } joint)
-        {
-            throw new NotSupportedException(
-                $"The {options.Master} master serves terms that treat each row alone, and the {joint.Term.GetType().Name} from row {joint.FirstRow} does not. Choose Fista or Auto.");
-        }
-
+        RequireSuitableMaster(problem, options.Master);
         LinearAlgebra algebra = LinearAlgebra.For(options.Backend);
-        (_options, Ranks, Interrupt) = (options, problem.Ranks, new(problem.Ranks));
-        Ranks.Meet(Purpose.Setup, SetupFingerprint(problem.Rows, algebra.Name, options));
-        (Variables, double largestShare) = (Ranks.Sum(problem.Variables), Ranks.Largest(problem.Variables));
-        _blocks = [.. problem.Blocks];
+        Ranks ranks = problem.Ranks;
+        ranks.Meet(Purpose.Setup, SetupFingerprint(problem.Rows, algebra.Name, options));
+        _problem = problem;
+        _options = options;
+        _traits = new(problem);
+        _interrupt = new(ranks);
         Pool = new(options.MemoryLimit ?? (MachineMemory - GC.GetTotalMemory(forceFullCollection: false)));
         try
         {
             Solution = new(problem.Variables, problem.Rows, algebra.Name);
-            Rows = new([.. problem.RowGroups], problem.Rows, Pool);
-            WorkingSet working = new(Rows, Pool);
+            _terms = new(problem.RowGroups, problem.Rows, Pool);
+            WorkingSet working = new(_terms, Pool);
+            double largestShare = ranks.Largest(problem.Variables);
             bool keepsCopy = largestShare <= options.MostCopiedVariables;
-            Run Build(BatchLayout layout) => new(
-                layout,
-                keepsCopy || layout.Lanes > 1 ? Pool.Take<double>(layout.Length) : Solution.Point.Slice(layout.FirstVariable, layout.Length),
-                Rows.Count,
-                Pool,
-                algebra);
-
-            List<BatchLayout> runs = BatchPlanner.Plan(problem.Blocks);
-            if (options is { Method: Method.Adaptive, Master: MasterMethod.Auto or MasterMethod.Pcg } && Rows.Joint is [] && Ranks.Count == 1)
-                runs = DenseColumnPlanner.SetApart(runs, Rows.Count);
-            DenseColumns dense = new(runs.Sum(run => run.FirstDenseColumn is null ? 0 : run.Length), Rows.Count, algebra.Dense, Pool);
-            BatchLayout[][] shares = BatchPlanner.Deal(runs, options.Threads);
-            Worker[] workers = Array.ConvertAll(shares, share => new Worker(Array.ConvertAll(share, Build), working, dense, Rows.Count, Pool));
+            Worker[] workers = CreateWorkers(working, keepsCopy, algebra);
             _dispatcher = new(workers.Length, options.Workers);
-            Sweeps = new(workers, _dispatcher, Ranks, Interrupt, Clock, Solution.Point, Pool) { KeepsCopy = keepsCopy, LargestShare = largestShare };
-            Master = new(options, Rows, working, Array.ConvertAll(workers, worker => worker.Hessian), Sweeps, _dispatcher, Ranks, algebra, Interrupt, Clock, Pool);
-            Master.Forget(illConditioned: false);
-            (Judge, Incumbent, Scaling) = (new(Rows), new(Solution, Sweeps, options.Tolerance), new(Rows, Sweeps, Pool));
-            InfeasibilityDetector = new(Rows, Scaling, Sweeps, Ranks, Solution, Pool) { HasCones = Ranks.Any(Array.Exists(_blocks, block => block.Set.IsCone)) };
-            NeedsScaling = !Ranks.Any(Array.Exists(_blocks, block => !block.NeedsScaling));
-            Scaling.Forget();
+            Runner = new(workers, _dispatcher, ranks, _interrupt, _clock);
+            Master = CreateMaster(workers, working, algebra);
+
+            _check = new(_terms);
+            _incumbent = new(Solution, Runner, options.Tolerance, keepsCopy, largestShare);
+            Iterate = new(Runner, _incumbent, ranks, problem.Rows, Pool);
+            _scaling = new(Iterate, _terms, Pool);
+            _scaling.Forget();
+            _detector = new(_terms, _scaling.RowScales, Runner, ranks, Solution, _traits.HasCones, Pool);
+            _monitor = new(Iterate, _check, _incumbent, _detector, working, _interrupt, _clock, options);
+
+            Oracle oracle = new(Runner, working, Master, _interrupt, _clock);
+            Restarter restarter = new(Iterate, _terms, Master, _scaling, Solution, search);
+            InexactOracle = new(Iterate, oracle, _terms, _traits, _interrupt);
+            _method = options.Method is Method.ShortStep ? CreateShortStepMethod(restarter) : CreateAdaptiveMethod(oracle, restarter);
         }
         catch
         {
@@ -68,116 +72,61 @@ internal sealed class Engine : IDisposable
         }
     }
 
-    public Ranks Ranks { get; }
-
-    /// <summary>How many there are on all ranks.</summary>
-    public double Variables { get; }
-
-    /// <summary>Whether every block's objective has some curvature.</summary>
-    public bool IsCurved { get; private set; }
-
-    /// <summary>Whether every block may <see cref="Run.Leap"/>.</summary>
-    public bool CanLeap { get; private set; }
-
-    /// <summary>Whether every block <see cref="Block.NeedsScaling"/>.</summary>
-    public bool NeedsScaling { get; }
-
-    public ReadOnlySpan<Block> Blocks => _blocks;
-
     public BufferPool Pool { get; }
-
-    public Interrupt Interrupt { get; }
-
-    public PhaseClock Clock { get; } = new();
 
     public Solution Solution { get; }
 
-    public RowTerms Rows { get; }
-
-    public Sweeps Sweeps { get; }
+    public PassRunner Runner { get; }
 
     public MasterStep Master { get; }
 
-    public Judge Judge { get; }
+    public Iterate Iterate { get; }
 
-    public Scaling Scaling { get; }
+    public InexactOracle InexactOracle { get; }
 
-    public InfeasibilityDetector InfeasibilityDetector { get; }
-
-    public Incumbent Incumbent { get; }
-
-    /// <summary>The size of the last solve's objective, if this one is warm. It sets how small t need be.</summary>
-    public double ObjectiveScale { get; private set; }
-
-    public void Begin(bool warm, TimeSpan? timeLimit, CancellationToken token)
+    /// <summary>Starts the clock, and clears the last solve's outcome. A warm start keeps its point.</summary>
+    public void Begin(bool isWarm, TimeSpan? timeLimit, CancellationToken token)
     {
-        Clock.Restart();
-        Interrupt.Arm(timeLimit, token);
-        ObjectiveScale = warm && Solution.HasPoint ? Solution.Objective : 0;
-        if (!warm)
-            Judge.Forget();
-        Solution.Reset(keepStart: warm);
+        _clock.Restart();
+        _interrupt.Arm(timeLimit, token);
+        if (!isWarm)
+            _check.Forget();
+        Solution.Reset(keepStart: isWarm);
         Master.ResetCounts();
-        Incumbent.Clear();
+        _incumbent.Clear();
+        _monitor.Iterations = 0;
+        _monitor.Attempt = Attempt.None;
     }
-
-    /// <summary>Forgets what the master has learnt, and writes prices of zero, or as near as φ allows.</summary>
-    public void LoadColdStart(Buffer<double> prices, bool illConditioned)
-    {
-        Master.Forget(illConditioned);
-        Scaling.Forget();
-        prices.Clear();
-        Sweeps.First.Clear();
-        Rows.Admit(prices, Sweeps.First);
-    }
-
-    /// <summary>Gives the runs the solution's point, and writes its prices, as near as φ now allows.</summary>
-    public void LoadWarmStart(Buffer<double> prices)
-    {
-        Solution.GetRows(Sweeps.First, prices);
-        Rows.Admit(prices, Sweeps.First);
-        Sweeps.Sweep(new(Job.StartWarm));
-    }
-
-    /// <summary>The reasons to stop that every path shares.</summary>
-    public SolveStatus? Verdict(in Assessment point, Buffer<double> prices, bool isStruggling) =>
-        point.Error <= _options.Tolerance ? SolveStatus.Optimal
-        : point.Violation > _options.Tolerance && isStruggling && InfeasibilityDetector.ProvesInfeasible(prices) && !Interrupt.IsRaised ? SolveStatus.Infeasible
-        : Interrupt.Poll() ? Interrupt.Reason
-        : null;
 
     /// <summary>Takes up the user's updates.</summary>
     public void Refresh()
     {
-        Rows.Refresh();
-        Sweeps.Sweep(new(Job.Refresh));
-        _isCurvedHere = Array.TrueForAll(_blocks, block => Array.Exists(block.Terms, term => term.IsCurved));
-        _canLeapHere = Array.TrueForAll(_blocks, block => block.CanLeap);
+        _terms.Refresh();
+        Runner.RunLocally(default(RefreshPass));
+        _traits.Refresh();
     }
 
-    /// <summary>Checks that all ranks are about to solve one problem, and pools what decides how.</summary>
-    public void Agree(bool warm)
+    /// <summary>Runs the method and completes the solution. Only the check of the point that is returned can make it optimal.</summary>
+    /// <param name="isWarm">Whether to start from the solution's point.</param>
+    /// <param name="lastObjective">The objective of the solve that this one follows, or 0.</param>
+    /// <param name="constant">The objective's constant.</param>
+    /// <param name="setupTime">What to report as the time of set-up.</param>
+    public void Solve(bool isWarm, double lastObjective, double constant, TimeSpan setupTime)
     {
-        if (Ranks.Count > 1)
-            Ranks.Meet(Purpose.Solve, Fingerprint.Of([Judge.Constant, warm ? 1 : 0], Rows.Fingerprint));
-        (IsCurved, CanLeap) = (!Ranks.Any(!_isCurvedHere), !Ranks.Any(!_canLeapHere));
-    }
+        if (_problem.Ranks.Count > 1)
+            _problem.Ranks.Meet(Purpose.Solve, Fingerprint.Of([constant, isWarm ? 1 : 0], _terms.Fingerprint));
+        _traits.Agree();
+        _check.Constant = constant;
 
-    public void Report(int iteration, in Assessment point, double t, double step, ShortStepProgress? shortStep = null) =>
-        _options.Progress?.Invoke(new()
-        {
-            Iteration = iteration,
-            Attempt = Solution.Attempt,
-            Objective = point.Objective,
-            Bound = point.Bound,
-            Gap = point.Gap,
-            Violation = point.Violation,
-            Barrier = t,
-            Step = step,
-            WorkingRows = Master.Problem.Size,
-            Elapsed = Clock.Elapsed,
-            ShortStep = shortStep,
-        });
+        SolveStatus status = _method.Run(isWarm, lastObjective);
+        Assessment point = _incumbent.Close();
+        if (point.Error <= _options.Tolerance)
+            status = SolveStatus.Optimal;
+        else if (status is SolveStatus.Optimal)
+            status = SolveStatus.NumericalTrouble;
+        SolveTimes times = _clock.Read(setupTime);
+        Solution.Conclude(status, point, _incumbent.HasPoint, _monitor.Iterations, _monitor.Attempt, times, _detector.Weights);
+    }
 
     public void Dispose()
     {
@@ -185,10 +134,79 @@ internal sealed class Engine : IDisposable
         Pool.Dispose();
     }
 
+    private static void RequireSuitableMaster(ProblemStatement problem, MasterMethod master)
+    {
+        RowGroup? joint = Array.Find(problem.RowGroups, group => group.Term.Joint is not null);
+        if (joint is null || master is MasterMethod.Auto or MasterMethod.Fista)
+            return;
+        throw new NotSupportedException(
+            $"The {master} master serves terms that treat each row alone, and the {joint.Term.GetType().Name} from row {joint.FirstRow} "
+            + "does not. Choose Fista or Auto.");
+    }
+
     /// <summary>All that ranks must share for their masters to reach the same bits.</summary>
-    private static long SetupFingerprint(int rows, string backend, SolverOptions options) => Fingerprint.Of<double>(
-    [
-        rows, Kernel.Width, .. backend, options.Tolerance, options.MaxIterations ?? -1, (int)options.Method, (int)options.Master,
-        options.ShortStep.InitialBarrier, options.ShortStep.Beta, options.ShortStep.SlaveAccuracy, options.ShortStep.MasterAccuracy, options.ShortStep.Sigma ?? 0,
-    ]);
+    private static long SetupFingerprint(int rows, string backend, SolverOptions options)
+    {
+        ShortStepOptions shortStep = options.ShortStep;
+        return Fingerprint.Of<double>(
+        [
+            rows, Kernel.Width, .. backend, options.Tolerance, options.MaxIterations ?? -1, (int)options.Method, (int)options.Master,
+            shortStep.InitialBarrier, shortStep.Beta, shortStep.SlaveAccuracy, shortStep.MasterAccuracy, shortStep.Sigma ?? 0,
+        ]);
+    }
+
+    private Worker[] CreateWorkers(WorkingSet working, bool keepsCopy, LinearAlgebra algebra)
+    {
+        List<BatchPlan> plans = BatchPlanner.Plan(_problem.Blocks);
+        bool masterTakesDenseColumns = _options is { Method: Method.Adaptive, Master: MasterMethod.Auto or MasterMethod.Pcg };
+        if (masterTakesDenseColumns && !_traits.HasJointTerms && _problem.Ranks.Count == 1)
+            plans = DenseColumnPlanner.SetApart(plans, _problem.Rows);
+        int denseColumns = plans.Sum(plan => plan.FirstDenseColumn is null ? 0 : plan.Layout.Length);
+        DenseColumns dense = new(denseColumns, _problem.Rows, algebra.Dense, Pool);
+
+        BlockBatch Build(BatchPlan plan)
+        {
+            BatchLayout layout = plan.Layout;
+            bool isInPlace = !keepsCopy && layout.Lanes == 1;
+            Buffer<double> x = isInPlace ? Solution.Point.Slice(layout.FirstVariable, layout.Length) : Pool.Take<double>(layout.Length);
+            return plan.Build(x, _problem.Rows, Pool, algebra);
+        }
+
+        Worker CreateWorker(List<BatchPlan> share)
+        {
+            BlockBatch[] batches = [.. share.ConvertAll(Build)];
+            HessianShare hessian = new(working, dense, batches.Sum(batch => batch.Assembler.LowRankColumns), Pool);
+            return new(batches, hessian, _problem.Rows, Pool);
+        }
+
+        return [.. BatchPlanner.Deal(plans, _options.Threads).ConvertAll(CreateWorker)];
+    }
+
+    private MasterStep CreateMaster(Worker[] workers, WorkingSet working, LinearAlgebra algebra)
+    {
+        HessianShare[] shares = Array.ConvertAll(workers, worker => worker.Hessian);
+        LowRankPart lowRank = new(shares, _problem.Rows, _dispatcher, _problem.Ranks, algebra.Dense, Pool);
+        DualHessian hessian = new(new(shares, _problem.Ranks, Pool), shares[0].Dense, lowRank);
+        MasterStep master = new(new(working, _terms, hessian, Pool), working, _options, algebra, _interrupt, _clock, Pool);
+        master.Forget(illConditioned: false);
+        return master;
+    }
+
+    private AdaptiveMethod CreateAdaptiveMethod(Oracle oracle, Restarter restarter)
+    {
+        RowBarrier rowBarrier = new(_terms, _scaling.RowScales, Pool);
+        BarrierSchedule schedule = new(_traits, _options.Tolerance);
+        PrimalDualStarts starts = new(Iterate, restarter, _scaling, rowBarrier, schedule, _monitor, _traits);
+        PredictorCorrector step = new(Iterate, Runner, oracle, Master, rowBarrier, _interrupt, _options.Tolerance, Pool);
+        PrimalDualMethod primalDual = new(Iterate, step, rowBarrier, schedule, _detector, _monitor);
+        ProjectedNewtonMethod projectedNewton = new(Iterate, oracle, Master, _monitor, _traits, _interrupt, Pool);
+        FeasibilityPhase feasibility = new(Iterate, starts, primalDual, _incumbent, _monitor);
+        return new(projectedNewton, primalDual, feasibility, starts, restarter, _incumbent, _monitor, _traits, Master.HasDenseColumns);
+    }
+
+    private ShortStepMethod CreateShortStepMethod(Restarter restarter)
+    {
+        _ = ShortStepMethod.Rescaling(_problem); // An objective that the theory does not cover is refused at set-up.
+        return new(Iterate, restarter, InexactOracle, Master, Runner, _monitor, _problem, _options.ShortStep, Solution);
+    }
 }

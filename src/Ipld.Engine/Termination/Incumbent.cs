@@ -1,34 +1,58 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
+using Ipld.Passes;
 
 namespace Ipld.Termination;
 
 /// <summary>Keeps the best point of a solve in its <see cref="Solution"/>, so that the solve can end at any moment.</summary>
-internal sealed class Incumbent(Solution solution, Sweeps sweeps, double tolerance)
+/// <param name="solution">Where the point is kept.</param>
+/// <param name="runner">Copies it there.</param>
+/// <param name="tolerance">The error at which a point is optimal.</param>
+/// <param name="keepsCopy">Whether the solution has an x of its own. If not, it is the iterate, and the best point is the last.</param>
+/// <param name="largestShare">The most variables that a rank has.</param>
+internal sealed class Incumbent(Solution solution, PassRunner runner, double tolerance, bool keepsCopy, double largestShare)
 {
+    // Up to this size a solve evaluates its first point whatever the deadline, so that there always is one to return.
+    private const int MostAlwaysStarted = 1 << 18;
+
     public Assessment Best { get; private set; }
 
-    public void Clear() => (Best, sweeps.HasPoint) = (Assessment.None, false);
+    /// <summary>Whether the solution holds a point of this solve.</summary>
+    public bool HasPoint { get; private set; }
 
-    /// <summary>Takes the runs' present point if it is optimal or the best so far, or if there is no room to keep another.</summary>
+    /// <summary>Whether a pass that moves x may be cut short without losing what the solve must return.</summary>
+    public bool AllowsUnfinishedMove => HasPoint ? keepsCopy : largestShare > MostAlwaysStarted;
+
+    public void Clear()
+    {
+        Best = Assessment.None;
+        HasPoint = false;
+    }
+
+    /// <summary>Takes the blocks' present point if it is optimal or the best so far, or if there is no room to keep another.</summary>
     public void Offer(in Assessment point, Buffer<double> loads, Buffer<double> prices)
     {
-        if (sweeps.HasPoint && sweeps.KeepsCopy && !(point.Error <= Math.Max(Best.Error, tolerance)) && !double.IsNaN(Best.Error))
+        bool isBetter = point.Error <= Math.Max(Best.Error, tolerance) || double.IsNaN(Best.Error);
+        if (HasPoint && keepsCopy && !isBetter)
             return;
 
-        (Best, sweeps.HasPoint) = (point, true);
+        Best = point;
+        HasPoint = true;
         solution.SetRows(loads, prices);
-        if (sweeps.KeepsCopy)
+        if (keepsCopy)
             Publish();
     }
 
     /// <summary>Completes the solution. Returns the last word on its point, which has now been checked against its bounds.</summary>
     public Assessment Close()
     {
-        if (!sweeps.KeepsCopy && sweeps.HasPoint)
+        if (!keepsCopy && HasPoint)
             Publish();
         return Best;
     }
 
-    private void Publish() => Best = Best with { Violation = Math.Max(Best.Violation, sweeps.Sweep(new(Job.Publish)).Violation) };
+    private void Publish()
+    {
+        BoundViolation violation = runner.Run<PublishPass, BoundViolation>(new(solution.Point));
+        Best = Best with { Violation = Math.Max(Best.Violation, violation.Value) };
+    }
 }

@@ -1,51 +1,53 @@
 using Ipld.Blocks;
-using Ipld.Methods;
 using Ipld.Modeling;
+using Ipld.Passes;
 using Ipld.Rows;
 
 namespace Ipld.Termination;
 
 /// <summary>
-/// Looks in the present prices for a proof that no point is feasible, and in the present point for a ray along which the objective
-/// falls. Iterates run off along such a certificate, so it is their large entries: each test tries several ideas of what is large.
+/// Looks in the prices for a proof that no point is feasible, and in the point for a ray along which the objective falls.
+/// Iterates run off along such a certificate, so it is their large entries: each test tries several ideas of what is large.
 /// </summary>
-internal sealed class InfeasibilityDetector(RowTerms terms, Scaling scaling, Sweeps sweeps, Ranks ranks, Solution solution, BufferPool pool)
+internal sealed class InfeasibilityDetector(
+    RowTerms terms, Buffer<double> rowScales, PassRunner runner, Ranks ranks, Solution solution, bool hasCones, BufferPool pool)
 {
     // A proof must have this much to spare beyond what its errors could do over the size of x.
     private const double Safety = 1e3;
 
-    // Where the size of a slope's parts is not known, the proof must cover points this large.
+    // It must also clear this share of the magnitudes that it was summed from.
+    private const double Rounding = 1e-11;
+
+    // Where the size of a slope's terms is not known, the proof must cover points this large.
     private const double ProvedReach = 1e9;
 
-    private static readonly double[] Cuts = [0, 1e-12, 1e-9, 1e-6, 1e-3];
+    // The shares of the largest entry below which entries are dropped, in the order in which they are tried.
+    private static readonly double[] DropTolerances = [0, 1e-12, 1e-9, 1e-6, 1e-3];
 
-    public required bool HasCones { get; init; }
+    private readonly Buffer<double> _rayLoads = pool.Take<double>(terms.Count), _rayMagnitudes = pool.Take<double>(terms.Count);
 
     /// <summary>The rows' weights in the last proof of infeasibility, scaled to a largest entry of 1.</summary>
     public Buffer<double> Weights { get; } = pool.Take<double>(terms.Count);
 
-    /// <summary>Farkas's test: whether the hard rows, weighted by these prices, demand less than any x in the sets can give.</summary>
+    /// <summary>Farkas's test: whether the hard rows, weighted by these prices, allow less than any x in the sets must give.</summary>
     public bool ProvesInfeasible(Buffer<double> prices)
     {
         double largest = 0;
         for (int row = 0; row < terms.Count; row++)
-            largest = Math.Max(largest, Math.Abs(prices[row]) * scaling.RowScales[row]);
+            largest = Math.Max(largest, Math.Abs(prices[row]) * rowScales[row]);
 
-        foreach (double cut in Cuts)
+        foreach (double dropTolerance in DropTolerances)
         {
-            (double allowed, double parts) = (0, 0);
-            for (int row = 0; row < terms.Count; row++)
-            {
-                ref readonly RowPiece piece = ref terms.Pieces[row];
-                Weights[row] = piece.IsHard && Math.Abs(prices[row]) * scaling.RowScales[row] >= cut * largest ? piece.Clamp(prices[row]) : 0;
-                (allowed, parts) = (allowed + piece.Conjugate(Weights[row]), parts + Math.Abs(piece.Conjugate(Weights[row])));
-            }
-
-            Tally tally = sweeps.Sweep(new(Job.Support) { Prices = Weights });
-            double margin = tally.Objective - tally.Slack - allowed;
-            if (sweeps.WasCutShort || (!(margin > 0) && double.IsFinite(tally.Residual)))
+            (double allowed, double magnitude) = SetWeights(prices, dropTolerance * largest);
+            if (runner.TryRun<SupportPass, Support>(new(Weights)) is not { } support)
                 return false;
-            if (margin > (1e-11 * (parts + Math.Abs(tally.Objective) + Math.Abs(tally.Slack))) + (Safety * tally.Size) + (ProvedReach * tally.Residual))
+
+            double margin = support.AtPoint - support.Bound.Descent - allowed;
+            if (!(margin > 0) && double.IsFinite(support.Bound.Residual))
+                return false;
+
+            double rounding = Rounding * (magnitude + Math.Abs(support.AtPoint) + Math.Abs(support.Bound.Descent));
+            if (margin > rounding + (Safety * support.DroppedEffect) + (ProvedReach * support.Bound.Residual))
             {
                 Vectors.Scale(Weights, 1 / (Vectors.MaxAbs(Weights) + Floats.Tiny));
                 return true;
@@ -55,39 +57,64 @@ internal sealed class InfeasibilityDetector(RowTerms terms, Scaling scaling, Swe
         return false;
     }
 
-    /// <summary>Whether x has run off along a ray that no set or row stops, and on which the objective falls. If so, the solution keeps it.</summary>
+    /// <summary>Whether x has run off along a ray that nothing stops, and on which the objective falls. The solution keeps it.</summary>
     public bool FindsRay()
     {
-        double largest = 0;
-        foreach (double cut in Cuts)
+        LoadPair loads = new(_rayLoads, _rayMagnitudes);
+        double furthest = 0;
+        foreach (double dropTolerance in DropTolerances)
         {
-            Order order = new(Job.Recede) { Amount = cut * largest };
-            Tally tally = sweeps.Sweep(order);
-            if (sweeps.WasCutShort || !((largest = tally.Drift) > 0))
+            double least = dropTolerance * furthest;
+            if (runner.TryRun<RayPass, RayCandidate>(new(least, default), loads) is not { Furthest: > 0 } candidate)
                 return false;
-            if (!Descends(tally))
+
+            furthest = candidate.Furthest;
+            if (!Descends(candidate.Objective))
                 continue;
-            sweeps.Sweep(order with { Ray = solution.Ray });
+            if (runner.TryRun<RayPass, RayCandidate>(new(least, solution.Ray), loads) is null)
+                return false;
             Vectors.Scale(solution.Ray, 1 / ranks.Largest(Vectors.MaxAbs(solution.Ray)));
-            return !sweeps.WasCutShort;
+            return true;
         }
 
         return false;
     }
 
-    private bool Descends(in Tally tally)
+    /// <summary>Returns the most weighted load that the limits allow, and the same with its terms added in magnitude.</summary>
+    private (double Allowed, double Magnitude) SetWeights(Buffer<double> prices, double least)
     {
-        (double slope, double parts, double error) = (tally.Objective, tally.Size, tally.Violation);
+        double allowed = 0, magnitude = 0;
         for (int row = 0; row < terms.Count; row++)
         {
-            (double load, RowPiece piece) = (sweeps.Aside.Loads[row], terms.Pieces[row]);
-            double price = load > 0 ? piece.MaxPrice : piece.MinPrice;
-            if (double.IsFinite(price))
-                (slope, parts) = (slope + (price * load), parts + (price * load));
-            else
-                error = Math.Max(error, Math.Abs(load) / (sweeps.Aside.Parts[row] + Floats.Tiny));
+            ref readonly RowPiece piece = ref terms.Pieces[row];
+            bool isKept = piece.IsHard && Math.Abs(prices[row]) * rowScales[row] >= least;
+            Weights[row] = isKept ? piece.Clamp(prices[row]) : 0;
+            allowed += piece.Conjugate(Weights[row]);
+            magnitude += Math.Abs(piece.Conjugate(Weights[row]));
         }
 
-        return terms.Joint is [] && error <= (HasCones ? Run.ConeProofError : Run.ProofError) && slope < -Math.Max(Safety * error, 1e-11) * parts;
+        return (allowed, magnitude);
+    }
+
+    /// <summary>Adds the rows to the blocks' slope along the ray: a soft row charges for its load, and a hard one must have none.</summary>
+    private bool Descends(RaySlope ray)
+    {
+        for (int row = 0; row < terms.Count; row++)
+        {
+            double load = _rayLoads[row];
+            double price = load > 0 ? terms.Pieces[row].MaxPrice : terms.Pieces[row].MinPrice;
+            if (double.IsFinite(price))
+            {
+                ray.Slope += price * load;
+                ray.Magnitude += price * load;
+            }
+            else
+            {
+                ray.Error = Math.Max(ray.Error, Math.Abs(load) / (_rayMagnitudes[row] + Floats.Tiny));
+            }
+        }
+
+        bool isRay = terms.Joint is [] && ray.Error <= (hasCones ? ProofTolerance.Conic : ProofTolerance.Polyhedral);
+        return isRay && ray.Slope < -Math.Max(Safety * ray.Error, Rounding) * ray.Magnitude;
     }
 }

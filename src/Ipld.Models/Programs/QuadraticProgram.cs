@@ -129,7 +129,8 @@ public sealed class QuadraticProgram : MathProgram
         catch (ArgumentException error)
         {
             string names = Labels.Some(members, j => $"'{VariableNames[j]}'");
-            throw new ArgumentException($"{(error.Message.Contains("symmetric", StringComparison.Ordinal) ? "The Hessian is not symmetric in" : refusal)} the variables {names}.", error);
+            string fault = error is NotConvexException ? refusal : "The Hessian is not symmetric in";
+            throw new ArgumentException($"{fault} the variables {names}.", error);
         }
     }
 

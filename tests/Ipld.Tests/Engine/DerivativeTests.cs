@@ -1,6 +1,7 @@
 using Ipld.Blocks;
 using Ipld.Modeling;
 using Ipld.Numerics;
+using Ipld.Setup;
 
 namespace Ipld.Tests.Engine;
 
@@ -45,9 +46,11 @@ public class DerivativeTests
 
             // The point splits into the proxes of φ and of φ*, at which the Fenchel-Young inequality is tight.
             RowPiece[] pieces = [.. Enumerable.Range(0, 5).Select(plain.Term.Piece)];
-            double[] prices = [.. pieces.Zip(point, (piece, at) => piece.Prox(0, at, 1))], loads = Catalogue.Minus(point, prices);
+            double[] prices = [.. pieces.Zip(point, (piece, at) => piece.Prox(0, at, 1))];
+            double[] loads = Catalogue.Minus(point, prices);
+            double conjugate = pieces.Zip(prices, (piece, price) => piece.Conjugate(price)).Sum();
             Expect.Near(plain.Prox(point), loads, 1e-12);
-            Expect.Near(prices.Dot(loads), plain.Value(loads) + pieces.Zip(prices, (piece, price) => piece.Conjugate(price)).Sum(), 1e-12);
+            Expect.Near(prices.Dot(loads), plain.Value(loads) + conjugate, 1e-12);
             Expect.Near(plain.Value(point), pieces.Zip(point, (piece, at) => piece.IsHard ? 0 : piece.Cost(at)).Sum(), 1e-12);
             Expect.Near(new double[5], [.. pieces.Select((piece, i) => piece.Residual(prices[i], loads[i]))], 1e-12);
         }
@@ -56,7 +59,8 @@ public class DerivativeTests
     [Fact]
     public void TheCheckerNamesWrongEntries()
     {
-        Assert.Equal(["gradient[1]", "hessian[1,"], DerivativeCheck.Derivatives(new Mistaken(), [0.3, 0.7]).Select(fault => fault.Split(' ')[0]));
+        IReadOnlyList<string> faults = DerivativeCheck.Derivatives(new Mistaken(), [0.3, 0.7]);
+        Assert.Equal(["gradient[1]", "hessian[1,"], faults.Select(fault => fault.Split(' ')[0]));
         Assert.NotEmpty(DerivativeCheck.Prox(new Mistaken(), [2.0], scale: 1));
     }
 
@@ -76,31 +80,34 @@ public class DerivativeTests
     private sealed class Evaluator : ISmoothFunction, IDisposable
     {
         private readonly BufferPool _pool = new();
-        private readonly BatchParts _run;
+        private readonly BatchParts _parts;
         private readonly Term[] _terms;
 
         public Evaluator(Objective objective, int size)
         {
             Problem problem = new();
             problem.AddBlock(size, objective);
-            _run = new(new(RunKind.Dense, [problem.Blocks[0]], 0, size), _pool.Take<double>(size), _pool, LinearAlgebra.For(Backend.Managed));
-            _terms = [.. objective.Terms.Select((term, position) => term.Bind(_run, position))];
-            _run.Refresh();
+            BatchPlan plan = Assert.Single(BatchPlanner.Plan(problem.State().Blocks));
+            BlockBatch batch = plan.Build(_pool.Take<double>(size), rows: 0, _pool, LinearAlgebra.For(Backend.Managed));
+            _parts = batch.Parts;
+            _terms = batch.Terms;
+            _parts.Refresh();
         }
 
         public double Evaluate(ReadOnlySpan<double> x, Span<double> gradient, Span<double> hessian)
         {
             Buffer<double> sum = _pool.TakeCleared<double>(x.Length);
-            x.CopyTo(_run.X);
-            _run.Curvature.Clear();
-            double value = _terms.Sum(term => term.Evaluate(_run.X, sum));
+            x.CopyTo(_parts.X);
+            _parts.Curvature.Clear();
+            double value = _terms.Sum(term => term.Evaluate(_parts.X, sum));
             sum.CopyTo(gradient);
             for (int k = 0; k < hessian.Length; k++)
             {
                 (int i, int j) = Math.DivRem(k, x.Length);
-                hessian[k] = _run.DenseParts.Concat(_run.ObjectiveParts).Sum(part => part[k])
-                    + _run.LowRankRows.Sum(forms => Enumerable.Range(0, forms.Count).Sum(f => forms.Weights[f] * forms.Row(f)[i] * forms.Row(f)[j]))
-                    + (i != j ? 0 : (_run.FixedCurvature?.Value[i] ?? 0) + (_run.Curvature.IsEmpty ? 0 : _run.Curvature[i]));
+                double LowRank(LowRankRows rows) =>
+                    Enumerable.Range(0, rows.Count).Sum(row => rows.Weights[row] * rows.Row(row)[i] * rows.Row(row)[j]);
+                double diagonal = _parts.FixedCurvatureIn(default)[i] + ((Operand)_parts.Curvature)[i];
+                hessian[k] = _parts.ObjectiveMatrices.Sum(matrix => matrix[k]) + _parts.LowRankRows.Sum(LowRank) + (i == j ? diagonal : 0);
             }
 
             return value;

@@ -1,5 +1,5 @@
-using Ipld.Methods;
 using Ipld.Numerics;
+using Ipld.Passes;
 
 namespace Ipld.Tests.Engine;
 
@@ -81,16 +81,19 @@ public class TheoryTests
     public void TheInexactOracleKeepsItsThreeBounds(double delta)
     {
         using Solver solver = new(_problem, new() { Method = Method.ShortStep, MaxIterations = 0 });
-        (Setup.Engine engine, Random random) = (solver.Engine, new(5));
-        (Buffer<double> prices, Buffer<double> unit, Buffer<double> column) = (engine.Pool.Take<double>(2), engine.Pool.Take<double>(2), engine.Pool.Take<double>(2));
+        Setup.Engine engine = solver.Engine;
+        Random random = new(5);
+        Buffer<double> unit = engine.Pool.Take<double>(2), column = engine.Pool.Take<double>(2);
         solver.Solve();
         for (int trial = 0; trial < 30; trial++)
         {
-            (double t, double[] p) = (Math.Pow(10, random.Between(-3, 0)), random.Vector(2, -3, 3));
-            p.CopyTo(prices);
-            ((ShortStepMethod)solver.Path).Consult(t, prices, delta);
-            engine.Sweeps.Sweep(new(Blocks.Job.Publish));
-            double[] rough = engine.Solution.X.ToArray(), exact = Slave(t, p), gradient = [.. engine.Sweeps.First.Span.ToArray().Zip(_limits, (load, limit) => (load - limit) / t)];
+            double t = Math.Pow(10, random.Between(-3, 0));
+            double[] p = random.Vector(2, -3, 3);
+            p.CopyTo(engine.Iterate.Prices);
+            Assert.True(engine.InexactOracle.TrySolveSlaves(t, delta) is not null && engine.InexactOracle.TryModel());
+            engine.Runner.Run<PublishPass, BoundViolation>(new(engine.Solution.Point));
+            double[] rough = engine.Solution.X.ToArray(), exact = Slave(t, p);
+            double[] gradient = [.. engine.Iterate.Loads.Span.ToArray().Zip(_limits, (load, limit) => (load - limit) / t)];
             double[][] hessian = [.. Enumerable.Range(0, 2).Select(i =>
             {
                 (unit[i], unit[1 - i]) = (1 / t, 0);
@@ -98,12 +101,17 @@ public class TheoryTests
                 return column.Span.ToArray();
             })];
 
-            double distance = Math.Sqrt(rough.Select((x, j) => Math.Pow(x - exact[j], 2) * Curvature(t, j, x) / t).Sum()), rounding = 1e-10;
+            const double Rounding = 1e-10;
+            double distance = Math.Sqrt(rough.Select((x, j) => Math.Pow(x - exact[j], 2) * Curvature(t, j, x) / t).Sum());
+            double excess = Psi(t, p, rough) - Psi(t, p, exact);
             Assert.InRange(distance, 0, delta);
-            Assert.InRange(Psi(t, p, rough) - Psi(t, p, exact), Omega(distance / (1 + distance)) - rounding, Omega(-distance / (1 - distance)) + rounding);
-            Assert.InRange(DualNorm(hessian, Catalogue.Minus(gradient, Gradient(t, exact))), 0, distance + rounding);
+            Assert.InRange(excess, Omega(distance / (1 + distance)) - Rounding, Omega(-distance / (1 - distance)) + Rounding);
+            Assert.InRange(DualNorm(hessian, Catalogue.Minus(gradient, Gradient(t, exact))), 0, distance + Rounding);
             foreach (double[] v in random.Rows(10, 2))
-                Assert.InRange(v.Dot(Hessian(t, exact).Times(v)) / v.Dot(hessian.Times(v)), Math.Pow(1 - distance, 2) - rounding, Math.Pow(1 - distance, -2) + rounding);
+            {
+                double ratio = v.Dot(Hessian(t, exact).Times(v)) / v.Dot(hessian.Times(v));
+                Assert.InRange(ratio, Math.Pow(1 - distance, 2) - Rounding, Math.Pow(1 - distance, -2) + Rounding);
+            }
         }
     }
 
@@ -154,10 +162,12 @@ public class TheoryTests
 
     private (List<Step> Steps, Solution Solution) Follow(SolverOptions options)
     {
-        (List<Step> steps, ShortStepMethod? path) = ([], null);
-        void Note(SolveProgress at) => steps.Add(new(at.ShortStep!.Value.Phase, at.Barrier, at.ShortStep.Value.Decrement, path!.Prices.Span.ToArray()));
+        List<Step> steps = [];
+        Buffer<double> prices = default;
+        void Note(SolveProgress at) =>
+            steps.Add(new(at.ShortStep!.Value.Phase, at.Barrier, at.ShortStep.Value.Decrement, prices.Span.ToArray()));
         using Solver solver = new(_problem, options with { Method = Method.ShortStep, Progress = Note });
-        path = (ShortStepMethod)solver.Path;
+        prices = solver.Engine.Iterate.Prices;
         return (steps, solver.Solve());
     }
 

@@ -2,29 +2,41 @@ using Ipld.Schur;
 
 namespace Ipld.Blocks;
 
-/// <summary>A run's share of A·B⁻¹·Aᵀ for any kind of B, by one Newton solve for each working row that the run loads.</summary>
-internal sealed class RowProbe
+/// <summary>The term of any local system, by one solve for each working row that the batch loads.</summary>
+internal sealed class RowProbe : IHessianAssembler
 {
+    private readonly LocalSystem _system;
+    private readonly int _size;
+
+    // The batch's part of A by rows, for the rows that it loads.
     private readonly Buffer<int> _rows, _starts, _columns;
     private readonly Buffer<double> _values;
 
-    public RowProbe(SparseCoupling coupling, BufferPool pool)
+    public RowProbe(LocalSystem system, SparseCoupling coupling, int size, BufferPool pool)
     {
+        _system = system;
+        _size = size;
         (int Row, int Column, double Value)[] entries = [.. coupling.Entries().OrderBy(entry => entry.Row)];
         int rowCount = entries.DistinctBy(entry => entry.Row).Count();
-        (_rows, _starts) = (pool.Take<int>(rowCount), pool.TakeCleared<int>(rowCount + 1));
-        (_columns, _values) = (pool.Take<int>(entries.Length), pool.Take<double>(entries.Length));
+        _rows = pool.Take<int>(rowCount);
+        _starts = pool.TakeCleared<int>(rowCount + 1);
+        _columns = pool.Take<int>(entries.Length);
+        _values = pool.Take<double>(entries.Length);
         for (int k = 0, i = -1; k < entries.Length; k++)
         {
-            i += k == 0 || entries[k].Row != entries[k - 1].Row ? 1 : 0;
+            if (k == 0 || entries[k].Row != entries[k - 1].Row)
+                i++;
             (_rows[i], _columns[k], _values[k]) = entries[k];
             _starts[i + 1] = k + 1;
         }
     }
 
+    public int LowRankColumns => 0;
+
     [MethodImpl(Jit.Hot)]
-    public void AddHessian(NewtonSystem system, Buffer<double> inverse, Buffer<double> step, HessianShare share)
+    public void AddTo(HessianShare share, Buffer<double> inverse, Scratch scratch)
     {
+        Buffer<double> step = scratch.Spare(_size);
         for (int i = 0; i < _rows.Length; i++)
         {
             int slot = share.Slots[_rows[i]];
@@ -34,7 +46,7 @@ internal sealed class RowProbe
             step.Clear();
             for (int k = _starts[i]; k < _starts[i + 1]; k++)
                 step[_columns[k]] = -_values[k];
-            system.Step(inverse, step, step);
+            _system.Solve(inverse, step, step);
             share.AddDiagonal(slot, Load(i, step));
             for (int earlier = 0; earlier < i; earlier++)
             {

@@ -6,6 +6,9 @@ namespace Ipld.Blocks;
 /// </summary>
 internal abstract class Cone(int size, BufferPool pool)
 {
+    // A curved boundary traps a point that comes too close to it off centre, so s and z move together and keep their distance.
+    private const double FractionToBoundary = 0.97;
+
     public Buffer<double> Slack { get; } = pool.Take<double>(size);
 
     public Buffer<double> SlackStep { get; } = pool.Take<double>(size);
@@ -37,35 +40,37 @@ internal abstract class Cone(int size, BufferPool pool)
     /// <summary>Takes from v the nearest point of the cone, which leaves zeros if it is inside.</summary>
     public abstract void KeepOutside(Buffer<double> v);
 
-    /// <summary>Remembers the second-order term of the affine step in <see cref="SlackStep"/>, and tallies where that step leads.</summary>
-    public void Predict(ref Tally tally, Buffer<double> push = default)
+    /// <summary>Remembers the second-order term of the affine step in <see cref="SlackStep"/>, and adds where that step leads.</summary>
+    public void Predict(ref AffineStep step, Buffer<double> rightHandSide = default)
     {
-        Limit(default, ref tally, push);
-        tally.PrimalChange += Vectors.Dot(Dual, SlackStep);
-        tally.JointChange += Vectors.Dot(DualStep, SlackStep);
+        Limit(default, ref step.Ratios, rightHandSide);
+        step.FirstOrder += Vectors.Dot(Dual, SlackStep);
+        step.SecondOrder += Vectors.Dot(DualStep, SlackStep);
         KeepSecondOrder();
     }
 
     /// <summary>
-    /// Finds Δz = pull − z − W⁻²Δs, and tallies how far both steps may go. If Δs was found as −s − W²·push, then the
-    /// <paramref name="push"/> gives Δz with no loss of digits.
+    /// Finds Δz = W⁻¹(λ∖τ) − z − W⁻²Δs, and makes the ratio test of both steps. If Δs was found as −s − W²·r, then that
+    /// <paramref name="rightHandSide"/> r gives Δz with no loss of digits.
     /// </summary>
-    public void Limit(ComplementarityTarget target, ref Tally tally, Buffer<double> push = default)
+    public void Limit(ComplementarityTarget target, ref StepRatios ratios, Buffer<double> rightHandSide = default)
     {
-        if (push.IsEmpty)
+        if (rightHandSide.IsEmpty)
         {
             TensorPrimitives.Negate(SlackStep.Span, DualStep.Span);
             ScaleTwice(DualStep, inverse: true);
             Vectors.AddScaled(DualStep, -1, Dual);
         }
+        else
+        {
+            rightHandSide.CopyTo(DualStep);
+        }
 
-        push.CopyTo(DualStep);
         if (target != default)
             Vectors.AddScaled(DualStep, 1, Pull(target));
 
-        // A curved boundary traps a point that comes too close to it off centre, so the pair moves together and keeps its distance.
-        double ratio = StepRatio() / 0.97;
-        tally.Limit(ratio, ratio);
+        double ratio = StepRatio() / FractionToBoundary;
+        ratios.Limit(ratio, ratio);
     }
 
     public void MoveDual(double length) => Vectors.AddScaled(Dual, length, DualStep);

@@ -3,23 +3,24 @@ using Ipld.Schur;
 
 namespace Ipld.Blocks;
 
-/// <summary>Products with one run's columns of A.</summary>
+/// <summary>Products with one batch's columns of A.</summary>
 internal abstract class BatchCoupling
 {
-    /// <summary>An upper bound on the number of rows that the run loads.</summary>
+    /// <summary>An upper bound on the number of rows that the batch loads.</summary>
     public abstract int RowCount { get; }
 
     /// <summary>result = Aᵀ·prices. The result is a <see cref="Scratch"/> vector, which has a zero before its first element.</summary>
     public abstract void MultiplyTransposed(Buffer<double> prices, Buffer<double> result);
 
-    /// <summary>loads += (A·first, A·second). Every sweep needs two products, and they cost little more than one.</summary>
+    /// <summary>loads += (A·first, A·second). Most passes need two products, and they cost little more than one.</summary>
     public abstract void Multiply(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch);
 
     /// <summary>result = |A|ᵀ·|prices|, for a result of the same kind as in <see cref="MultiplyTransposed"/>.</summary>
     public abstract void MultiplyMagnitudesTransposed(Buffer<double> prices, Buffer<double> result);
 
     /// <summary>loads += (A·first, |A|·second). A coupling with no negative entries need not override it.</summary>
-    public virtual void MultiplyWithMagnitudes(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch) =>
+    public virtual void MultiplyWithMagnitudes(
+        Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch) =>
         Multiply(first, second, loads, scratch);
 
     /// <summary>

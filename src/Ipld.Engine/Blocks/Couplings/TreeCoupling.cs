@@ -1,31 +1,9 @@
 using System.Numerics;
 using System.Runtime.Intrinsics;
+using Ipld.Modeling;
 using Ipld.Schur;
 
 namespace Ipld.Blocks;
-
-/// <summary>The last link of one route. The source is node 0, and variable j ends at node j + 1.</summary>
-internal readonly struct TreeEdge<TIndex>(int parent, int row)
-    where TIndex : unmanaged, IBinaryInteger<TIndex>
-{
-    private readonly TIndex _parent = TIndex.CreateTruncating(parent), _row = TIndex.CreateTruncating(row);
-
-    public nint Parent
-    {
-        [MethodImpl(Jit.Inline)]
-        get => Widen(_parent);
-    }
-
-    public nint Row
-    {
-        [MethodImpl(Jit.Inline)]
-        get => Widen(_row);
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static nint Widen(TIndex index) =>
-        typeof(TIndex) == typeof(ushort) ? Unsafe.BitCast<TIndex, ushort>(index) : (nint)Unsafe.BitCast<TIndex, uint>(index);
-}
 
 /// <summary>Routes that form a tree, parents first: Aᵀy is one pass down it, and Ax one pass up.</summary>
 internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges) : BatchCoupling
@@ -72,10 +50,12 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
         Buffer<double> weights, Buffer<double> form, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch)
     {
         int count = Contract(weights, form, share.Slots, scratch);
-        (Buffer<WorkingEdge> tree, Buffer<Vector128<double>> sums) = (scratch.WorkingEdges, scratch.ZeroPairs);
+        Buffer<WorkingEdge> tree = scratch.WorkingEdges;
+        Buffer<Vector128<double>> sums = scratch.ZeroPairs;
         for (int node = count; node > 0; node--)
         {
-            (WorkingEdge edge, Vector128<double> sum) = (tree[node], sums[node]);
+            WorkingEdge edge = tree[node];
+            Vector128<double> sum = sums[node];
             sums[node] = default;
             sums[edge.Parent] += sum;
             if (!column.IsEmpty)
@@ -96,8 +76,11 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
     private int Contract(Buffer<double> weights, Operand form, Buffer<int> slots, Scratch scratch)
     {
         Buffer<TreeEdge<TIndex>> edges = _edges;
-        (Buffer<WorkingEdge> tree, Buffer<Vector128<double>> sums, Buffer<int> owners) = (scratch.WorkingEdges, scratch.ZeroPairs, scratch.Indices);
-        int count = owners[0] = 0;
+        Buffer<WorkingEdge> tree = scratch.WorkingEdges;
+        Buffer<Vector128<double>> sums = scratch.ZeroPairs;
+        Buffer<int> owners = scratch.Indices;
+        owners[0] = 0;
+        int count = 0;
         for (nint j = 0; j < edges.Length; j++)
         {
             // Whether a link is working is a coin toss to the branch predictor, so a mask decides.
@@ -106,7 +89,8 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
             int above = owners[edges[j].Parent];
             tree[count + 1] = new(slot, above);
             count -= working;
-            int owner = owners[j + 1] = above ^ ((above ^ count) & working);
+            int owner = above ^ ((above ^ count) & working);
+            owners[j + 1] = owner;
             sums[owner] += Vector128.Create(weights[j], weights[j] * form[j]);
         }
 

@@ -1,8 +1,5 @@
 namespace Ipld.Blocks;
 
-/// <summary>The numbers of an <see cref="AffineObjective"/> over a run.</summary>
-internal readonly record struct AffineData(LowRankRows LowRankRows, BatchParameter Offsets, BatchParameter Weights, BufferPool Pool);
-
 /// <summary>A convex function h of one number.</summary>
 internal interface IAffineProfile
 {
@@ -15,30 +12,30 @@ internal interface IAffineProfile
 }
 
 /// <summary>Evaluates <c>Σ weightₖ·h(aₖᵀx + offsetₖ)</c>.</summary>
-internal sealed class AffineTerm<TProfile>(AffineData data) : Term
+internal sealed class AffineTerm<TProfile>(LowRankRows rows, BatchParameter offsets, BatchParameter weights, BufferPool pool) : Term
     where TProfile : struct, IAffineProfile
 {
-    private readonly Buffer<double> _arguments = data.Pool.Take<double>(data.LowRankRows.Weights.Length);
-    private readonly Buffer<double> _work = data.Pool.Take<double>(data.LowRankRows.Weights.Length);
+    private readonly Buffer<double> _arguments = pool.Take<double>(rows.Weights.Length);
+    private readonly Buffer<double> _work = pool.Take<double>(rows.Weights.Length);
 
     public override double Evaluate(Buffer<double> x, Buffer<double> gradient)
     {
-        data.LowRankRows.Multiply(x, _arguments);
-        double value = Kernel.Run(_work.Length, new Evaluation(data.Offsets.Value, data.Weights.Value, _arguments, _work, data.LowRankRows.Weights)).Sum;
-        data.LowRankRows.AddCombination(_work, gradient);
+        rows.Multiply(x, _arguments);
+        double value = Kernel.Run(_work.Length, new Evaluation(offsets.Value, weights.Value, _arguments, _work, rows.Weights)).Sum;
+        rows.AddCombination(_work, gradient);
         return value;
     }
 
+    public override void Omit() => rows.Weights.Clear();
+
     public override double StepRatio(Buffer<double> x, Buffer<double> direction)
     {
-        data.LowRankRows.Multiply(direction, _work);
+        rows.Multiply(direction, _work);
         return Kernel.Run(_work.Length, new Ratio(_arguments, _work)).Max;
     }
 
-    public override void Rest() => data.LowRankRows.Weights.Clear();
-
-    internal readonly struct Evaluation(Operand offsets, Operand weights, Buffer<double> arguments, Buffer<double> slopes, Buffer<double> curvatures)
-        : IKernel
+    internal readonly struct Evaluation(
+        Operand offsets, Operand weights, Buffer<double> arguments, Buffer<double> slopes, Buffer<double> curvatures) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)

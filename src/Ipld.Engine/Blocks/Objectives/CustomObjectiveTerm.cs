@@ -3,12 +3,16 @@ namespace Ipld.Blocks;
 /// <summary>Evaluates <see cref="CustomObjective"/>.</summary>
 internal sealed class CustomObjectiveTerm : Term
 {
+    // A step may end above the tangent by these multiples of the value, the slope and the curvature. Errors that are small beside
+    // the value are left to later steps, and the function may bend three times as much as its Hessian says.
+    private const double ValueShare = 1e-3, SlopeShare = 0.25, CurvatureShare = 1.5;
+
     private readonly CustomFunction _function;
 
-    public CustomObjectiveTerm(BatchParts run, ISmoothFunction function)
+    public CustomObjectiveTerm(BatchParts parts, ISmoothFunction function)
     {
-        _function = new(function, run.Length, run.Pool);
-        run.ObjectiveParts.Add(_function.Hessian);
+        _function = new(function, parts.Length, parts.Pool);
+        parts.ObjectiveMatrices.Add(_function.Hessian);
     }
 
     public override double Evaluate(Buffer<double> x, Buffer<double> gradient)
@@ -18,11 +22,10 @@ internal sealed class CustomObjectiveTerm : Term
         return value;
     }
 
-    // The function may bend three times as much as its Hessian says. Errors that are small beside its value are left to later steps.
     public override double StepRatio(Buffer<double> x, Buffer<double> direction) => _function.StepRatio(
         x,
         direction,
-        allowance: 1e-3 * (1 + Math.Abs(_function.Value)),
-        linear: 0.25 * Math.Abs(Vectors.Dot(_function.Gradient, direction)),
-        quadratic: 1.5 * _function.Curvature(direction));
+        allowance: ValueShare * (1 + Math.Abs(_function.Value)),
+        linear: SlopeShare * Math.Abs(Vectors.Dot(_function.Gradient, direction)),
+        quadratic: CurvatureShare * _function.Curvature(direction));
 }

@@ -3,17 +3,18 @@ namespace Ipld.Blocks;
 /// <summary>Evaluates <see cref="Linear"/>.</summary>
 internal sealed class LinearTerm(BatchParameter costs, double sign) : Term
 {
-    public override double Evaluate(Buffer<double> x, Buffer<double> gradient) => Kernel.Run(x.Length, new Evaluation(costs.Value, sign, x, gradient)).Sum;
+    public override double Evaluate(Buffer<double> x, Buffer<double> gradient) =>
+        Kernel.Run(x.Length, new Evaluation(costs.Value, sign, x, gradient)).Sum;
 
-    public override void Confine(Buffer<double> ray)
+    public override void RestrictRay(Buffer<double> ray)
     {
     }
 
-    public override void Follow(Buffer<double> ray, ref Tally tally)
+    public override void AddRaySlope(Buffer<double> ray, ref RaySlope slope)
     {
-        Totals<double> slope = Kernel.Run(ray.Length, new ProofKernels.Dot(costs.Value, ray));
-        tally.Objective += sign * slope.Sum;
-        tally.Size += slope.SecondSum;
+        Totals<double> totals = Kernel.Run(ray.Length, new ProofKernels.Dot(costs.Value, ray));
+        slope.Slope += sign * totals.Sum;
+        slope.Magnitude += totals.SecondSum;
     }
 
     internal readonly struct Evaluation(Operand costs, double sign, Buffer<double> x, Buffer<double> gradient) : IKernel

@@ -6,29 +6,32 @@ internal sealed class QuadraticTerm : Term, ISeparableTerm
     private readonly BatchParameter _weights, _targets;
     private readonly Buffer<double> _curvature;
 
-    public QuadraticTerm(BatchParts run, BatchParameter weights, BatchParameter targets)
+    public QuadraticTerm(BatchParts parts, BatchParameter weights, BatchParameter targets)
     {
-        (_weights, _targets) = (weights, targets);
-        if (run.FixedCurvature is null)
-            run.FixedCurvature = weights;
+        _weights = weights;
+        _targets = targets;
+        if (parts.FixedCurvature is null)
+            parts.FixedCurvature = weights;
         else
-            _curvature = run.RequireCurvature();
+            _curvature = parts.RequireCurvature();
     }
 
-    public Operand Targets => _targets.Value;
+    public Operand? Minimizer => _targets.Value;
 
     public override double Evaluate(Buffer<double> x, Buffer<double> gradient) =>
         Kernel.Run(x.Length, new Evaluation(_weights.Value, _targets.Value, x, gradient, _curvature)).Sum / 2;
 
-    public Totals<double> Slack(BoxView box, Buffer<double> gradient) => Kernel.Run(gradient.Length, new Descent(box, _weights.Value, gradient));
+    public Totals<double> MostDescent(BoxView box, Buffer<double> gradient) =>
+        Kernel.Run(gradient.Length, new Descent(box, _weights.Value, gradient));
 
-    public override void Confine(Buffer<double> ray)
+    public override void RestrictRay(Buffer<double> ray)
     {
         for (int j = 0; j < ray.Length; j++)
             ray[j] = _weights.Value[j] > 0 ? 0 : ray[j];
     }
 
-    internal readonly struct Evaluation(Operand weights, Operand targets, Buffer<double> x, Buffer<double> gradient, Buffer<double> curvature) : IKernel
+    internal readonly struct Evaluation(
+        Operand weights, Operand targets, Buffer<double> x, Buffer<double> gradient, Buffer<double> curvature) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -42,7 +45,7 @@ internal sealed class QuadraticTerm : Term, ISeparableTerm
         }
     }
 
-    /// <summary>The most that <c>r·d + ½·weight·d²</c> can fall inside the box. A weight of 0 makes it the bound for a linear function.</summary>
+    /// <summary>The most that <c>r·d + ½·weight·d²</c> can fall inside the box. With a weight of 0 it serves linear functions.</summary>
     internal readonly struct Descent(BoxView box, Operand weights, Buffer<double> gradient) : IKernel
     {
         [MethodImpl(Jit.Inline)]

@@ -1,28 +1,23 @@
+using Ipld.Modeling;
+
 namespace Ipld.Blocks;
 
-/// <summary>A strictly convex function h of one variable that is not negative.</summary>
-internal interface ISeparableProfile
-{
-    TV Evaluate<TV>(TV x, out TV slope, out TV curvature)
-        where TV : struct, ILanes<TV>;
-
-    /// <summary>Where h has this slope; a huge number if it is steeper nowhere.</summary>
-    TV WhereSlopeIs<TV>(TV slope)
-        where TV : struct, ILanes<TV>;
-}
-
 /// <summary>Evaluates <c>Σ weightⱼ·h(xⱼ)</c>.</summary>
-internal sealed class SeparableTerm<TProfile>(BatchParts run, BatchParameter weights, TProfile profile) : Term, ISeparableTerm
+internal sealed class SeparableTerm<TProfile>(BatchParts parts, BatchParameter weights, TProfile profile) : Term, ISeparableTerm
     where TProfile : struct, ISeparableProfile
 {
-    private readonly Buffer<double> _curvature = run.RequireCurvature();
+    private readonly Buffer<double> _curvature = parts.RequireCurvature();
+
+    public Operand? Minimizer => null;
 
     public override double Evaluate(Buffer<double> x, Buffer<double> gradient) =>
         Kernel.Run(x.Length, new Evaluation(profile, weights.Value, x, gradient, _curvature)).Sum;
 
-    public Totals<double> Slack(BoxView box, Buffer<double> gradient) => Kernel.Run(gradient.Length, new Descent(profile, weights.Value, box, gradient));
+    public Totals<double> MostDescent(BoxView box, Buffer<double> gradient) =>
+        Kernel.Run(gradient.Length, new Descent(profile, weights.Value, box, gradient));
 
-    internal readonly struct Evaluation(TProfile profile, Operand weights, Buffer<double> x, Buffer<double> gradient, Buffer<double> curvatures) : IKernel
+    internal readonly struct Evaluation(
+        TProfile profile, Operand weights, Buffer<double> x, Buffer<double> gradient, Buffer<double> curvatures) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)

@@ -1,24 +1,24 @@
 namespace Ipld.Blocks;
 
-/// <summary>One term of the objective, over a whole run.</summary>
+/// <summary>One term of the objective, over a whole batch.</summary>
 internal abstract class Term
 {
     /// <summary>Returns the value at x, adds the gradient, and refreshes the term's pieces of the Newton matrix.</summary>
     public abstract double Evaluate(Buffer<double> x, Buffer<double> gradient);
 
-    /// <summary>One over the longest step from the last point evaluated over which the term's Newton model can be trusted.</summary>
-    public virtual double StepRatio(Buffer<double> x, Buffer<double> direction) => 0;
-
-    /// <summary>Clears its forms' weights in the Newton matrix, while the objective is switched off.</summary>
-    public virtual void Rest()
+    /// <summary>In place of an evaluation while the objective is left out: takes its low-rank rows out of the Newton matrix.</summary>
+    public virtual void Omit()
     {
     }
 
-    /// <summary>Clears the entries of a direction along which the term is not known to be linear. By default, all.</summary>
-    public virtual void Confine(Buffer<double> ray) => ray.Clear();
+    /// <summary>One over the longest step from the last point evaluated over which the term's Newton model can be trusted.</summary>
+    public virtual double StepRatio(Buffer<double> x, Buffer<double> direction) => 0;
 
-    /// <summary>Tallies its slope along such a direction as the objective, that slope's parts as the size, and any bend as the violation.</summary>
-    public virtual void Follow(Buffer<double> ray, ref Tally tally)
+    /// <summary>Clears the entries of a direction along which the term is not known to be linear. By default, all.</summary>
+    public virtual void RestrictRay(Buffer<double> ray) => ray.Clear();
+
+    /// <summary>Adds its slope along such a direction.</summary>
+    public virtual void AddRaySlope(Buffer<double> ray, ref RaySlope slope)
     {
     }
 }
@@ -29,9 +29,12 @@ internal abstract class Term
 /// </summary>
 internal interface ISeparableTerm
 {
+    /// <summary>Where the term alone is least, if that is a good place to start.</summary>
+    Operand? Minimizer { get; }
+
     /// <summary>
     /// With h this term and r the Lagrangian's gradient at x, the sum is <c>−min [h(v) − h(x) + (r − h′(x))·(v − x)]</c> over the box.
     /// The maximum is the largest |r| among variables where that has no finite value; those add |r·x| instead.
     /// </summary>
-    Totals<double> Slack(BoxView box, Buffer<double> gradient);
+    Totals<double> MostDescent(BoxView box, Buffer<double> gradient);
 }

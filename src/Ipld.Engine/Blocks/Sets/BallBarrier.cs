@@ -3,87 +3,99 @@ namespace Ipld.Blocks;
 /// <summary>A ball, as the demand that (radius, x − centre) lie in a Lorentz cone. Its share of B is <c>(I + 2w₁w₁ᵀ)/η²</c>.</summary>
 internal sealed class BallBarrier : SetBarrier
 {
-    private readonly BatchParts _run;
+    // A start is drawn to within half the radius, unless this many halvings do not get it there.
+    private const int HalvingsToDeepPoint = 20;
+    private const int MostHalvings = 200;
+
+    private readonly BatchParts _parts;
     private readonly Ball _ball;
     private readonly LorentzCone _cone;
-    private readonly LowRankRows _form;
+    private readonly LowRankRows _row;
     private readonly Buffer<double> _curvature;
 
-    public BallBarrier(BatchParts run, Ball ball)
+    public BallBarrier(BatchParts parts, Ball ball)
     {
-        (_run, _ball, _cone, _curvature) = (run, ball, new(run.Length + 1, run.Pool), run.RequireCurvature());
-        _form = run.AddForms(new(Tail(_cone.Point), 1, run.Length, 1, run.Pool));
+        _parts = parts;
+        _ball = ball;
+        _cone = new(parts.Length + 1, parts.Pool);
+        _curvature = parts.RequireCurvature();
+        _row = parts.Register(new(Tail(_cone.Point), 1, parts.Length, 1, parts.Pool));
     }
 
     public override double Degree => _cone.Degree;
 
     private double Radius => _ball.Radius[0];
 
-    /// <summary>Draws x towards the centre; or, if the objective forbids negative values, towards the nearest point that has none.</summary>
+    /// <summary>Draws x towards the centre; or, if the objective forbids negative values, the nearest point that has none.</summary>
     public override void Enter(bool trusted)
     {
-        for (int halvings = 0; !(Distance() < (trusted || halvings > 20 ? 1 : 0.5) * Radius); halvings++, trusted = false)
+        for (int halvings = 0; halvings <= MostHalvings; halvings++)
         {
-            if (halvings == 200)
-                throw _run.NoInterior("its ball has no point with every variable positive");
-            for (int j = 0; j < _run.Length; j++)
-                _run.X[j] = (_run.X[j] + (_run.IsNonNegative ? Math.Max(0, _ball.Centre[j]) : _ball.Centre[j])) / 2;
+            bool anyInteriorPointServes = (trusted && halvings == 0) || halvings > HalvingsToDeepPoint;
+            if (UpdateSlack() < (anyInteriorPointServes ? 1 : 0.5) * Radius)
+                return;
+            for (int j = 0; j < _parts.Length; j++)
+                _parts.X[j] = (_parts.X[j] + (_parts.IsNonNegative ? Math.Max(0, _ball.Centre[j]) : _ball.Centre[j])) / 2;
         }
+
+        throw _parts.NoInterior("its ball has no point with every variable positive");
     }
 
     public override void Centre(double t)
     {
-        Distance();
+        UpdateSlack();
         _cone.Centre(t);
     }
 
-    public override void Linearize(Buffer<double> gradient, ref Tally tally)
+    public override void Linearize(Buffer<double> gradient, ref BarrierMeasures measures)
     {
-        tally.Violation = Math.Max(tally.Violation, (Distance() - Radius) / Math.Max(1, Radius));
-        tally.Complementarity += _cone.Linearize();
+        measures.Violation = Math.Max(measures.Violation, (UpdateSlack() - Radius) / Math.Max(1, Radius));
+        measures.Complementarity += _cone.Linearize();
         double weight = 1 / (_cone.Scale * _cone.Scale);
         TensorPrimitives.Add(_curvature.Span, weight, _curvature.Span);
-        _form.Weights[0] = 2 * weight;
+        _row.Weights[0] = 2 * weight;
     }
 
-    // The bounds, which only an objective's domain can have added, keep their share of the gradient. The rest has a known minimum over the ball.
-    public override void Relax(Buffer<double> gradient, ref Tally tally)
+    // The bounds, which only an objective's domain can have added, keep their share of the gradient.
+    // The rest has a known minimum over the ball.
+    public override void Relax(Buffer<double> gradient, ref DualBoundTerms bound)
     {
-        Vectors.AddScaled(gradient, -1, _run.LowerDuals);
-        tally.Slack += Vectors.Dot(gradient, Tail(_cone.Slack)) + (Radius * TensorPrimitives.Norm<double>(gradient));
-        _run.LowerDuals.CopyTo(gradient);
+        Vectors.AddScaled(gradient, -1, _parts.LowerDuals);
+        bound.Descent += Vectors.Dot(gradient, Tail(_cone.Slack)) + (Radius * TensorPrimitives.Norm<double>(gradient));
+        _parts.LowerDuals.CopyTo(gradient);
     }
 
-    public override void Predict(ref Tally tally)
-    {
-        FollowDirection();
-        _cone.Predict(ref tally);
-    }
-
-    public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient) => Vectors.AddScaled(gradient, -1, Tail(_cone.Pull(target)));
-
-    public override void Limit(ComplementarityTarget target, ref Tally tally)
+    public override void Predict(ref AffineStep step)
     {
         FollowDirection();
-        _cone.Limit(target, ref tally);
+        _cone.Predict(ref step);
     }
 
-    public override void Move(StepLengths stride) => _cone.MoveDual(stride.Dual);
+    public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient) =>
+        Vectors.AddScaled(gradient, -1, Tail(_cone.Pull(target)));
+
+    public override void Limit(ComplementarityTarget target, ref StepRatios ratios)
+    {
+        FollowDirection();
+        _cone.Limit(target, ref ratios);
+    }
+
+    public override void Move(StepLengths lengths) => _cone.MoveDual(lengths.Dual);
 
     private static Buffer<double> Tail(Buffer<double> v) => v.Slice(1, v.Length - 1);
 
-    /// <summary>Refreshes the slack, and returns how far x is from the centre.</summary>
-    private double Distance()
+    /// <summary>Returns how far x is from the centre.</summary>
+    private double UpdateSlack()
     {
         _cone.Slack[0] = Radius;
-        for (int j = 0; j < _run.Length; j++)
-            _cone.Slack[j + 1] = _run.X[j] - _ball.Centre[j];
+        for (int j = 0; j < _parts.Length; j++)
+            _cone.Slack[j + 1] = _parts.X[j] - _ball.Centre[j];
         return LorentzCone.TailNorm(_cone.Slack);
     }
 
     private void FollowDirection()
     {
         _cone.SlackStep[0] = 0;
-        _run.Direction.CopyTo(Tail(_cone.SlackStep));
+        _parts.Direction.CopyTo(Tail(_cone.SlackStep));
     }
 }

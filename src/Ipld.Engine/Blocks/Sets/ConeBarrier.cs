@@ -6,95 +6,133 @@ namespace Ipld.Blocks;
 /// </summary>
 internal sealed class ConeBarrier : SetBarrier
 {
-    private readonly BatchParts _run;
-    private readonly Buffer<double> _curvature, _push;
-    private bool _isFirstStep;
+    // Relative to its size, a warm point stands if it is this deep in the cone, and is otherwise moved to this depth.
+    private const double LeastDepth = 1e-14, WarmDepth = 1e-12;
 
-    public ConeBarrier(BatchParts run, Cone cone)
+    // Loosening moves a point by at most this share of its size.
+    private const double MostLoosening = 0.1;
+
+    private readonly BatchParts _parts;
+    private readonly Cone _cone;
+    private readonly ConeSystem? _system;
+
+    // With its own system, the sum of this iteration's right-hand sides. Without, W⁻².
+    private readonly Buffer<double> _rightHandSide, _matrix;
+    private bool _isFirstSolve;
+
+    /// <param name="parts">The batch.</param>
+    /// <param name="cone">The cone.</param>
+    /// <param name="isWholeSystem">Whether the objective adds nothing to B.</param>
+    public ConeBarrier(BatchParts parts, Cone cone, bool isWholeSystem)
     {
-        (_run, Cone) = (run, cone);
-        if (run.Layout.Kind is RunKind.Cone)
-            _push = run.Pool.Take<double>(run.Length);
+        _parts = parts;
+        _cone = cone;
+        if (isWholeSystem)
+        {
+            _system = new(cone, parts.Length, parts.Pool);
+            _rightHandSide = parts.Pool.Take<double>(parts.Length);
+        }
         else
-            run.DenseParts.Add(_curvature = run.Pool.Take<double>((long)run.Length * run.Length));
+        {
+            _matrix = parts.Pool.Take<double>((long)parts.Length * parts.Length);
+            parts.BarrierMatrices.Add(_matrix);
+        }
     }
 
-    public Cone Cone { get; }
+    public override double Degree => _cone.Degree;
 
-    public override double Degree => Cone.Degree;
+    public override bool HasOneScale => true;
+
+    public override bool RelaxesByMultipliers => false;
+
+    public override LocalSystem? OwnSystem => _system;
+
+    private Buffer<double> X => _parts.X;
 
     public override void Enter(bool trusted)
     {
-        double depth = Cone.LeastEigenvalue(_run.X), size = Math.Max(Vectors.MaxAbs(_run.X), trusted ? 1 : _run.Units[0]);
-        if (!trusted || !(depth > 1e-14 * size))
-            Cone.AddAxis(_run.X, Math.Max(0, ((trusted ? 1e-12 : 1) * size) - depth));
+        double depth = _cone.LeastEigenvalue(X);
+        double size = Math.Max(Vectors.MaxAbs(X), trusted ? 1 : _parts.Scales[0]);
+        if (!trusted || !(depth > LeastDepth * size))
+            _cone.AddAxis(X, Math.Max(0, ((trusted ? WarmDepth : 1) * size) - depth));
     }
 
     public override void Loosen(double t, Buffer<double> gradient) =>
-        Cone.AddAxis(_run.X, Math.Min(t / Vectors.MaxAbs(gradient), 0.1 * Math.Max(1, Vectors.MaxAbs(_run.X))));
+        _cone.AddAxis(X, Math.Min(t / Vectors.MaxAbs(gradient), MostLoosening * Math.Max(1, Vectors.MaxAbs(X))));
 
     public override void Centre(double t)
     {
-        _run.X.CopyTo(Cone.Slack);
-        Cone.Centre(t);
+        X.CopyTo(_cone.Slack);
+        _cone.Centre(t);
     }
 
-    public override void Linearize(Buffer<double> gradient, ref Tally tally)
+    public override void Linearize(Buffer<double> gradient, ref BarrierMeasures measures)
     {
-        _run.X.CopyTo(Cone.Slack);
-        double complementarity = Cone.Linearize();
-        tally.Complementarity += complementarity;
-        tally.Violation = Math.Max(tally.Violation, 0 * complementarity);
-        for (int start = 0, j = 0; start < _curvature.Length; start += _run.Length, j++)
+        X.CopyTo(_cone.Slack);
+        double complementarity = _cone.Linearize();
+        measures.Complementarity += complementarity;
+        if (!double.IsFinite(complementarity))
+            measures.Violation = double.NaN;
+        if (_system is null)
         {
-            Buffer<double> column = _curvature.Slice(start, _run.Length);
-            column.Clear();
-            column[j] = 1;
-            Cone.ScaleTwice(column, inverse: true);
+            WriteMatrix();
+            return;
         }
 
         // W²z is x. Taking that part of the step as known leaves W² a right-hand side that is small, and loses fewer digits.
-        _push.Clear();
-        _isFirstStep = !_push.IsEmpty;
-        if (_isFirstStep)
-            Vectors.AddScaled(gradient, -1, Cone.Dual);
+        _rightHandSide.Clear();
+        _isFirstSolve = true;
+        Vectors.AddScaled(gradient, -1, _cone.Dual);
     }
 
-    public override void NoteStep()
+    // What lies in the cone has its least value, 0, at the apex.
+    // The bounds, which only an objective's domain can have added, keep their share of the gradient.
+    public override void Relax(Buffer<double> gradient, ref DualBoundTerms bound)
     {
-        if (_run.System is ConeSystem system)
-            Vectors.AddScaled(_push, 1, system.LastGradient);
-        if (_isFirstStep)
-            Vectors.AddScaled(_run.Direction, -1, _run.X);
-        _isFirstStep = false;
+        Vectors.AddScaled(gradient, -1, _parts.LowerDuals);
+        bound.Descent += Vectors.Dot(gradient, X);
+        _cone.KeepOutside(gradient);
+        bound.Descent -= Vectors.Dot(gradient, X);
+        Vectors.AddScaled(gradient, 1, _parts.LowerDuals);
     }
 
-    // What lies in the cone has its least value, 0, at the apex. Bounds, which only an objective's domain can have added, keep their share.
-    public override void Relax(Buffer<double> gradient, ref Tally tally)
+    public override void AfterSolve(LocalSystem system)
     {
-        Vectors.AddScaled(gradient, -1, _run.LowerDuals);
-        tally.Slack += Vectors.Dot(gradient, _run.X);
-        Cone.KeepOutside(gradient);
-        tally.Slack -= Vectors.Dot(gradient, _run.X);
-        Vectors.AddScaled(gradient, 1, _run.LowerDuals);
+        if (_system is not null)
+            Vectors.AddScaled(_rightHandSide, 1, _system.LastGradient);
+        if (_isFirstSolve)
+            Vectors.AddScaled(_parts.Direction, -1, X);
+        _isFirstSolve = false;
     }
 
-    public override void Predict(ref Tally tally)
+    public override void Predict(ref AffineStep step)
     {
-        _run.Direction.CopyTo(Cone.SlackStep);
-        Cone.Predict(ref tally, _push);
+        _parts.Direction.CopyTo(_cone.SlackStep);
+        _cone.Predict(ref step, _rightHandSide);
     }
 
-    public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient) => Vectors.AddScaled(gradient, -1, Cone.Pull(target));
+    public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient) =>
+        Vectors.AddScaled(gradient, -1, _cone.Pull(target));
 
-    public override void Limit(ComplementarityTarget target, ref Tally tally)
+    public override void Limit(ComplementarityTarget target, ref StepRatios ratios)
     {
-        _run.Direction.CopyTo(Cone.SlackStep);
-        Cone.Limit(target, ref tally, _push);
+        _parts.Direction.CopyTo(_cone.SlackStep);
+        _cone.Limit(target, ref ratios, _rightHandSide);
     }
 
-    public override void Move(StepLengths stride) => Cone.MoveDual(stride.Dual);
+    public override void Move(StepLengths lengths) => _cone.MoveDual(lengths.Dual);
 
     // The point itself is a ray of the cone, and nothing less than all of it is sure to be one.
-    public override double Recede(Buffer<double> ray) => ray.Span.SequenceEqual(_run.X) || Vectors.MaxAbs(ray) == 0 ? 0 : 1;
+    public override double RayError(Buffer<double> ray) => ray.Span.SequenceEqual(X) || Vectors.MaxAbs(ray) == 0 ? 0 : 1;
+
+    private void WriteMatrix()
+    {
+        for (int j = 0; j < _parts.Length; j++)
+        {
+            Buffer<double> column = _matrix.Slice(j * _parts.Length, _parts.Length);
+            column.Clear();
+            column[j] = 1;
+            _cone.ScaleTwice(column, inverse: true);
+        }
+    }
 }

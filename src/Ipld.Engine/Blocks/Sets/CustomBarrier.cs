@@ -6,71 +6,84 @@ namespace Ipld.Blocks;
 /// </summary>
 internal sealed class CustomBarrier : SetBarrier
 {
-    private readonly BatchParts _run;
+    // The bound below holds for an eccentricity under 1, and grows without limit towards it.
+    private const double MostEccentricity = 0.9;
+
+    // A step may give back this share of the descent that the Newton model promises, and this much more in units of the barrier.
+    private const double ArmijoShare = 0.9, ArmijoAllowance = 0.01;
+
+    private readonly BatchParts _parts;
     private readonly CustomFunction _barrier;
     private readonly double[] _interiorPoint;
-    private readonly Buffer<double> _curvature, _factor, _saved, _vector;
+    private readonly Buffer<double> _matrix, _factor, _saved, _vector;
     private double _multiplier;
 
-    public CustomBarrier(BatchParts run, ISmoothFunction barrier, double parameter, double[] interiorPoint)
+    public CustomBarrier(BatchParts parts, CustomSet set)
     {
-        (_run, _barrier, Degree, _interiorPoint) = (run, new(barrier, run.Length, run.Pool), parameter, interiorPoint);
-        Buffer<double> Square() => run.Pool.Take<double>(_barrier.Hessian.Length);
-        (_curvature, _factor, _saved, _vector) = (Square(), Square(), Square(), run.Pool.Take<double>(run.Length));
-        run.DenseParts.Add(_curvature);
+        _parts = parts;
+        _barrier = new(set.Barrier, parts.Length, parts.Pool);
+        _interiorPoint = set.InteriorPoint;
+        Degree = set.BarrierParameter;
+        _matrix = parts.Pool.Take<double>(_barrier.Hessian.Length);
+        _factor = parts.Pool.Take<double>(_matrix.Length);
+        _saved = parts.Pool.Take<double>(_matrix.Length);
+        _vector = parts.Pool.Take<double>(parts.Length);
+        parts.BarrierMatrices.Add(_matrix);
     }
 
     public override double Degree { get; }
 
     public override void Enter(bool trusted)
     {
-        if (!trusted || !double.IsFinite(_barrier.Evaluate(_run.X)))
-            _interiorPoint.CopyTo(_run.X);
+        if (!trusted || !double.IsFinite(_barrier.Evaluate(_parts.X)))
+            _interiorPoint.CopyTo(_parts.X);
     }
 
     public override void Centre(double t) => _multiplier = t;
 
-    public override void Linearize(Buffer<double> gradient, ref Tally tally)
+    public override void Linearize(Buffer<double> gradient, ref BarrierMeasures measures)
     {
-        tally.Violation = Math.Max(tally.Violation, 0 * _barrier.Evaluate(_run.X));
-        tally.Complementarity += _multiplier * Degree;
-        TensorPrimitives.Multiply(_barrier.Hessian.Span, _multiplier, _curvature.Span);
+        if (!double.IsFinite(_barrier.Evaluate(_parts.X)))
+            measures.Violation = double.NaN;
+        measures.Complementarity += _multiplier * Degree;
+        TensorPrimitives.Multiply(_barrier.Hessian.Span, _multiplier, _matrix.Span);
         _barrier.Hessian.CopyTo(_factor);
-        ShiftedCholesky.Factor(ManagedAlgebra.Instance, _factor, _saved, _run.Length);
+        ShiftedCholesky.Factor(ManagedAlgebra.Instance, _factor, _saved, _parts.Length);
     }
 
     // If β = ‖gradient/μ + ∇f‖* is below 1, the linear function can fall by at most μ·(ν + (β + √ν)·β/(1 − β)) in the set.
     // The bounds, which only an objective's domain can have added, keep their share of the gradient.
-    public override void Relax(Buffer<double> gradient, ref Tally tally)
+    public override void Relax(Buffer<double> gradient, ref DualBoundTerms bound)
     {
         Vectors.AddScaled(gradient, _multiplier, _barrier.Gradient);
-        Vectors.AddScaled(gradient, -1, _run.LowerDuals);
+        Vectors.AddScaled(gradient, -1, _parts.LowerDuals);
         gradient.CopyTo(_vector);
         ManagedAlgebra.Instance.Solve(_factor, _vector);
         double beta = Math.Sqrt(Math.Abs(Vectors.Dot(gradient, _vector))) / _multiplier;
-        tally.Eccentricity = Math.Max(tally.Eccentricity, beta + double.Epsilon);
-        tally.Slack += _multiplier * Degree;
-        if (beta < 0.9)
+        bound.Eccentricity = Math.Max(bound.Eccentricity, beta + double.Epsilon);
+        bound.Descent += _multiplier * Degree;
+        if (beta < MostEccentricity)
         {
-            tally.Slack += _multiplier * (beta + Math.Sqrt(Degree)) * beta / (1 - beta);
+            bound.Descent += _multiplier * (beta + Math.Sqrt(Degree)) * beta / (1 - beta);
             gradient.Clear();
         }
 
-        Vectors.AddScaled(gradient, 1, _run.LowerDuals);
+        Vectors.AddScaled(gradient, 1, _parts.LowerDuals);
     }
 
-    public override void Predict(ref Tally tally)
+    public override void Predict(ref AffineStep step)
     {
     }
 
-    public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient) => Vectors.AddScaled(gradient, target.Centre, _barrier.Gradient);
+    public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient) =>
+        Vectors.AddScaled(gradient, target.Centre, _barrier.Gradient);
 
     // Armijo's test on the Newton model, whose linear part follows from the direction being its minimiser.
-    public override void Limit(ComplementarityTarget target, ref Tally tally)
+    public override void Limit(ComplementarityTarget target, ref StepRatios ratios)
     {
-        double descent = 0.9 * _barrier.Curvature(_run.Direction) * _multiplier / target.Centre;
-        tally.Limit(_barrier.StepRatio(_run.X, _run.Direction, allowance: 0.01, linear: descent, quadratic: 0), 0);
+        double descent = ArmijoShare * _barrier.Curvature(_parts.Direction) * _multiplier / target.Centre;
+        ratios.Limit(_barrier.StepRatio(_parts.X, _parts.Direction, ArmijoAllowance, linear: descent, quadratic: 0), 0);
     }
 
-    public override void Move(StepLengths stride) => _multiplier += stride.Primal * (stride.Target.Centre - _multiplier);
+    public override void Move(StepLengths lengths) => _multiplier += lengths.Primal * (lengths.Target.Centre - _multiplier);
 }

@@ -1,33 +1,46 @@
 namespace Ipld.Blocks;
 
 /// <summary>
-/// A polytope's rows. Each inequality has a level u that stays inside its limits and is driven towards Gx, so x may start outside;
-/// the first full step brings it in for good. The equations are left to the Newton system.
+/// A polytope's rows. Each inequality has a slack variable u that stays inside its limits and is driven towards Gx, so x may start
+/// outside; the first full step brings it in for good. The equations are left to the local system.
 /// </summary>
 internal sealed class PolytopeBarrier : SetBarrier
 {
-    private readonly BatchParts _run;
+    // A slack variable starts this share of its range inside its limits.
+    private const double StartMargin = 0.1;
+
+    private readonly BatchParts _parts;
     private readonly Polytope _polytope;
     private readonly int[] _rows;
-    private readonly LowRankRows _forms;
+    private readonly LowRankRows _inequalities;
     private readonly PolytopeEquations _equations;
-    private readonly BoxView _box;
+    private readonly BoxView _slacks;
     private readonly Buffer<double> _lower, _upper, _values, _direction, _work, _spare;
     private readonly Buffer<float> _affine;
     private double _degree, _infeasibility;
 
-    public PolytopeBarrier(BatchParts run, Polytope polytope)
+    public PolytopeBarrier(BatchParts parts, Polytope polytope)
     {
-        (_run, _polytope, _rows) = (run, polytope, polytope.RowsWhere(equation: false));
-        (_forms, _equations) = (run.AddForms(LowRankRows.OfRows(polytope.Matrix, _rows, areEquations: false, run.Pool)), new(run, polytope));
-        Buffer<double> Vector() => run.Pool.Take<double>(_rows.Length);
-        (_lower, _upper, _values, _direction, _work, _spare) = (Vector(), Vector(), Vector(), Vector(), Vector(), Vector());
-        (_box, _affine) = (new(Vector(), _lower, _upper, Vector(), Vector()), run.Pool.TakeCleared<float>(_rows.Length));
+        _parts = parts;
+        _polytope = polytope;
+        _rows = polytope.RowsWhere(equation: false);
+        _inequalities = parts.Register(LowRankRows.OfRows(polytope.Matrix, _rows, areEquations: false, parts.Pool));
+        _equations = new(parts, polytope);
+
+        Buffer<double> ByRow() => parts.Pool.Take<double>(_rows.Length);
+        _lower = ByRow();
+        _upper = ByRow();
+        _values = ByRow();
+        _direction = ByRow();
+        _work = ByRow();
+        _spare = ByRow();
+        _slacks = new(ByRow(), _lower, _upper, ByRow(), ByRow());
+        _affine = parts.Pool.TakeCleared<float>(_rows.Length);
     }
 
     public override double Degree => _degree;
 
-    public override ReadOnlySpan<double> Shortfalls => _equations.Shortfalls;
+    public override ReadOnlySpan<double> EquationResiduals => _equations.Residuals;
 
     public override double Infeasibility => _infeasibility;
 
@@ -38,73 +51,79 @@ internal sealed class PolytopeBarrier : SetBarrier
         for (int k = 0; k < Count; k++)
             (_lower[k], _upper[k]) = (_polytope.Lower[_rows[k]], _polytope.Upper[_rows[k]]);
         _equations.Enter(trusted);
-        _forms.Multiply(_run.X, _values);
-        _degree = Kernel.Run(Count, new BoxStartKernels.Enter(_box, _values, 0.1, trusted: false)).Sum;
+        _inequalities.Multiply(_parts.X, _values);
+        _degree = Kernel.Run(Count, new BoxStartKernels.Enter(_slacks, _values, StartMargin, trusted: false)).Sum;
         _affine.Clear();
     }
 
-    public override void Centre(double t) => Kernel.Run(Count, new BoxStartKernels.Centre(_box, t));
+    public override void Centre(double t) => Kernel.Run(Count, new BoxStartKernels.Centre(_slacks, t));
 
-    public override void Linearize(Buffer<double> gradient, ref Tally tally)
+    public override void Linearize(Buffer<double> gradient, ref BarrierMeasures measures)
     {
-        _forms.Multiply(_run.X, _values);
-        tally.Complementarity += Kernel.Run(Count, new BoxKernels.Invert(_box, Operand.Zero, Operand.Zero, Operand.One, Floats.Tiny, _work)).Sum;
+        _inequalities.Multiply(_parts.X, _values);
+        BoxKernels.Invert invert = new(_slacks, Operand.Zero, Operand.Zero, Operand.One, Floats.Tiny, _work);
+        measures.Complementarity += Kernel.Run(Count, invert).Sum;
         _infeasibility = _equations.Linearize(gradient);
-        tally.Violation = Math.Max(tally.Violation, _infeasibility);
+        measures.Violation = Math.Max(measures.Violation, _infeasibility);
         for (int k = 0; k < Count; k++)
         {
-            double value = _values[k], nearest = Math.Clamp(value, _lower[k], _upper[k]), scale = Math.Max(1, Math.Abs(nearest));
-            tally.Violation = Math.Max(tally.Violation, Math.Abs(value - nearest) / scale);
-            _infeasibility = Math.Max(_infeasibility, Math.Abs(value - _box.X[k]) / scale);
-            _forms.Weights[k] = 1 / _work[k];
-            _work[k] = _forms.Weights[k] * (value - _box.X[k]);
+            double value = _values[k];
+            double nearest = Math.Clamp(value, _lower[k], _upper[k]);
+            double scale = Math.Max(1, Math.Abs(nearest));
+            measures.Violation = Math.Max(measures.Violation, Math.Abs(value - nearest) / scale);
+            _infeasibility = Math.Max(_infeasibility, Math.Abs(value - _slacks.X[k]) / scale);
+            _inequalities.Weights[k] = 1 / _work[k];
+            _work[k] = _inequalities.Weights[k] * (value - _slacks.X[k]);
         }
 
-        _forms.AddCombination(_work, gradient);
+        _inequalities.AddCombination(_work, gradient);
     }
 
-    public override void NoteStep() => _equations.NoteStep();
-
-    public override void Relax(Buffer<double> gradient, ref Tally tally)
+    public override void Relax(Buffer<double> gradient, ref DualBoundTerms bound)
     {
         for (int k = 0; k < Count; k++)
         {
-            double multiplier = _work[k] = _box.UpperDuals[k] - _box.LowerDuals[k];
-            tally.Slack += multiplier == 0 ? 0 : multiplier * ((multiplier > 0 ? _upper[k] : _lower[k]) - _values[k]);
+            double multiplier = _slacks.UpperDuals[k] - _slacks.LowerDuals[k];
+            _work[k] = multiplier;
+            if (multiplier != 0)
+                bound.Descent += multiplier * ((multiplier > 0 ? _upper[k] : _lower[k]) - _values[k]);
         }
 
-        _forms.AddCombination(_work, gradient);
-        tally.Slack += _equations.Relax(gradient);
+        _inequalities.AddCombination(_work, gradient);
+        bound.Descent += _equations.Relax(gradient);
     }
 
-    public override void Predict(ref Tally tally)
+    public override void AfterSolve(LocalSystem system) => _equations.AfterSolve(system);
+
+    public override void Predict(ref AffineStep step)
     {
         FollowDirection();
-        tally.AddPrediction(Kernel.Run(Count, new BoxKernels.Predict(_box, _direction, _affine, _work, _spare)));
+        step.Add(Kernel.Run(Count, new BoxKernels.Predict(_slacks, _direction, _affine, _work, _spare)));
     }
 
     public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient)
     {
         _work.Clear();
-        Kernel.Run(Count, new BoxKernels.AddGradient(_box, _affine, target, _work));
-        _forms.AddCombination(_work, gradient);
+        Kernel.Run(Count, new BoxKernels.AddGradient(_slacks, _affine, target, _work));
+        _inequalities.AddCombination(_work, gradient);
     }
 
-    public override void Limit(ComplementarityTarget target, ref Tally tally)
+    public override void Limit(ComplementarityTarget target, ref StepRatios ratios)
     {
         FollowDirection();
-        Totals<double> totals = Kernel.Run(Count, new BoxKernels.Correct(_box, _direction, _affine, target, _work));
-        tally.Limit(totals.Max, totals.SecondMax);
+        Totals<double> totals = Kernel.Run(Count, new BoxKernels.Correct(_slacks, _direction, _affine, target, _work));
+        ratios.Limit(totals.Max, totals.SecondMax);
     }
 
-    public override void Move(StepLengths stride) => Kernel.Run(Count, new BoxKernels.Move(_box, _direction, _affine, stride));
+    public override void Move(StepLengths lengths) => Kernel.Run(Count, new BoxKernels.Move(_slacks, _direction, _affine, lengths));
 
-    public override double Recede(Buffer<double> ray)
+    public override double RayError(Buffer<double> ray)
     {
         double worst = 0;
         for (int row = 0; row < _polytope.Matrix.Rows; row++)
         {
-            Totals<double> load = Kernel.Run(ray.Length, new ProofKernels.Dot(_polytope.Matrix.Dense.Slice(row * ray.Length, ray.Length), ray));
+            Buffer<double> entries = _polytope.Matrix.Dense.Slice(row * ray.Length, ray.Length);
+            Totals<double> load = Kernel.Run(ray.Length, new ProofKernels.Dot(entries, ray));
             if (double.IsFinite(load.Sum > 0 ? _polytope.Upper[row] : _polytope.Lower[row]))
                 worst = Math.Max(worst, Math.Abs(load.Sum) / (load.SecondSum + Floats.Tiny));
         }
@@ -115,7 +134,7 @@ internal sealed class PolytopeBarrier : SetBarrier
     /// <summary>Δu = GΔx + (Gx − u), left as the two parts that the kernels add.</summary>
     private void FollowDirection()
     {
-        _forms.Multiply(_run.Direction, _work);
-        TensorPrimitives.Subtract(_values.Span, _box.X.Span, _direction.Span);
+        _inequalities.Multiply(_parts.Direction, _work);
+        TensorPrimitives.Subtract(_values.Span, _slacks.X.Span, _direction.Span);
     }
 }

@@ -1,16 +1,25 @@
 namespace Ipld.Blocks;
 
 /// <summary>
-/// A set's constraints beyond its bounds, with their slacks and multipliers. Each method is that set's part in the
-/// <see cref="Run"/> method of the same name, and reads the point and direction from the run's parts.
+/// A set's constraints beyond its bounds, with their slacks and multipliers. It reads the point and the direction from the
+/// batch's parts. An iteration calls the methods from <see cref="Linearize"/> to <see cref="Move"/> in the order given here.
 /// </summary>
 internal abstract class SetBarrier
 {
     /// <summary>The barrier parameter ν.</summary>
     public abstract double Degree { get; }
 
-    /// <summary>By how much x falls short of each of the set's equations, as of the last <see cref="Linearize"/>.</summary>
-    public virtual ReadOnlySpan<double> Shortfalls => default;
+    /// <summary>Whether the set mixes its variables, as a cone does, so that they share one scale and a ray must hold them all.</summary>
+    public virtual bool HasOneScale => false;
+
+    /// <summary>Whether <see cref="Relax"/> adds multipliers to the gradient, whose rounding errors nothing bounds.</summary>
+    public virtual bool RelaxesByMultipliers => true;
+
+    /// <summary>The local system that the set brings, if it makes up all of B.</summary>
+    public virtual LocalSystem? OwnSystem => null;
+
+    /// <summary>b − Ex for the set's equations, as of the last <see cref="Linearize"/>.</summary>
+    public virtual ReadOnlySpan<double> EquationResiduals => default;
 
     /// <summary>How far its slacks are from agreeing with x, as of the last <see cref="Linearize"/>.</summary>
     public virtual double Infeasibility => 0;
@@ -25,30 +34,30 @@ internal abstract class SetBarrier
     public abstract void Centre(double t);
 
     /// <summary>Refreshes its pieces of the Newton matrix, and adds its part of the affine step's right-hand side.</summary>
-    public abstract void Linearize(Buffer<double> gradient, ref Tally tally);
+    public abstract void Linearize(Buffer<double> gradient, ref BarrierMeasures measures);
 
-    /// <summary>Called after each solve that adds to the direction, while the system still holds its coefficients.</summary>
-    public virtual void NoteStep()
+    /// <summary>Adds its constraints to the Lagrangian with this gradient, so that only the bounds remain to be minimised over.</summary>
+    public abstract void Relax(Buffer<double> gradient, ref DualBoundTerms bound);
+
+    /// <summary>Called after each solve that adds to the direction, to take up that solve's multipliers.</summary>
+    public virtual void AfterSolve(LocalSystem system)
     {
     }
 
-    /// <summary>Turns <paramref name="gradient"/> into that of a Lagrangian in which only the bounds remain, and adds what that costs.</summary>
-    public abstract void Relax(Buffer<double> gradient, ref Tally tally);
-
-    /// <summary>Remembers the affine step, and tallies where it leads.</summary>
-    public abstract void Predict(ref Tally tally);
+    /// <summary>Remembers the direction as the affine step, and adds where it leads.</summary>
+    public abstract void Predict(ref AffineStep step);
 
     /// <summary>Adds the barrier's gradient for <paramref name="target"/>.</summary>
     public abstract void AddGradient(ComplementarityTarget target, Buffer<double> gradient);
 
-    /// <summary>Tallies how far the corrected step may go.</summary>
-    public abstract void Limit(ComplementarityTarget target, ref Tally tally);
+    /// <summary>The ratio test of the corrected step.</summary>
+    public abstract void Limit(ComplementarityTarget target, ref StepRatios ratios);
 
     /// <summary>Moves the slacks and multipliers. It is called before x moves.</summary>
-    public abstract void Move(StepLengths stride);
+    public abstract void Move(StepLengths lengths);
 
-    /// <summary>The relative error by which a direction misses being a ray of the set. By default the set has none, and it is cleared.</summary>
-    public virtual double Recede(Buffer<double> ray)
+    /// <summary>The relative error by which a direction misses being a ray of the set. By default there is none, so it is cleared.</summary>
+    public virtual double RayError(Buffer<double> ray)
     {
         ray.Clear();
         return 0;

@@ -1,12 +1,17 @@
 namespace Ipld.Blocks;
 
 /// <summary>B is a cone's W⁻² and nothing else, so its inverse is known.</summary>
-internal sealed class ConeSystem(BatchParts run, Cone cone) : NewtonSystem([], run.Pool)
+internal sealed class ConeSystem(Cone cone, int size, BufferPool pool) : LocalSystem
 {
-    /// <summary>The right-hand side of the last step.</summary>
-    public Buffer<double> LastGradient { get; } = run.Pool.Take<double>(run.Length);
+    /// <summary>The right-hand side of the last solve.</summary>
+    public Buffer<double> LastGradient { get; } = pool.Take<double>(size);
 
-    protected override void Finish(Buffer<double> inverse, Buffer<double> gradient, Buffer<double> step)
+    public override void Factor(Buffer<double> inverse, in NewtonModel model)
+    {
+    }
+
+    public override void Solve(
+        Buffer<double> inverse, Buffer<double> gradient, Buffer<double> step, ReadOnlySpan<double> equationResiduals = default)
     {
         gradient.CopyTo(LastGradient);
         gradient.CopyTo(step);

@@ -2,34 +2,38 @@ using Ipld.Interop;
 
 namespace Ipld.Blocks;
 
-/// <summary>B is one dense matrix. Only equations stay outside it.</summary>
+/// <summary>M is one dense matrix. Only equations stay outside it.</summary>
 internal sealed class DenseSystem : FactoredSystem
 {
+    // Up to this size a native call costs more than the factorisation.
     private const int LargestManaged = 24;
 
-    private readonly BatchParts _run;
+    private readonly BatchParts _parts;
     private readonly IDenseAlgebra _algebra;
     private readonly Buffer<double> _factor, _work;
 
-    public DenseSystem(BatchParts run)
-        : base(run.LowRankRows.Where(forms => forms.AreEquations), run)
+    public DenseSystem(BatchParts parts)
+        : base(parts.LowRankRows.Where(rows => rows.AreEquations), parts)
     {
-        long size = run.Length, mostForms = run.LowRankRows.Select(forms => forms.Count).Append(run.Length).Max();
-        (_run, _algebra) = (run, size <= LargestManaged ? ManagedAlgebra.Instance : run.Algebra.Dense);
-        (_factor, _work) = (run.Pool.Take<double>(size * size), run.Pool.Take<double>(size * mostForms));
+        long size = parts.Length;
+        long mostRows = parts.LowRankRows.Select(rows => rows.Count).Append(parts.Length).Max();
+        _parts = parts;
+        _algebra = size <= LargestManaged ? ManagedAlgebra.Instance : parts.Algebra.Dense;
+        _factor = parts.Pool.Take<double>(size * size);
+        _work = parts.Pool.Take<double>(size * mostRows);
     }
 
-    protected override void FactorInner(Buffer<double> inverse)
+    protected override void FactorInner(Buffer<double> inverse, in NewtonModel model)
     {
         int size = inverse.Length;
-        _run.SumDenseParts(_factor);
-        foreach (LowRankRows forms in _run.LowRankRows)
+        _parts.SumDenseParts(model, _factor);
+        foreach (LowRankRows rows in _parts.LowRankRows)
         {
-            if (forms.AreEquations)
+            if (rows.AreEquations)
                 continue;
-            for (int k = 0; k < forms.Count; k++)
-                TensorPrimitives.Multiply(forms.Row(k).Span, Math.Sqrt(forms.Weights[k]), _work.Slice(k * size, size).Span);
-            _algebra.AddGram(1, _work.First(forms.Count * size), size, _factor);
+            for (int k = 0; k < rows.Count; k++)
+                TensorPrimitives.Multiply(rows.Row(k).Span, Math.Sqrt(rows.Weights[k]), _work.Slice(k * size, size).Span);
+            _algebra.AddGram(1, _work.First(rows.Count * size), size, _factor);
         }
 
         for (int j = 0; j < size; j++)
@@ -37,5 +41,5 @@ internal sealed class DenseSystem : FactoredSystem
         ShiftedCholesky.Factor(_algebra, _factor, _work, size);
     }
 
-    protected override void Solve(Buffer<double> vector) => _algebra.Solve(_factor, vector);
+    protected override void SolveInner(Buffer<double> vector) => _algebra.Solve(_factor, vector);
 }

@@ -1,17 +1,17 @@
 namespace Ipld.Blocks;
 
 /// <summary>A system whose inner matrix M has a Cholesky factor.</summary>
-internal abstract class FactoredSystem(IEnumerable<LowRankRows> outer, BatchParts run) : NewtonSystem(outer, run.Pool)
+internal abstract class FactoredSystem(IEnumerable<LowRankRows> groups, BatchParts parts) : WoodburySystem(groups, parts.Pool)
 {
-    private readonly Buffer<double> _vector = run.Pool.Take<double>(run.Length);
+    private readonly Buffer<double> _vector = parts.Pool.Take<double>(parts.Length);
 
     /// <summary>vector = M⁻¹·vector.</summary>
-    protected abstract void Solve(Buffer<double> vector);
+    protected abstract void SolveInner(Buffer<double> vector);
 
     protected sealed override void Project(Buffer<double> inverse, Buffer<double> vector, Buffer<double> products)
     {
         vector.CopyTo(_vector);
-        Solve(_vector);
+        SolveInner(_vector);
         for (int k = 0; k < products.Length; k++)
             products[k] = Vectors.Dot(Rows[Rank - products.Length + k], _vector);
     }
@@ -21,6 +21,6 @@ internal abstract class FactoredSystem(IEnumerable<LowRankRows> outer, BatchPart
         TensorPrimitives.Negate(gradient.Span, step.Span);
         for (int k = 0; k < Rank; k++)
             Vectors.AddScaled(step, Coefficients[k], Rows[k]);
-        Solve(step);
+        SolveInner(step);
     }
 }

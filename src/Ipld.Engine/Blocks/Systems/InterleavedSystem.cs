@@ -1,24 +1,30 @@
 namespace Ipld.Blocks;
 
 /// <summary>B is one small dense matrix in each lane. The loops are those of a scalar Cholesky, run on many blocks at once.</summary>
-internal sealed class InterleavedSystem(BatchParts run) : NewtonSystem([], run.Pool)
+internal sealed class InterleavedSystem(BatchParts parts) : LocalSystem
 {
-    private readonly int _lanes = run.Layout.Lanes, _size = run.Length / run.Layout.Lanes;
-    private readonly Buffer<double> _factor = run.Pool.Take<double>((long)run.Length * run.Length / run.Layout.Lanes);
+    // A pivot that rounding has wiped out is put back at this share of its diagonal entry, the size of that rounding.
+    private const double LeastPivot = 1e-15;
 
-    protected override void FactorInner(Buffer<double> inverse)
+    private readonly int _lanes = parts.Layout.Lanes, _size = parts.Length / parts.Layout.Lanes;
+    private readonly Buffer<double> _factor = parts.Pool.Take<double>((long)parts.Length * parts.Length / parts.Layout.Lanes);
+
+    public override void Factor(Buffer<double> inverse, in NewtonModel model)
     {
-        run.SumDenseParts(_factor);
-        foreach (LowRankRows forms in run.LowRankRows)
-            Kernel.Run(_lanes, new AddGram(_factor, _size, _lanes, forms.Entries, forms.Weights, forms.Count));
+        parts.SumDenseParts(model, _factor);
+        foreach (LowRankRows rows in parts.LowRankRows)
+            Kernel.Run(_lanes, new AddGram(_factor, _size, _lanes, rows.Entries, rows.Weights, rows.Count));
         Kernel.Run(_lanes, new Factorize(_factor, _size, _lanes, inverse));
     }
 
-    protected override void Finish(Buffer<double> inverse, Buffer<double> gradient, Buffer<double> step) =>
+    public override void Solve(
+        Buffer<double> inverse, Buffer<double> gradient, Buffer<double> step, ReadOnlySpan<double> equationResiduals = default) =>
         Kernel.Run(_lanes, new Substitute(_factor, _size, _lanes, gradient, step));
 
     /// <summary>Adds Σ weightₖ·aₖaₖᵀ to the lower triangle.</summary>
-    internal readonly struct AddGram(Buffer<double> matrix, nint size, nint lanes, Buffer<double> forms, Buffer<double> weights, nint count) : IKernel
+    internal readonly struct AddGram(
+        Buffer<double> matrix, nint size, nint lanes, Buffer<double> lowRank, Buffer<double> weights, nint count)
+        : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -26,12 +32,12 @@ internal sealed class InterleavedSystem(BatchParts run) : NewtonSystem([], run.P
         {
             for (nint k = 0; k < count; k++)
             {
-                nint form = (k * size * lanes) + i;
+                nint first = (k * size * lanes) + i;
                 for (nint row = 0; row < size; row++)
                 {
-                    TV scaled = weights.Load<TV>((k * lanes) + i) * forms.Load<TV>(form + (row * lanes));
+                    TV scaled = weights.Load<TV>((k * lanes) + i) * lowRank.Load<TV>(first + (row * lanes));
                     for (nint column = 0; column <= row * lanes; column += lanes)
-                        matrix.Add((row * size * lanes) + column + i, scaled * forms.Load<TV>(form + column));
+                        matrix.Add((row * size * lanes) + column + i, scaled * lowRank.Load<TV>(first + column));
                 }
             }
         }
@@ -60,14 +66,14 @@ internal sealed class InterleavedSystem(BatchParts run) : NewtonSystem([], run.P
                     pivot -= entry * entry;
                 }
 
-                // A pivot that rounding has wiped out is put back at the size of that rounding.
-                matrix.Store(own + (row * lanes), 1.0 / TV.Sqrt(TV.Max(pivot, 1e-15 * diagonal)));
+                matrix.Store(own + (row * lanes), 1.0 / TV.Sqrt(TV.Max(pivot, LeastPivot * diagonal)));
             }
         }
     }
 
     /// <summary>step = −(L·Lᵀ)⁻¹·gradient.</summary>
-    internal readonly struct Substitute(Buffer<double> factor, nint size, nint lanes, Buffer<double> gradient, Buffer<double> step) : IKernel
+    internal readonly struct Substitute(Buffer<double> factor, nint size, nint lanes, Buffer<double> gradient, Buffer<double> step)
+        : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)

@@ -3,45 +3,59 @@ using Ipld.Modeling;
 
 namespace Ipld.Blocks;
 
-/// <summary>B is a sparse quadratic form plus a diagonal, with one analysis for all of its factors. Every form stays outside it.</summary>
+/// <summary>M is a sparse quadratic form plus a diagonal, with one analysis for all of its factors.</summary>
 internal sealed class SparseSystem : FactoredSystem
 {
-    private readonly BatchParts _run;
+    // If rounding stops the factorisation, the diagonal is raised by this relative amount, and then by this factor more each time.
+    private const double FirstShift = 1e-15, ShiftGrowth = 30;
+
     private readonly ISparseCholesky _cholesky;
+
+    // The upper triangle by columns, each with its diagonal entry last.
     private readonly Buffer<int> _starts, _rows;
-    private readonly Buffer<double> _form, _values;
+    private readonly Buffer<double> _quadratic, _values;
     private bool _isFactored;
 
-    public SparseSystem(BatchParts run, CompressedColumns form)
-        : base(run.LowRankRows, run)
+    public SparseSystem(BatchParts parts, CompressedColumns quadratic)
+        : base(parts.LowRankRows, parts)
     {
-        (_run, _cholesky, _starts) = (run, run.Pool.Own(run.Algebra.CreateCholesky(run.Pool)), run.Pool.TakeCleared<int>(run.Length + 1));
-        long most = (form.Rows.Length / 2) + (long)run.Length;
-        (Buffer<int> rows, Buffer<double> entries, int count) = (run.Pool.Take<int>(2 * most), run.Pool.Take<double>(2 * most), 0);
-        for (int j = 0; j < run.Length; _starts[++j] = ++count)
+        BufferPool pool = parts.Pool;
+        _starts = pool.TakeCleared<int>(parts.Length + 1);
+        for (int j = 0; j < parts.Length; j++)
+            _starts[j + 1] = _starts[j] + quadratic.CountAboveDiagonal(j) + 1;
+
+        _rows = pool.Take<int>(_starts[parts.Length]);
+        _quadratic = pool.Take<double>(_rows.Length);
+        _values = pool.Take<double>(_rows.Length);
+        for (int j = 0; j < parts.Length; j++)
         {
-            for (int k = form.Starts[j]; k < form.Starts[j + 1] && form.Rows[k] < j; k++, count++)
-                (rows[count], entries[count]) = (form.Rows[k], form.Values[k]);
-            (rows[count], entries[count]) = (j, form[j, j]);
+            int last = _starts[j + 1] - 1;
+            for (int k = _starts[j], source = quadratic.Starts[j]; k < last; k++, source++)
+                (_rows[k], _quadratic[k]) = (quadratic.Rows[source], quadratic.Values[source]);
+            (_rows[last], _quadratic[last]) = (j, quadratic[j, j]);
         }
 
-        (_rows, _form, _values) = (rows.First(count), entries.First(count), run.Pool.Take<double>(count));
+        _cholesky = pool.Own(parts.Algebra.CreateCholesky(pool));
         _cholesky.Analyze(_starts, _rows);
     }
 
-    protected override void FactorInner(Buffer<double> inverse)
+    protected override void FactorInner(Buffer<double> inverse, in NewtonModel model)
     {
         _isFactored = false;
-        for (double shift = 0; !_isFactored && shift < 1; shift = Math.Max(1e-15, 30 * shift))
+        for (double shift = 0; !_isFactored && shift < 1; shift = Math.Max(FirstShift, ShiftGrowth * shift))
         {
-            TensorPrimitives.Multiply(_form.Span, _run.IsAimless ? 0 : 1, _values.Span);
+            TensorPrimitives.Multiply(_quadratic.Span, model.IgnoresObjective ? 0 : 1, _values.Span);
             for (int j = 0; j < inverse.Length; j++)
-                _values[_starts[j + 1] - 1] = (1 + shift) * (_values[_starts[j + 1] - 1] + (1 / (inverse[j] + Floats.Tiny)));
+            {
+                ref double diagonal = ref _values[_starts[j + 1] - 1];
+                diagonal = (1 + shift) * (diagonal + (1 / (inverse[j] + Floats.Tiny)));
+            }
+
             _isFactored = _cholesky.TryFactor(_starts, _rows, _values);
         }
     }
 
-    protected override void Solve(Buffer<double> vector)
+    protected override void SolveInner(Buffer<double> vector)
     {
         if (_isFactored)
             _cholesky.Solve(vector);

@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -6,7 +5,6 @@ namespace Ipld;
 /// <summary>The user's own objective. If it is not finite everywhere in the set, give its block a start at which it is.</summary>
 public sealed class CustomObjective : Objective
 {
-    private readonly ISmoothFunction _function;
     private readonly double? _selfConcordance;
 
     /// <param name="function">The function, which must be convex.</param>
@@ -14,14 +12,16 @@ public sealed class CustomObjective : Objective
     public CustomObjective(ISmoothFunction function, double? selfConcordance = null)
     {
         Rule.NonNegative.Check(selfConcordance ?? 0, nameof(selfConcordance));
-        (_function, _selfConcordance) = (function ?? throw new ArgumentNullException(nameof(function)), selfConcordance);
+        (Function, _selfConcordance) = (function ?? throw new ArgumentNullException(nameof(function)), selfConcordance);
     }
+
+    internal ISmoothFunction Function { get; }
 
     internal override bool IsDense => true;
 
+    internal override bool HasUnknownDomain => true;
+
     internal override double SelfConcordance(Block block) => _selfConcordance ?? throw NotSelfConcordant(block, "it was not given one");
 
-    internal override bool SharesRunWith(Objective other) => false;
-
-    internal override Term Bind(BatchParts run, int position) => new CustomObjectiveTerm(run, _function);
+    internal override bool SharesBatchWith(Objective other) => false;
 }

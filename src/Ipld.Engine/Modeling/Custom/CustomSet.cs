@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -6,10 +5,6 @@ namespace Ipld;
 /// <summary>The user's own set, given by a self-concordant barrier.</summary>
 public sealed class CustomSet : ConvexSet
 {
-    private readonly ISmoothFunction _barrier;
-    private readonly double _parameter;
-    private readonly double[] _interiorPoint;
-
     /// <param name="barrier">Standard self-concordant, with a positive definite Hessian, and finite exactly inside the set.</param>
     /// <param name="parameter">The barrier's parameter ν, which is at least 1. The dual bound relies on it.</param>
     /// <param name="interiorPoint">Any point strictly inside the set.</param>
@@ -21,14 +16,18 @@ public sealed class CustomSet : ConvexSet
         int size = interiorPoint.Length;
         if (!double.IsFinite(barrier.Evaluate(interiorPoint, new double[size], new double[size * size])))
             throw new ArgumentException("The barrier is not finite at the interior point.", nameof(interiorPoint));
-        (_barrier, _parameter, _interiorPoint) = (barrier, parameter, interiorPoint.ToArray());
+        (Barrier, BarrierParameter, InteriorPoint) = (barrier, parameter, interiorPoint.ToArray());
     }
+
+    internal ISmoothFunction Barrier { get; }
+
+    internal double BarrierParameter { get; }
+
+    internal double[] InteriorPoint { get; }
 
     internal override Box Bounds { get; } = Box.Everywhere();
 
     internal override bool IsDense => true;
 
-    internal override string? FindMisfit(int size) => _interiorPoint.Length == size ? null : $"its CustomSet has {_interiorPoint.Length}";
-
-    internal override SetBarrier Bind(BatchParts run) => new CustomBarrier(run, _barrier, _parameter, _interiorPoint);
+    internal override string? FindMisfit(int size) => InteriorPoint.Length == size ? null : $"its CustomSet has {InteriorPoint.Length}";
 }

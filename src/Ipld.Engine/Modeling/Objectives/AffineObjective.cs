@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -34,10 +33,4 @@ public abstract class AffineObjective : Objective
     internal override void Attach(int size)
     {
     }
-
-    private protected static AffineData Gather(BatchParts run, int position) => new(
-        run.AddForms(run.GatherMatrix<AffineObjective>(position, term => term.Forms)),
-        run.Gather<AffineObjective>(position, term => term.Offsets, perForm: true),
-        run.Gather<AffineObjective>(position, term => term.Weights, perForm: true),
-        run.Pool);
 }

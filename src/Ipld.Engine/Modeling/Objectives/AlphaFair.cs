@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -9,42 +8,77 @@ namespace Ipld;
 /// </summary>
 public sealed class AlphaFair : Objective
 {
-    private readonly Parameter _weights;
-
     /// <param name="alpha">0 is throughput, 1 is proportional fairness, and larger is nearer to max-min fairness.</param>
     /// <param name="weights">Positive.</param>
     public AlphaFair(double alpha, Values weights)
     {
         Rule.NonNegative.Check(alpha, nameof(alpha));
-        (Alpha, _weights) = (alpha, Accept(weights, Rule.Positive));
+        (Alpha, Weights) = (alpha, Accept(weights, Rule.Positive));
     }
 
     /// <summary>The degree of fairness.</summary>
     public double Alpha { get; }
 
+    internal Parameter Weights { get; }
+
     internal override bool NeedsNonNegative => true;
 
     internal override bool IsCurved => Alpha > 0;
 
+    internal override bool AllowsProjectedNewton => Alpha > 0;
+
     /// <summary>Changes the weights.</summary>
-    public void UpdateWeights(Values weights) => Update(_weights, weights, Rule.Positive);
+    public void UpdateWeights(Values weights) => Update(Weights, weights, Rule.Positive);
 
     // Up to α = 2, |h‴| ≤ 3h″/x, and the barrier of x ≥ 0 does the rest. Beyond, |h‴|/h″^(3/2) grows with x.
     internal override double SelfConcordance(Block block)
     {
         double constant = 0;
         for (int j = 0; j < block.Size && Alpha > 2; j++)
-            constant = Math.Max(constant, (Alpha + 1) * Math.Pow(block.Set.Bounds.Upper[j], (Alpha - 1) / 2) / Math.Sqrt(Alpha * _weights[j]));
+            constant = Math.Max(constant, (Alpha + 1) * Math.Pow(block.Set.Bounds.Upper[j], (Alpha - 1) / 2) / Math.Sqrt(Alpha * Weights[j]));
         return double.IsFinite(constant) ? constant : throw NotSelfConcordant(block, "above α = 2 it needs a finite upper bound on every variable");
     }
 
-    internal override bool SharesRunWith(Objective other) => other is AlphaFair fair && fair.Alpha == Alpha;
+    internal override bool SharesBatchWith(Objective other) => other is AlphaFair fair && fair.Alpha == Alpha;
+}
 
-    internal override Term Bind(BatchParts run, int position)
+/// <summary>h(x) = −ln x.</summary>
+internal readonly struct LogUtilityProfile : ISeparableProfile
+{
+    [MethodImpl(Jit.Inline)]
+    public TV Evaluate<TV>(TV x, out TV slope, out TV curvature)
+        where TV : struct, ILanes<TV>
     {
-        BatchParameter weights = run.Gather<AlphaFair>(position, term => term._weights);
-        return Alpha == 0 ? new LinearTerm(weights, sign: -1)
-            : Alpha == 1 ? new SeparableTerm<LogUtilityProfile>(run, weights, default)
-            : new SeparableTerm<PowerProfile>(run, weights, new(Alpha));
+        slope = -1.0 / x;
+        curvature = slope * slope;
+        return -TV.Log(x);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public TV WhereSlopeIs<TV>(TV slope)
+        where TV : struct, ILanes<TV> => 1.0 / TV.Max(-slope, Floats.Tiny);
+}
+
+/// <summary>h(x) = −x^(1−α)/(1−α).</summary>
+internal readonly struct PowerProfile(double alpha) : ISeparableProfile
+{
+    private const double Nowhere = 1e260;
+
+    [MethodImpl(Jit.Inline)]
+    public TV Evaluate<TV>(TV x, out TV slope, out TV curvature)
+        where TV : struct, ILanes<TV>
+    {
+        TV power = TV.Exp((1 - alpha) * TV.Log(x)), inverse = 1.0 / x;
+        slope = -(power * inverse);
+        curvature = alpha * power * inverse * inverse;
+        return power * (1 / (alpha - 1));
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public TV WhereSlopeIs<TV>(TV slope)
+        where TV : struct, ILanes<TV>
+    {
+        TV exponent = TV.Min(TV.Log(TV.Abs(slope)) * (-1 / alpha), Floats.LargestExponent);
+        return TV.IfLess(slope, 0.0, TV.Exp(exponent), Nowhere);
     }
 }

@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -6,19 +5,34 @@ namespace Ipld;
 /// <summary>The objective <c>Σ weightⱼ·xⱼ·ln xⱼ</c>, on x ≥ 0 whatever the set allows.</summary>
 public sealed class Entropy : Objective
 {
-    private readonly Parameter _weights;
-
     /// <param name="weights">Positive.</param>
-    public Entropy(Values weights) => _weights = Accept(weights, Rule.Positive);
+    public Entropy(Values weights) => Weights = Accept(weights, Rule.Positive);
+
+    internal Parameter Weights { get; }
 
     internal override bool NeedsNonNegative => true;
 
     /// <summary>Changes the weights.</summary>
-    public void UpdateWeights(Values weights) => Update(_weights, weights, Rule.Positive);
+    public void UpdateWeights(Values weights) => Update(Weights, weights, Rule.Positive);
 
     // |h‴| ≤ 3h″/x, so adding the barrier of x ≥ 0 makes any multiple of it standard self-concordant.
     internal override double SelfConcordance(Block block) => 0;
+}
 
-    internal override Term Bind(BatchParts run, int position) =>
-        new SeparableTerm<EntropyProfile>(run, run.Gather<Entropy>(position, term => term._weights), default);
+/// <summary>h(x) = x·ln x.</summary>
+internal readonly struct EntropyProfile : ISeparableProfile
+{
+    [MethodImpl(Jit.Inline)]
+    public TV Evaluate<TV>(TV x, out TV slope, out TV curvature)
+        where TV : struct, ILanes<TV>
+    {
+        TV log = TV.Log(x + Floats.Tiny);
+        slope = log + 1.0;
+        curvature = 1.0 / x;
+        return x * log;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public TV WhereSlopeIs<TV>(TV slope)
+        where TV : struct, ILanes<TV> => TV.Exp(TV.Min(TV.Max(slope - 1.0, -Floats.LargestExponent), Floats.LargestExponent));
 }

@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -6,17 +5,19 @@ namespace Ipld;
 /// <summary>The objective <c>Σ costⱼ·xⱼ</c>.</summary>
 public sealed class Linear : Objective
 {
-    private readonly Parameter _costs;
-
     /// <param name="costs">The cost of one unit of each variable.</param>
-    public Linear(Values costs) => _costs = Accept(costs, Rule.Finite);
+    public Linear(Values costs) => Costs = Accept(costs, Rule.Finite);
+
+    internal Parameter Costs { get; }
 
     internal override bool IsCurved => false;
 
+    internal override int? PolynomialDegree => 1;
+
+    internal override bool AllowsProjectedNewton => true;
+
     /// <summary>Changes the costs.</summary>
-    public void UpdateCosts(Values costs) => Update(_costs, costs, Rule.Finite);
+    public void UpdateCosts(Values costs) => Update(Costs, costs, Rule.Finite);
 
     internal override double SelfConcordance(Block block) => 0;
-
-    internal override Term Bind(BatchParts run, int position) => new LinearTerm(run.Costs = run.Gather<Linear>(position, term => term._costs), sign: 1);
 }

@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -9,9 +8,11 @@ namespace Ipld;
 /// <param name="weights">Not negative. A form must stay positive even if its weight is 0.</param>
 public sealed class LogAffine(Matrix forms, Values offsets, Values weights) : AffineObjective(forms, offsets, weights)
 {
+    internal override bool AllowsProjectedNewton => true;
+
+    internal override AffineObjective PositiveForms => this;
+
     // −w·ln u has the constant 2/√w. A term of weight 0 still walls off its domain, with no barrier to show for it.
     internal override double SelfConcordance(Block block) =>
         Weights.Min > 0 ? 2 / Math.Sqrt(Weights.Min) : throw NotSelfConcordant(block, "one of its weights is 0");
-
-    internal override Term Bind(BatchParts run, int position) => new AffineTerm<LogProfile>(Gather(run, position));
 }

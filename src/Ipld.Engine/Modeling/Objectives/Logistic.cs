@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -14,7 +13,7 @@ public sealed class Logistic(Matrix forms, Values offsets, Values weights) : Aff
     {
         (double convexity, double byConvexity, double byBounds) = (0, 0, 0);
         foreach (Objective term in block.Terms)
-            convexity += term is Quadratic quadratic ? quadratic.LeastWeight : 0;
+            convexity += term.StrongConvexity;
         for (int k = 0; k < Rank; k++)
         {
             (Buffer<double> form, double reach) = (Forms.Dense.Slice(k * block.Size, block.Size), Math.Abs(Offsets[k]));
@@ -30,6 +29,4 @@ public sealed class Logistic(Matrix forms, Values offsets, Values weights) : Aff
         double constant = Math.Min(byConvexity * Math.Sqrt(block.Terms.Length), byBounds);
         return double.IsFinite(constant) ? constant : throw NotSelfConcordant(block, "it needs a Quadratic with positive weights beside it, or a bounded set");
     }
-
-    internal override Term Bind(BatchParts run, int position) => new AffineTerm<LogisticProfile>(Gather(run, position));
 }

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -28,6 +27,24 @@ public abstract class Objective : ProblemPart
     /// <summary>Whether it is defined only where no variable is negative.</summary>
     internal virtual bool NeedsNonNegative => false;
 
+    /// <summary>1 if it is linear and 2 if it is quadratic, whatever its numbers.</summary>
+    internal virtual int? PolynomialDegree => null;
+
+    /// <summary>A curvature that it has at least, everywhere and in every direction.</summary>
+    internal virtual double StrongConvexity => 0;
+
+    /// <summary>Whether whole Newton steps, clamped to the bounds, can be trusted on it.</summary>
+    internal virtual bool AllowsProjectedNewton => false;
+
+    /// <summary>Its Hessian, if that is constant and worth a sparse factor.</summary>
+    internal virtual Matrix? SparseHessian => null;
+
+    /// <summary>Affine forms that must be positive for it to be defined.</summary>
+    internal virtual AffineObjective? PositiveForms => null;
+
+    /// <summary>Whether it may be infinite at points of which nothing else tells.</summary>
+    internal virtual bool HasUnknownDomain => false;
+
     /// <summary>The sum of two objectives.</summary>
     public static Objective operator +(Objective left, Objective right)
     {
@@ -41,10 +58,7 @@ public abstract class Objective : ProblemPart
     internal abstract double SelfConcordance(Block block);
 
     /// <summary>Whether one evaluator can serve this term and that of another block.</summary>
-    internal virtual bool SharesRunWith(Objective other) => GetType() == other.GetType() && Rank == other.Rank;
-
-    /// <summary>Makes the evaluator of the term at <paramref name="position"/> in each of a run's blocks.</summary>
-    internal abstract Term Bind(BatchParts run, int position);
+    internal virtual bool SharesBatchWith(Objective other) => GetType() == other.GetType() && Rank == other.Rank;
 
     private protected NotSupportedException NotSelfConcordant(Block block, string reason) =>
         new($"The short-step method needs a self-concordance constant for the {GetType().Name} of block {block.Index}, and {reason}.");
@@ -53,10 +67,7 @@ public abstract class Objective : ProblemPart
     {
         internal override Objective[] Terms => terms;
 
-        internal override double SelfConcordance(Block block) => throw Flattened();
-
-        internal override Term Bind(BatchParts run, int position) => throw Flattened();
-
-        private static UnreachableException Flattened() => new("Blocks hold a sum's terms, never the sum.");
+        internal override double SelfConcordance(Block block) =>
+            throw new UnreachableException("Blocks hold a sum's terms, never the sum.");
     }
 }

@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -6,12 +5,16 @@ namespace Ipld;
 /// <summary>The objective <c>½ xᵀQx</c>.</summary>
 public sealed class QuadraticForm : Objective
 {
+    // A sparse factor is likely to cost less than a dense one only above this size, and below this share of entries.
+    private const int LargestAlwaysDense = 64;
+    private const double MostSparseFill = 0.1;
+
     /// <param name="matrix">Q, with both its triangles: symmetric and positive semidefinite. A large sparse one gets a sparse factor.</param>
+    /// <exception cref="NotConvexException">It is symmetric, but not positive semidefinite.</exception>
     public QuadraticForm(Matrix matrix)
     {
         Matrix = matrix ?? throw new ArgumentNullException(nameof(matrix));
-        if (Convexity.FindFault(matrix) is { } fault)
-            throw new ArgumentException(fault, nameof(matrix));
+        Convexity.Require(matrix);
         IsCurved = Enumerable.Range(0, matrix.Rows).All(j => matrix.Sparse[j, j] > 0);
     }
 
@@ -21,13 +24,12 @@ public sealed class QuadraticForm : Objective
 
     internal override bool IsCurved { get; }
 
-    /// <summary>Whether a sparse factor of it is likely to cost less than a dense one.</summary>
-    internal bool IsSparse => Matrix.Rows > 64 && Matrix.Sparse.Rows.Length < 0.1 * Matrix.Rows * Matrix.Rows;
+    internal override int? PolynomialDegree => 2;
+
+    internal override Matrix? SparseHessian =>
+        Matrix.Rows > LargestAlwaysDense && Matrix.Sparse.Rows.Length < MostSparseFill * Matrix.Rows * Matrix.Rows ? Matrix : null;
 
     internal override string? FindMisfit(int size) => Matrix.Rows == size ? null : $"its QuadraticForm has {Matrix.Rows} rows";
 
     internal override double SelfConcordance(Block block) => 0;
-
-    internal override Term Bind(BatchParts run, int position) =>
-        new QuadraticFormTerm(run, Array.ConvertAll(run.Layout.Blocks, block => ((QuadraticForm)block.Terms[position]).Matrix));
 }

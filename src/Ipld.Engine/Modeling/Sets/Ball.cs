@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -25,6 +24,4 @@ public sealed class Ball : ConvexSet
     public void UpdateCentre(Values centre) => Update(Centre, centre, Rule.Finite);
 
     internal override double Extent(int variable) => Math.Abs(Centre[variable]) + Radius[0];
-
-    internal override SetBarrier Bind(BatchParts run) => new BallBarrier(run, this);
 }

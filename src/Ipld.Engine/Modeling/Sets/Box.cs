@@ -21,6 +21,10 @@ public sealed class Box : ConvexSet
 
     internal override Box Bounds => this;
 
+    internal override bool IsBox => true;
+
+    internal override bool IsPolyhedral => true;
+
     /// <summary>The set <c>x ≥ 0</c>.</summary>
     public static Box NonNegative() => new(0, double.PositiveInfinity);
 

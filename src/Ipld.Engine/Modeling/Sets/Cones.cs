@@ -1,5 +1,3 @@
-using Ipld.Blocks;
-
 namespace Ipld;
 
 /// <summary>The set <c>x₀ ≥ ‖(x₁, x₂, …)‖₂</c>, for a block of any size.</summary>
@@ -10,8 +8,6 @@ public sealed class SecondOrderCone : ConvexSet
     internal override bool IsDense => true;
 
     internal override bool IsCone => true;
-
-    internal override SetBarrier Bind(BatchParts run) => new ConeBarrier(run, new LorentzCone(run.Length, run.Pool));
 }
 
 /// <summary>
@@ -53,6 +49,4 @@ public sealed class SemidefiniteCone : ConvexSet
     }
 
     internal override string? FindMisfit(int size) => size == Size ? null : $"its SemidefiniteCone of order {Order} has {Size}";
-
-    internal override SetBarrier Bind(BatchParts run) => new ConeBarrier(run, new MatrixCone(Order, run.Algebra.Dense, run.Pool));
 }

@@ -1,5 +1,3 @@
-using Ipld.Blocks;
-
 namespace Ipld;
 
 /// <summary>Where one block's variables must lie.</summary>
@@ -21,9 +19,15 @@ public abstract class ConvexSet : ProblemPart
     /// <summary>Whether it is a cone other than a box, whose variables share one scale.</summary>
     internal virtual bool IsCone => false;
 
+    /// <summary>Whether it asks nothing beyond its bounds.</summary>
+    internal virtual bool IsBox => false;
+
+    /// <summary>Whether it is made of linear constraints alone.</summary>
+    internal virtual bool IsPolyhedral => false;
+
+    /// <summary>Whether blocks in this set and in the other can be interleaved in one batch.</summary>
+    internal virtual bool SharesBatchWith(ConvexSet other) => IsBox && other.IsBox;
+
     /// <summary>A bound on the magnitude of one variable, which may be infinite.</summary>
     internal virtual double Extent(int variable) => Math.Max(-Bounds.Lower[variable], Bounds.Upper[variable]);
-
-    /// <summary>Makes the barrier for whatever it asks beyond its bounds.</summary>
-    internal virtual SetBarrier? Bind(BatchParts run) => null;
 }

@@ -1,4 +1,3 @@
-using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -36,6 +35,8 @@ public sealed class Polytope : ConvexSet
 
     internal override int Rank => Matrix.Rows;
 
+    internal override bool IsPolyhedral => true;
+
     // Woodbury's identity loses digits to an active inequality, so it serves only where a dense factor would cost too much.
     internal override bool IsDense => Matrix.Columns <= LargestDense && _isEquation.Contains(false);
 
@@ -68,6 +69,4 @@ public sealed class Polytope : ConvexSet
 
     // Its own lists follow its rows, not the block's variables.
     internal override void Attach(int size) => Bounds.Attach(size);
-
-    internal override SetBarrier Bind(BatchParts run) => new PolytopeBarrier(run, this);
 }

@@ -87,7 +87,7 @@ public sealed class Solution
     public int Iterations { get; private set; }
 
     /// <summary>The attempt in which the solve ended. <see cref="SolverOptions.Progress"/> sees those before it too.</summary>
-    public Attempt Attempt { get; internal set; }
+    public Attempt Attempt { get; private set; }
 
     /// <summary>Where the time went.</summary>
     public SolveTimes Times { get; private set; }
@@ -134,9 +134,11 @@ public sealed class Solution
         prices.CopyTo(_prices);
     }
 
-    internal void Conclude(SolveStatus status, in Assessment point, bool hasPoint, int iterations, SolveTimes times, Buffer<double> certificate)
+    internal void Conclude(
+        SolveStatus status, in Assessment point, bool hasPoint, int iterations, Attempt attempt, SolveTimes times, Buffer<double> certificate)
     {
         (Status, _point, Iterations, Times) = (status, point, iterations, times);
+        Attempt = attempt;
         HasPoint = hasPoint;
         IsUsable = !hasPoint ? IsUsable : status is not (SolveStatus.Infeasible or SolveStatus.Unbounded or SolveStatus.NumericalTrouble) && !double.IsNaN(point.Error);
         if (status is SolveStatus.Infeasible)

@@ -1,0 +1,16 @@
+using Ipld.Schur;
+
+namespace Ipld.Blocks;
+
+/// <summary>A way to write one batch's term <c>A·B⁻¹·Aᵀ</c> of the dual Hessian.</summary>
+internal interface IHessianAssembler
+{
+    /// <summary>How many columns of W it writes.</summary>
+    int LowRankColumns { get; }
+
+    /// <summary>Adds the term on the working rows, for the B that was last factored.</summary>
+    /// <param name="share">The worker's share of the dual Hessian.</param>
+    /// <param name="inverse">What <see cref="LocalSystem.Solve"/> takes.</param>
+    /// <param name="scratch">The worker's temporaries.</param>
+    void AddTo(HessianShare share, Buffer<double> inverse, Scratch scratch);
+}

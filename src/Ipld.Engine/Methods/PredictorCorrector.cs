@@ -1,0 +1,150 @@
+using Ipld.Blocks;
+using Ipld.Execution;
+using Ipld.Master;
+using Ipld.Passes;
+
+namespace Ipld.Methods;
+
+/// <summary>One primal-dual step: a predictor and a corrector on one Hessian, with Mehrotra's choice of the next t.</summary>
+internal sealed class PredictorCorrector(
+    Iterate iterate, PassRunner runner, Oracle oracle, MasterStep master, RowBarrier rowBarrier, Interrupt interrupt, double tolerance,
+    BufferPool pool)
+{
+    private const double FractionToBoundary = 0.995;
+
+    // One step cuts t by at most this factor.
+    private const double LeastCut = 1e-3;
+
+    // A barrier with no multipliers of its own must be followed closely: t is cut by this factor, and only near the central path.
+    private const double CloseCut = 0.1;
+
+    // The second-order term describes a full affine step. It is scaled down when less than one over this of that can be taken.
+    private const double SecondOrderTrust = 3;
+
+    // The master is solved only to these shares of the present error. The predictor does no more than choose a target.
+    private const double PredictorAccuracy = 0.1, CorrectorAccuracy = 1e-3;
+
+    // It need never be more accurate than this share of the tolerance.
+    private const double FinestAccuracy = 0.01;
+
+    // With row barriers an inexact master puts a side's slack off centre, so the error counts as no more than this.
+    private const double MostErrorWithRowBarriers = 1e-4;
+
+    // Refinement ends once the step's true error is this multiple of what was asked of the master.
+    private const double RefinedEnough = 10;
+    private const int MostRefinements = 4;
+
+    private readonly Buffer<double> _priceChange = pool.Take<double>(iterate.Prices.Length);
+
+    // What the corrector adds to the loads for a weight of 1, and for a centre of 1.
+    private readonly Buffer<double> _secondOrderLoads = pool.Take<double>(iterate.Prices.Length);
+    private readonly Buffer<double> _centringLoads = pool.Take<double>(iterate.Prices.Length);
+
+    // The loads that the whole step leads to, and the step's share of them.
+    private readonly Buffer<double> _reachedLoads = pool.TakeReserve<double>(iterate.Prices.Length);
+    private readonly Buffer<double> _stepLoads = pool.TakeReserve<double>(iterate.Prices.Length);
+
+    /// <summary>Finds the step and moves the prices along it. Returns how far the blocks are to move, or null if interrupted.</summary>
+    /// <param name="at">The point.</param>
+    /// <param name="t">The mean complementarity there.</param>
+    /// <param name="error">How far the point is from optimal.</param>
+    /// <param name="leastTarget">The t below which there is nothing to gain.</param>
+    public StepLengths? TryFind(in Linearization at, double t, double error, double leastTarget)
+    {
+        RowBarrier? rows = at.Plan.HasRowBarriers ? rowBarrier : null;
+        error = Math.Min(error, rows is null ? 1 : MostErrorWithRowBarriers);
+        if (!TryModel(at) || TryPredict(at.Model, rows, PredictorAccuracy * error, t) is not { } affine)
+            return null;
+
+        ComplementarityTarget target = ChooseTarget(at.Evaluation, affine, t, leastTarget);
+        double accuracy = Math.Max(CorrectorAccuracy * error, FinestAccuracy * tolerance);
+        if (TryCorrect(at.Model, rows, target, accuracy, t) is not { } ratios)
+            return null;
+
+        StepLengths lengths = new(Math.Min(1, FractionToBoundary / ratios.Primal), Math.Min(1, FractionToBoundary / ratios.Dual), target);
+
+        // The next step does not depend on the prices that it starts from. So where no barrier holds them, they move in full.
+        master.MovePrices(iterate.Prices, rows is null ? 1 : lengths.Dual);
+        rows?.Move(lengths, iterate.Prices);
+        return interrupt.IsRaised ? null : lengths;
+    }
+
+    /// <summary>Mehrotra's rule: the further the affine step would cut t, the less centring the corrector needs.</summary>
+    private static ComplementarityTarget ChooseTarget(in Evaluation now, in AffineStep affine, double t, double leastTarget)
+    {
+        if (now.Barriers.Degree == 0)
+            return default;
+
+        double primal = 1 / Math.Max(1, affine.Ratios.Primal), dual = 1 / Math.Max(1, affine.Ratios.Dual);
+        double complementarity = now.Barriers.Complementarity;
+        double reached = (complementarity * (1 - dual)) + ((primal - dual) * affine.FirstOrder) + (primal * dual * affine.SecondOrder);
+        double cut = Math.Clamp(Math.Pow(reached / complementarity, 3), LeastCut, 1);
+        if (now.Bound.Eccentricity > 0)
+            cut = now.Bound.Eccentricity < 1 ? CloseCut : 1;
+        return new(Math.Max(cut * t, Math.Min(t, leastTarget)), Weight: Math.Min(1, SecondOrderTrust * Math.Min(primal, dual)));
+    }
+
+    private bool TryModel(in Linearization at)
+    {
+        if (!at.Plan.HasRowBarriers)
+            return oracle.TryModelWorkingRows(at.Model, iterate);
+
+        FullRowModel rows = new(rowBarrier.Pieces, at.Plan.Restart.DualRegularization);
+        if (!oracle.TryModelAllRows(at.Model, rows, rowBarrier.Origin, iterate.Loads))
+            return false;
+        master.AddLoads(1, iterate.StepLoads);
+        master.AddLoads(1, rowBarrier.TakeOwnStepLoads());
+        return true;
+    }
+
+    private AffineStep? TryPredict(in NewtonModel model, RowBarrier? rows, double accuracy, double t)
+    {
+        master.Solve(accuracy, t, _priceChange);
+        LoadPair loads = new(_secondOrderLoads, _centringLoads);
+        if (runner.TryRun<PredictorPass, AffineStep>(new(model, _priceChange), loads) is not { } affine || interrupt.IsRaised)
+            return null;
+        rows?.Predict(_priceChange, ref affine);
+        return affine;
+    }
+
+    private StepRatios? TryCorrect(in NewtonModel model, RowBarrier? rows, ComplementarityTarget target, double accuracy, double t)
+    {
+        if (rows is not null)
+        {
+            rows.AimAt(target);
+            master.AddLoads(1, rows.TakeOwnStepLoads());
+        }
+
+        master.AddLoads(target.Weight, _secondOrderLoads);
+        master.AddLoads(target.Centre, _centringLoads);
+        master.Solve(accuracy, t, _priceChange);
+        if (runner.TryRun<CorrectorPass, StepRatios>(new(model, _priceChange, target)) is not { } ratios)
+            return null;
+
+        rows?.Correct(_priceChange, target, ref ratios);
+        return rows is not null && master.Problem.IsSmooth ? TryRefine(model, target, accuracy, t, ratios) : ratios;
+    }
+
+    /// <summary>Iterative refinement: the step is measured on the rows themselves, and corrected while that halves its error.</summary>
+    private StepRatios? TryRefine(in NewtonModel model, ComplementarityTarget target, double accuracy, double t, StepRatios ratios)
+    {
+        double previous = double.PositiveInfinity;
+        for (int round = 0; ; round++)
+        {
+            if (runner.TryRun<StepLoadsPass, Done>(default, new(_reachedLoads, _stepLoads)) is null)
+                return null;
+            Vectors.AddScaled(_reachedLoads, 1, _stepLoads);
+            Vectors.AddScaled(_reachedLoads, 1, rowBarrier.OwnLoads);
+            double error = master.Recentre(_reachedLoads, accuracy, t);
+            if (!(error > RefinedEnough && error < 0.5 * previous) || round == MostRefinements)
+                return ratios;
+
+            master.Solve(accuracy, t, _priceChange);
+            if (runner.TryRun<RefinementPass, StepRatios>(new(model, _priceChange, target)) is not { } refined)
+                return null;
+            ratios = refined;
+            rowBarrier.Correct(_priceChange, target, ref ratios);
+            previous = error;
+        }
+    }
+}

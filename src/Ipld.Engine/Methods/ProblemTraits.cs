@@ -1,0 +1,41 @@
+using Ipld.Modeling;
+
+namespace Ipld.Methods;
+
+/// <summary>What is true of the blocks of all ranks, and decides which attempts are made.</summary>
+internal sealed class ProblemTraits(ProblemStatement problem)
+{
+    private readonly Ranks _ranks = problem.Ranks;
+    private bool _isCurvedHere, _allowsProjectedNewtonHere;
+
+    /// <summary>The number of variables.</summary>
+    public double Variables { get; } = problem.Ranks.Sum(problem.Variables);
+
+    /// <summary>Whether every block <see cref="Block.NeedsScaling"/>.</summary>
+    public bool NeedsScaling { get; } = !problem.Ranks.Any(Array.Exists(problem.Blocks, block => !block.NeedsScaling));
+
+    public bool HasCones { get; } = problem.Ranks.Any(Array.Exists(problem.Blocks, block => block.Set.IsCone));
+
+    /// <summary>Whether a term binds its rows together.</summary>
+    public bool HasJointTerms { get; } = Array.Exists(problem.RowGroups, group => group.Term.Joint is not null);
+
+    /// <summary>Whether every block's objective has some curvature.</summary>
+    public bool IsCurved { get; private set; }
+
+    /// <summary>Whether every block <see cref="Block.AllowsProjectedNewton"/>.</summary>
+    public bool AllowsProjectedNewton { get; private set; }
+
+    /// <summary>Takes up this rank's updates.</summary>
+    public void Refresh()
+    {
+        _isCurvedHere = Array.TrueForAll(problem.Blocks, block => block.IsCurved);
+        _allowsProjectedNewtonHere = Array.TrueForAll(problem.Blocks, block => block.AllowsProjectedNewton);
+    }
+
+    /// <summary>Pools what each rank knows. All must call it before a solve.</summary>
+    public void Agree()
+    {
+        IsCurved = !_ranks.Any(!_isCurvedHere);
+        AllowsProjectedNewton = !_ranks.Any(!_allowsProjectedNewtonHere);
+    }
+}

@@ -1,0 +1,22 @@
+using Ipld.Blocks;
+using Ipld.Execution;
+
+namespace Ipld.Passes;
+
+/// <summary>What the blocks know of a point and its prices.</summary>
+internal struct Evaluation : IPartialResult<Evaluation>
+{
+    /// <summary>Σ gᵢ(xᵢ).</summary>
+    public double Objective;
+
+    public BarrierMeasures Barriers;
+
+    public DualBoundTerms Bound;
+
+    public void Add(in Evaluation other)
+    {
+        Objective += other.Objective;
+        Barriers.Add(other.Barriers);
+        Bound.Add(other.Bound);
+    }
+}

@@ -1,0 +1,106 @@
+using Ipld.Blocks;
+using Ipld.Execution;
+
+namespace Ipld.Passes;
+
+/// <summary>Some positive numbers, by what their geometric mean needs.</summary>
+internal struct GeometricMean : IPartialResult<GeometricMean>
+{
+    private double _logarithms, _count;
+
+    /// <summary>The mean, or 1 if there are no numbers.</summary>
+    public readonly double Value => _count > 0 ? Math.Exp(_logarithms / _count) : 1;
+
+    public void Add(double number)
+    {
+        _logarithms += Math.Log(number);
+        _count++;
+    }
+
+    public void Add(in GeometricMean other)
+    {
+        _logarithms += other._logarithms;
+        _count += other._count;
+    }
+}
+
+/// <summary>
+/// One round of Ruiz's equilibration, for these factors of the rows. With none, it starts again from 1. It finds the mean scaled
+/// width of the boxes. Loads: A times the point of the box nearest to 0, and |A| times the scales of the variables that can move.
+/// </summary>
+internal readonly struct EquilibrationPass(Buffer<double> rowFactors) : IPass<GeometricMean>
+{
+    // A box this many times wider than its variable's scale stands for no bound, and says nothing of the answer's size.
+    private const double WidestTelling = 1e9;
+
+    public void Visit(BlockBatch batch, Worker worker, ref GeometricMean result)
+    {
+        Buffer<double> scales = batch.ScaleStorage;
+        if (rowFactors.IsEmpty)
+            scales.Span.Fill(1);
+        else
+            Rescale(batch, worker.Scratch.Spare(batch.Length));
+
+        BoxView box = batch.Box;
+        Buffer<double> nearest = worker.Scratch.Gradient(batch.Length), movable = worker.Scratch.Spare(batch.Length);
+        for (int j = 0; j < batch.Length; j++)
+        {
+            nearest[j] = Math.Clamp(0, box.Lower[j], box.Upper[j]);
+            movable[j] = box.Lower[j] < box.Upper[j] ? scales[j] : 0;
+            double width = (box.Upper[j] - box.Lower[j]) / scales[j];
+            if (width is > 0 and < WidestTelling)
+                result.Add(width);
+        }
+
+        batch.Coupling.MultiplyWithMagnitudes(nearest, movable, worker.Loads, worker.Scratch);
+    }
+
+    private void Rescale(BlockBatch batch, Buffer<double> norms)
+    {
+        Buffer<double> scales = batch.ScaleStorage;
+        batch.Coupling.MultiplyMagnitudesTransposed(rowFactors, norms);
+        batch.ShareScale(norms);
+        for (int j = 0; j < batch.Length; j++)
+        {
+            if (norms[j] > 0)
+                scales[j] = Math.Sqrt(scales[j] / norms[j]);
+        }
+    }
+}
+
+/// <summary>What a scaled start is like.</summary>
+internal struct ScaledPoint : IPartialResult<ScaledPoint>
+{
+    /// <summary>The most that the objective changes by between one variable and its bound.</summary>
+    public double LargestRange;
+
+    public void Add(in ScaledPoint other) => LargestRange = Math.Max(LargestRange, other.LargestRange);
+}
+
+/// <summary>Starts x a <paramref name="distance"/> inside its set, in equilibrated units, and sets its scale to what is expected.</summary>
+internal readonly struct ScaledStartPass(NewtonModel model, double distance, double expected) : IPass<ScaledPoint>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref ScaledPoint result)
+    {
+        Buffer<double> scales = batch.ScaleStorage, gradient = worker.Scratch.Gradient(batch.Length);
+        BoxView box = batch.Box;
+        Vectors.Scale(scales, distance);
+        batch.Parts.Scales = scales;
+        for (int j = 0; j < batch.Length; j++)
+        {
+            double margin = Math.Min(scales[j], (box.Upper[j] - box.Lower[j]) / 2);
+            box.X[j] = Math.Min(Math.Max(0, box.Lower[j] + margin), box.Upper[j] - margin);
+        }
+
+        batch.Enter(batch.X, Interior.ColdMargin, isTrustedInBox: true, isTrustedInSet: false);
+        gradient.Clear();
+        batch.EvaluateObjective(model, gradient);
+        for (int j = 0; j < batch.Length; j++)
+        {
+            double room = Math.Min(scales[j], box.Upper[j] - box.Lower[j]);
+            result.LargestRange = Math.Max(result.LargestRange, Math.Abs(gradient[j]) * room);
+        }
+
+        Vectors.Scale(scales, expected / distance);
+    }
+}

@@ -1,0 +1,154 @@
+using Ipld.Blocks;
+using Ipld.Execution;
+using Ipld.Modeling;
+
+namespace Ipld.Passes;
+
+/// <summary>Moves x, which is inside a block's set, to where all its logarithms are defined. False if there is no such point.</summary>
+internal delegate bool DomainSearcher(Block block, Span<double> x);
+
+/// <summary>How a batch gets strictly inside its set.</summary>
+internal static class Interior
+{
+    /// <summary>A cold point keeps this share of its box's width from the bounds.</summary>
+    public const double ColdMargin = 0.1;
+
+    /// <summary>A warm point that lies on a bound is moved just far enough inside to have a barrier.</summary>
+    public const double WarmMargin = 1e-12;
+
+    /// <summary>Sets x to the wish, kept a margin inside. Where the wish is trusted, it is moved only if it is not inside.</summary>
+    public static void Enter(this BlockBatch batch, Operand wish, double margin, bool isTrustedInBox, bool isTrustedInSet)
+    {
+        batch.Degree = Kernel.Run(batch.Length, new BoxStartKernels.Enter(batch.Box, wish, margin, isTrustedInBox)).Sum;
+        batch.Barrier?.Enter(isTrustedInSet);
+        batch.Degree += batch.Barrier?.Degree ?? 0;
+    }
+}
+
+/// <summary>Takes up the user's updates.</summary>
+internal readonly struct RefreshPass : IPass<Done>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref Done result)
+    {
+        batch.Parts.Refresh();
+        batch.HasFoundStart = false;
+    }
+}
+
+/// <summary>What the cold point is like.</summary>
+internal struct ColdPoint : IPartialResult<ColdPoint>
+{
+    /// <summary>The sum, over the variables, of what the objective changes by between each and its nearest bound.</summary>
+    public double ObjectiveRange;
+
+    /// <summary>How many variables the objective alone would push out of their box, or may.</summary>
+    public double PressedVariables;
+
+    public void Add(in ColdPoint other)
+    {
+        ObjectiveRange += other.ObjectiveRange;
+        PressedVariables += other.PressedVariables;
+    }
+}
+
+/// <summary>Picks a point well inside the sets and the objective's domain.</summary>
+internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search) : IPass<ColdPoint>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref ColdPoint result)
+    {
+        BatchParts parts = batch.Parts;
+        Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
+        parts.Scales = Operand.One;
+        bool isInDomain = Place(batch, gradient);
+        if (!isInDomain && !batch.HasFoundStart && TryFindStart(batch))
+            Place(batch, gradient);
+
+        Operand curvature = parts.FixedCurvatureIn(model);
+        result.ObjectiveRange += Kernel.Run(batch.Length, new BoxStartKernels.Reach(batch.Box, gradient, curvature, parts.Curvature)).Sum;
+        if (parts.HasOnlyFixedCurvature)
+        {
+            ProjectedKernels.IdentifyActiveSet count = new(batch.Box, curvature, gradient, gradient);
+            result.PressedVariables += Kernel.Run(batch.Length, count).Sum;
+        }
+        else if (batch.Layout.Blocks[0].Start is null)
+        {
+            // Newton's method on a power needs a start of the right size, which only the user can know.
+            result.PressedVariables += batch.Length;
+        }
+    }
+
+    private static Operand Wish(BlockBatch batch)
+    {
+        if (batch.HasFoundStart)
+            return batch.FoundStart;
+
+        if (batch.Layout.Blocks[0].Start is not null)
+            batch.Layout.ImportStarts(batch.X);
+        else if (batch.Parts.ExactTerm?.Minimizer is { } minimizer)
+            return minimizer;
+        else
+            Kernel.Run(batch.Length, new BoxStartKernels.Middle(batch.Box));
+        return batch.X;
+    }
+
+    /// <summary>Sets x and writes the objective's gradient there. False if the objective is not finite.</summary>
+    private bool Place(BlockBatch batch, Buffer<double> gradient)
+    {
+        bool isTrusted = batch.HasFoundStart || batch.Layout.Blocks[0].Start is not null;
+        batch.Enter(Wish(batch), Interior.ColdMargin, isTrusted, isTrusted);
+        gradient.Clear();
+        return double.IsFinite(batch.EvaluateObjective(model, gradient));
+    }
+
+    /// <summary>Looks for a point at which the blocks' logarithms are defined. False if the objective has none to blame.</summary>
+    private bool TryFindStart(BlockBatch batch)
+    {
+        Objective[] terms = batch.Layout.Blocks[0].Terms;
+        if (!Array.Exists(terms, term => term.PositiveForms is not null))
+        {
+            if (Array.Exists(terms, term => term.HasUnknownDomain))
+                throw batch.Parts.NoInterior("its objective is not finite at the starting point. Give the block a start at which it is");
+            return false;
+        }
+
+        if (batch.FoundStart.IsEmpty)
+            batch.FoundStart = batch.Parts.Pool.Take<double>(batch.Length);
+        int lanes = batch.Layout.Lanes;
+        double[] x = new double[batch.Length / lanes];
+        for (int lane = 0; lane < lanes; lane++)
+        {
+            for (int j = 0; j < x.Length; j++)
+                x[j] = batch.X[(j * lanes) + lane];
+            if (!search(batch.Layout.Blocks[lane], x))
+                throw batch.Parts.NoInterior("no point of its set makes all of its logarithms' arguments positive", lane);
+            for (int j = 0; j < x.Length; j++)
+                batch.FoundStart[(j * lanes) + lane] = x[j];
+        }
+
+        batch.HasFoundStart = true;
+        return true;
+    }
+}
+
+/// <summary>Takes a point in the problem's order, and moves it inside the sets if it is not.</summary>
+internal readonly struct WarmStartPass(Buffer<double> point) : IPass<Done>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref Done result)
+    {
+        batch.Layout.Import(point, batch.X);
+        batch.Enter(batch.X, Interior.WarmMargin, isTrustedInBox: true, isTrustedInSet: true);
+    }
+}
+
+/// <summary>Moves each variable as far from its bounds as the central path for t would have it.</summary>
+internal readonly struct LoosenPass(NewtonModel model, Buffer<double> prices, double t) : IPass<Done>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref Done result)
+    {
+        Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
+        batch.EvaluateLagrangian(model, prices, gradient);
+        Operand fixedCurvature = batch.Parts.FixedCurvatureIn(model);
+        Kernel.Run(batch.Length, new BoxStartKernels.Loosen(batch.Box, gradient, fixedCurvature, batch.Parts.Curvature, t));
+        batch.Barrier?.Loosen(t, gradient);
+    }
+}
