@@ -10,7 +10,7 @@ internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense)
 
     public IDenseAlgebra Dense { get; } = dense;
 
-    public string Name { get; } = usesCholmod ? $"cholmod+{dense.Name}" : dense is ManagedAlgebra ? "managed" : $"managed+{dense.Name}";
+    public string Name { get; } = NameOf(usesCholmod, dense);
 
     /// <exception cref="DllNotFoundException">A library that was asked for by name is missing.</exception>
     public static LinearAlgebra For(Backend backend)
@@ -26,14 +26,24 @@ internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense)
 
     public ISparseCholesky CreateCholesky(BufferPool pool) => usesCholmod ? new CholmodCholesky() : new ManagedCholesky(pool);
 
+    private static string NameOf(bool usesCholmod, IDenseAlgebra dense)
+    {
+        if (usesCholmod)
+            return $"cholmod+{dense.Name}";
+        return dense is ManagedAlgebra ? "managed" : $"managed+{dense.Name}";
+    }
+
     private static LinearAlgebra FindBest()
     {
-        // MKL runs its tuned kernels on Intel processors only.
+        // MKL runs its tuned kernels on Intel processors only. Their vendor string, "GenuineIntel", begins in EBX.
         const int Genu = 0x756E6547;
-        bool intel = X86Base.IsSupported && X86Base.CpuId(0, 0).Ebx == Genu;
-        Func<IDenseAlgebra>[] providers = intel ? [BlasAlgebra.LoadMkl, BlasAlgebra.LoadOpenBlas] : [BlasAlgebra.LoadOpenBlas, BlasAlgebra.LoadMkl];
-        bool cholmod = Loads(CholmodCholesky.EnsureLoaded);
-        return new(cholmod, providers.FirstOrDefault(load => Loads(() => load()))?.Invoke() ?? ManagedAlgebra.Instance);
+        bool isIntel = X86Base.IsSupported && X86Base.CpuId(0, 0).Ebx == Genu;
+        Func<IDenseAlgebra>[] loaders = isIntel
+            ? [BlasAlgebra.LoadMkl, BlasAlgebra.LoadOpenBlas]
+            : [BlasAlgebra.LoadOpenBlas, BlasAlgebra.LoadMkl];
+        bool hasCholmod = Loads(CholmodCholesky.EnsureLoaded);
+        Func<IDenseAlgebra>? firstInstalled = loaders.FirstOrDefault(load => Loads(() => load()));
+        return new(hasCholmod, firstInstalled?.Invoke() ?? ManagedAlgebra.Instance);
     }
 
     private static bool Loads(Action load)

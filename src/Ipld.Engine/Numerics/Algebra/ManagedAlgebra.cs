@@ -21,9 +21,12 @@ internal sealed class ManagedAlgebra : IDenseAlgebra
             y[j] = Vectors.Dot(matrix.Slice(j * x.Length, x.Length), x);
     }
 
-    public void Multiply(ReadOnlySpan<double> left, bool isLeftTransposed, ReadOnlySpan<double> right, bool isRightTransposed, int rows, Span<double> product)
+    public void Multiply(
+        ReadOnlySpan<double> left, bool isLeftTransposed, ReadOnlySpan<double> right, bool isRightTransposed, int rows,
+        Span<double> product)
     {
-        (int columns, int inner) = (product.Length / rows, left.Length / rows);
+        int columns = product.Length / rows;
+        int inner = left.Length / rows;
         product.Clear();
         for (int j = 0; j < columns; j++)
         {
@@ -37,10 +40,15 @@ internal sealed class ManagedAlgebra : IDenseAlgebra
             for (int k = 0; k < inner; k++)
             {
                 double factor = right[isRightTransposed ? (k * columns) + j : (j * inner) + k];
-                if (!isLeftTransposed)
+                if (isLeftTransposed)
+                {
+                    for (int i = 0; i < rows; i++)
+                        column[i] += factor * left[(i * inner) + k];
+                }
+                else
+                {
                     Vectors.AddScaled(column, factor, left.Slice(k * rows, rows));
-                for (int i = 0; isLeftTransposed && i < rows; i++)
-                    column[i] += factor * left[(i * inner) + k];
+                }
             }
         }
     }

@@ -2,13 +2,21 @@ using Ipld.Interop;
 
 namespace Ipld.Numerics;
 
-/// <summary>Sparse Cholesky a row at a time, for machines without CHOLMOD. Its memory belongs to the pool.</summary>
+/// <summary>Up-looking sparse Cholesky, a row at a time, for machines without CHOLMOD. Its memory belongs to the pool.</summary>
 internal sealed class ManagedCholesky(BufferPool pool) : ISparseCholesky
 {
     private readonly MinimumDegree _ordering = new(pool);
     private int _size;
-    private Buffer<int> _order, _place, _parent, _seen, _path, _filled;
     private Buffer<double> _work;
+
+    // The fill-reducing permutation and its inverse.
+    private Buffer<int> _order, _place;
+
+    // The elimination tree, the last row whose search reached each node, and that search's stack.
+    private Buffer<int> _parent, _seen, _path;
+
+    // For each column: its count of entries while they are counted, and its next free position while they are written.
+    private Buffer<int> _filled;
 
     // The reordered upper triangle, each entry with its position in the caller's values.
     private Buffer<int> _starts, _rows, _sources;
@@ -26,14 +34,21 @@ internal sealed class ManagedCholesky(BufferPool pool) : ISparseCholesky
 
         for (int k = 0; k < _size; k++)
         {
-            (_parent[k], _filled[k]) = (-1, 1);
+            _parent[k] = -1;
+            _filled[k] = 1;
             foreach (int j in RowPattern(k).Span)
                 _filled[j]++;
         }
 
-        (long entries, double flops) = (0, 0);
+        long entries = 0;
+        double flops = 0;
         for (int k = 0; k < _size; k++)
-            (_factorStarts[k], entries, flops) = ((int)entries, entries + _filled[k], flops + ((double)_filled[k] * _filled[k]));
+        {
+            _factorStarts[k] = (int)entries;
+            entries += _filled[k];
+            flops += (double)_filled[k] * _filled[k];
+        }
+
         _factorStarts[_size] = (int)entries;
         return new(entries, flops);
     }
@@ -46,7 +61,9 @@ internal sealed class ManagedCholesky(BufferPool pool) : ISparseCholesky
             entries += _factorStarts[k + 1] - _factorStarts[k];
         pool.Reserve(ref _factor, entries);
         pool.Reserve(ref _factorRows, entries);
-        (Buffer<double> work, Buffer<double> factor, Buffer<int> factorRows) = (_work, _factor, _factorRows);
+        Buffer<double> work = _work;
+        Buffer<double> factor = _factor;
+        Buffer<int> factorRows = _factorRows;
         work.Clear();
         for (int k = 0; k < _size; k++)
         {
@@ -57,18 +74,21 @@ internal sealed class ManagedCholesky(BufferPool pool) : ISparseCholesky
             work[k] = 0;
             foreach (int j in RowPattern(k).Span)
             {
-                (int first, int end) = (_factorStarts[j], _filled[j]++);
+                int first = _factorStarts[j];
+                int end = _filled[j]++;
                 double entry = work[j] / factor[first];
                 work[j] = 0;
                 for (int p = first + 1; p < end; p++)
                     work[factorRows[p]] -= factor[p] * entry;
-                (factorRows[end], factor[end]) = (k, entry);
+                factorRows[end] = k;
+                factor[end] = entry;
                 pivot -= entry * entry;
             }
 
             if (!(pivot > 0))
                 return false;
-            (factor[_factorStarts[k]], _filled[k]) = (Math.Sqrt(pivot), _factorStarts[k] + 1);
+            factor[_factorStarts[k]] = Math.Sqrt(pivot);
+            _filled[k] = _factorStarts[k] + 1;
         }
 
         return true;
@@ -77,22 +97,31 @@ internal sealed class ManagedCholesky(BufferPool pool) : ISparseCholesky
     [MethodImpl(Jit.Hot)]
     public void Solve(Span<double> vector)
     {
-        (Buffer<double> work, Buffer<double> factor, Buffer<int> rows, Buffer<int> starts) = (_work, _factor, _factorRows, _factorStarts);
+        Buffer<double> work = _work;
+        Buffer<double> factor = _factor;
+        Buffer<int> rows = _factorRows;
+        Buffer<int> starts = _factorStarts;
         for (int k = 0; k < _size; k++)
             work[k] = vector[_order[k]];
+
+        // Forward substitution with L.
         for (int k = 0; k < _size; k++)
         {
-            double value = work[k] /= factor[starts[k]];
+            double value = work[k] / factor[starts[k]];
+            work[k] = value;
             for (int p = starts[k] + 1, end = starts[k + 1]; p < end; p++)
                 work[rows[p]] -= factor[p] * value;
         }
 
+        // Back substitution with Lᵀ.
         for (int k = _size - 1; k >= 0; k--)
         {
             double value = work[k];
             for (int p = starts[k] + 1, end = starts[k + 1]; p < end; p++)
                 value -= factor[p] * work[rows[p]];
-            vector[_order[k]] = work[k] = value / factor[starts[k]];
+            value /= factor[starts[k]];
+            work[k] = value;
+            vector[_order[k]] = value;
         }
     }
 
@@ -127,18 +156,25 @@ internal sealed class ManagedCholesky(BufferPool pool) : ISparseCholesky
         }
 
         for (int k = 0; k < _size; k++)
-            (_filled[k], _starts[k + 1]) = (_starts[k], _starts[k] + _starts[k + 1]);
+        {
+            _filled[k] = _starts[k];
+            _starts[k + 1] += _starts[k];
+        }
+
         for (int j = 0; j < _size; j++)
         {
             for (int p = starts[j]; p < starts[j + 1]; p++)
             {
                 int position = _filled[Math.Max(_place[rows[p]], _place[j])]++;
-                (_rows[position], _sources[position]) = (Math.Min(_place[rows[p]], _place[j]), p);
+                _rows[position] = Math.Min(_place[rows[p]], _place[j]);
+                _sources[position] = p;
             }
         }
     }
 
-    /// <summary>The columns in row k of L, children before parents. Rows must be visited in order; the first visit grows the elimination tree.</summary>
+    /// <summary>
+    /// The columns in row k of L, children before parents. Rows must be visited in order; the first visit grows the elimination tree.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private Buffer<int> RowPattern(int k)
     {
@@ -149,7 +185,8 @@ internal sealed class ManagedCholesky(BufferPool pool) : ISparseCholesky
             int length = 0;
             for (int j = _rows[p]; _seen[j] != k; j = _parent[j])
             {
-                (_path[length++], _seen[j]) = (j, k);
+                _path[length++] = j;
+                _seen[j] = k;
                 if (_parent[j] < 0)
                     _parent[j] = k;
             }

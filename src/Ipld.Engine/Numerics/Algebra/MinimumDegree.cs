@@ -18,11 +18,13 @@ internal sealed class MinimumDegree(BufferPool pool)
     {
         int size = order.Length;
         BuildLists(starts, rows, size);
-        for (int done = 0, degree = 0; done < size; done++)
+        int degree = 0;
+        for (int done = 0; done < size; done++)
         {
             while (_firstOfDegree[degree] < 0)
                 degree++;
-            int pivot = order[done] = _firstOfDegree[degree];
+            int pivot = _firstOfDegree[degree];
+            order[done] = pivot;
             Unlink(pivot);
             Buffer<int> clique = Eliminate(pivot, stamp: done + 1);
             if (clique.Length == size - done - 1)
@@ -46,8 +48,10 @@ internal sealed class MinimumDegree(BufferPool pool)
         {
             foreach (int i in rows[starts[j]..starts[j + 1]])
             {
-                _nodes[i].Degree += i == j ? 0 : 1;
-                _nodes[j].Degree += i == j ? 0 : 1;
+                if (i == j)
+                    continue;
+                _nodes[i].Degree++;
+                _nodes[j].Degree++;
             }
         }
 
@@ -92,39 +96,36 @@ internal sealed class MinimumDegree(BufferPool pool)
 
     private void Append(int row, int stamp)
     {
-        if (_nodes[row].Stamp != stamp)
-            (_nodes[row].Stamp, _lists[_used++]) = (stamp, row);
+        if (_nodes[row].Stamp == stamp)
+            return;
+        _nodes[row].Stamp = stamp;
+        _lists[_used++] = row;
     }
 
     /// <summary>Bounds each member's degree by its neighbours and its elements' sizes outside the clique. Returns the least.</summary>
     private int UpdateDegrees(int pivot, Buffer<int> clique, int stamp, int left)
     {
-        foreach (int row in clique.Span)
-        {
-            foreach (int neighbour in List(row).Span)
-            {
-                ref Node element = ref _nodes[neighbour];
-                if (element.IsElement && neighbour != pivot)
-                    (element.Degree, element.Stamp) = ((element.Stamp == stamp ? element.Degree : element.Count) - 1, stamp);
-            }
-        }
-
+        CountMembersOutside(pivot, clique, stamp);
         int least = left;
         foreach (int row in clique.Span)
         {
             Buffer<int> list = List(row);
-            (long degree, int kept) = (clique.Length - 1, 0);
+            long degree = clique.Length - 1;
+            int kept = 0;
             foreach (int neighbour in list.Span)
             {
-                ref Node other = ref _nodes[neighbour];
-                int outside = other.IsElement ? other.Degree : other.Stamp == stamp ? 0 : 1;
+                int outside = _nodes[neighbour].RowsOutsideClique(stamp);
                 if (outside > 0)
-                    (degree, list[kept++]) = (degree + outside, neighbour);
+                {
+                    degree += outside;
+                    list[kept++] = neighbour;
+                }
             }
 
             list[kept++] = pivot;
             Unlink(row);
-            (_nodes[row].Count, _nodes[row].Degree) = (kept, (int)Math.Min(degree, left - 1));
+            _nodes[row].Count = kept;
+            _nodes[row].Degree = (int)Math.Min(degree, left - 1);
             Link(row);
             least = Math.Min(least, _nodes[row].Degree);
         }
@@ -132,12 +133,29 @@ internal sealed class MinimumDegree(BufferPool pool)
         return least;
     }
 
+    /// <summary>Sets the degree of each element that meets the clique to the number of its members outside it.</summary>
+    private void CountMembersOutside(int pivot, Buffer<int> clique, int stamp)
+    {
+        foreach (int row in clique.Span)
+        {
+            foreach (int neighbour in List(row).Span)
+            {
+                ref Node element = ref _nodes[neighbour];
+                if (!element.IsElement || neighbour == pivot)
+                    continue;
+                element.Degree = (element.Stamp == stamp ? element.Degree : element.Count) - 1;
+                element.Stamp = stamp;
+            }
+        }
+    }
+
     private Buffer<int> List(int node) => _lists.Slice(_nodes[node].Start, Math.Max(0, _nodes[node].Count));
 
     private void Link(int row)
     {
         ref Node node = ref _nodes[row];
-        (node.Previous, node.Next) = (-1, _firstOfDegree[node.Degree]);
+        node.Previous = -1;
+        node.Next = _firstOfDegree[node.Degree];
         if (node.Next >= 0)
             _nodes[node.Next].Previous = row;
         _firstOfDegree[node.Degree] = row;
@@ -159,5 +177,14 @@ internal sealed class MinimumDegree(BufferPool pool)
     {
         public int Start, Count, Degree, Stamp, Previous, Next;
         public bool IsElement;
+
+        /// <summary>How many of the rows that this node stands for are outside the clique with this stamp.</summary>
+        [MethodImpl(Jit.Inline)]
+        public readonly int RowsOutsideClique(int stamp)
+        {
+            if (IsElement)
+                return Degree;
+            return Stamp == stamp ? 0 : 1;
+        }
     }
 }

@@ -5,13 +5,20 @@ namespace Ipld.Numerics;
 /// <summary>Dense Cholesky of a matrix that is positive semidefinite but for rounding.</summary>
 internal static class ShiftedCholesky
 {
-    /// <summary>Raises the diagonal by the least relative amount that lets the factorisation through. If none does, the factor is NaN.</summary>
+    // The first shift is a few rounding errors. It grows fast, because every try costs a factorisation.
+    private const double FirstShift = 1e-15;
+    private const double ShiftGrowth = 30;
+
+    // A matrix that needs its diagonal doubled is not indefinite by rounding alone.
+    private const double LargestShift = 1;
+
+    /// <summary>Factors in place, raising the diagonal by a growing relative shift until that works. If none does, it gives NaN.</summary>
     public static void Factor(IDenseAlgebra algebra, Buffer<double> square, Buffer<double> saved, int size)
     {
         square.CopyTo(saved);
-        for (double shift = 1e-15; !algebra.TryFactor(square, size); shift *= 30)
+        for (double shift = FirstShift; !algebra.TryFactor(square, size); shift *= ShiftGrowth)
         {
-            if (shift > 1)
+            if (shift > LargestShift)
             {
                 square.Span.Fill(double.NaN);
                 return;

@@ -6,26 +6,37 @@ namespace Ipld.Numerics;
 /// <summary>One solver's native memory, aligned to cache lines and freed all at once. Its buffers allocate nothing managed.</summary>
 internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposable
 {
-    private const int Alignment = 64, HugePage = 2 << 20;
+    private const int Alignment = 64;
+    private const int HugePage = 2 << 20;
+
+    // A huge page is faulted in at the cost of a few dozen small ones, so from this size an allocation is made of whole huge pages.
+    private const int LeastForHugePages = HugePage / 4;
+
+    // Each new slab is as large as all that was taken before it, within these limits, so a small problem takes little memory.
     private const long SmallestSlab = 32 << 10;
     private const long LargestSlab = 64 << 20;
+
+    // A larger buffer that does not fit gets its own allocation, which bounds what is wasted at the end of a slab.
+    private const long LargestForNewSlab = LargestSlab / 16;
+
+    // Buffers under this many bytes have slabs of their own. They are written at set-up, and would fault in the huge pages of any
+    // large ones beside them.
+    private const int SmallBuffer = 1024;
 
     private readonly Lock _lock = new();
     private readonly List<IDisposable> _owned = [];
     private Header* _newest;
-
-    // Small buffers are written at set-up, and would fault in the huge pages of any large ones beside them.
     private Slab _small, _large, _reserve;
 
     ~BufferPool() => FreeAll();
 
     public long Bytes { get; private set; }
 
-    /// <summary>A buffer that lasts as long as the pool. It is not cleared, so its pages are first touched by the thread that uses it.</summary>
+    /// <summary>A buffer that lasts as long as the pool. It is not cleared, so the thread that uses it touches its pages first.</summary>
     public Buffer<T> Take<T>(long count)
-        where T : unmanaged => Take<T>(count, ref BytesFor<T>(count) < 1024 ? ref _small : ref _large);
+        where T : unmanaged => Take<T>(count, ref BytesFor<T>(count) < SmallBuffer ? ref _small : ref _large);
 
-    /// <summary>The same, for a buffer that may never be used. It shares no page with the others, and so costs no real memory until it is.</summary>
+    /// <summary>The same, for a buffer that may never be used. It shares no page with the others, so until then it is free.</summary>
     public Buffer<T> TakeReserve<T>(long count)
         where T : unmanaged => Take<T>(count, ref _reserve);
 
@@ -47,8 +58,7 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
         if (count <= buffer.Length)
             return;
 
-        // Room that is never touched costs nothing, and a buffer that has to move is faulted in all over again.
-        long capacity = Math.Max(count, Math.Min(Math.Max(count + (count / 8), buffer.Length * 3L / 2), int.MaxValue));
+        long capacity = GrownCapacity(buffer.Length, count);
         lock (_lock)
         {
             Buffer<T> larger = new((T*)Allocate(BytesFor<T>(capacity)), (int)capacity);
@@ -85,11 +95,27 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
         GC.SuppressFinalize(this);
     }
 
+    /// <summary>An eighth more than is needed, and at least half as much again as before.</summary>
+    private static long GrownCapacity(int present, long needed)
+    {
+        // Room that is never touched costs nothing, and a buffer that has to move is faulted in all over again.
+        long generous = Math.Max(needed + (needed / 8), present * 3L / 2);
+        return Math.Max(needed, Math.Min(generous, int.MaxValue));
+    }
+
+    private static long RoundUp(long bytes, long multiple) => (bytes + multiple - 1) / multiple * multiple;
+
     private static long BytesFor<T>(long count)
-        where T : unmanaged =>
-        count <= int.MaxValue
-            ? ((count * sizeof(T)) + Alignment - 1) / Alignment * Alignment
-            : throw new InsufficientMemoryException($"The problem needs an array of {count} items, and {int.MaxValue} is the most there can be.");
+        where T : unmanaged
+    {
+        if (count > int.MaxValue)
+        {
+            throw new InsufficientMemoryException(
+                $"The problem needs an array of {count} items, and {int.MaxValue} is the most there can be.");
+        }
+
+        return RoundUp(count * sizeof(T), Alignment);
+    }
 
     private Buffer<T> Take<T>(long count, ref Slab slab)
         where T : unmanaged
@@ -99,16 +125,17 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
         {
             if (bytes > slab.FreeBytes)
             {
-                long size = Math.Clamp(slab.Taken, SmallestSlab, LargestSlab);
-                if (bytes > LargestSlab / 16)
+                if (bytes > LargestForNewSlab)
                     return new((T*)Allocate(bytes), (int)count);
-                slab.Free = Allocate(Math.Max(size, bytes));
-                slab.FreeBytes = Math.Max(size, bytes);
+                long size = Math.Max(Math.Clamp(slab.Taken, SmallestSlab, LargestSlab), bytes);
+                slab.Free = Allocate(size);
+                slab.FreeBytes = size;
             }
 
             Buffer<T> buffer = new((T*)slab.Free, (int)count);
             slab.Free += bytes;
-            (slab.FreeBytes, slab.Taken) = (slab.FreeBytes - bytes, slab.Taken + bytes);
+            slab.FreeBytes -= bytes;
+            slab.Taken += bytes;
             return buffer;
         }
     }
@@ -119,10 +146,10 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
         if (bytes > limit - Bytes)
             throw new InsufficientMemoryException($"The solver needs over {(Bytes + bytes) >> 20} MB, and may use {limit >> 20} MB.");
 
-        // A huge page is faulted in at the cost of a few dozen small ones, so a large allocation is made of whole huge pages.
-        long unit = bytes >= HugePage / 4 ? HugePage : Alignment;
-        nuint total = (nuint)((bytes + Alignment + unit - 1) / unit * unit);
-        Header* header = (Header*)NativeMemory.AlignedAlloc(total, (nuint)unit);
+        // The header takes the first cache line.
+        long alignment = bytes >= LeastForHugePages ? HugePage : Alignment;
+        nuint total = (nuint)RoundUp(bytes + Alignment, alignment);
+        Header* header = (Header*)NativeMemory.AlignedAlloc(total, (nuint)alignment);
         PageAdvice.PreferHugePages(header, total);
         *header = new() { Older = _newest, Bytes = bytes };
         if (_newest is not null)
@@ -148,7 +175,9 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
     {
         while (_newest is not null)
             Free(_newest);
-        _small = _large = _reserve = default;
+        _small = default;
+        _large = default;
+        _reserve = default;
     }
 
     private struct Slab

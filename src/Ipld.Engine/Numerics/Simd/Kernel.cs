@@ -22,15 +22,31 @@ internal struct Totals<T>
 internal static class Kernel
 {
     /// <summary>The bits in a vector.</summary>
-    public static int Width => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 64;
+    public static int Width
+    {
+        get
+        {
+            if (Vector512.IsHardwareAccelerated)
+                return 512;
+            if (Vector256.IsHardwareAccelerated)
+                return 256;
+            return Vector128.IsHardwareAccelerated ? 128 : 64;
+        }
+    }
 
     [MethodImpl(Jit.Inline)]
     public static Totals<double> Run<TKernel>(int length, in TKernel kernel)
-        where TKernel : struct, IKernel =>
-        Vector512.IsHardwareAccelerated ? Run<TKernel, Lanes512>(length, kernel)
-        : Vector256.IsHardwareAccelerated ? Run<TKernel, Lanes256>(length, kernel)
-        : Vector128.IsHardwareAccelerated ? Run<TKernel, Lanes128>(length, kernel)
-        : Run<TKernel, Lanes64>(length, kernel);
+        where TKernel : struct, IKernel
+    {
+        // These tests are constants to the compiler, which keeps only one call.
+        if (Vector512.IsHardwareAccelerated)
+            return Run<TKernel, Lanes512>(length, kernel);
+        if (Vector256.IsHardwareAccelerated)
+            return Run<TKernel, Lanes256>(length, kernel);
+        if (Vector128.IsHardwareAccelerated)
+            return Run<TKernel, Lanes128>(length, kernel);
+        return Run<TKernel, Lanes64>(length, kernel);
+    }
 
     [MethodImpl(Jit.Inline)]
     public static Totals<double> Run<TKernel, TV>(int length, in TKernel kernel)

@@ -52,7 +52,8 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
     public static double SumOfLanes(Lanes256 value) => Lanes128.SumOfLanes(new(value._value.GetLower() + value._value.GetUpper()));
 
     [MethodImpl(Jit.Inline)]
-    public static double MaxOfLanes(Lanes256 value) => Lanes128.MaxOfLanes(new(Vector128.MaxNative(value._value.GetLower(), value._value.GetUpper())));
+    public static double MaxOfLanes(Lanes256 value) =>
+        Lanes128.MaxOfLanes(new(Vector128.MaxNative(value._value.GetLower(), value._value.GetUpper())));
 
     [MethodImpl(Jit.Inline)]
     public static Lanes256 Abs(Lanes256 value) => new(Vector256.Abs(value._value));

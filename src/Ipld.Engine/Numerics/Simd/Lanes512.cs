@@ -52,7 +52,8 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     public static double SumOfLanes(Lanes512 value) => Lanes256.SumOfLanes(new(value._value.GetLower() + value._value.GetUpper()));
 
     [MethodImpl(Jit.Inline)]
-    public static double MaxOfLanes(Lanes512 value) => Lanes256.MaxOfLanes(new(Vector256.MaxNative(value._value.GetLower(), value._value.GetUpper())));
+    public static double MaxOfLanes(Lanes512 value) =>
+        Lanes256.MaxOfLanes(new(Vector256.MaxNative(value._value.GetLower(), value._value.GetUpper())));
 
     [MethodImpl(Jit.Inline)]
     public static Lanes512 Abs(Lanes512 value) => new(Vector512.Abs(value._value));

@@ -1,6 +1,6 @@
 namespace Ipld.Numerics;
 
-/// <summary>The level-one operations that the engine uses, under the names that it thinks in.</summary>
+/// <summary>The level-one BLAS operations that the engine uses.</summary>
 internal static class Vectors
 {
     public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right) => TensorPrimitives.Dot(left, right);
