@@ -1,11 +1,14 @@
 namespace Ipld.Rows;
 
 /// <summary>
-/// A term that binds its rows together and is known only by its prox. Its rows hold the first slots of the working set.
-/// Every prox gives a point with a subgradient there, and so a value of the conjugate, which the user need not supply.
+/// A term of φ that is not separable over its rows, and is known only by its prox. Its rows hold the first slots of the working set.
+/// A prox gives a point u with a subgradient p there, and so the conjugate <c>φ*(p) = pᵀu − φ(u)</c>, which the user need not supply.
 /// </summary>
 internal sealed class JointTerm(IProximal function, int firstRow, int firstSlot, int count, BufferPool pool)
 {
+    // The prox is taken at loads + curvature·prices. Past this ratio of the second part to the first, the loads would lose many digits.
+    private const double LargestImbalance = 1e3;
+
     private readonly Buffer<double> _work = pool.Take<double>(count);
     private double _conjugate;
 
@@ -20,30 +23,37 @@ internal sealed class JointTerm(IProximal function, int firstRow, int firstSlot,
 
     public Buffer<double> Rows(Buffer<double> byRow) => byRow.Slice(firstRow, count);
 
-    /// <summary>The best prices if the loads fall by <paramref name="curvature"/> for each unit of price, by Moreau's decomposition.</summary>
+    /// <summary>
+    /// result = the v that minimises <c>φ*(v) − loadsᵀv + ½·curvature·‖v − prices‖²</c>, by Moreau's decomposition.
+    /// </summary>
     public void Prox(Buffer<double> prices, Buffer<double> loads, double curvature, Buffer<double> result)
     {
+        Curvature = curvature;
         TensorPrimitives.MultiplyAdd(prices.Span, curvature, loads.Span, _work.Span);
-        double value = function.Prox(_work, Curvature = curvature);
+        double value = function.Prox(_work, curvature);
         for (int i = 0; i < count; i++)
             result[i] = prices[i] + ((loads[i] - _work[i]) / curvature);
         _conjugate = Vectors.Dot(result, _work) - value;
     }
 
-    /// <summary>Nudges prices to some whose conjugate is known, given the loads that are expected with them.</summary>
+    /// <summary>Takes one prox step from these prices and their expected loads, to nearby prices at which φ* is known.</summary>
     public void Settle(Buffer<double> prices, Buffer<double> loads)
     {
+        double curvature = Curvature;
         double balanced = Vectors.MaxAbs(loads) / Vectors.MaxAbs(prices);
-        Prox(prices, loads, balanced > 0 && double.IsFinite(balanced) ? Math.Max(balanced, Math.Min(Curvature, 1e3 * balanced)) : Curvature, prices);
+        if (balanced > 0 && double.IsFinite(balanced))
+            curvature = Math.Max(balanced, Math.Min(curvature, LargestImbalance * balanced));
+        Prox(prices, loads, curvature, prices);
     }
 
     public void Forget() => Curvature = 1;
 
-    /// <summary>Judges loads against the prices that were last settled.</summary>
+    /// <summary>Assesses loads against the prices that the last prox gave.</summary>
     public RowAssessment Judge(Buffer<double> loads, Buffer<double> prices)
     {
         loads.CopyTo(_work);
-        (double cost, double violation) = (function.Prox(_work, 0), 0);
+        double cost = function.Prox(_work, 0); // With a step of 0, the prox projects onto the domain.
+        double violation = 0;
         for (int i = 0; i < count; i++)
             violation = Math.Max(violation, Math.Abs(loads[i] - _work[i]) / Math.Max(1, Math.Abs(_work[i])));
         double dual = Vectors.Dot(prices, loads) - _conjugate;

@@ -2,7 +2,7 @@ using Ipld.Modeling;
 
 namespace Ipld.Rows;
 
-/// <summary>What φ makes of some loads and prices.</summary>
+/// <summary>The rows' share of the objective, the infeasibility and the duality gap, at some loads and prices.</summary>
 /// <param name="Cost">φ at the loads, with hard limits counted as met.</param>
 /// <param name="Violation">The worst excess over a hard limit, relative to max(1, |limit|).</param>
 /// <param name="Dual"><c>pᵀloads − φ*(p)</c>, the rows' part of the Lagrangian.</param>
@@ -20,11 +20,20 @@ internal sealed class RowTerms
 
     public RowTerms(RowGroup[] groups, int count, BufferPool pool)
     {
-        (_groups, Count, Pieces) = (groups, count, pool.Take<RowPiece>(count));
-        int slots = 0;
-        Joint = [.. groups.Where(group => group.Term.Joint is not null)
-            .Select(group => new JointTerm(group.Term.Joint!, group.FirstRow, (slots += group.Count) - group.Count, group.Count, pool))];
-        JointRows = slots;
+        _groups = groups;
+        Count = count;
+        Pieces = pool.Take<RowPiece>(count);
+
+        List<JointTerm> joint = [];
+        foreach (RowGroup group in groups)
+        {
+            if (group.Term.Joint is not { } function)
+                continue;
+            joint.Add(new(function, group.FirstRow, firstSlot: JointRows, group.Count, pool));
+            JointRows += group.Count;
+        }
+
+        Joint = [.. joint];
     }
 
     public int Count { get; }
@@ -39,7 +48,7 @@ internal sealed class RowTerms
     /// <summary>A hash of the rows' own terms.</summary>
     public long Fingerprint => Execution.Fingerprint.Of<RowPiece>(Pieces);
 
-    /// <summary>Takes up the user's updates.</summary>
+    /// <summary>Reads the rows' terms again, which the user may have updated.</summary>
     public void Refresh()
     {
         foreach (RowGroup group in _groups)
@@ -49,12 +58,14 @@ internal sealed class RowTerms
         }
     }
 
-    /// <summary>Brings prices that may be anything into the domain of φ*, given the loads that are expected with them.</summary>
+    /// <summary>Moves arbitrary prices into the domain of φ*, given the loads that are expected with them.</summary>
     public void Admit(Buffer<double> prices, Buffer<double> loads)
     {
         foreach (RowGroup group in _groups)
         {
-            for (int row = group.FirstRow; row < group.FirstRow + group.Count && group.Term.Joint is null; row++)
+            if (group.Term.Joint is not null)
+                continue;
+            for (int row = group.FirstRow; row < group.FirstRow + group.Count; row++)
                 prices[row] = Pieces[row].Clamp(prices[row]);
         }
 
@@ -67,29 +78,44 @@ internal sealed class RowTerms
 
     public RowAssessment Judge(Buffer<double> loads, Buffer<double> prices)
     {
-        RowAssessment verdict = default;
+        RowAssessment total = default;
         foreach (RowGroup group in _groups)
-            verdict += group.Term.Joint is null ? Judge(group.FirstRow, group.FirstRow + group.Count, loads, prices) : default;
+        {
+            if (group.Term.Joint is null)
+                total += AssessSeparable(group.FirstRow, group.FirstRow + group.Count, loads, prices);
+        }
+
         foreach (JointTerm term in Joint)
-            verdict += term.Judge(term.Rows(loads), term.Rows(prices));
-        return verdict;
+            total += term.Judge(term.Rows(loads), term.Rows(prices));
+        return total;
     }
 
     [MethodImpl(Jit.Hot)]
-    private RowAssessment Judge(int first, int end, Buffer<double> loads, Buffer<double> prices)
+    private RowAssessment AssessSeparable(int first, int end, Buffer<double> loads, Buffer<double> prices)
     {
-        (double cost, double violation, double dual, double mismatch) = (0, 0, 0, 0);
+        double cost = 0, violation = 0, dual = 0, mismatch = 0;
         for (int row = first; row < end; row++)
         {
             ref readonly RowPiece piece = ref Pieces[row];
-            (double load, double price, double own) = (loads[row], prices[row], 0);
-            if (!piece.IsHard)
-                own = piece.Cost(load);
-            else if (piece.Excess(load) is not 0 and double excess)
-                violation = Math.Max(violation, Math.Abs(excess) / Math.Max(1, Math.Abs(piece.LimitAt(excess))));
+            double load = loads[row];
+            double price = prices[row];
+            double rowCost = 0;
+            if (piece.IsHard)
+            {
+                double excess = piece.Excess(load);
+                if (excess != 0)
+                    violation = Math.Max(violation, Math.Abs(excess) / Math.Max(1, Math.Abs(piece.LimitAt(excess))));
+            }
+            else
+            {
+                rowCost = piece.Cost(load);
+            }
 
-            double part = price == 0 ? 0 : price * (load - piece.LimitAt(price) - (0.5 * piece.Softness * price));
-            (cost, dual, mismatch) = (cost + own, dual + part, mismatch + Math.Abs(own - part));
+            // price·load − φ*(price). A price of 0 is kept apart because its limit may be infinite.
+            double rowDual = price == 0 ? 0 : price * (load - piece.LimitAt(price) - (0.5 * piece.Softness * price));
+            cost += rowCost;
+            dual += rowDual;
+            mismatch += Math.Abs(rowCost - rowDual);
         }
 
         return new(cost, violation, dual, mismatch);

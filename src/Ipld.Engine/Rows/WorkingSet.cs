@@ -8,8 +8,13 @@ namespace Ipld.Rows;
 /// </summary>
 internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
 {
-    private const double Margin = 0.02;
-    private const double Shrink = 0.6;
+    // A row joins when it is within this fraction of its load from a limit. It counts as needed up to twice as far, so that rows
+    // near the margin do not keep leaving and joining.
+    private const double JoinMargin = 0.02;
+    private const double StayMargin = 2 * JoinMargin;
+
+    // Rebuilding the set costs a new pattern and analysis, so it waits until less than this fraction of its size is needed.
+    private const double RebuildFraction = 0.6;
 
     // With this few rows, leaving some out saves nothing and risks a wasted step.
     private const int AlwaysAll = 64;
@@ -30,7 +35,8 @@ internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
     public void Clear()
     {
         Slots.Span.Fill(-1);
-        (Size, Generation) = (0, Generation + 1);
+        Size = 0;
+        Generation++;
         foreach (JointTerm term in terms.Joint)
         {
             for (int i = 0; i < term.Count; i++)
@@ -38,19 +44,19 @@ internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
         }
     }
 
-    /// <summary>Admits the rows that matter at the loads now, or after the slaves' step. Starts afresh if few of those it has still do.</summary>
+    /// <summary>Admits the rows that matter at the present loads or after the slaves' step. Rebuilds the set if it is too large.</summary>
     [MethodImpl(Jit.Hot)]
     public void Update(Buffer<double> prices, Buffer<double> loads, Buffer<double> stepLoads)
     {
         int needed = terms.JointRows;
         for (int row = 0; row < terms.Count; row++)
-            needed += Matters(row, prices[row], loads[row], loads[row] + stepLoads[row], 2 * Margin) ? 1 : 0;
-        if (needed < Shrink * Size)
+            needed += Matters(row, prices[row], loads[row], loads[row] + stepLoads[row], StayMargin) ? 1 : 0;
+        if (needed < RebuildFraction * Size)
             Clear();
 
         for (int row = 0; row < terms.Count; row++)
         {
-            if (Slots[row] < 0 && Matters(row, prices[row], loads[row], loads[row] + stepLoads[row], Margin))
+            if (Slots[row] < 0 && Matters(row, prices[row], loads[row], loads[row] + stepLoads[row], JoinMargin))
                 Admit(row);
         }
     }
@@ -80,14 +86,23 @@ internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
             byRow[_rows[slot]] = bySlot[slot];
     }
 
-    private void Admit(int row) => (Slots[row], _rows[Size], Size) = (Size, row, Size + 1);
+    private void Admit(int row)
+    {
+        Slots[row] = Size;
+        _rows[Size] = row;
+        Size++;
+    }
 
     [MethodImpl(Jit.Inline)]
     private bool Matters(int row, double price, double load, double predicted, double margin)
     {
+        if (price != 0 || terms.Count <= AlwaysAll)
+            return true;
+
         ref readonly RowPiece piece = ref terms.Pieces[row];
-        double low = double.MinNative(load, predicted), high = double.MaxNative(load, predicted);
+        double low = double.MinNative(load, predicted);
+        double high = double.MaxNative(load, predicted);
         double room = margin * double.MaxNative(high, -low);
-        return price != 0 || high + room > piece.Upper || low - room < piece.Lower || terms.Count <= AlwaysAll;
+        return high + room > piece.Upper || low - room < piece.Lower;
     }
 }

@@ -4,7 +4,10 @@ namespace Ipld.Schur;
 internal sealed class CommonPattern(Ranks ranks, BufferPool pool)
 {
     private readonly int[] _counts = new int[ranks.Count];
-    private Buffer<int> _allStarts, _allRows, _lastPosition, _moved;
+    private Buffer<int> _allStarts, _allRows, _lastPosition;
+
+    // Where each of this rank's entries above the diagonal is in the union.
+    private Buffer<int> _moved;
 
     /// <summary>Replaces this rank's pattern, in which each column ends with its diagonal entry, by the union.</summary>
     public void Widen(int size, ref Buffer<int> starts, ref Buffer<int> rows)
@@ -13,9 +16,16 @@ internal sealed class CommonPattern(Ranks ranks, BufferPool pool)
         ranks.Gather<int>(starts.First(size + 1), _allStarts.First((size + 1) * ranks.Count));
         long total = 0;
         for (int rank = 0; rank < ranks.Count; rank++)
-            total += _counts[rank] = _allStarts[(rank * (size + 1)) + size];
+        {
+            _counts[rank] = _allStarts[(rank * (size + 1)) + size];
+            total += _counts[rank];
+        }
+
         if (total > int.MaxValue / sizeof(int))
-            throw new InsufficientMemoryException($"The ranks' patterns of the dual Hessian have {total} entries in all, which is too many to exchange.");
+        {
+            throw new InsufficientMemoryException(
+                $"The ranks' patterns of the dual Hessian have {total} entries in all, which is too many to exchange.");
+        }
 
         pool.Reserve(ref _allRows, total);
         ranks.Gather<int>(rows.First(starts[size]), _allRows.First((int)total), _counts);
@@ -36,24 +46,32 @@ internal sealed class CommonPattern(Ranks ranks, BufferPool pool)
     [MethodImpl(Jit.Hot)]
     private void Merge(int size, Buffer<int> starts, Buffer<int> rows)
     {
-        (Buffer<int> lastPosition, int count) = (_lastPosition, 0);
+        Buffer<int> lastPosition = _lastPosition;
         lastPosition.Span.Fill(-1);
-        for (int j = 0; j < size; rows[count++] = j++)
+        int count = 0;
+        for (int j = 0; j < size; j++)
         {
-            int first = starts[j] = count;
-            for (int rank = 0, offset = 0; rank < ranks.Count; offset += _counts[rank++])
+            int first = count;
+            starts[j] = first;
+            int offset = 0;
+            for (int rank = 0; rank < ranks.Count; rank++)
             {
-                (int start, int last) = (_allStarts[(rank * (size + 1)) + j], _allStarts[(rank * (size + 1)) + j + 1] - 1);
-                foreach (int row in _allRows.Slice(offset + start, last - start).Span)
+                int column = (rank * (size + 1)) + j;
+                int start = _allStarts[column];
+                int diagonal = _allStarts[column + 1] - 1;
+                foreach (int row in _allRows.Slice(offset + start, diagonal - start).Span)
+                    count = PatternUnion.Include(row, rows, lastPosition, first, count);
+
+                if (rank == ranks.Rank)
                 {
-                    int isNew = (lastPosition[rows[count] = row] - first) >> 31;
-                    lastPosition[row] ^= (lastPosition[row] ^ count) & isNew;
-                    count -= isNew;
+                    for (int k = start; k < diagonal; k++)
+                        _moved[k] = lastPosition[_allRows[offset + k]];
                 }
 
-                for (int k = start; k < last && rank == ranks.Rank; k++)
-                    _moved[k] = lastPosition[_allRows[offset + k]];
+                offset += _counts[rank];
             }
+
+            rows[count++] = j;
         }
 
         starts[size] = count;

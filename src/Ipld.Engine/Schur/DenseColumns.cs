@@ -8,12 +8,18 @@ namespace Ipld.Schur;
 /// </summary>
 internal sealed class DenseColumns(int count, int rows, IDenseAlgebra algebra, BufferPool pool)
 {
-    // S alone may be singular, and the identity would then lose every digit. So its factor keeps a share of their diagonal:
-    // ten times what a sum over the rows can round away.
-    private readonly double _kept = 2.2e-15 * rows;
+    // Ten times the machine epsilon: for each row, ten times what a sum over the rows can round away.
+    private const double SupportPerRow = 2.2e-15;
 
-    private readonly Buffer<double> _columns = pool.Take<double>((long)count * rows), _solved = pool.Take<double>((long)count * rows);
-    private readonly Buffer<double> _capacitance = pool.Take<double>((long)count * count), _coefficients = pool.Take<double>(count);
+    // S alone may be singular, and the identity would then lose every digit. So its factor takes on this fraction of U·Uᵀ's diagonal.
+    private readonly double _leastSupport = SupportPerRow * rows;
+
+    // U, S⁻¹U, and the factor of I + UᵀS⁻¹U.
+    private readonly Buffer<double> _columns = pool.Take<double>((long)count * rows);
+    private readonly Buffer<double> _solved = pool.Take<double>((long)count * rows);
+    private readonly Buffer<double> _capacitance = pool.Take<double>((long)count * count);
+
+    private readonly Buffer<double> _coefficients = pool.Take<double>(count);
     private readonly Buffer<double> _diagonal = pool.Take<double>(count > 0 ? rows : 0);
 
     public int Count => count;
@@ -22,10 +28,10 @@ internal sealed class DenseColumns(int count, int rows, IDenseAlgebra algebra, B
 
     public double Diagonal(int slot) => count > 0 ? _diagonal[slot] : 0;
 
-    /// <summary>What a factor of S, with its diagonal raised by this relative shift, takes on of that diagonal.</summary>
-    public double Support(int slot, double shift) => (_kept + shift) * Diagonal(slot);
+    /// <summary>The part of U·Uᵀ's diagonal that is added to S before it is factored with this relative shift.</summary>
+    public double Support(int slot, double shift) => (_leastSupport + shift) * Diagonal(slot);
 
-    /// <summary>Takes up the columns that the runs have just written.</summary>
+    /// <summary>Computes the diagonal of U·Uᵀ from the columns that the batches have just written.</summary>
     public void Assemble()
     {
         _diagonal.Clear();
@@ -50,7 +56,8 @@ internal sealed class DenseColumns(int count, int rows, IDenseAlgebra algebra, B
 
         for (int k = 0; k < count; k++)
         {
-            (Buffer<double> column, Buffer<double> solved) = (Column(k), _solved.Slice(k * rows, rows));
+            Buffer<double> column = Column(k);
+            Buffer<double> solved = _solved.Slice(k * rows, rows);
             for (int slot = 0; slot < rows; slot++)
                 solved[slot] = face[slot] ? column[slot] : 0;
             sparse.Solve(solved);

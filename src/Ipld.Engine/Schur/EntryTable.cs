@@ -14,11 +14,19 @@ internal struct Entry
     public readonly int Column => (int)(Key >> 32);
 }
 
-/// <summary>An open-addressed table of a symmetric matrix's entries. Keys outlast values, so later iterations only look up and add.</summary>
+/// <summary>An open-addressed table of a symmetric matrix's entries. Keys are kept, so later iterations only look up and add.</summary>
 internal unsafe struct EntryTable(BufferPool pool)
 {
     private const int SmallestSize = 64;
+
+    // Long enough for a prefetch to arrive before its addition is made, and short enough for the cells to stay in cache until then.
     private const int QueueLength = 256;
+
+    // Growing rehashes every key, so a table quadruples. From this many cells it only doubles, to spare memory.
+    private const int LargeSize = 1 << 18;
+
+    // 2⁶⁴ over the golden ratio, for Fibonacci hashing.
+    private const ulong HashMultiplier = 0x9E3779B97F4A7C15;
 
     private readonly Buffer<Entry> _queue = pool.Take<Entry>(QueueLength);
     private int _shift, _queued;
@@ -30,19 +38,23 @@ internal unsafe struct EntryTable(BufferPool pool)
     /// <summary>Whether cells have been added or moved since this was last set to false.</summary>
     public bool HasChanged { get; set; }
 
-    /// <summary>Drops the keys too.</summary>
+    /// <summary>Drops the keys as well as the values.</summary>
     public void Clear()
     {
-        Use(Math.Max(SmallestSize, Cells.Length));
-        Count = _queued = 0;
+        UseEmptyCells(Math.Max(SmallestSize, Cells.Length));
+        Count = 0;
+        _queued = 0;
     }
 
     /// <summary>Queues an addition. A large table misses the cache at every cell, and only a queue lets the misses overlap.</summary>
     [MethodImpl(Jit.Inline)]
     public void Add(int slot, int other, double value)
     {
+        // The larger slot is the column. To swap without a branch, the mask is slot ^ other if slot < other, and otherwise 0.
         int swap = (slot ^ other) & ((slot - other) >> 31);
-        ulong key = ((ulong)(uint)(slot ^ swap) << 32) | (uint)(other ^ swap);
+        int column = slot ^ swap;
+        int row = other ^ swap;
+        ulong key = ((ulong)(uint)column << 32) | (uint)row;
         _queue[_queued++] = new() { Key = key, Value = value };
         if (Sse.IsSupported)
             Sse.Prefetch0(Cells.Pointer + Home(key));
@@ -67,8 +79,9 @@ internal unsafe struct EntryTable(BufferPool pool)
     }
 
     [MethodImpl(Jit.Inline)]
-    private readonly nint Home(ulong key) => (nint)((key * 0x9E3779B97F4A7C15) >> _shift);
+    private readonly nint Home(ulong key) => (nint)((key * HashMultiplier) >> _shift);
 
+    /// <summary>The cell with this key, or the empty one where it belongs, by linear probing.</summary>
     [MethodImpl(Jit.Inline)]
     private readonly ref Entry Find(ulong key)
     {
@@ -82,10 +95,11 @@ internal unsafe struct EntryTable(BufferPool pool)
     [MethodImpl(Jit.Hot)]
     private void Insert(ulong key, double value)
     {
+        // At most half the cells are used, which keeps the probes short.
         if (2L * (Count + 1) > Cells.Length)
         {
             Buffer<Entry> old = Cells;
-            Use((old.Length < 1 << 18 ? 4L : 2L) * old.Length);
+            UseEmptyCells((old.Length < LargeSize ? 4L : 2L) * old.Length);
             foreach (ref Entry cell in old.Span)
             {
                 if (cell.Key != 0)
@@ -96,15 +110,17 @@ internal unsafe struct EntryTable(BufferPool pool)
         }
 
         Find(key) = new() { Key = key, Value = value };
-        (Count, HasChanged) = (Count + 1, true);
+        Count++;
+        HasChanged = true;
     }
 
-    private void Use(long size)
+    private void UseEmptyCells(long size)
     {
         Buffer<Entry> cells = size == Cells.Length ? Cells : default;
         pool.Reserve(ref cells, size);
         Cells = cells.First((int)size);
         Cells.Clear();
-        (_shift, HasChanged) = (64 - BitOperations.Log2((ulong)size), true);
+        _shift = 64 - BitOperations.Log2((ulong)size);
+        HasChanged = true;
     }
 }

@@ -2,9 +2,11 @@ using Ipld.Rows;
 
 namespace Ipld.Schur;
 
-/// <summary>One worker's part of the dual Hessian <c>H = S − W·Wᵀ</c> on the working rows: its terms of S, and its own columns of W.</summary>
+/// <summary>One worker's part of the dual Hessian <c>H = S − W·Wᵀ</c> on the working rows: its terms of S and its columns of W.</summary>
 internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int columnCount, BufferPool pool)
 {
+    private const int Unfinished = -1;
+
     private Buffer<double> _diagonal, _columns;
     private int _written, _generation;
 
@@ -14,7 +16,7 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
 
     public Buffer<int> Slots => working.Slots;
 
-    /// <summary>Common to all shares, each of which writes its own runs' columns.</summary>
+    /// <summary>Common to all shares, each of which writes its own batches' columns.</summary>
     public DenseColumns Dense => dense;
 
     public Buffer<double> Diagonal => _diagonal.First(working.Size);
@@ -27,10 +29,11 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
         pool.Reserve(ref _columns, (long)working.Size * columnCount);
         Diagonal.Clear();
 
-        // The table holds zeros only if the last sweep ran to its end.
+        // The table can be reused only if its slots still mean the same rows, and the last pass ran to its end and so left it zeros.
         if (_generation != working.Generation)
             Entries.Clear();
-        (_written, _generation) = (0, -1);
+        _written = 0;
+        _generation = Unfinished;
     }
 
     public void End()

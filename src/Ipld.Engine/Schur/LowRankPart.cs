@@ -8,6 +8,11 @@ internal sealed class LowRankPart
 {
     // Columns are taken this many bytes at a time, so that the second product finds them in cache.
     private const int PanelBytes = 256 << 10;
+
+    // A panel's width is a multiple of this, so that a BLAS that takes a few columns at a time has none left over.
+    private const int PanelMultiple = 4;
+
+    // A product with fewer entries on a rank is not worth waking the workers for.
     private const int LeastParallelEntries = 16 << 10;
 
     private readonly HessianShare[] _shares;
@@ -20,12 +25,16 @@ internal sealed class LowRankPart
 
     public LowRankPart(HessianShare[] shares, int rows, Dispatcher dispatcher, Ranks ranks, IDenseAlgebra algebra, BufferPool pool)
     {
-        (_shares, _dispatcher, _ranks, _algebra, _multiplyShare) = (shares, dispatcher, ranks, algebra, MultiplyShare);
+        _shares = shares;
+        _dispatcher = dispatcher;
+        _ranks = ranks;
+        _algebra = algebra;
+        _multiplyShare = MultiplyShare;
         _partials = Array.ConvertAll(shares, share => (pool.Take<double>(rows), pool.Take<double>(share.ColumnCount)));
         Columns = (long)ranks.Sum(shares.Sum(share => share.ColumnCount));
     }
 
-    /// <summary>How many there are on all ranks.</summary>
+    /// <summary>The number of columns of W, over all ranks.</summary>
     public long Columns { get; }
 
     /// <summary>product −= W·Wᵀ·vector.</summary>
@@ -46,6 +55,7 @@ internal sealed class LowRankPart
     /// <summary>Subtracts W·Wᵀ from the lower triangle of a dense matrix that all ranks hold alike.</summary>
     public void Subtract(Buffer<double> square, int size)
     {
+        // The ranks' results are summed, and the matrix itself must count only once.
         if (_ranks.Rank > 0)
             square.Clear();
         foreach (HessianShare share in _shares)
@@ -55,9 +65,11 @@ internal sealed class LowRankPart
 
     private void MultiplyShare(int index)
     {
-        (HessianShare share, Buffer<double> sum) = (_shares[index], _partials[index].Sum.First(_vector.Length));
+        HessianShare share = _shares[index];
+        Buffer<double> sum = _partials[index].Sum.First(_vector.Length);
         sum.Clear();
-        int width = Math.Max(4, PanelBytes / sizeof(double) / _vector.Length / 4 * 4);
+        int columnsInCache = PanelBytes / sizeof(double) / _vector.Length;
+        int width = Math.Max(1, columnsInCache / PanelMultiple) * PanelMultiple;
         for (int first = 0; first < share.ColumnCount; first += width)
         {
             Buffer<double> coefficients = _partials[index].Coefficients.First(Math.Min(width, share.ColumnCount - first));

@@ -1,6 +1,6 @@
 namespace Ipld.Schur;
 
-/// <summary>One worker's entries of S by columns, with rows ascending. Each worker sorts its own, and only when its keys have changed.</summary>
+/// <summary>One worker's entries of S by columns, with rows ascending. They are sorted again only when the keys have changed.</summary>
 internal sealed class SortedEntries(BufferPool pool)
 {
     private Buffer<int> _starts, _next;
@@ -18,7 +18,7 @@ internal sealed class SortedEntries(BufferPool pool)
 
     public Buffer<double> Values => _values.First(_starts[_size]);
 
-    /// <summary>Moves the table's sums here, and leaves it zeros.</summary>
+    /// <summary>Moves the table's sums here, and leaves zeros in their cells.</summary>
     [MethodImpl(Jit.Hot)]
     public void Take(ref EntryTable table, int size)
     {
@@ -27,12 +27,18 @@ internal sealed class SortedEntries(BufferPool pool)
             Sort(table.Cells, table.Count, size);
         table.HasChanged = false;
 
-        (Buffer<Entry> cells, Buffer<(int Row, int Cell)> places, Buffer<double> values) = (table.Cells, Places, Values);
+        Buffer<Entry> cells = table.Cells;
+        Buffer<(int Row, int Cell)> places = Places;
+        Buffer<double> values = Values;
         for (int k = 0; k < places.Length; k++)
-            (values[k], cells[places[k].Cell].Value) = (cells[places[k].Cell].Value, 0);
+        {
+            ref Entry cell = ref cells[places[k].Cell];
+            values[k] = cell.Value;
+            cell.Value = 0;
+        }
     }
 
-    /// <summary>Counting sorts by row and then by column, so that the order owes nothing to the table's.</summary>
+    /// <summary>Two counting sorts, by row and then by column, so that the result does not depend on the table's order.</summary>
     [MethodImpl(Jit.Hot)]
     private void Sort(Buffer<Entry> cells, int count, int size)
     {
@@ -42,14 +48,21 @@ internal sealed class SortedEntries(BufferPool pool)
         pool.Reserve(ref _places, count);
         pool.Reserve(ref _values, count);
         pool.Reserve(ref _work, (2L * count) + 1);
-        Buffer<(int Row, int Column, int Cell)> found = _work.First(count + 1), byRow = _work.Slice(count + 1, count);
-        (Buffer<int> starts, Buffer<int> next, Buffer<(int Row, int Cell)> places) = (_starts, _next, _places);
-        for (int cell = 0, k = 0; cell < cells.Length; cell++)
+        Buffer<(int Row, int Column, int Cell)> found = _work.First(count + 1);
+        Buffer<(int Row, int Column, int Cell)> byRow = _work.Slice(count + 1, count);
+        Buffer<int> starts = _starts;
+        Buffer<int> next = _next;
+        Buffer<(int Row, int Cell)> places = _places;
+
+        // List the used cells without a branch: write every cell, and move on only if its column is positive.
+        int used = 0;
+        for (int cell = 0; cell < cells.Length; cell++)
         {
-            found[k] = (cells[cell].Row, cells[cell].Column, cell);
-            k += -cells[cell].Column >>> 31;
+            found[used] = (cells[cell].Row, cells[cell].Column, cell);
+            used += -cells[cell].Column >>> 31;
         }
 
+        // Columns are counted two places on. Then starts[j + 1] serves as column j's cursor, and ends as the start of column j + 1.
         starts.Clear();
         next.Clear();
         for (int k = 0; k < count; k++)
@@ -59,11 +72,24 @@ internal sealed class SortedEntries(BufferPool pool)
         }
 
         for (int j = 0; j < size; j++)
-            (next[j + 1], starts[j + 2]) = (next[j + 1] + next[j], starts[j + 2] + starts[j + 1]);
+        {
+            next[j + 1] += next[j];
+            starts[j + 2] += starts[j + 1];
+        }
+
         for (int k = 0; k < count; k++)
-            byRow[next[found[k].Row]++] = found[k];
+        {
+            int position = next[found[k].Row]++;
+            byRow[position] = found[k];
+        }
+
         for (int k = 0; k < count; k++)
-            places[starts[byRow[k].Column + 1]++] = (byRow[k].Row, byRow[k].Cell);
-        (_size, Pattern) = (size, Pattern + 1);
+        {
+            int position = starts[byRow[k].Column + 1]++;
+            places[position] = (byRow[k].Row, byRow[k].Cell);
+        }
+
+        _size = size;
+        Pattern++;
     }
 }

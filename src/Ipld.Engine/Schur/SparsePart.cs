@@ -1,6 +1,6 @@
 namespace Ipld.Schur;
 
-/// <summary>The matrix S, summed from the shares of all workers and ranks: its upper triangle by columns, with each diagonal entry last.</summary>
+/// <summary>The matrix S, summed over all workers and ranks: its upper triangle by columns, with each diagonal entry last.</summary>
 internal sealed class SparsePart(HessianShare[] shares, Ranks ranks, BufferPool pool)
 {
     private readonly Buffer<int>[] _positions = new Buffer<int>[shares.Length];
@@ -37,7 +37,9 @@ internal sealed class SparsePart(HessianShare[] shares, Ranks ranks, BufferPool 
         values.Clear();
         for (int s = 0; s < shares.Length; s++)
         {
-            (Buffer<double> own, Buffer<int> positions, Buffer<double> diagonal) = (shares[s].Sorted.Values, _positions[s], shares[s].Diagonal);
+            Buffer<double> own = shares[s].Sorted.Values;
+            Buffer<int> positions = _positions[s];
+            Buffer<double> diagonal = shares[s].Diagonal;
             for (int k = 0; k < own.Length; k++)
                 values[positions[k]] += own[k];
             for (int slot = 0; slot < size; slot++)
@@ -51,23 +53,30 @@ internal sealed class SparsePart(HessianShare[] shares, Ranks ranks, BufferPool 
     [MethodImpl(Jit.Hot)]
     public void Multiply(Buffer<double> vector, Buffer<double> product)
     {
-        (Buffer<int> starts, Buffer<int> rows, Buffer<double> values) = (_starts, _rows, _values);
-        for (nint j = 0, k = 0; j < vector.Length; j++, k++)
+        Buffer<int> starts = _starts;
+        Buffer<int> rows = _rows;
+        Buffer<double> values = _values;
+        nint k = 0;
+        for (nint j = 0; j < vector.Length; j++)
         {
-            (double own, double sum) = (vector[j], 0);
-            for (nint last = starts[j + 1] - 1; k < last; k++)
+            // An entry above the diagonal serves for its mirror image too. Only later columns add to product[j], so it needs no clearing.
+            double own = vector[j];
+            double sum = 0;
+            for (nint diagonal = starts[j + 1] - 1; k < diagonal; k++)
             {
                 sum += values[k] * vector[rows[k]];
                 product[rows[k]] += values[k] * own;
             }
 
             product[j] = sum + (values[k] * own);
+            k++;
         }
     }
 
     private void FindPattern(int size)
     {
-        (Pattern, _sharePatterns) = (Pattern + 1, -1);
+        Pattern++;
+        _sharePatterns = -1; // If this throws, the next assembly starts over.
         MergePatterns(size);
         if (ranks.Count > 1)
         {
@@ -79,7 +88,7 @@ internal sealed class SparsePart(HessianShare[] shares, Ranks ranks, BufferPool 
         pool.Reserve(ref _values, _starts[size]);
     }
 
-    /// <summary>LowRankRows the union of the shares' patterns, and notes where each of their entries went.</summary>
+    /// <summary>Builds the union of the shares' patterns, and notes where each of their entries went.</summary>
     [MethodImpl(Jit.Hot)]
     private void MergePatterns(int size)
     {
@@ -93,23 +102,31 @@ internal sealed class SparsePart(HessianShare[] shares, Ranks ranks, BufferPool 
         pool.Reserve(ref _starts, size + 1);
         pool.Reserve(ref _lastPosition, size);
         pool.Reserve(ref _rows, most);
-        (Buffer<int> rows, Buffer<int> lastPosition, int count) = (_rows, _lastPosition, 0);
+        Buffer<int> rows = _rows;
+        Buffer<int> lastPosition = _lastPosition;
         lastPosition.Span.Fill(-1);
-        for (int j = 0; j < size; rows[count++] = j++)
+        int count = 0;
+        for (int j = 0; j < size; j++)
         {
-            int first = _starts[j] = count;
+            int first = count;
+            _starts[j] = first;
             for (int s = 0; s < shares.Length; s++)
             {
-                (Buffer<int> starts, Buffer<(int Row, int Cell)> places, Buffer<int> positions) = (shares[s].Sorted.Starts, shares[s].Sorted.Places, _positions[s]);
+                Buffer<int> starts = shares[s].Sorted.Starts;
+                Buffer<(int Row, int Cell)> places = shares[s].Sorted.Places;
+                Buffer<int> positions = _positions[s];
                 for (int k = starts[j], end = starts[j + 1]; k < end; k++)
                 {
-                    int row = rows[count] = places[k].Row, isNew = (lastPosition[row] - first) >> 31;
-                    positions[k] = lastPosition[row] ^= (lastPosition[row] ^ count) & isNew;
-                    count -= isNew;
+                    int row = places[k].Row;
+                    count = PatternUnion.Include(row, rows, lastPosition, first, count);
+                    positions[k] = lastPosition[row];
                 }
             }
+
+            rows[count++] = j;
         }
 
-        (_starts[size], Size) = (count, size);
+        _starts[size] = count;
+        Size = size;
     }
 }
