@@ -15,7 +15,11 @@ internal sealed class Dispatcher : IDisposable
     {
         Shares = shares;
         _guarded = Guarded;
-        _workers = shares == 1 ? null : lent ?? (_ownThreads = new(shares));
+        if (shares == 1)
+            return;
+        if (lent is null)
+            _ownThreads = new(shares);
+        _workers = lent ?? _ownThreads;
     }
 
     public int Shares { get; }
@@ -26,7 +30,8 @@ internal sealed class Dispatcher : IDisposable
     /// <summary>Runs every share, and rethrows the first exception once all have ended.</summary>
     public void Run(Action<int> job, bool inParallel = true)
     {
-        (_job, _failure) = (job, null);
+        _job = job;
+        _failure = null;
         if (_workers is not null && inParallel)
         {
             _workers.Run(Shares, _guarded);

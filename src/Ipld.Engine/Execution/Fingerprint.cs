@@ -5,13 +5,17 @@ namespace Ipld.Execution;
 /// <summary>A hash that every process computes alike, by which ranks check that they hold the same numbers.</summary>
 internal static class Fingerprint
 {
+    // A product carries bits only upwards, and the rotation brings the high ones back down. An odd multiplier loses none.
+    private const int Rotation = 29;
+    private const long Multiplier = 0x2545F4914F6CDD1D;
+
     /// <summary>Continues a hash over items that are made of doubles.</summary>
     [MethodImpl(Jit.Hot)]
     public static long Of<T>(ReadOnlySpan<T> items, long hash = 0)
         where T : unmanaged
     {
         foreach (long word in MemoryMarshal.Cast<T, long>(items))
-            hash = (long.RotateLeft(hash, 29) + word + 1) * 0x2545F4914F6CDD1D;
+            hash = (long.RotateLeft(hash, Rotation) + word + 1) * Multiplier;
         return hash;
     }
 }

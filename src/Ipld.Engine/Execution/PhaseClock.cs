@@ -24,7 +24,8 @@ internal sealed class PhaseClock
     {
         Array.Clear(_ticks);
         _phase = Phase.Other;
-        _started = _since = Stopwatch.GetTimestamp();
+        _started = Stopwatch.GetTimestamp();
+        _since = _started;
     }
 
     public Scope Enter(Phase phase) => new(this, Switch(phase));
@@ -36,9 +37,11 @@ internal sealed class PhaseClock
 
     private Phase Switch(Phase next)
     {
-        (long now, Phase previous) = (Stopwatch.GetTimestamp(), _phase);
+        long now = Stopwatch.GetTimestamp();
+        Phase previous = _phase;
         _ticks[(int)previous] += now - _since;
-        (_phase, _since) = (next, now);
+        _phase = next;
+        _since = now;
         return previous;
     }
 

@@ -11,6 +11,8 @@ internal enum Purpose
     Solve,
     Sweep,
     Close,
+
+    // From here on a rank has stopped work. The order matters: the later the purpose, the more its rank is to blame.
     Leave,
 
     /// <summary>To pass on a failure that began elsewhere.</summary>

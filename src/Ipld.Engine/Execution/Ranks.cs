@@ -17,7 +17,10 @@ public abstract partial class Ranks
     {
         ArgumentOutOfRangeException.ThrowIfNegative(rank);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(rank, count);
-        (Rank, Count, _lengths, _notes) = (rank, count, new int[count], new Note[count]);
+        Rank = rank;
+        Count = count;
+        _lengths = new int[count];
+        _notes = new Note[count];
     }
 
     /// <summary>One process that holds every block. Any number of threads may use it.</summary>
@@ -36,19 +39,34 @@ public abstract partial class Ranks
     public Range Share(int blocks)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(blocks);
-        return (int)((long)blocks * Rank / Count)..(int)(blocks * (Rank + 1L) / Count);
+        int start = (int)((long)blocks * Rank / Count);
+        int end = (int)(blocks * (Rank + 1L) / Count);
+        return start..end;
     }
 
     /// <summary>Which blocks of these sizes are this rank's to hold: consecutive ones, of about an equal share of the total.</summary>
     public Range Share(ReadOnlySpan<int> sizes)
     {
-        (long total, long before, int start, int end) = (0, 0, 0, 0);
-        foreach (int size in sizes)
-            total += size > 0 ? size : throw new ArgumentException("Every size must be positive.", nameof(sizes));
+        long total = 0;
         foreach (int size in sizes)
         {
-            long owner = (long)((Int128)((before += size) - ((size + 1L) / 2)) * Count / total);
-            (start, end) = (start + (owner < Rank ? 1 : 0), end + (owner <= Rank ? 1 : 0));
+            if (size <= 0)
+                throw new ArgumentException("Every size must be positive.", nameof(sizes));
+            total += size;
+        }
+
+        // Laid end to end, each block goes to the rank whose share of the total holds its middle.
+        long before = 0;
+        int start = 0, end = 0;
+        foreach (int size in sizes)
+        {
+            long middle = before + (size / 2);
+            long owner = (long)((Int128)middle * Count / total);
+            if (owner < Rank)
+                start++;
+            if (owner <= Rank)
+                end++;
+            before += size;
         }
 
         return start..end;
@@ -76,7 +94,9 @@ public abstract partial class Ranks
         return each;
     }
 
-    /// <summary>Returns on rank 0 every rank's numbers, end to end, and on the others none. Given <see cref="Solution.X"/>, it returns all of x.</summary>
+    /// <summary>
+    /// Returns on rank 0 every rank's numbers, end to end, and on the others none. Given <see cref="Solution.X"/>, it returns all of x.
+    /// </summary>
     /// <exception cref="RankException">Another rank has failed.</exception>
     public double[] Collect(ReadOnlySpan<double> own)
     {
@@ -86,7 +106,11 @@ public abstract partial class Ranks
         Gather<int>([own.Length], lengths);
         long total = lengths.Sum(length => (long)length);
         if (total > Array.MaxLength)
-            throw new InsufficientMemoryException($"The ranks hold {total:N0} numbers, and one process can collect at most {Array.MaxLength:N0}.");
+        {
+            throw new InsufficientMemoryException(
+                $"The ranks hold {total:N0} numbers, and one process can collect at most {Array.MaxLength:N0}.");
+        }
+
         double[] all = new double[Rank == 0 ? total : 0];
         Meet(Purpose.Collect);
         BytesSent += Rank == 0 ? 0 : (long)own.Length * sizeof(double);
@@ -134,7 +158,9 @@ public abstract partial class Ranks
     /// <summary>Replaces each number by its sum over the ranks. Every rank must get the same bits.</summary>
     protected abstract void Add(Span<double> values);
 
-    /// <summary>Fills <paramref name="all"/> on every rank with each rank's bytes in turn, which have these <paramref name="lengths"/>.</summary>
+    /// <summary>
+    /// Fills <paramref name="all"/> on every rank with each rank's bytes in turn, which have these <paramref name="lengths"/>.
+    /// </summary>
     protected abstract void Exchange(ReadOnlySpan<byte> own, Span<byte> all, ReadOnlySpan<int> lengths);
 
     /// <summary>The same with numbers, on rank 0 alone.</summary>

@@ -3,8 +3,15 @@ namespace Ipld;
 /// <summary>The wall-clock time of a solve, by phase.</summary>
 public readonly struct SolveTimes
 {
-    internal SolveTimes(TimeSpan setup, TimeSpan slave, TimeSpan hessian, TimeSpan factorization, TimeSpan master, TimeSpan total) =>
-        (Setup, Slave, Hessian, Factorization, Master, Total) = (setup, slave, hessian, factorization, master, total);
+    internal SolveTimes(TimeSpan setup, TimeSpan slave, TimeSpan hessian, TimeSpan factorization, TimeSpan master, TimeSpan total)
+    {
+        Setup = setup;
+        Slave = slave;
+        Hessian = hessian;
+        Factorization = factorization;
+        Master = master;
+        Total = total;
+    }
 
     /// <summary>Making the solver. It is charged to the first solve only.</summary>
     public TimeSpan Setup { get; }

@@ -59,8 +59,13 @@ internal sealed class WorkerThreads : IWorkers, IDisposable
 
         private void Serve(int index)
         {
-            for (_started.Await(); Work(index); _started.Await())
+            while (true)
+            {
+                _started.Await();
+                if (!Work(index))
+                    return;
                 _finished.Raise();
+            }
         }
 
         // Not inlined, so that no reference to the solver lingers in the sleeping thread's frame.
@@ -77,30 +82,36 @@ internal sealed class WorkerThreads : IWorkers, IDisposable
     {
         private const int Lowered = 0, Raised = 1, Sleeping = 2;
 
+        // Yielding after this many spins lets the awaited thread run when there are more threads than cores.
+        private const int SpinsPerYield = 64;
+
+        // A waiter spins for half a millisecond, many times the cost of waking it, before it sleeps.
         private static readonly long SpinTicks = Stopwatch.Frequency / 2000;
 
-        private readonly object _bed = new();
+        private readonly object _monitor = new();
         private int _state;
+
+        private bool IsRaised => Volatile.Read(ref _state) == Raised;
 
         public void Raise()
         {
             if (Interlocked.Exchange(ref _state, Raised) != Sleeping)
                 return;
-            lock (_bed)
-                Monitor.Pulse(_bed);
+            lock (_monitor)
+                Monitor.Pulse(_monitor);
         }
 
         public void Await()
         {
-            // Yielding between spins lets the awaited thread run when there are more threads than cores.
-            for (long until = Stopwatch.GetTimestamp() + SpinTicks; Volatile.Read(ref _state) != Raised; Thread.Yield())
+            long sleepAt = Stopwatch.GetTimestamp() + SpinTicks;
+            while (!IsRaised)
             {
-                if (Stopwatch.GetTimestamp() > until)
+                if (Stopwatch.GetTimestamp() > sleepAt)
                     Sleep();
-                for (int spin = 0; spin < 64 && Volatile.Read(ref _state) != Raised; spin++)
+                for (int spin = 0; spin < SpinsPerYield && !IsRaised; spin++)
                     Thread.SpinWait(1);
-                if (Volatile.Read(ref _state) == Raised)
-                    break;
+                if (!IsRaised)
+                    Thread.Yield();
             }
 
             Volatile.Write(ref _state, Lowered);
@@ -108,10 +119,10 @@ internal sealed class WorkerThreads : IWorkers, IDisposable
 
         private void Sleep()
         {
-            lock (_bed)
+            lock (_monitor)
             {
                 while (Interlocked.CompareExchange(ref _state, Sleeping, Lowered) != Raised)
-                    Monitor.Wait(_bed);
+                    Monitor.Wait(_monitor);
             }
         }
     }
