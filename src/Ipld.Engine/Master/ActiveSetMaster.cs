@@ -4,19 +4,36 @@ using Ipld.Modeling;
 namespace Ipld.Master;
 
 /// <summary>
-/// Solves the master by rounds of guessing which rows are priced, and taking Newton's step on that face.
-/// Full steps usually settle in a few rounds but can cycle, so later rounds insist on descent, and FISTA has the last word.
+/// Solves the master by an active-set method: each round guesses which prices are free, and takes Newton's step on that face.
+/// Full steps usually settle in a few rounds but can cycle, so later rounds insist on descent, and FISTA is the fallback.
 /// </summary>
-internal sealed class ActiveSetMaster(MasterProblem problem, Func<FaceFactor> chooseFactor, IMaster safeguard, Interrupt interrupt, BufferPool pool)
-    : IMaster
+internal sealed class ActiveSetMaster(
+    MasterProblem problem, Func<FaceFactor> chooseFactor, IMaster safeguard, Interrupt interrupt, BufferPool pool) : IMaster
 {
-    private const int BoldRounds = 8;
+    // This many rounds accept the full projected step even if the objective rises. Needing more suggests a cycle.
+    private const int NonmonotoneRounds = 8;
+
+    // After this many rounds the safeguard takes over.
     private const int MostRounds = 60;
+
+    // Gauss-Seidel only has to guess the face, and a few passes find nearly all of it.
     private const int MostPasses = 4;
+
+    // Newton's step on the right face should remove the error. One that leaves more than this fraction has stalled.
+    private const double StalledFraction = 0.5;
+
+    // Each trial of the projected search costs a product with H. So it backtracks fast, and from a short step goes straight to
+    // the first breakpoint.
+    private const double Backtrack = 0.25;
+    private const double ShortStep = 0.01;
+
+    // Steps are lengthened by this factor, so that rounding cannot leave a price just short of its breakpoint.
+    private const double Overreach = 1 + 1e-12;
 
     private readonly GaussSeidel _gaussSeidel = new(problem, pool);
     private readonly FaceSolver _faceSolver = new(problem, interrupt, pool);
-    private readonly Buffer<double> _anchorLoads = pool.Take<double>(problem.Capacity), _newton = pool.Take<double>(problem.Capacity);
+    private readonly Buffer<double> _anchorLoads = pool.Take<double>(problem.Capacity);
+    private readonly Buffer<double> _newton = pool.Take<double>(problem.Capacity);
 
     public void Solve(Buffer<double> prices, Buffer<double> loads)
     {
@@ -34,9 +51,9 @@ internal sealed class ActiveSetMaster(MasterProblem problem, Func<FaceFactor> ch
             loads.CopyTo(_anchorLoads);
             if (!_faceSolver.TrySolve(factor, prices, loads))
                 break;
-            if (ReturnToPieces(prices, loads, mustDescend: round >= BoldRounds))
+            if (ProjectedSearch(prices, loads, mustDescend: round >= NonmonotoneRounds))
                 continue;
-            if (problem.Error(prices, loads) > 0.5 * error && !HasOffFaceError(prices, loads))
+            if (problem.Error(prices, loads) > StalledFraction * error && !HasOffFaceError(prices, loads))
                 return; // The face is right and Newton's method has stalled on it: rounding allows no better.
         }
 
@@ -45,9 +62,13 @@ internal sealed class ActiveSetMaster(MasterProblem problem, Func<FaceFactor> ch
 
     private void GuessFace(Buffer<double> prices, Buffer<double> loads)
     {
-        int pass = 1;
-        while (_gaussSeidel.Pass(prices, loads) > 0 && pass < MostPasses)
-            pass++;
+        for (int pass = 0; pass < MostPasses; pass++)
+        {
+            int switched = _gaussSeidel.Pass(prices, loads);
+            if (switched == 0)
+                break;
+        }
+
         problem.LoadsAt(prices, loads);
     }
 
@@ -63,36 +84,43 @@ internal sealed class ActiveSetMaster(MasterProblem problem, Func<FaceFactor> ch
         return false;
     }
 
-    /// <summary>Projects prices that Newton's step took past the end of their piece. False if there were none.</summary>
-    private bool ReturnToPieces(Buffer<double> prices, Buffer<double> loads, bool mustDescend)
+    /// <summary>
+    /// Backtracks along Newton's step, with each price projected onto the piece of φ* that it started in.
+    /// False if no price left its piece, so that the full step stands.
+    /// </summary>
+    private bool ProjectedSearch(Buffer<double> prices, Buffer<double> loads, bool mustDescend)
     {
         prices.CopyTo(_newton);
-        double safe = FirstBreak();
-        if (safe >= 1)
+        double breakpoint = FirstBreakpoint();
+        if (breakpoint >= 1)
             return false;
 
-        // Up to the first break the step is sure to descend.
-        for (double length = 1; ; length = length > 0.01 ? Math.Max(safe, length / 4) : safe)
+        double length = 1;
+        while (true)
         {
             for (int slot = 0; slot < prices.Length; slot++)
             {
                 double anchor = _faceSolver.Anchors[slot];
-                prices[slot] = problem.Pieces[slot].ClampToPiece(anchor + (length * (1 + 1e-12) * (_newton[slot] - anchor)), anchor);
+                prices[slot] = problem.Pieces[slot].ClampToPiece(anchor + (length * Overreach * (_newton[slot] - anchor)), anchor);
             }
 
             problem.LoadsAt(prices, loads);
-            if (length <= safe || (Rise(prices, loads) < 0 || (!mustDescend && length == 1)))
+            bool isSureToDescend = length <= breakpoint;
+            bool mayRise = !mustDescend && length == 1;
+            if (isSureToDescend || mayRise || ObjectiveChange(prices, loads) < 0)
                 return true;
+            length = length > ShortStep ? Math.Max(breakpoint, Backtrack * length) : breakpoint;
         }
     }
 
-    /// <summary>The fraction of Newton's step at which the first price reaches the end of its piece.</summary>
-    private double FirstBreak()
+    /// <summary>The fraction of Newton's step at which the first price reaches the end of its piece. It is 1 only if none does.</summary>
+    private double FirstBreakpoint()
     {
         double first = 1;
         for (int slot = 0; slot < problem.Size; slot++)
         {
-            double anchor = _faceSolver.Anchors[slot], end = problem.Pieces[slot].ClampToPiece(_newton[slot], anchor);
+            double anchor = _faceSolver.Anchors[slot];
+            double end = problem.Pieces[slot].ClampToPiece(_newton[slot], anchor);
             if (end != _newton[slot])
                 first = Math.Min(first, Math.Min(Math.BitDecrement(1), (end - anchor) / (_newton[slot] - anchor)));
         }
@@ -101,16 +129,22 @@ internal sealed class ActiveSetMaster(MasterProblem problem, Func<FaceFactor> ch
     }
 
     /// <summary>The objective here less that at the anchors. The two share their pieces, so the trapezoid rule is exact.</summary>
-    private double Rise(Buffer<double> prices, Buffer<double> loads)
+    private double ObjectiveChange(Buffer<double> prices, Buffer<double> loads)
     {
-        double rise = 0;
+        double change = 0;
         for (int slot = 0; slot < prices.Length; slot++)
         {
-            (RowPiece piece, double anchor, double price) = (problem.Pieces[slot], _faceSolver.Anchors[slot], prices[slot]);
-            if (price != anchor)
-                rise += (price - anchor) * (piece.LimitAt(anchor) + (0.5 * ((piece.Softness * (price + anchor)) - loads[slot] - _anchorLoads[slot])));
+            double anchor = _faceSolver.Anchors[slot];
+            double price = prices[slot];
+            if (price == anchor)
+                continue;
+
+            // The slope at a price v is limit + softness·v − load.
+            ref readonly RowPiece piece = ref problem.Pieces[slot];
+            double meanSlope = piece.LimitAt(anchor) + (0.5 * ((piece.Softness * (price + anchor)) - loads[slot] - _anchorLoads[slot]));
+            change += (price - anchor) * meanSlope;
         }
 
-        return rise;
+        return change;
     }
 }

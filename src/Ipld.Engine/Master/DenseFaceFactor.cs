@@ -1,6 +1,5 @@
 using Ipld.Execution;
 using Ipld.Interop;
-using Ipld.Schur;
 
 namespace Ipld.Master;
 
@@ -11,7 +10,8 @@ internal sealed class DenseFaceFactor(MasterProblem problem, IDenseAlgebra algeb
     private readonly BufferPool _pool = pool;
     private Buffer<double> _hessian, _factor, _vector;
     private Buffer<int> _slots;
-    private int _formed = -1, _count;
+    private int _hessianVersion = -1;
+    private int _count;
 
     public override double CostInProducts => 0;
 
@@ -19,8 +19,8 @@ internal sealed class DenseFaceFactor(MasterProblem problem, IDenseAlgebra algeb
     protected override bool TryFactor(Buffer<bool> face, double shift)
     {
         int size = face.Length;
-        if (_formed != Problem.Version)
-            Form(size);
+        if (_hessianVersion != Problem.Version)
+            FormHessian(size);
 
         _count = 0;
         for (int slot = 0; slot < size; slot++)
@@ -49,13 +49,16 @@ internal sealed class DenseFaceFactor(MasterProblem problem, IDenseAlgebra algeb
             vector[_slots[i]] = _vector[i];
     }
 
-    private void Form(int size)
+    /// <summary>Writes out the lower triangle of <c>S − W·Wᵀ</c> on all working rows.</summary>
+    private void FormHessian(int size)
     {
         _pool.Reserve(ref _hessian, (long)size * size);
         _pool.Reserve(ref _slots, size);
         _pool.Reserve(ref _vector, size);
-        (Buffer<double> hessian, SparsePart sparse) = (_hessian.First(size * size), Problem.Sparse);
-        (Buffer<int> starts, Buffer<int> rows, Buffer<double> values) = (sparse.Starts, sparse.Rows, sparse.Values);
+        Buffer<double> hessian = _hessian.First(size * size);
+        Buffer<int> starts = Problem.Sparse.Starts;
+        Buffer<int> rows = Problem.Sparse.Rows;
+        Buffer<double> values = Problem.Sparse.Values;
         hessian.Clear();
         for (int j = 0; j < size; j++)
         {
@@ -64,6 +67,6 @@ internal sealed class DenseFaceFactor(MasterProblem problem, IDenseAlgebra algeb
         }
 
         Problem.LowRank.Subtract(hessian, size);
-        _formed = Problem.Version;
+        _hessianVersion = Problem.Version;
     }
 }

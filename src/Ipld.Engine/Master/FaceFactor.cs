@@ -2,9 +2,16 @@ using Ipld.Execution;
 
 namespace Ipld.Master;
 
-/// <summary>A factor of the master's matrix on a face: the rows whose prices are free. It goes on serving while few rows change.</summary>
+/// <summary>A factor of the master's matrix on a face: the rows whose prices are free. It is reused while few rows change.</summary>
 internal abstract class FaceFactor(MasterProblem problem, PhaseClock clock, BufferPool pool)
 {
+    // The first relative shift of the diagonal is near rounding error. It grows fast, because every try costs a factorisation.
+    private const double FirstShift = 1e-14;
+    private const double ShiftGrowth = 100;
+
+    // With a shift this large, the factor would be of little but the diagonal.
+    private const double ShiftLimit = 100;
+
     private readonly Buffer<bool> _factored = pool.Take<bool>(problem.Capacity);
     private int _version = -1;
 
@@ -30,20 +37,21 @@ internal abstract class FaceFactor(MasterProblem problem, PhaseClock clock, Buff
     {
         using PhaseClock.Scope phase = clock.Enter(Phase.Factorization);
         _version = -1;
-        for (double shift = 0; shift < 100; shift = NextShift(shift))
+        for (double shift = 0; shift < ShiftLimit; shift = NextShift(shift))
         {
             Factorizations++;
             if (!TryFactor(face, shift))
                 continue;
             face.CopyTo(_factored);
-            (_version, IsShifted) = (problem.Version, shift > 0);
+            _version = problem.Version;
+            IsShifted = shift > 0;
             return true;
         }
 
         return false;
     }
 
-    /// <summary>result = M⁻¹·residual on the face. Rows that have joined it since the factorisation get their diagonal.</summary>
+    /// <summary>result = M⁻¹·residual on the face. Rows that joined it after the factorisation are divided by their diagonal.</summary>
     [MethodImpl(Jit.Hot)]
     public void Precondition(Buffer<bool> face, Buffer<double> residual, Buffer<double> result)
     {
@@ -51,13 +59,21 @@ internal abstract class FaceFactor(MasterProblem problem, PhaseClock clock, Buff
             result[slot] = _factored[slot] ? residual[slot] : 0;
         Solve(result);
         for (int slot = 0; slot < face.Length; slot++)
-            result[slot] = !face[slot] ? 0 : _factored[slot] ? result[slot] : residual[slot] / Diagonal(slot, 0);
+        {
+            if (!face[slot])
+                result[slot] = 0;
+            else if (!_factored[slot])
+                result[slot] = residual[slot] / Diagonal(slot, 0);
+        }
     }
 
-    /// <summary>Makes later factors closer to the matrix, if that costs about what iterating has. True if the present factor is now void.</summary>
+    /// <summary>
+    /// Makes later factors closer to the matrix, if one would cost about as much as the products spent on iterating so far.
+    /// True if the face must now be factored again.
+    /// </summary>
     public virtual bool TrySharpen(int productsSpent) => false;
 
-    protected virtual double NextShift(double shift) => Math.Max(1e-14, 100 * shift);
+    protected virtual double NextShift(double shift) => Math.Max(FirstShift, ShiftGrowth * shift);
 
     protected double Diagonal(int slot, double shift) =>
         (problem.Sparse.Diagonal(slot) * (1 + shift)) + problem.Pieces[slot].Softness + problem.Dense.Support(slot, shift);

@@ -9,23 +9,35 @@ namespace Ipld.Master;
 /// </summary>
 internal sealed class FistaMaster(MasterProblem problem, int mostSteps, Interrupt interrupt, BufferPool pool) : IMaster
 {
+    // Backtracking raises the metric by the ratio of true to assumed curvature, within these limits: enough that few tries are
+    // needed, but not so much that one step shortens all later ones, since the metric never falls.
+    private const double LeastGrowth = 1.3;
+    private const double MostGrowth = 10;
+
+    // The curvature assumed for each row: one over its step length.
     private readonly Buffer<double> _metric = pool.Take<double>(problem.Capacity);
-    private readonly Buffer<double> _ahead = pool.Take<double>(problem.Capacity), _aheadLoads = pool.Take<double>(problem.Capacity);
-    private readonly Buffer<double> _next = pool.Take<double>(problem.Capacity), _nextLoads = pool.Take<double>(problem.Capacity);
+
+    // The extrapolated point, from which each step is taken.
+    private readonly Buffer<double> _ahead = pool.Take<double>(problem.Capacity);
+    private readonly Buffer<double> _aheadLoads = pool.Take<double>(problem.Capacity);
+
+    // The result of that step.
+    private readonly Buffer<double> _next = pool.Take<double>(problem.Capacity);
+    private readonly Buffer<double> _nextLoads = pool.Take<double>(problem.Capacity);
 
     public void Solve(Buffer<double> prices, Buffer<double> loads)
     {
         int size = problem.Size;
-        (Buffer<double> ahead, Buffer<double> aheadLoads) = (_ahead.First(size), _aheadLoads.First(size));
-        (Buffer<double> next, Buffer<double> nextLoads) = (_next.First(size), _nextLoads.First(size));
-        for (int slot = 0; slot < size; slot++)
-            _metric[slot] = problem.Sparse.Diagonal(slot);
-        foreach (JointTerm term in problem.Joint)
-            term.Slots(_metric).Span.Fill(TensorPrimitives.Max<double>(term.Slots(_metric)));
+        Buffer<double> ahead = _ahead.First(size);
+        Buffer<double> aheadLoads = _aheadLoads.First(size);
+        Buffer<double> next = _next.First(size);
+        Buffer<double> nextLoads = _nextLoads.First(size);
+        ResetMetric();
         prices.CopyTo(ahead);
         loads.CopyTo(aheadLoads);
 
-        for ((int step, double momentum) = (0, 1); step < mostSteps && !interrupt.Poll(); step++)
+        double momentum = 1;
+        for (int step = 0; step < mostSteps && !interrupt.Poll(); step++)
         {
             for (int slot = 0; slot < size; slot++)
                 next[slot] = problem.Pieces[slot].Prox(ahead[slot], aheadLoads[slot], _metric[slot]);
@@ -33,24 +45,33 @@ internal sealed class FistaMaster(MasterProblem problem, int mostSteps, Interrup
                 term.Prox(term.Slots(ahead), term.Slots(aheadLoads), term.Slots(_metric)[0], term.Slots(next));
             problem.LoadsAt(next, nextLoads);
 
-            (double error, double overshoot, bool turnedBack) = Measure(prices, ahead, aheadLoads, next, nextLoads);
-            if (overshoot > 1 && error > 1)
+            (double error, double curvatureRatio, bool shouldRestart) = Measure(prices, ahead, aheadLoads, next, nextLoads);
+            if (curvatureRatio > 1 && error > 1)
             {
-                Vectors.Scale(_metric.First(size), Math.Clamp(overshoot, 1.3, 10));
+                Vectors.Scale(_metric.First(size), Math.Clamp(curvatureRatio, LeastGrowth, MostGrowth));
                 continue;
             }
 
             for (int slot = 0; slot < problem.JointResiduals.Length; slot++)
                 problem.JointResiduals[slot] = (_metric[slot] * (next[slot] - ahead[slot])) + nextLoads[slot] - aheadLoads[slot];
 
-            double nextMomentum = turnedBack ? 1 : (1 + Math.Sqrt(1 + (4 * momentum * momentum))) / 2;
-            double lead = turnedBack ? 0 : (momentum - 1) / nextMomentum;
+            double nextMomentum = shouldRestart ? 1 : (1 + Math.Sqrt(1 + (4 * momentum * momentum))) / 2;
+            double lead = shouldRestart ? 0 : (momentum - 1) / nextMomentum;
             Advance(prices, next, lead, ahead);
             Advance(loads, nextLoads, lead, aheadLoads);
             momentum = nextMomentum;
             if (!(error > 1))
                 return;
         }
+    }
+
+    /// <summary>Starts from the diagonal of S. A joint term's prox takes one curvature, so its rows all get their largest.</summary>
+    private void ResetMetric()
+    {
+        for (int slot = 0; slot < problem.Size; slot++)
+            _metric[slot] = problem.Sparse.Diagonal(slot);
+        foreach (JointTerm term in problem.Joint)
+            term.Slots(_metric).Span.Fill(TensorPrimitives.Max<double>(term.Slots(_metric)));
     }
 
     /// <summary>ahead = next + lead·(next − current), and then current = next.</summary>
@@ -66,17 +87,20 @@ internal sealed class FistaMaster(MasterProblem problem, int mostSteps, Interrup
     /// curvature over the one assumed, and whether the step went against the momentum.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    private (double Error, double Overshoot, bool TurnedBack) Measure(
+    private (double Error, double CurvatureRatio, bool ShouldRestart) Measure(
         Buffer<double> prices, Buffer<double> ahead, Buffer<double> aheadLoads, Buffer<double> next, Buffer<double> nextLoads)
     {
-        (double error, double actual, double assumed, double progress) = (0, 0, 0, 0);
+        double error = 0, actual = 0, assumed = 0, progress = 0;
         Buffer<double> tolerances = problem.Tolerances;
         for (int slot = 0; slot < prices.Length; slot++)
         {
-            double change = next[slot] - ahead[slot], fall = aheadLoads[slot] - nextLoads[slot], modelled = _metric[slot] * change;
-            error = Math.Max(error, Math.Abs(modelled - fall) / tolerances[slot]);
-            (actual, assumed) = (actual + (change * fall), assumed + (change * modelled));
-            progress += modelled * (next[slot] - prices[slot]);
+            double change = next[slot] - ahead[slot];
+            double actualFall = aheadLoads[slot] - nextLoads[slot];
+            double assumedFall = _metric[slot] * change;
+            error = Math.Max(error, Math.Abs(assumedFall - actualFall) / tolerances[slot]);
+            actual += change * actualFall;
+            assumed += change * assumedFall;
+            progress += assumedFall * (next[slot] - prices[slot]);
         }
 
         return (error, actual / assumed, progress < 0);

@@ -10,23 +10,34 @@ internal sealed class GaussSeidel(MasterProblem problem, BufferPool pool)
 {
     private readonly Buffer<double> _changes = pool.Take<double>(problem.Capacity);
 
-    /// <summary>One pass. The loads follow S, and so are only estimates afterwards. Returns how many rows joined or left the face.</summary>
+    /// <summary>One pass. It updates the loads by S, so they become estimates. Returns how many rows joined or left the face.</summary>
     [MethodImpl(Jit.Hot)]
     public int Pass(Buffer<double> prices, Buffer<double> loads)
     {
-        (Buffer<int> starts, Buffer<int> rows, Buffer<double> values) = (problem.Sparse.Starts, problem.Sparse.Rows, problem.Sparse.Values);
-        (Buffer<RowPiece> pieces, Buffer<double> changes) = (problem.Pieces, _changes);
+        Buffer<int> starts = problem.Sparse.Starts;
+        Buffer<int> rows = problem.Sparse.Rows;
+        Buffer<double> values = problem.Sparse.Values;
+        Buffer<RowPiece> pieces = problem.Pieces;
+        Buffer<double> changes = _changes;
         int switched = 0;
         for (nint j = 0; j < prices.Length; j++)
         {
-            (nint first, nint last, double load) = (starts[j], starts[j + 1] - 1, loads[j]);
-            for (nint k = first; k < last; k++)
+            // Only the upper triangle is stored. So row j first collects the earlier rows' changes, and then passes its own back to them.
+            nint first = starts[j];
+            nint diagonal = starts[j + 1] - 1;
+            double load = loads[j];
+            for (nint k = first; k < diagonal; k++)
                 load -= values[k] * changes[rows[k]];
 
-            double price = pieces[j].Prox(prices[j], load, values[last]), change = price - prices[j];
+            double price = pieces[j].Prox(prices[j], load, values[diagonal]);
+            double change = price - prices[j];
             switched += pieces[j].IsFreeAt(price) == pieces[j].IsFreeAt(prices[j]) ? 0 : 1;
-            (prices[j], changes[j], loads[j]) = (price, change, load - (values[last] * change));
-            for (nint k = first; k < last && change != 0; k++)
+            prices[j] = price;
+            changes[j] = change;
+            loads[j] = load - (values[diagonal] * change);
+            if (change == 0)
+                continue;
+            for (nint k = first; k < diagonal; k++)
                 loads[rows[k]] -= values[k] * change;
         }
 

@@ -5,55 +5,94 @@ using Ipld.Schur;
 namespace Ipld.Master;
 
 /// <summary>
-/// Sparse Cholesky of S, or of its strong entries only. Most pairs of rows share few variables, and their entries cause nearly all
-/// of the fill while adding little to a preconditioner. Rows off the face become rows of the identity, so one analysis serves every face.
+/// Sparse Cholesky of S, or an incomplete factor: that of S with its small entries dropped. Most pairs of rows share few variables,
+/// and their entries cause nearly all of the fill while adding little to a preconditioner.
+/// Rows off the face become rows of the identity, so one analysis serves every face.
 /// </summary>
 internal sealed class SparseFaceFactor(MasterProblem problem, ISparseCholesky cholesky, bool mayThin, PhaseClock clock, BufferPool pool)
     : FaceFactor(problem, clock, pool)
 {
-    // An entry is strong if it is this fraction of the geometric mean of its two diagonal entries.
-    private const double FirstThreshold = 0.2;
-    private const double LastThreshold = 0.003;
+    // An entry is dropped if |sᵢⱼ| < tolerance·√(sᵢᵢ·sⱼⱼ). The tolerance starts high, for a cheap factor, and is divided whenever
+    // conjugate gradients are slow. Once it is below the least, the next factor is complete.
+    private const double FirstDropTolerance = 0.2;
+    private const double DropToleranceDivisor = 8;
+    private const double LeastDropTolerance = 0.003;
 
-    // A pattern with no more entries a row than this is thin already.
-    private const int ThinEntries = 4;
-    private const int LargePattern = 500_000, AffordableProducts = 500;
+    // A pattern with no more entries a row than this has too few to be worth dropping any.
+    private const int FewEntriesPerRow = 4;
+
+    // An ill-conditioned matrix gets a complete factor, unless it has more entries than the first of these and that factor costs
+    // more products than the second.
+    private const int LargePattern = 500_000;
+    private const int AffordableProducts = 500;
+
+    // A closer factor is taken only if it costs at most this many times the products that iterating has already spent.
+    private const double SharpenBudget = 2;
+
+    // Dropping entries can make the matrix indefinite by about the drop tolerance. So the shift starts there, and grows gently.
+    private const double IncompleteShiftGrowth = 4;
+
+    // Costs are counted in a product's scattered flops. Dense kernels do most of a factor's flops, at about eight times that rate,
+    // and each entry of the factor has an overhead besides. A product uses each stored entry of S twice, to multiply and add.
+    private const double DenseSpeedup = 8;
+    private const int CostPerFactorEntry = 16;
+    private const double CostPerProductEntry = 4;
 
     private readonly BufferPool _pool = pool;
+
+    // The entries that are kept, each with its position in S.
     private Buffer<int> _starts, _rows, _sources;
     private Buffer<double> _values;
+
     private FactorCost _cost;
     private int _pattern = -1;
-    private double _threshold, _sharperCost;
-    private bool _isThinned, _prefersWhole;
+    private double _dropTolerance, _productsBeforeSharpening;
+    private bool _isIncomplete, _prefersComplete;
 
     public int Analyses { get; set; }
 
-    // Dense kernels do most of the flops, at about eight times the rate of a product's scattered ones.
-    public override double CostInProducts =>
-        ((_cost.Flops / 8) + (16 * _cost.Entries)) / ((4.0 * Problem.Sparse.Rows.Length) + ((double)Problem.Size * Problem.LowRank.Columns));
+    public override double CostInProducts
+    {
+        get
+        {
+            double factorCost = (_cost.Flops / DenseSpeedup) + (CostPerFactorEntry * _cost.Entries);
+            double productCost = (CostPerProductEntry * Problem.Sparse.Rows.Length) + ((double)Problem.Size * Problem.LowRank.Columns);
+            return factorCost / productCost;
+        }
+    }
 
-    public override bool IsExact => !_isThinned && Problem.LowRank.Columns == 0;
+    public override bool IsExact => !_isIncomplete && Problem.LowRank.Columns == 0;
 
-    /// <summary>Goes back to the thinnest factor. An ill-conditioned matrix is thinned only if it is very large, and its factor is dear.</summary>
-    public void Relax(bool illConditioned) =>
-        (_threshold, _sharperCost, _pattern, _prefersWhole) = (mayThin ? FirstThreshold : 0, 0, -1, illConditioned);
+    /// <summary>Goes back to the first drop tolerance. An ill-conditioned matrix gets a complete factor if that is affordable.</summary>
+    public void Relax(bool illConditioned)
+    {
+        _dropTolerance = mayThin ? FirstDropTolerance : 0;
+        _productsBeforeSharpening = 0;
+        _pattern = -1;
+        _prefersComplete = illConditioned;
+    }
 
     public override bool TrySharpen(int productsSpent)
     {
-        if (!_isThinned || productsSpent < _sharperCost)
+        if (!_isIncomplete || productsSpent < _productsBeforeSharpening)
             return false;
 
-        double before = _threshold;
-        _threshold = before > LastThreshold ? before / 8 : 0;
+        double previous = _dropTolerance;
+        _dropTolerance = previous > LeastDropTolerance ? previous / DropToleranceDivisor : 0;
         Analyze();
-        if (CostInProducts > 2 * productsSpent)
-            (_sharperCost, _threshold, _pattern) = (CostInProducts / 2, before, -1);
+        if (CostInProducts > SharpenBudget * productsSpent)
+        {
+            // It costs too much as yet. The old analysis is gone, so the face must be analysed and factored again all the same.
+            _productsBeforeSharpening = CostInProducts / SharpenBudget;
+            _dropTolerance = previous;
+            _pattern = -1;
+        }
+
         return true;
     }
 
-    // Dropping entries can make the matrix indefinite, and the diagonal must then make up for them.
-    protected override double NextShift(double shift) => _isThinned ? Math.Max(_threshold, 4 * shift) : base.NextShift(shift);
+    protected override double NextShift(double shift) =>
+        _isIncomplete ? Math.Max(_dropTolerance, IncompleteShiftGrowth * shift) : base.NextShift(shift);
 
     [MethodImpl(Jit.Hot)]
     protected override bool TryFactor(Buffer<bool> face, double shift)
@@ -61,14 +100,21 @@ internal sealed class SparseFaceFactor(MasterProblem problem, ISparseCholesky ch
         if (_pattern != Problem.Sparse.Pattern)
             Analyze();
 
-        (Buffer<int> starts, Buffer<double> source) = (_starts.First(face.Length + 1), Problem.Sparse.Values);
-        (Buffer<int> rows, Buffer<double> values) = (_rows.First(starts[face.Length]), _values.First(starts[face.Length]));
+        Buffer<int> starts = _starts.First(face.Length + 1);
+        Buffer<int> rows = _rows.First(starts[face.Length]);
+        Buffer<double> values = _values.First(starts[face.Length]);
+        Buffer<double> source = Problem.Sparse.Values;
         for (int j = 0; j < face.Length; j++)
         {
-            int last = starts[j + 1] - 1;
-            for (int k = starts[j]; k < last; k++)
-                values[k] = source[_sources[k]] * (Unsafe.BitCast<bool, byte>(face[j]) & Unsafe.BitCast<bool, byte>(face[rows[k]]));
-            values[last] = face[j] ? Diagonal(j, shift) : 1;
+            int diagonal = starts[j + 1] - 1;
+            for (int k = starts[j]; k < diagonal; k++)
+            {
+                // 1 if both rows are on the face, and otherwise 0. Multiplying by it avoids a branch.
+                int isOnFace = Unsafe.BitCast<bool, byte>(face[j]) & Unsafe.BitCast<bool, byte>(face[rows[k]]);
+                values[k] = source[_sources[k]] * isOnFace;
+            }
+
+            values[diagonal] = face[j] ? Diagonal(j, shift) : 1;
         }
 
         return cholesky.TryFactor(starts, rows, values) && Problem.Dense.TryFactor(cholesky, face);
@@ -83,37 +129,46 @@ internal sealed class SparseFaceFactor(MasterProblem problem, ISparseCholesky ch
     private void Analyze()
     {
         int entries = Problem.Sparse.Rows.Length;
-        if (_prefersWhole)
+        if (_prefersComplete)
         {
-            Analyze(0);
-            _prefersWhole = entries <= LargePattern || CostInProducts <= AffordableProducts;
+            Analyze(dropTolerance: 0);
+            _prefersComplete = entries <= LargePattern || CostInProducts <= AffordableProducts;
         }
 
-        if (!_prefersWhole)
-            Analyze(entries > ThinEntries * Problem.Size ? _threshold : 0);
+        if (!_prefersComplete)
+            Analyze(entries > FewEntriesPerRow * Problem.Size ? _dropTolerance : 0);
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Analyze(double threshold)
+    private void Analyze(double dropTolerance)
     {
         SparsePart sparse = Problem.Sparse;
-        (Buffer<int> starts, Buffer<int> rows, Buffer<double> values) = (sparse.Starts, sparse.Rows, sparse.Values);
+        Buffer<int> starts = sparse.Starts;
+        Buffer<int> rows = sparse.Rows;
+        Buffer<double> values = sparse.Values;
         _pool.Reserve(ref _starts, starts.Length);
         _pool.Reserve(ref _rows, rows.Length);
         _pool.Reserve(ref _sources, rows.Length);
-        int kept = _starts[0] = 0;
-        for (int j = 0; j < sparse.Size; _starts[++j] = kept)
+        int kept = 0;
+        _starts[0] = 0;
+        for (int j = 0; j < sparse.Size; j++)
         {
-            double least = threshold * threshold * sparse.Diagonal(j);
+            double least = dropTolerance * dropTolerance * sparse.Diagonal(j);
             for (int k = starts[j]; k < starts[j + 1]; k++)
             {
-                (_rows[kept], _sources[kept]) = (rows[k], k);
+                // To avoid a branch, every entry is written, and a dropped one is overwritten by the next.
+                _rows[kept] = rows[k];
+                _sources[kept] = k;
                 kept += values[k] * values[k] < least * sparse.Diagonal(rows[k]) ? 0 : 1;
             }
+
+            _starts[j + 1] = kept;
         }
 
         _pool.Reserve(ref _values, kept);
         _cost = cholesky.Analyze(_starts.First(starts.Length), _rows.First(kept));
-        (_pattern, _isThinned, Analyses) = (sparse.Pattern, threshold > 0, Analyses + 1);
+        _pattern = sparse.Pattern;
+        _isIncomplete = dropTolerance > 0;
+        Analyses++;
     }
 }
