@@ -1,19 +1,23 @@
 namespace Ipld.Blocks;
 
-/// <summary>The rows aₖ of one matrix for each lane of a run. Entry j of row k is at <c>(k·Size + j)·Lanes + lane</c>.</summary>
+/// <summary>The rows aₖ of one matrix for each lane of a batch. Entry j of row k is at <c>(k·Size + j)·Lanes + lane</c>.</summary>
 internal sealed class LowRankRows
 {
-    // TensorPrimitives runs unoptimised for a process's first few hundred milliseconds, which is all that a large solve may take.
-    private const int LongForm = 256;
+    // Rows this long use the engine's own kernels. TensorPrimitives runs unoptimised for a process's first few hundred milliseconds,
+    // which is all that a large solve may take.
+    private const int LongRow = 256;
 
     public LowRankRows(Matrix[] matrices, BufferPool pool)
-        : this(matrices.Length == 1 ? matrices[0].Dense : Interleave(matrices, pool), matrices[0].Rows, matrices[0].Columns, matrices.Length, pool)
+        : this(Interleave(matrices, pool), matrices[0].Rows, matrices[0].Columns, matrices.Length, pool)
     {
     }
 
     public LowRankRows(Buffer<double> entries, int count, int size, int lanes, BufferPool pool)
     {
-        (Entries, Count, Lanes, Size) = (entries, count, lanes, size);
+        Entries = entries;
+        Count = count;
+        Size = size;
+        Lanes = lanes;
         Weights = pool.TakeCleared<double>(count * lanes);
     }
 
@@ -28,16 +32,21 @@ internal sealed class LowRankRows
     /// <summary>The weight of each aₖaₖᵀ in the Newton matrix.</summary>
     public Buffer<double> Weights { get; }
 
-    /// <summary>Whether the rows are equations: forms of infinite weight, which every Newton step must respect.</summary>
+    /// <summary>Whether the rows are equations: rows of infinite weight, which every Newton step must respect.</summary>
     public bool AreEquations { get; init; }
 
-    /// <summary>Some rows of one matrix. All of them are read where they lie.</summary>
+    /// <summary>Some rows of one matrix. They are copied, unless they are all of its rows.</summary>
     public static LowRankRows OfRows(Matrix matrix, int[] rows, bool areEquations, BufferPool pool)
     {
         int size = matrix.Columns;
-        Buffer<double> entries = rows.Length == matrix.Rows ? matrix.Dense : pool.Take<double>((long)rows.Length * size);
-        for (int k = 0; k < rows.Length && rows.Length < matrix.Rows; k++)
-            matrix.Dense.Slice(rows[k] * size, size).CopyTo(entries.Slice(k * size, size));
+        Buffer<double> entries = matrix.Dense;
+        if (rows.Length < matrix.Rows)
+        {
+            entries = pool.Take<double>((long)rows.Length * size);
+            for (int k = 0; k < rows.Length; k++)
+                matrix.Dense.Slice(rows[k] * size, size).CopyTo(entries.Slice(k * size, size));
+        }
+
         return new(entries, rows.Length, size, 1, pool) { AreEquations = areEquations };
     }
 
@@ -53,7 +62,7 @@ internal sealed class LowRankRows
         }
 
         for (int k = 0; k < Count; k++)
-            values[k] = Size < LongForm ? Vectors.Dot(Row(k), x) : Kernel.Run(Size, new Product(Row(k), x)).Sum;
+            values[k] = Size < LongRow ? Vectors.Dot(Row(k), x) : Kernel.Run(Size, new Product(Row(k), x)).Sum;
     }
 
     /// <summary>sum += Σ coefficientsₖ·aₖ.</summary>
@@ -67,7 +76,7 @@ internal sealed class LowRankRows
 
         for (int k = 0; k < Count; k++)
         {
-            if (Size < LongForm)
+            if (Size < LongRow)
                 Vectors.AddScaled(sum, coefficients[k], Row(k));
             else
                 Kernel.Run(Size, new AddMultiple(sum, coefficients[k], Row(k)));
@@ -76,6 +85,9 @@ internal sealed class LowRankRows
 
     private static Buffer<double> Interleave(Matrix[] matrices, BufferPool pool)
     {
+        if (matrices.Length == 1)
+            return matrices[0].Dense;
+
         Buffer<double> entries = pool.Take<double>((long)matrices[0].Dense.Length * matrices.Length);
         for (int lane = 0; lane < matrices.Length; lane++)
         {
@@ -87,24 +99,27 @@ internal sealed class LowRankRows
         return entries;
     }
 
-    internal readonly struct Product(Buffer<double> form, Buffer<double> x) : IKernel
+    internal readonly struct Product(Buffer<double> row, Buffer<double> x) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
-            where TV : struct, ILanes<TV> => totals.Sum += form.Load<TV>(i) * x.Load<TV>(i);
+            where TV : struct, ILanes<TV> => totals.Sum += row.Load<TV>(i) * x.Load<TV>(i);
     }
 
-    internal readonly struct AddMultiple(Buffer<double> sum, double coefficient, Buffer<double> form) : IKernel
+    internal readonly struct AddMultiple(Buffer<double> sum, double coefficient, Buffer<double> row) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
-            where TV : struct, ILanes<TV> => sum.Add(i, coefficient * form.Load<TV>(i));
+            where TV : struct, ILanes<TV> => sum.Add(i, coefficient * row.Load<TV>(i));
     }
 
-    /// <summary>A matrix times a vector in each lane. The strides choose between the matrix and its transpose.</summary>
+    /// <summary>
+    /// output = matrix·input in each lane, or with <paramref name="keep"/> output += matrix·input.
+    /// The strides choose between the matrix and its transpose.
+    /// </summary>
     internal readonly struct LaneProduct(
-        Buffer<double> matrix, int rows, int columns, int rowStride, int columnStride, int lanes, Buffer<double> input, Buffer<double> output, bool keep)
-        : IKernel
+        Buffer<double> matrix, int rows, int columns, int rowStride, int columnStride, int lanes,
+        Buffer<double> input, Buffer<double> output, bool keep) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)

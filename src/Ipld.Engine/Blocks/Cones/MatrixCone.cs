@@ -10,21 +10,40 @@ internal sealed class MatrixCone : Cone
 {
     private readonly int _order;
     private readonly SymmetricMatrices _matrices;
-    private readonly Buffer<double> _g, _f, _scaling, _scaledSlackStep, _scaledDualStep, _second, _square, _spare, _lambda, _pull;
+
+    // G, F, the scaling point G·Gᵀ, and the diagonal of Λ.
+    private readonly Buffer<double> _g, _f, _scaling, _lambda;
+
+    // FᵀΔS·F, GᵀΔZ·G, and the symmetric part of their product: the corrector's second-order term.
+    private readonly Buffer<double> _scaledSlackStep, _scaledDualStep, _secondOrder;
+
+    // Room for two whole matrices and a packed one.
+    private readonly Buffer<double> _square, _spare, _packed;
 
     public MatrixCone(int order, IDenseAlgebra algebra, BufferPool pool)
         : base(SemidefiniteCone.Position(0, order), pool)
     {
         Buffer<double> Square() => pool.TakeCleared<double>((long)order * order);
-        (_order, _matrices, _lambda, _pull) = (order, new(order, algebra, pool), pool.Take<double>(order), pool.Take<double>(Slack.Length));
-        (_g, _f, _scaling, _scaledSlackStep, _scaledDualStep, _second, _square, _spare) = (Square(), Square(), Square(), Square(), Square(), Square(), Square(), Square());
+
+        _order = order;
+        _matrices = new(order, algebra, pool);
+        _lambda = pool.Take<double>(order);
+        _packed = pool.Take<double>(Slack.Length);
+        _g = Square();
+        _f = Square();
+        _scaling = Square();
+        _scaledSlackStep = Square();
+        _scaledDualStep = Square();
+        _secondOrder = Square();
+        _square = Square();
+        _spare = Square();
     }
 
     public override double Degree => _order;
 
     public override void Centre(double t)
     {
-        _second.Clear();
+        _secondOrder.Clear();
         Map(Slack, Dual, t, static (value, t) => t / value);
     }
 
@@ -63,15 +82,20 @@ internal sealed class MatrixCone : Cone
     [MethodImpl(Jit.Hot)]
     public override Buffer<double> Pull(ComplementarityTarget target)
     {
-        for (int j = 0, k = 0; j < _order; j++)
+        // Solve (ΛU + UΛ)/2 = centre·I − weight·(second-order term), and return F·U·Fᵀ.
+        for (int j = 0; j < _order; j++)
         {
-            for (int i = 0; i < _order; i++, k++)
-                _square[k] = 2 * ((i == j ? target.Centre : 0) - (target.Weight * _second[k])) / (_lambda[i] + _lambda[j]);
+            for (int i = 0; i < _order; i++)
+            {
+                int k = (j * _order) + i;
+                double centre = i == j ? target.Centre : 0;
+                _square[k] = 2 * (centre - (target.Weight * _secondOrder[k])) / (_lambda[i] + _lambda[j]);
+            }
         }
 
         _matrices.SandwichTransposed(_square, _f);
-        _matrices.Pack(_square, _pull);
-        return _pull;
+        _matrices.Pack(_square, _packed);
+        return _packed;
     }
 
     public override double LeastEigenvalue(Buffer<double> v)
@@ -99,21 +123,26 @@ internal sealed class MatrixCone : Cone
 
     protected override void KeepSecondOrder()
     {
-        _matrices.Algebra.Multiply(_scaledSlackStep, false, _scaledDualStep, false, _order, _second);
-        _matrices.Pack(_second, _pull);
-        _matrices.Unpack(_pull, _second);
+        _matrices.Algebra.Multiply(_scaledSlackStep, false, _scaledDualStep, false, _order, _secondOrder);
+
+        // Packing keeps only the symmetric part.
+        _matrices.Pack(_secondOrder, _packed);
+        _matrices.Unpack(_packed, _secondOrder);
     }
 
-    /// <summary>Scales a step, and returns minus its least eigenvalue as seen from Λ.</summary>
+    /// <summary>Writes the scaled step D = factorᵀ·step·factor, and returns minus the least eigenvalue of Λ^(−1/2)·D·Λ^(−1/2).</summary>
     [MethodImpl(Jit.Hot)]
     private double Ratio(Buffer<double> step, Buffer<double> factor, Buffer<double> scaled)
     {
         _matrices.Unpack(step, scaled);
         _matrices.Sandwich(scaled, factor);
-        for (int j = 0, k = 0; j < _order; j++)
+        for (int j = 0; j < _order; j++)
         {
-            for (int i = 0; i < _order; i++, k++)
+            for (int i = 0; i < _order; i++)
+            {
+                int k = (j * _order) + i;
                 _square[k] = scaled[k] / Math.Sqrt(_lambda[i] * _lambda[j]);
+            }
         }
 
         return -_matrices.Diagonalize(_square, withVectors: false);

@@ -5,9 +5,11 @@ namespace Ipld.Blocks;
 /// <summary>Operations on symmetric matrices of one order, held whole or packed as <see cref="SemidefiniteCone"/> packs them.</summary>
 internal sealed class SymmetricMatrices(int order, IDenseAlgebra native, BufferPool pool)
 {
+    // Matrices up to this order are too small to be worth a native call.
     private const int LargestManaged = 4;
 
-    private static readonly double Root = Math.Sqrt(2);
+    // A packed matrix holds each entry off the diagonal times √2, so that dot products are the same packed or whole.
+    private static readonly double HalfRootTwo = Math.Sqrt(2) / 2;
 
     private readonly Buffer<double> _work = pool.Take<double>(IDenseAlgebra.EigenWork(order));
     private readonly Buffer<int> _used = pool.Take<int>(order);
@@ -20,10 +22,17 @@ internal sealed class SymmetricMatrices(int order, IDenseAlgebra native, BufferP
     [MethodImpl(Jit.Hot)]
     public void Unpack(Buffer<double> packed, Buffer<double> square)
     {
-        for (int j = 0, k = 0; j < order; square[j++ * (order + 1)] = packed[k++])
+        int k = 0;
+        for (int j = 0; j < order; j++)
         {
             for (int i = 0; i < j; i++)
-                square[(j * order) + i] = square[(i * order) + j] = packed[k++] * (Root / 2);
+            {
+                double entry = packed[k++] * HalfRootTwo;
+                square[(j * order) + i] = entry;
+                square[(i * order) + j] = entry;
+            }
+
+            square[(j * order) + j] = packed[k++];
         }
     }
 
@@ -31,10 +40,12 @@ internal sealed class SymmetricMatrices(int order, IDenseAlgebra native, BufferP
     [MethodImpl(Jit.Hot)]
     public void Pack(Buffer<double> square, Buffer<double> packed)
     {
-        for (int j = 0, k = 0; j < order; packed[k++] = square[j++ * (order + 1)])
+        int k = 0;
+        for (int j = 0; j < order; j++)
         {
             for (int i = 0; i < j; i++)
-                packed[k++] = (square[(j * order) + i] + square[(i * order) + j]) * (Root / 2);
+                packed[k++] = (square[(j * order) + i] + square[(i * order) + j]) * HalfRootTwo;
+            packed[k++] = square[(j * order) + j];
         }
     }
 
@@ -45,7 +56,7 @@ internal sealed class SymmetricMatrices(int order, IDenseAlgebra native, BufferP
         Algebra.Multiply(factor, true, _work.First(square.Length), false, order, square);
     }
 
-    /// <summary>square = factor·square·factorᵀ. Rows and columns of zeros cost nothing, and a constraint's matrix is mostly those.</summary>
+    /// <summary>square = factor·square·factorᵀ. It skips rows and columns of zeros, of which a constraint's matrix has many.</summary>
     [MethodImpl(Jit.Hot)]
     public void SandwichTransposed(Buffer<double> square, Buffer<double> factor)
     {
@@ -56,7 +67,9 @@ internal sealed class SymmetricMatrices(int order, IDenseAlgebra native, BufferP
                 _used[count++] = j;
         }
 
-        Buffer<double> panel = _work.First(order * count), product = _work.Slice(order * count, order * count);
+        // Gather the factor's columns that matter into a panel, and compact the square in place to match.
+        Buffer<double> panel = _work.First(order * count);
+        Buffer<double> product = _work.Slice(order * count, order * count);
         for (int j = 0; j < count; j++)
         {
             Column(factor, _used[j]).CopyTo(Column(panel, j));

@@ -12,10 +12,12 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
 
     private Buffer<int> Starts => matrix.Starts.Slice(firstColumn, count + 1);
 
-    /// <summary>Writes out the columns of a run's blocks, in the run's order.</summary>
+    /// <summary>Writes out the columns of a batch's blocks, in the batch's order.</summary>
     public static SparseCoupling Gather(BatchLayout layout)
     {
-        (List<int> starts, List<int> rows, List<double> values) = ([0], [], []);
+        List<int> starts = [0];
+        List<int> rows = [];
+        List<double> values = [];
         foreach ((Block block, int column) in layout.Positions())
         {
             block.Coupling.AppendColumn(column, rows, values);
@@ -39,9 +41,12 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
     [MethodImpl(Jit.Hot)]
     public override void MultiplyTransposed(Buffer<double> prices, Buffer<double> result)
     {
-        (Buffer<int> starts, Buffer<int> rows, Operand values) = (Starts, matrix.Rows, matrix.Values);
+        Buffer<int> starts = Starts;
+        Buffer<int> rows = matrix.Rows;
+        Operand values = matrix.Values;
         prices = FromFirstRow(prices);
-        for (nint j = 0, k = starts[0]; j < result.Length; j++)
+        nint k = starts[0];
+        for (nint j = 0; j < result.Length; j++)
         {
             double sum = 0;
             for (nint end = starts[j + 1]; k < end; k++)
@@ -53,9 +58,12 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
     [MethodImpl(Jit.Hot)]
     public override void Multiply(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch)
     {
-        (Buffer<int> starts, Buffer<int> rows, Operand values) = (Starts, matrix.Rows, matrix.Values);
+        Buffer<int> starts = Starts;
+        Buffer<int> rows = matrix.Rows;
+        Operand values = matrix.Values;
         loads = FromFirstRow(loads);
-        for (nint j = 0, k = starts[0]; j < first.Length; j++)
+        nint k = starts[0];
+        for (nint j = 0; j < first.Length; j++)
         {
             Vector128<double> pair = Vector128.Create(first[j], second[j]);
             for (nint end = starts[j + 1]; k < end; k++)
@@ -67,11 +75,15 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
     [MethodImpl(Jit.Hot)]
     public void MultiplyBySlot(Buffer<double> vector, Buffer<int> slots, Buffer<double> result)
     {
-        (Buffer<int> starts, Buffer<int> rows, Operand values) = (Starts, matrix.Rows, matrix.Values);
+        Buffer<int> starts = Starts;
+        Buffer<int> rows = matrix.Rows;
+        Operand values = matrix.Values;
         result.Clear();
         for (int j = 0; j < count; j++)
         {
-            for (int k = starts[j]; k < starts[j + 1] && vector[j] != 0; k++)
+            if (vector[j] == 0)
+                continue;
+            for (int k = starts[j]; k < starts[j + 1]; k++)
                 result[slots[firstRow + rows[k]]] += values[k] * vector[j];
         }
     }
@@ -79,7 +91,9 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
     [MethodImpl(Jit.Hot)]
     public override void MultiplyMagnitudesTransposed(Buffer<double> prices, Buffer<double> result)
     {
-        (Buffer<int> starts, Buffer<int> rows, Operand values) = (Starts, matrix.Rows, matrix.Values);
+        Buffer<int> starts = Starts;
+        Buffer<int> rows = matrix.Rows;
+        Operand values = matrix.Values;
         result.Clear();
         for (int j = 0; j < count; j++)
         {
@@ -89,9 +103,12 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
     }
 
     [MethodImpl(Jit.Hot)]
-    public override void MultiplyWithMagnitudes(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch)
+    public override void MultiplyWithMagnitudes(
+        Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch)
     {
-        (Buffer<int> starts, Buffer<int> rows, Operand values) = (Starts, matrix.Rows, matrix.Values);
+        Buffer<int> starts = Starts;
+        Buffer<int> rows = matrix.Rows;
+        Operand values = matrix.Values;
         for (int j = 0; j < count; j++)
         {
             for (int k = starts[j]; k < starts[j + 1]; k++)
@@ -103,10 +120,15 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
     public override void AddHessian(
         Buffer<double> weights, Buffer<double> form, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch)
     {
-        (Buffer<int> starts, Buffer<int> rows, Operand values) = (Starts, matrix.Rows, matrix.Values);
-        (Buffer<int> slots, Buffer<WorkingEntry> working) = (FromFirstRow(share.Slots), scratch.WorkingEntries);
-        for (nint j = 0, k = starts[0]; j < weights.Length; j++)
+        Buffer<int> starts = Starts;
+        Buffer<int> rows = matrix.Rows;
+        Operand values = matrix.Values;
+        Buffer<int> slots = FromFirstRow(share.Slots);
+        Buffer<WorkingEntry> working = scratch.WorkingEntries;
+        nint k = starts[0];
+        for (nint j = 0; j < weights.Length; j++)
         {
+            // List the entries in working rows without a branch: write every entry, and move on only if its slot is not negative.
             int found = 0;
             for (nint end = starts[j + 1]; k < end; k++)
             {
@@ -117,7 +139,8 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
 
             for (int a = 0; a < found; a++)
             {
-                (int slot, double weighted) = (working[a].Slot, working[a].Value * weights[j]);
+                int slot = working[a].Slot;
+                double weighted = working[a].Value * weights[j];
                 if (!column.IsEmpty)
                     column[slot] += weighted * form[j];
                 if (columnOnly)

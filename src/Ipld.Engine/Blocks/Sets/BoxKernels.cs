@@ -3,38 +3,49 @@ namespace Ipld.Blocks;
 /// <summary>The slave's kernels for bounds, in the order in which an iteration uses them.</summary>
 internal static class BoxKernels
 {
+    // An infinite slack is capped at this, so that its product with a multiplier of 0 is 0, and the product of two is finite.
+    private const double LargestSlack = 1e100;
+
+    // Just inside the range of a float.
+    private const double LargestSingle = 1e38;
+
     /// <summary>
     /// inverse = 1/(curvature + zl/(x − l) + zu/(u − x)), or 0 for a fixed variable. Sum: the complementarity.
-    /// A variable that nothing else holds gets the curvature <c>proximity/max(unit², x²)</c>, as if from a distant bound.
-    /// If it is pulled, it gets the curvature that goes with <see cref="AddNormGradient"/>.
+    /// Primal regularisation keeps the whole curvature at least <c>proximity/max(scale², x²)</c>, as if from a distant bound, where
+    /// <paramref name="units"/> holds the scale factors. With <paramref name="isPulled"/> the least curvature is
+    /// <c>proximity/(scale·max(scale, |x|))</c> instead, which goes with <see cref="AddNormGradient"/>.
     /// </summary>
-    internal readonly struct Invert(BoxView box, Operand fixedCurvature, Operand curvature, Operand units, double proximity, Buffer<double> inverse, bool isPulled = false)
-        : IKernel
+    internal readonly struct Invert(
+        BoxView box, Operand fixedCurvature, Operand curvature, Operand units, double proximity, Buffer<double> inverse,
+        bool isPulled = false) : IKernel
     {
-        private readonly double _reach = 1 / proximity;
+        private readonly double _inverseRegularization = 1 / proximity;
 
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV x = box.X.Load<TV>(i), zl = box.LowerDuals.Load<TV>(i), zu = box.UpperDuals.Load<TV>(i);
-            TV below = TV.Min(x - box.Lower.Load<TV>(i), 1e100), above = TV.Min(box.Upper.Load<TV>(i) - x, 1e100);
+            TV x = box.X.Load<TV>(i);
+            TV zl = box.LowerDuals.Load<TV>(i), zu = box.UpperDuals.Load<TV>(i);
+            TV lowerSlack = TV.Min(x - box.Lower.Load<TV>(i), LargestSlack);
+            TV upperSlack = TV.Min(box.Upper.Load<TV>(i) - x, LargestSlack);
 
-            // One division serves, over the common denominator. It is 0 for a fixed variable, as the numerator is.
-            TV both = below * above;
-            TV denominator = ((fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i)) * both) + (zl * above) + (zu * below);
-            TV unit = units.Load<TV>(i), size = TV.Max(TV.Abs(x), unit);
-            inverse.Store(i, TV.Min(both / (denominator + Floats.Tiny), size * (isPulled ? unit : size) * _reach));
-            totals.Sum += (zl * below) + (zu * above);
+            // Multiplying through by both slacks leaves one division. For a fixed variable it is 0/Tiny.
+            TV slacks = lowerSlack * upperSlack;
+            TV denominator = ((fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i)) * slacks) + (zl * upperSlack) + (zu * lowerSlack);
+            TV scale = units.Load<TV>(i);
+            TV size = TV.Max(TV.Abs(x), scale);
+            inverse.Store(i, TV.Min(slacks / (denominator + Floats.Tiny), size * (isPulled ? scale : size) * _inverseRegularization));
+            totals.Sum += (zl * lowerSlack) + (zu * upperSlack);
         }
     }
 
     /// <summary>
-    /// Completes the affine step, and writes the two gradients that make up any corrector: for a unit centre, and for a unit weight.
-    /// Sums: Σ z·Δslack and Σ Δz·Δslack. Maxima: the primal and dual ratios.
+    /// Completes the affine step. A corrector's gradient is linear in its target, so this writes the gradient for a centre of 1, and
+    /// that for a weight of 1 on the second-order term. Sums: Σ z·Δslack and Σ Δz·Δslack. Maxima: the primal and dual ratios.
     /// </summary>
-    internal readonly struct Predict(BoxView box, Buffer<double> direction, Buffer<float> affine, Buffer<double> changeThenWeight, Buffer<double> centre)
-        : IKernel
+    internal readonly struct Predict(
+        BoxView box, Buffer<double> direction, Buffer<float> affine, Buffer<double> changeThenWeight, Buffer<double> centre) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -44,11 +55,15 @@ internal static class BoxKernels
             TV exact = direction.Load<TV>(i) + changeThenWeight.Load<TV>(i);
             direction.Store(i, exact);
 
-            // The corrector may use any estimate of the affine step, if it always uses the same one. Half the bytes will do.
-            affine.Store(i, TV.Min(TV.Max(exact, -1e38), 1e38));
+            // The corrector may use any estimate of the affine step, if it always uses the same one. So floats will do.
+            affine.Store(i, TV.Min(TV.Max(exact, -LargestSingle), LargestSingle));
             TV step = affine.Load<TV>(i);
-            TV lowerFall = 1.0 + (step * at.Il), upperFall = 1.0 - (step * at.Iu);
-            TV lowerTarget = step * at.Zl * lowerFall, upperTarget = -(step * at.Zu * upperFall);
+
+            // For each bound, the multiplier's relative fall −Δz/z, and the second-order part of its target, −Δz·Δslack.
+            TV lowerFall = 1.0 + (step * at.Il);
+            TV upperFall = 1.0 - (step * at.Iu);
+            TV lowerTarget = step * at.Zl * lowerFall;
+            TV upperTarget = -(step * at.Zu * upperFall);
             changeThenWeight.Store(i, (upperTarget * at.Iu) - (lowerTarget * at.Il));
             centre.Store(i, at.Iu - at.Il);
             totals.Sum += step * (at.Zl - at.Zu);
@@ -71,27 +86,30 @@ internal static class BoxKernels
         }
     }
 
-    /// <summary>gradient += weight·x/(unit·max(unit, |x|)).</summary>
+    /// <summary>gradient += weight·x/(scale·max(scale, |x|)): a regularisation towards 0, by Huber's function of x/scale.</summary>
     internal readonly struct AddNormGradient(Buffer<double> point, Buffer<double> units, double weight, Buffer<double> gradient) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV x = point.Load<TV>(i), unit = units.Load<TV>(i);
-            gradient.Add(i, weight * x / (unit * TV.Max(unit, TV.Abs(x))));
+            TV x = point.Load<TV>(i);
+            TV scale = units.Load<TV>(i);
+            gradient.Add(i, weight * x / (scale * TV.Max(scale, TV.Abs(x))));
         }
     }
 
     /// <summary>Completes the corrected step. Maxima: the primal and dual ratios.</summary>
-    internal readonly struct Correct(BoxView box, Buffer<double> direction, Buffer<float> affine, ComplementarityTarget target, Buffer<double> change) : IKernel
+    internal readonly struct Correct(
+        BoxView box, Buffer<double> direction, Buffer<float> affine, ComplementarityTarget target, Buffer<double> change) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
             BoxLanes<TV> at = new(box, i);
-            TV estimate = affine.Load<TV>(i), step = direction.Load<TV>(i) + change.Load<TV>(i);
+            TV estimate = affine.Load<TV>(i);
+            TV step = direction.Load<TV>(i) + change.Load<TV>(i);
             direction.Store(i, step);
             TV lower = at.LowerDualStep(target, estimate, step) / (at.Zl + Floats.Tiny);
             TV upper = at.UpperDualStep(target, estimate, step) / (at.Zu + Floats.Tiny);
@@ -108,7 +126,8 @@ internal static class BoxKernels
             where TV : struct, ILanes<TV>
         {
             BoxLanes<TV> at = new(box, i);
-            TV estimate = affine.Load<TV>(i), step = direction.Load<TV>(i);
+            TV estimate = affine.Load<TV>(i);
+            TV step = direction.Load<TV>(i);
             box.LowerDuals.Store(i, at.Zl + (stride.Dual * at.LowerDualStep(stride.Target, estimate, step)));
             box.UpperDuals.Store(i, at.Zu + (stride.Dual * at.UpperDualStep(stride.Target, estimate, step)));
 

@@ -6,6 +6,15 @@ internal static class BoxStartKernels
     // A box this wide says nothing about where the answer is.
     private const double Wide = 1e15;
 
+    // In a wide box the size of x stands in for the width. It counts as at least this, so that a point near 0 gets a margin too.
+    private const double LeastWidth = 10;
+
+    // A margin of less than this fraction of |x| would be lost to rounding.
+    private const double LeastRelativeMargin = 1e-15;
+
+    // t/force is unbounded where nothing acts on x, so loosening moves x by at most this fraction of the width or of its own size.
+    private const double MostLoosening = 0.1;
+
     /// <summary>x = the middle of the box, or 0 if it is wide.</summary>
     internal readonly struct Middle(BoxView box) : IKernel
     {
@@ -13,14 +22,15 @@ internal static class BoxStartKernels
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV lower = box.Lower.Load<TV>(i), width = box.Upper.Load<TV>(i) - lower;
+            TV lower = box.Lower.Load<TV>(i);
+            TV width = box.Upper.Load<TV>(i) - lower;
             box.X.Store(i, TV.IfLess(width, Wide, lower + (0.5 * width), 0.0));
         }
     }
 
     /// <summary>
-    /// x = the wish, kept a margin inside: a fraction of the width, or of the size of x in a wide box.
-    /// With <paramref name="trusted"/>, a wish that is strictly inside stands as it is. Sum: the number of barriers.
+    /// x = the requested point, kept a margin inside: a fraction of the width, or of the size of x in a wide box.
+    /// With <paramref name="trusted"/>, a point that is strictly inside stands as it is. Sum: the number of barriers.
     /// </summary>
     internal readonly struct Enter(BoxView box, Operand wish, double fraction, bool trusted) : IKernel
     {
@@ -28,17 +38,20 @@ internal static class BoxStartKernels
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV lower = box.Lower.Load<TV>(i), upper = box.Upper.Load<TV>(i), width = upper - lower, wanted = wish.Load<TV>(i);
-            TV near = TV.Min(TV.Max(wanted, lower), upper);
-            TV margin = fraction * TV.IfLess(width, Wide, width, TV.Min(width, TV.Max(TV.Abs(near), 10.0)));
-            margin = TV.Min(TV.Max(margin, 1e-15 * TV.Abs(near)), 0.5 * width);
-            TV x = TV.Min(TV.Max(near, lower + margin), upper - margin);
+            TV lower = box.Lower.Load<TV>(i), upper = box.Upper.Load<TV>(i);
+            TV width = upper - lower;
+            TV wanted = wish.Load<TV>(i);
+            TV nearest = TV.Min(TV.Max(wanted, lower), upper);
+            TV margin = fraction * TV.IfLess(width, Wide, width, TV.Min(width, TV.Max(TV.Abs(nearest), LeastWidth)));
+            margin = TV.Min(TV.Max(margin, LeastRelativeMargin * TV.Abs(nearest)), 0.5 * width);
+            TV x = TV.Min(TV.Max(nearest, lower + margin), upper - margin);
             if (trusted)
                 x = TV.IfLess(0.0, TV.Min(wanted - lower, upper - wanted), wanted, x);
             box.X.Store(i, x);
             totals.Sum += Barriers(x - lower) + Barriers(upper - x);
         }
 
+        /// <summary>1 if the slack is positive and finite, and otherwise 0.</summary>
         [MethodImpl(Jit.Inline)]
         private static TV Barriers<TV>(TV slack)
             where TV : struct, ILanes<TV> => TV.IfLess(0.0, slack, TV.IfLess(slack, double.PositiveInfinity, 1.0, 0.0), 0.0);
@@ -51,7 +64,8 @@ internal static class BoxStartKernels
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV x = box.X.Load<TV>(i), room = TV.Min(x - box.Lower.Load<TV>(i), box.Upper.Load<TV>(i) - x);
+            TV x = box.X.Load<TV>(i);
+            TV room = TV.Min(x - box.Lower.Load<TV>(i), box.Upper.Load<TV>(i) - x);
             room = TV.IfLess(room, Wide, room, TV.Max(TV.Abs(x), 1.0));
             totals.Sum += room * (TV.Abs(gradient.Load<TV>(i)) + (room * (fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i))));
         }
@@ -64,9 +78,10 @@ internal static class BoxStartKernels
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV x = box.X.Load<TV>(i), lower = box.Lower.Load<TV>(i), upper = box.Upper.Load<TV>(i);
+            TV x = box.X.Load<TV>(i);
+            TV lower = box.Lower.Load<TV>(i), upper = box.Upper.Load<TV>(i);
             TV force = TV.Abs(gradient.Load<TV>(i)) + TV.Sqrt(t * (fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i)));
-            TV margin = TV.Min(t / force, 0.1 * TV.Min(upper - lower, TV.Max(TV.Abs(x), 1.0)));
+            TV margin = TV.Min(t / force, MostLoosening * TV.Min(upper - lower, TV.Max(TV.Abs(x), 1.0)));
             box.X.Store(i, TV.Min(TV.Max(x, lower + margin), upper - margin));
         }
     }
@@ -78,9 +93,11 @@ internal static class BoxStartKernels
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV x = box.X.Load<TV>(i), below = x - box.Lower.Load<TV>(i), above = box.Upper.Load<TV>(i) - x;
-            box.LowerDuals.Store(i, TV.IfLess(0.0, below, t / below, 0.0));
-            box.UpperDuals.Store(i, TV.IfLess(0.0, above, t / above, 0.0));
+            TV x = box.X.Load<TV>(i);
+            TV lowerSlack = x - box.Lower.Load<TV>(i);
+            TV upperSlack = box.Upper.Load<TV>(i) - x;
+            box.LowerDuals.Store(i, TV.IfLess(0.0, lowerSlack, t / lowerSlack, 0.0));
+            box.UpperDuals.Store(i, TV.IfLess(0.0, upperSlack, t / upperSlack, 0.0));
         }
     }
 

@@ -1,7 +1,8 @@
 namespace Ipld.Blocks;
 
 /// <summary>A point in a box, with a multiplier for each bound. That of an infinite bound or a fixed variable is 0.</summary>
-internal readonly record struct BoxView(Buffer<double> X, Operand Lower, Operand Upper, Buffer<double> LowerDuals, Buffer<double> UpperDuals)
+internal readonly record struct BoxView(
+    Buffer<double> X, Operand Lower, Operand Upper, Buffer<double> LowerDuals, Buffer<double> UpperDuals)
 {
     /// <summary>A distance that counts as infinite.</summary>
     public const double Far = 1e19;
@@ -33,11 +34,13 @@ internal readonly struct BoxLanes<TV>
 
     /// <summary>τl = centre − weight·Δx·Δzl, for the affine step Δx.</summary>
     [MethodImpl(Jit.Inline)]
-    public TV LowerTarget(ComplementarityTarget target, TV affine) => target.Centre + (target.Weight * affine * Zl * (1.0 + (affine * Il)));
+    public TV LowerTarget(ComplementarityTarget target, TV affine) =>
+        target.Centre + (target.Weight * affine * Zl * (1.0 + (affine * Il)));
 
     /// <summary>τu = centre + weight·Δx·Δzu.</summary>
     [MethodImpl(Jit.Inline)]
-    public TV UpperTarget(ComplementarityTarget target, TV affine) => target.Centre - (target.Weight * affine * Zu * (1.0 - (affine * Iu)));
+    public TV UpperTarget(ComplementarityTarget target, TV affine) =>
+        target.Centre - (target.Weight * affine * Zu * (1.0 - (affine * Iu)));
 
     /// <summary>Δzl = (τl − zl·Δx)/(x − l) − zl.</summary>
     [MethodImpl(Jit.Inline)]

@@ -1,28 +1,34 @@
 namespace Ipld.Blocks;
 
 /// <summary>
-/// The slave's kernels at t = 0, where a variable is either free or held on a bound. The whole Newton step is taken and then
-/// clamped, so no variable can block the others as it does in a ratio test. Each variable needs a positive curvature of its own.
+/// The slave's kernels for the projected Newton step, at t = 0, where a variable is either free or active: on a bound.
+/// The whole Newton step is taken and then clamped, so no variable can block the others as it does in a ratio test.
+/// Each variable needs a positive curvature of its own.
 /// </summary>
 internal static class ProjectedKernels
 {
-    // A held variable keeps this much of its give. A row that needs it to move then has a finite price, and frees it.
-    private const double Give = 1e-9;
+    // An active variable keeps this fraction of its inverse curvature. A row that needs it to move then has a finite price, and frees it.
+    private const double ActiveFraction = 1e-9;
+
+    // A variable that must stay positive keeps at least this fraction of its value in one step.
     private const double LeastKept = 0.3;
 
-    /// <summary>inverse = 1/curvature for a free variable, nearly 0 for a held one, and 0 for a fixed one.</summary>
+    /// <summary>inverse = 1/curvature for a free variable, nearly 0 for an active one, and 0 for a fixed one.</summary>
     internal readonly struct Invert(BoxView box, Operand fixedCurvature, Operand curvature, Buffer<double> inverse) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV x = box.X.Load<TV>(i), lower = box.Lower.Load<TV>(i), upper = box.Upper.Load<TV>(i);
-            inverse.Store(i, TV.IfLess(0.0, TV.Min(x - lower, upper - x), 1.0, TV.IfLess(lower, upper, Give, 0.0)) / (fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i) + Floats.Tiny));
+            TV x = box.X.Load<TV>(i);
+            TV lower = box.Lower.Load<TV>(i), upper = box.Upper.Load<TV>(i);
+            TV fractionOnBound = TV.IfLess(lower, upper, ActiveFraction, 0.0);
+            TV fraction = TV.IfLess(0.0, TV.Min(x - lower, upper - x), 1.0, fractionOnBound);
+            inverse.Store(i, fraction / (fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i) + Floats.Tiny));
         }
     }
 
-    /// <summary>The direction without its held variables, whose tiny steps only show which way they are pressed.</summary>
+    /// <summary>The direction without its active variables, whose tiny steps only show which way they are pressed.</summary>
     internal readonly struct KeepFree(BoxView box, Buffer<double> direction, Buffer<double> result) : IKernel
     {
         [MethodImpl(Jit.Inline)]
@@ -30,7 +36,8 @@ internal static class ProjectedKernels
             where TV : struct, ILanes<TV>
         {
             TV x = box.X.Load<TV>(i);
-            result.Store(i, TV.IfLess(0.0, TV.Min(x - box.Lower.Load<TV>(i), box.Upper.Load<TV>(i) - x), direction.Load<TV>(i), 0.0));
+            TV slack = TV.Min(x - box.Lower.Load<TV>(i), box.Upper.Load<TV>(i) - x);
+            result.Store(i, TV.IfLess(0.0, slack, direction.Load<TV>(i), 0.0));
         }
     }
 
@@ -46,14 +53,15 @@ internal static class ProjectedKernels
         }
     }
 
-    /// <summary>The same for variables that must stay positive, and so may lose only so much at once. Maximum: the largest relative change.</summary>
+    /// <summary>The same for variables that must stay positive, whose fall is limited. Maximum: the largest relative change.</summary>
     internal readonly struct MovePositive(BoxView box, Buffer<double> direction, Buffer<double> change) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV x = box.X.Load<TV>(i), moved = TV.Max(x + (direction.Load<TV>(i) + change.Load<TV>(i)), LeastKept * x);
+            TV x = box.X.Load<TV>(i);
+            TV moved = TV.Max(x + (direction.Load<TV>(i) + change.Load<TV>(i)), LeastKept * x);
             moved = TV.Min(TV.Max(moved, box.Lower.Load<TV>(i)), box.Upper.Load<TV>(i));
             box.X.Store(i, moved);
             totals.Max = TV.Max(totals.Max, TV.Abs(moved - x) / (x + Floats.Tiny));
@@ -67,8 +75,10 @@ internal static class ProjectedKernels
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV x = box.X.Load<TV>(i), free = x - (gradient.Load<TV>(i) / curvatures.Load<TV>(i));
-            TV clamped = TV.Min(TV.Max(free, box.Lower.Load<TV>(i)), box.Upper.Load<TV>(i)), overshoot = TV.Abs(free - clamped);
+            TV x = box.X.Load<TV>(i);
+            TV unconstrained = x - (gradient.Load<TV>(i) / curvatures.Load<TV>(i));
+            TV clamped = TV.Min(TV.Max(unconstrained, box.Lower.Load<TV>(i)), box.Upper.Load<TV>(i));
+            TV overshoot = TV.Abs(unconstrained - clamped);
             snapped.Store(i, TV.IfLess(0.0, overshoot, clamped, x));
             totals.Sum += TV.IfLess(0.0, overshoot, 1.0, 0.0);
         }
