@@ -11,7 +11,8 @@ internal static class Application
 
     public static int Run(string[] arguments, Terminal terminal)
     {
-        CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+        CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
         try
         {
             // Ranks are joined before anything else can go wrong, so that only one of them says so.
@@ -39,17 +40,29 @@ internal static class Application
             new SolveCommand(terminal),
         };
         ParseResult parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
-        return parsed.Errors is [var first, ..]
-            ? throw new ArgumentException($"{first.Message} See 'ipld --help'.")
-            : parsed.Invoke(new() { Output = terminal.Output, Error = terminal.Log, EnableDefaultExceptionHandler = false });
+        if (parsed.Errors is [var first, ..])
+            throw new ArgumentException($"{first.Message} See 'ipld --help'.");
+        return parsed.Invoke(new() { Output = terminal.Output, Error = terminal.Log, EnableDefaultExceptionHandler = false });
     }
 
-    private static bool IsRefusal(Exception error) => error is ArgumentException or InputFileException or IOException or UnauthorizedAccessException
-        or DllNotFoundException or OutOfMemoryException or NotSupportedException or RankException;
+    private static bool IsRefusal(Exception error) =>
+        error is ArgumentException or InputFileException or IOException or UnauthorizedAccessException
+            or DllNotFoundException or OutOfMemoryException or NotSupportedException or RankException;
 
     private static int Refuse(Terminal terminal, Exception error)
     {
-        terminal.Log.WriteLine($"error: {error.Message.Split(" (Parameter '")[0]}");
+        terminal.Log.WriteLine($"error: {WithoutParameterName(error.Message)}");
         return BadInput;
+    }
+
+    /// <summary>
+    /// Cuts a message where the framework's note of a parameter's name begins. The note is found by its form, with any name
+    /// in it, because a message may quote that of an inner exception or of another rank.
+    /// </summary>
+    private static string WithoutParameterName(string message)
+    {
+        string anyName = "\0";
+        string opening = new ArgumentException("", anyName).Message.Split(anyName)[0];
+        return message.Split(opening)[0];
     }
 }

@@ -3,7 +3,9 @@ using Ipld.Models.Programs;
 
 namespace Ipld.Models;
 
-/// <summary>A program in one of the standard forms: a <see cref="QuadraticProgram"/>, linear ones included, or a <see cref="SemidefiniteProgram"/>.</summary>
+/// <summary>
+/// A program in one of the standard forms: a <see cref="QuadraticProgram"/>, linear ones included, or a <see cref="SemidefiniteProgram"/>.
+/// </summary>
 public abstract class MathProgram
 {
     private protected MathProgram()
@@ -32,11 +34,13 @@ public abstract class MathProgram
         TextFile file = TextFile.Open(path, options);
         try
         {
-            return SdpaReader.Recognises(file) ? new SemidefiniteProgram(SdpaReader.Read(file, relaxIntegers)) : new QuadraticProgram(MpsReader.Read(file, relaxIntegers));
+            if (SdpaReader.Recognises(file))
+                return new SemidefiniteProgram(SdpaReader.Read(file, relaxIntegers));
+            return new QuadraticProgram(MpsReader.Read(file, relaxIntegers));
         }
         catch (Exception error) when (error is ArgumentException or InsufficientMemoryException)
         {
-            throw file.Error(null, error.Message.Split(" (Parameter '")[0], error);
+            throw file.Error(null, WithoutParameterName(error.Message), error);
         }
     }
 
@@ -44,5 +48,17 @@ public abstract class MathProgram
     /// <param name="options">The solver's settings.</param>
     /// <param name="timeLimit">How long it may take. By default, any time.</param>
     /// <param name="cancellationToken">Ends the solve with the best point.</param>
-    public abstract ProgramSolution Solve(SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default);
+    public abstract ProgramSolution Solve(
+        SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default);
+
+    /// <summary>
+    /// Cuts a message where the framework's note of a parameter's name begins. The note is found by its form, with any name
+    /// in it, because a message may quote that of an inner exception.
+    /// </summary>
+    private static string WithoutParameterName(string message)
+    {
+        string anyName = "\0";
+        string opening = new ArgumentException("", anyName).Message.Split(anyName)[0];
+        return message.Split(opening)[0];
+    }
 }
