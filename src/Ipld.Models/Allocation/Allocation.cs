@@ -1,6 +1,8 @@
 namespace Ipld.Models;
 
-/// <summary>Rates for a network's flows, in the network's own units. The lists are empty if there is no point, or none is feasible.</summary>
+/// <summary>
+/// Rates for a network's flows, in the network's own units. The lists are empty if there is no point, or none is feasible.
+/// </summary>
 public sealed class Allocation
 {
     internal Allocation(SolveStatus status) => Status = status;

@@ -8,11 +8,24 @@ namespace Ipld.Models;
 /// </summary>
 public sealed class AllocationModel
 {
+    // The rounds that bring the starting rates to about the right size, and how far inside its bounds each is then kept.
     private const int StartRounds = 8;
+    private const double StartMargin = 1e-3;
+
+    // The size, per unit of α, to which the starting utility is scaled. It is well above 1, so that the engine's gap is relative.
+    private const double StartUtility = 1000;
+
+    // How far, relatively, a rate may be from the one that its route's price calls for.
     private const double FairEnough = 0.02;
+
+    // A relative difference between a load and a capacity that is put down to rounding.
+    private const double Rounding = 1e-12;
 
     // For sharing the flows out: the work of a flow besides its route, and the length of a route that has not been found yet.
     private const int CostInHops = 4, TypicalHops = 6;
+
+    // A certificate has many tiny weights, and a short proof is the most use. So weights up to each of these are dropped in turn.
+    private static readonly double[] NegligibleWeights = [1e-2, 1e-4, 1e-8, 0];
 
     private readonly Link[] _links;
     private readonly Flow[] _all;
@@ -22,6 +35,8 @@ public sealed class AllocationModel
     private readonly int _first;
     private readonly Routes _routes;
     private readonly Topology _topology;
+
+    // The problem's unit of rate, and the factor on its weights.
     private readonly double _unit, _scale;
     private readonly Limits _limits;
     private readonly Box _rates;
@@ -30,32 +45,45 @@ public sealed class AllocationModel
     /// <param name="flows">The flows. By default every ordered pair of nodes is one.</param>
     /// <param name="fairness">α: 0 is throughput, 1 is proportional fairness, and larger is nearer to max-min fairness.</param>
     /// <param name="directed">Whether links carry only from their first end to their second.</param>
-    /// <param name="ranks">The processes that share the flows. Each is given all, and routes only its own. By default there is one.</param>
-    /// <exception cref="ArgumentException">A link or flow is not valid, or has no route. For one read from a file it is an <see cref="InputFileException"/>.</exception>
-    public AllocationModel(IEnumerable<Link> links, IEnumerable<Flow>? flows = null, double fairness = 1, bool directed = false, Ranks? ranks = null)
+    /// <param name="ranks">
+    /// The processes that share the flows. Each is given all, and routes only its own. By default there is one.
+    /// </param>
+    /// <exception cref="ArgumentException">
+    /// A link or flow is not valid, or has no route. For one read from a file it is an <see cref="InputFileException"/>.
+    /// </exception>
+    public AllocationModel(
+        IEnumerable<Link> links, IEnumerable<Flow>? flows = null, double fairness = 1, bool directed = false, Ranks? ranks = null)
     {
         if (!(fairness >= 0 && double.IsFinite(fairness)))
             throw new ArgumentOutOfRangeException(nameof(fairness), "The fairness must be finite and not negative.");
+        ArgumentNullException.ThrowIfNull(links);
 
-        _topology = new(_links = [.. links ?? throw new ArgumentNullException(nameof(links))], directed);
-        (_all, Fairness, Problem) = (flows?.ToArray() ?? _topology.AllPairs(), fairness, new(ranks));
-        _topology.Check(_all is [] ? throw new ArgumentException("There are no flows.", nameof(flows)) : _all);
-        Range own = Problem.Ranks.Share([.. _all.Select(flow => CostInHops + (flow.Path?.Count ?? TypicalHops))]);
-        (_flows, _first) = (_all[own], own.Start.Value);
+        Fairness = fairness;
+        _links = [.. links];
+        _topology = new(_links, directed);
+        _all = flows?.ToArray() ?? _topology.AllPairs();
+        if (_all is [])
+            throw new ArgumentException("There are no flows.", nameof(flows));
+        _topology.Check(_all);
+
+        Problem = new(ranks);
+        Range own = OwnShare();
+        _first = own.Start.Value;
+        _flows = IsAlone ? _all : _all[own];
         _routes = Problem.Ranks.Together(OwnRoutes);
+
         double heaviest = _all.Max(flow => flow.Weight);
-        double[] most = Ceilings(_links), start = FairShares(most, heaviest);
-
-        // No limit or starting rate is below 1, so that every test of the engine's is a relative one.
-        _unit = OfEachRank(_links.SelectMany(link => (double[])[link.Capacity, link.Min]).Concat(start).Where(value => value > 0).Min()).Min();
+        double[] most = Ceilings(_links);
+        double[] start = FairShares(most, heaviest);
+        _unit = ChooseUnit(start);
         start = InUnits(start);
-        double mass = OfEachRank(_flows.Zip(start, (flow, rate) => rate > 0 ? flow.Weight / heaviest * Math.Pow(rate, 1 - fairness) : 0).Sum()).Sum();
-        double scale = _scale = fairness == 1 ? Math.Max(1, 1 / heaviest) : 1000 * Math.Max(1, fairness) / (heaviest * (mass > 0 ? mass : 1));
-        double[] weights = Array.ConvertAll(_flows, flow => scale * flow.Weight);
-        UtilityScale = -Math.Pow(_unit, 1 - fairness) / scale;
-        Problem.Constant = fairness == 1 ? -_all.Sum(flow => scale * flow.Weight) * Math.Log(_unit) : 0;
+        _scale = ChooseScale(start, heaviest);
+        double[] weights = Array.ConvertAll(_flows, flow => _scale * flow.Weight);
+        UtilityScale = -Math.Pow(_unit, 1 - fairness) / _scale;
+        Problem.Constant = fairness == 1 ? -_all.Sum(flow => _scale * flow.Weight) * Math.Log(_unit) : 0;
 
-        Problem.AddRows(_links.Length, _limits = new(MinLoads(), InUnits(_links.Select(link => link.Capacity))));
+        _limits = new(MinLoads(), InUnits(_links.Select(link => link.Capacity)));
+        Problem.AddRows(_links.Length, _limits);
         _rates = new(InUnits(_flows.Select(flow => flow.Min)), InUnits(most));
         Coupling paths = Coupling.FromMatrix(Matrix.FromColumns(_links.Length, _routes.Starts, _routes.Links, 1));
         if (_flows is not [])
@@ -80,17 +108,22 @@ public sealed class AllocationModel
     /// <summary>The flows that this rank holds: all, unless there are several ranks.</summary>
     public Range OwnFlows => _first..(_first + _flows.Length);
 
-    /// <summary>The numbers of the links that one of those flows takes.</summary>
-    public ReadOnlySpan<int> Route(int flow) => (uint)(flow - _first) < _flows.Length
-        ? _routes[flow - _first]
-        : throw new ArgumentOutOfRangeException(nameof(flow), $"This rank holds the flows {OwnFlows}, and not {flow}.");
+    private bool IsAlone => Problem.Ranks.Count == 1;
 
-    /// <summary>Changes the capacities in place. The routes stay as they are, so a link that one takes must keep some capacity.</summary>
+    /// <summary>The numbers of the links on the route of one of <see cref="OwnFlows"/>.</summary>
+    public ReadOnlySpan<int> Route(int flow)
+    {
+        if (flow < _first || flow - _first >= _flows.Length)
+            throw new ArgumentOutOfRangeException(nameof(flow), $"This rank holds the flows {OwnFlows}, and not {flow}.");
+        return _routes[flow - _first];
+    }
+
+    /// <summary>Changes the capacities in place. The routes stay as they are, so every link on a route must keep some capacity.</summary>
     public void UpdateCapacities(ReadOnlySpan<double> capacities)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(capacities.Length, _links.Length);
         Link[] links = [.. _links.Zip(capacities.ToArray(), (link, capacity) => link with { Capacity = capacity, Origin = default })];
-        _ = new Topology(links, directed: false);
+        _ = new Topology(links, directed: false); // This checks the links.
         double[] most = Ceilings(links);
         _limits.UpdateLimits(MinLoads(), InUnits(links.Select(link => link.Capacity)));
         _rates.UpdateBounds(InUnits(_flows.Select(flow => flow.Min)), InUnits(most));
@@ -105,7 +138,7 @@ public sealed class AllocationModel
     public Conflict? FindOverload()
     {
         double[] loads = Loads([.. _flows.Select(flow => flow.Min)]);
-        double[] weights = [.. _links.Zip(loads, (link, load) => load > link.Capacity * (1 + 1e-12) ? 1.0 : 0)];
+        double[] weights = [.. _links.Zip(loads, (link, load) => IsOverloaded(link, load) ? 1.0 : 0)];
         return weights.Contains(1) ? Conflict.Check(weights, _links, _all, AllRoutes()) : null;
     }
 
@@ -116,29 +149,48 @@ public sealed class AllocationModel
         if (FindOverload() is { } overload)
             return new(SolveStatus.Infeasible) { Conflict = overload };
         if (solution.Status is SolveStatus.Infeasible)
-        {
-            // The solver's weights are dense with tiny numbers, and the shortest proof that survives dropping them is the most use.
-            (double[] weights, Routes routes) = (solution.Certificate.ToArray(), AllRoutes());
-            Conflict? conflict = ((double[])[1e-2, 1e-4, 1e-8, 0])
-                .Select(least => Conflict.Check(Array.ConvertAll(weights, weight => Math.Abs(weight) > least ? weight : 0), _links, _all, routes))
-                .FirstOrDefault(proof => proof is not null);
-            return new(conflict is null ? SolveStatus.NumericalTrouble : SolveStatus.Infeasible) { Conflict = conflict };
-        }
-
+            return ReadCertificate(solution.Certificate.ToArray());
         if (!solution.HasPoint)
             return new(solution.Status);
 
         ArgumentOutOfRangeException.ThrowIfNotEqual(solution.X.Length, _flows.Length);
-        double[] rates = [.. solution.X.ToArray().Zip(_flows, (rate, flow) => Math.Clamp(rate * _unit, flow.Min, flow.Max))], loads = Loads(rates);
-        return new(solution.Status is SolveStatus.Optimal && !AreRatesFair(solution, rates) ? SolveStatus.NumericalTrouble : solution.Status)
+        double[] rates = new double[_flows.Length];
+        for (int j = 0; j < rates.Length; j++)
+            rates[j] = Math.Clamp(solution.X[j] * _unit, _flows[j].Min, _flows[j].Max);
+        double[] loads = Loads(rates);
+        bool isFalselyOptimal = solution.Status is SolveStatus.Optimal && !AreRatesFair(solution, rates);
+        return new(isFalselyOptimal ? SolveStatus.NumericalTrouble : solution.Status)
         {
             Utility = UtilityScale * solution.Objective,
             Bound = UtilityScale * solution.Bound,
-            Violation = _links.Zip(loads, (link, load) => Math.Max((load - link.Capacity) / Math.Max(1, link.Capacity), (link.Min - load) / Math.Max(1, link.Min))).Append(0).Max(),
-            Rates = Problem.Ranks.Collect(rates),
+            Violation = _links.Zip(loads, Violation).Append(0).Max(),
+            Rates = IsAlone ? rates : Problem.Ranks.Collect(rates),
             Loads = loads,
             Prices = [.. solution.Prices.ToArray().Select(price => -UtilityScale * price / _unit)],
         };
+    }
+
+    private static bool IsOverloaded(Link link, double load) => load > link.Capacity * (1 + Rounding);
+
+    private static double Violation(Link link, double load)
+    {
+        double excess = (load - link.Capacity) / Math.Max(1, link.Capacity);
+        double shortfall = (link.Min - load) / Math.Max(1, link.Min);
+        return Math.Max(excess, shortfall);
+    }
+
+    /// <summary>The shortest proof of infeasibility that the solver's weights on the links give.</summary>
+    private Allocation ReadCertificate(double[] weights)
+    {
+        Routes routes = AllRoutes();
+        foreach (double negligible in NegligibleWeights)
+        {
+            double[] kept = Array.ConvertAll(weights, weight => Math.Abs(weight) > negligible ? weight : 0);
+            if (Conflict.Check(kept, _links, _all, routes) is { } conflict)
+                return new(SolveStatus.Infeasible) { Conflict = conflict };
+        }
+
+        return new(SolveStatus.NumericalTrouble);
     }
 
     /// <summary>The loads of all ranks' flows, given the rates of this one's.</summary>
@@ -149,12 +201,29 @@ public sealed class AllocationModel
         return loads;
     }
 
-    private double[] OfEachRank(double own)
+    private Range OwnShare()
     {
-        double[] each = new double[Problem.Ranks.Count];
-        each[Problem.Ranks.Rank] = own;
-        Problem.Ranks.Sum(each);
-        return each;
+        if (IsAlone)
+            return 0.._all.Length;
+        return Problem.Ranks.Share(Array.ConvertAll(_all, flow => CostInHops + (flow.Path?.Count ?? TypicalHops)));
+    }
+
+    /// <summary>The least positive limit or starting rate. With none below 1, every test of the engine's is a relative one.</summary>
+    private double ChooseUnit(double[] start)
+    {
+        IEnumerable<double> limits = _links.SelectMany(link => (double[])[link.Capacity, link.Min]);
+        double ownLeast = limits.Concat(start).Where(value => value > 0).Min();
+        return Problem.Ranks.Gather(ownLeast).Min();
+    }
+
+    /// <summary>The factor on the weights, given the starting rates in the problem's unit.</summary>
+    private double ChooseScale(double[] start, double heaviest)
+    {
+        double Size(Flow flow, double rate) => rate > 0 ? flow.Weight / heaviest * Math.Pow(rate, 1 - Fairness) : 0;
+        double total = Problem.Ranks.Gather(_flows.Zip(start, Size).Sum()).Sum();
+        if (Fairness == 1)
+            return Math.Max(1, 1 / heaviest);
+        return StartUtility * Math.Max(1, Fairness) / (heaviest * (total > 0 ? total : 1));
     }
 
     private Routes OwnRoutes()
@@ -182,14 +251,17 @@ public sealed class AllocationModel
             foreach (int link in _routes[j])
                 price += solution.Prices[link];
             double wanted = price > 0 ? _unit * Math.Pow(_scale * _flows[j].Weight / price, 1 / Fairness) : double.PositiveInfinity;
-            unfair += Math.Abs((Math.Clamp(wanted, _flows[j].Min, _flows[j].Max) / rates[j]) - 1) <= FairEnough + Math.Sqrt(solution.Gap) ? 0 : 1;
+            double error = Math.Abs((Math.Clamp(wanted, _flows[j].Min, _flows[j].Max) / rates[j]) - 1);
+            bool isFair = error <= FairEnough + Math.Sqrt(solution.Gap);
+            if (!isFair)
+                unfair++;
         }
 
         Problem.Ranks.Sum(new(ref unfair));
         return unfair == 0;
     }
 
-    /// <summary>A conflict names flows of any rank, so it alone needs every route.</summary>
+    /// <summary>The routes of all ranks' flows. Only a conflict needs them, because it may name any flow.</summary>
     private Routes AllRoutes() => _flows.Length == _all.Length ? _routes : _topology.Route(_all);
 
     private double[] InUnits(IEnumerable<double> rates) => [.. rates.Select(rate => rate / _unit)];
@@ -201,16 +273,25 @@ public sealed class AllocationModel
     private double[] Ceilings(Link[] links)
     {
         double[] loads = Loads([.. _flows.Select(flow => flow.Min)]);
-        double[] spare = _routes.Least([.. links.Zip(loads, (link, load) => link.Capacity - load)]), narrowest = _routes.Least([.. links.Select(link => link.Capacity)]);
-        bool isOverloaded = links.Zip(loads, (link, load) => load > link.Capacity * (1 + 1e-12)).Contains(true);
-        return Problem.Ranks.Together<double[]>(() => [.. _flows.Select((flow, j) =>
+        double[] spare = _routes.Least([.. links.Zip(loads, (link, load) => link.Capacity - load)]);
+        double[] narrowest = _routes.Least([.. links.Select(link => link.Capacity)]);
+        bool isAnyOverloaded = links.Zip(loads, IsOverloaded).Contains(true);
+        double Ceiling(Flow flow, int j)
         {
-            bool isStarved = flow.Max == 0 || (flow.Min == 0 && spare[j] <= 1e-12 * narrowest[j] && !isOverloaded);
-            if (!isStarved || Fairness < 1)
-                return isStarved ? 0 : Math.Max(flow.Min, Math.Min(flow.Max, 2 * narrowest[j]));
-            string cause = flow.Max == 0 ? "its maximum is 0" : $"link {Naming.Of(links[_routes[j].ToArray().MinBy(link => links[link].Capacity - loads[link])])} has no capacity to spare";
-            throw flow.Origin.Fault($"flow {Naming.Of(flow)} can get no rate, because {cause}. At a fairness of 1 or more that has no finite utility.");
-        })]);
+            bool isCrowdedOut = flow.Min == 0 && spare[j] <= Rounding * narrowest[j] && !isAnyOverloaded;
+            bool isStarved = flow.Max == 0 || isCrowdedOut;
+            if (!isStarved)
+                return Math.Max(flow.Min, Math.Min(flow.Max, 2 * narrowest[j]));
+            if (Fairness < 1)
+                return 0;
+
+            int fullest = _routes[j].ToArray().MinBy(link => links[link].Capacity - loads[link]);
+            string cause = flow.Max == 0 ? "its maximum is 0" : $"link {Naming.Of(links[fullest])} has no capacity to spare";
+            throw flow.Origin.Fault(
+                $"flow {Naming.Of(flow)} can get no rate, because {cause}. At a fairness of 1 or more that has no finite utility.");
+        }
+
+        return Problem.Ranks.Together<double[]>(() => [.. _flows.Select(Ceiling)]);
     }
 
     /// <summary>Rates of about the right size: each flow grows or shrinks, a few times over, by the room on its fullest link.</summary>
@@ -222,8 +303,9 @@ public sealed class AllocationModel
             double[] room = _routes.Least([.. _links.Zip(Loads(rates), (link, load) => load > 0 ? link.Capacity / load : 1)]);
             for (int j = 0; j < rates.Length; j++)
             {
-                double margin = 1e-3 * Math.Min(most[j] - _flows[j].Min, _flows[j].Min + (rates[j] * room[j]));
-                rates[j] = Math.Min(Math.Max(rates[j] * room[j], _flows[j].Min + margin), most[j] - margin);
+                double scaled = rates[j] * room[j];
+                double margin = StartMargin * Math.Min(most[j] - _flows[j].Min, _flows[j].Min + scaled);
+                rates[j] = Math.Min(Math.Max(scaled, _flows[j].Min + margin), most[j] - margin);
             }
         }
 

@@ -9,7 +9,19 @@ namespace Ipld.Models;
 /// </summary>
 public sealed class Conflict
 {
-    private Conflict((Link, double)[] links, Flow[] flows, double needed, double available) => (Links, Flows, Needed, Available) = (links, flows, needed, available);
+    // A weight that cancels a flow's negative charge is this much larger, so that rounding cannot leave the charge below 0.
+    private const double Overshoot = 1 + 1e-12;
+
+    // A proof must hold by this share of the size of its terms, which is more than rounding explains.
+    private const double LeastMargin = 1e-13;
+
+    private Conflict((Link, double)[] links, Flow[] flows, double needed, double available)
+    {
+        Links = links;
+        Flows = flows;
+        Needed = needed;
+        Available = available;
+    }
 
     /// <summary>The links at fault. A positive weight refers to a link's capacity, and a negative one to its minimum.</summary>
     public IReadOnlyList<(Link Link, double Weight)> Links { get; }
@@ -26,28 +38,40 @@ public sealed class Conflict
     /// <summary>The conflict in a sentence.</summary>
     public override string ToString()
     {
-        string links = Labels.Some(Links, link => Naming.Of(link.Link)), flows = Labels.Some(Flows, flow => Naming.Of(flow));
-        return Links.All(link => link.Weight == 1)
-            ? Invariant($"The minimum rates need {Needed:G10} on links whose capacity is {Available:G10}. Links: {links}. Flows: {flows}.")
-            : $"The minimum loads and capacities of these links cannot all hold: {links}.{(Flows.Count > 0 ? $" The limits of these flows play a part: {flows}." : "")}";
+        string links = Labels.Some(Links, link => Naming.Of(link.Link));
+        string flows = Labels.Some(Flows, flow => Naming.Of(flow));
+        if (Links.All(link => link.Weight == 1))
+        {
+            string overload = Invariant($"The minimum rates need {Needed:G10} on links whose capacity is {Available:G10}.");
+            return $"{overload} Links: {links}. Flows: {flows}.";
+        }
+
+        string clash = $"The minimum loads and capacities of these links cannot all hold: {links}.";
+        return Flows.Count > 0 ? $"{clash} The limits of these flows play a part: {flows}." : clash;
     }
 
     /// <summary>Checks weights on the links against the original numbers. Null if they prove nothing.</summary>
     internal static Conflict? Check(double[] weights, IReadOnlyList<Link> links, IReadOnlyList<Flow> flows, Routes routes)
     {
-        // A flow that the weights reward without limit is held by its narrowest link, which must then carry weight too.
+        // A flow's charge is the sum of the weights on its route.
         double Charge(int flow) => routes[flow].ToArray().Sum(link => weights[link]);
+
+        // A flow with a negative charge and no useful maximum would spoil the proof. What limits it is its narrowest link,
+        // so that link gets enough weight to cancel the charge.
         for (int flow = 0; flow < flows.Count && Array.Exists(weights, weight => weight < 0); flow++)
         {
             int narrowest = routes[flow].ToArray().MinBy(link => links[link].Capacity);
             if (flows[flow].Max > 2 * links[narrowest].Capacity && Charge(flow) is < 0 and double charge)
-                weights[narrowest] -= charge * (1 + 1e-12);
+                weights[narrowest] -= charge * Overshoot;
         }
 
-        (List<Flow> involved, double needed) = ([], 0);
+        List<Flow> involved = [];
+        double needed = 0;
         for (int flow = 0; flow < flows.Count; flow++)
         {
-            double charge = Charge(flow), part = charge == 0 ? 0 : charge * (charge > 0 ? flows[flow].Min : flows[flow].Max);
+            double charge = Charge(flow);
+            double cheapestRate = charge > 0 ? flows[flow].Min : flows[flow].Max;
+            double part = charge == 0 ? 0 : charge * cheapestRate;
             needed += part;
             if (part != 0)
                 involved.Add(flows[flow]);
@@ -55,6 +79,8 @@ public sealed class Conflict
 
         (Link Link, double Weight)[] weighted = [.. links.Zip(weights).Where(pair => pair.Second != 0)];
         double[] parts = Array.ConvertAll(weighted, pair => pair.Weight * (pair.Weight > 0 ? pair.Link.Capacity : pair.Link.Min));
-        return needed - parts.Sum() > 1e-13 * parts.Sum(Math.Abs) ? new(weighted, [.. involved], needed, parts.Sum()) : null;
+        double available = parts.Sum();
+        bool isProof = needed - available > LeastMargin * parts.Sum(Math.Abs);
+        return isProof ? new(weighted, [.. involved], needed, available) : null;
     }
 }

@@ -15,13 +15,15 @@ internal sealed class GraphMlReader
 
     private GraphMlReader(TextFile file)
     {
-        (_file, _root) = (file, Parse(file));
+        _file = file;
+        _root = Parse(file);
         _keys = [.. Named(_root.Elements(), "key")];
     }
 
     public static Network Read(TextFile file, bool directed) => new GraphMlReader(file).Read(directed);
 
-    private static IEnumerable<XElement> Named(IEnumerable<XElement> elements, string name) => elements.Where(element => element.Name.LocalName == name);
+    private static IEnumerable<XElement> Named(IEnumerable<XElement> elements, string name) =>
+        elements.Where(element => element.Name.LocalName == name);
 
     private static int Line(XElement element) => ((IXmlLineInfo)element).LineNumber;
 
@@ -30,18 +32,21 @@ internal sealed class GraphMlReader
     {
         string text = file.Text.TrimStart();
         int skipped = file.LineAt(file.Text.Length - text.Length) - 1;
-        XmlReader Open() => XmlReader.Create(new StringReader(text), new() { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null, LineNumberOffset = skipped });
+        XmlReaderSettings settings = new() { DtdProcessing = DtdProcessing.Ignore, XmlResolver = null, LineNumberOffset = skipped };
         try
         {
-            using XmlReader scan = Open(), reader = Open();
+            using XmlReader scan = XmlReader.Create(new StringReader(text), settings);
             while (scan.Read())
             {
                 if (scan.Depth > MostNesting)
                     throw file.Error(((IXmlLineInfo)scan).LineNumber, $"the elements are nested more than {MostNesting} deep.");
             }
 
+            using XmlReader reader = XmlReader.Create(new StringReader(text), settings);
             XElement root = XElement.Load(reader, LoadOptions.SetLineInfo);
-            return root.Name.LocalName == "graphml" ? root : throw file.Error(Line(root), $"this is XML, but not GraphML: its root is {TextFile.Quote(root.Name.LocalName)}.");
+            if (root.Name.LocalName != "graphml")
+                throw file.Error(Line(root), $"this is XML, but not GraphML: its root is {TextFile.Quote(root.Name.LocalName)}.");
+            return root;
         }
         catch (XmlException error)
         {
@@ -59,46 +64,95 @@ internal sealed class GraphMlReader
         if (!directed && (string?)graph.Attribute("edgedefault") == "directed")
             _file.Warn(Line(graph), "the file calls its edges directed, but links carry both ways unless --directed is given.");
 
-        // A node goes by its label. Labels that several share get their ids added.
-        XElement[] nodes = [.. Named(graph.Descendants(), "node")];
-        ILookup<string, XElement> byLabel = nodes.ToLookup(node => Value(node, "label", "name") ?? Attribute(node, "id"));
-        (Dictionary<string, string> names, Dictionary<string, (double, double)> positions) = ([], []);
-        foreach ((string label, XElement node, bool isShared) in byLabel.SelectMany(same => same.Select(node => (same.Key, node, same.Skip(1).Any()))))
+        (Dictionary<string, string> names, Dictionary<string, (double, double)> positions) = ReadNodes(graph);
+        return new(ReadLinks(graph, names)) { Positions = positions };
+    }
+
+    /// <summary>The name for each id, and the position for each name. A node goes by its label; a shared label gets the id added.</summary>
+    private (Dictionary<string, string> Names, Dictionary<string, (double, double)> Positions) ReadNodes(XElement graph)
+    {
+        Dictionary<string, string> names = [];
+        Dictionary<string, (double, double)> positions = [];
+        string Label(XElement node) => Value(node, "label", "name") ?? Attribute(node, "id");
+        foreach (IGrouping<string, XElement> namesakes in Named(graph.Descendants(), "node").ToLookup(Label))
         {
-            string id = Attribute(node, "id"), name = isShared ? $"{label} #{id}" : label;
-            if (!names.TryAdd(id, name))
-                throw _file.Error(Line(node), $"two nodes have the id {TextFile.Quote(id)}.");
-            if (Number(Value(node, "longitude", "lon", "x")) is { } x && Number(Value(node, "latitude", "lat", "y")) is { } y)
-                positions[name] = (x, y);
+            bool isShared = namesakes.Skip(1).Any();
+            foreach (XElement node in namesakes)
+            {
+                string id = Attribute(node, "id");
+                string name = isShared ? $"{namesakes.Key} #{id}" : namesakes.Key;
+                if (!names.TryAdd(id, name))
+                    throw _file.Error(Line(node), $"two nodes have the id {TextFile.Quote(id)}.");
+                if (Number(Value(node, "longitude", "lon", "x")) is { } x && Number(Value(node, "latitude", "lat", "y")) is { } y)
+                    positions[name] = (x, y);
+            }
         }
 
-        string End(XElement edge, string end) =>
-            names.GetValueOrDefault(Attribute(edge, end)) ?? throw _file.Error(Line(edge), $"no node has the id {TextFile.Quote(Attribute(edge, end))}.");
+        return (names, positions);
+    }
+
+    private List<Link> ReadLinks(XElement graph, Dictionary<string, string> names)
+    {
+        string End(XElement edge, string end)
+        {
+            string id = Attribute(edge, end);
+            return names.GetValueOrDefault(id) ?? throw _file.Error(Line(edge), $"no node has the id {TextFile.Quote(id)}.");
+        }
+
         XElement[] edges = [.. Named(graph.Descendants(), "edge")];
         bool haveIds = edges.Select(edge => (string?)edge.Attribute("id")).OfType<string>().Distinct().Count() == edges.Length;
-        return new([.. edges.Select((edge, index) =>
-            new Link(haveIds ? Attribute(edge, "id") : Invariant($"{index}"), End(edge, "source"), End(edge, "target"), Amount(edge, "linkspeedraw", "capacity", "bandwidth") ?? double.NaN)
+        Link ReadLink(XElement edge, int index)
+        {
+            string id = haveIds ? Attribute(edge, "id") : Invariant($"{index}");
+            (string from, string to) = (End(edge, "source"), End(edge, "target"));
+            double capacity = Amount(edge, "linkspeedraw", "capacity", "bandwidth") ?? double.NaN;
+            return new(id, from, to, capacity)
             {
                 Min = Amount(edge, "min") ?? 0,
                 Length = Amount(edge, "length") ?? 1,
                 Origin = new(_file.Path, Line(edge)),
-            })])
-        { Positions = positions };
+            };
+        }
+
+        return [.. edges.Select(ReadLink)];
     }
 
-    private static double? Number(string? text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+    private static double? Number(string? text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
 
-    private string Attribute(XElement element, string name) =>
-        (string?)element.Attribute(name) is { } value ? Labels.Tidy(value) : throw _file.Error(Line(element), $"this {element.Name.LocalName} has no {name}.");
+    private string Attribute(XElement element, string name)
+    {
+        if ((string?)element.Attribute(name) is not { } value)
+            throw _file.Error(Line(element), $"this {element.Name.LocalName} has no {name}.");
+        return Labels.Tidy(value);
+    }
 
-    private double? Amount(XElement edge, params string[] names) =>
-        Value(edge, names) is { } text ? Number(text) ?? throw _file.Error(Line(edge), $"{TextFile.Quote(text)} is not a finite number.") : null;
+    private double? Amount(XElement edge, params string[] names)
+    {
+        if (Value(edge, names) is not { } text)
+            return null;
+        return Number(text) ?? throw _file.Error(Line(edge), $"{TextFile.Quote(text)} is not a finite number.");
+    }
 
-    /// <summary>The element's data under the first of these names that it or the key's default supplies.</summary>
+    /// <summary>The element's value for the first of these names that has one, whether its own or a default.</summary>
     private string? Value(XElement element, params string[] names) => names
-        .SelectMany(name => _keys.Where(key => string.Equals((string?)key.Attribute("attr.name") ?? (string?)key.Attribute("id"), name, StringComparison.OrdinalIgnoreCase)))
-        .Where(key => ((string?)key.Attribute("for") ?? "all") is var owner && (owner == "all" || owner == element.Name.LocalName))
-        .Select(key => Named(element.Elements(), "data").FirstOrDefault(data => (string?)data.Attribute("key") == (string?)key.Attribute("id")) ?? Named(key.Elements(), "default").FirstOrDefault())
-        .Select(data => Labels.Tidy(data?.Value ?? ""))
+        .SelectMany(name => _keys.Where(key => IsCalled(key, name) && AppliesTo(key, element)))
+        .Select(key => Labels.Tidy(DataOrDefault(element, key)?.Value ?? ""))
         .FirstOrDefault(text => text.Length > 0);
+
+    private static bool IsCalled(XElement key, string name) =>
+        string.Equals((string?)key.Attribute("attr.name") ?? (string?)key.Attribute("id"), name, StringComparison.OrdinalIgnoreCase);
+
+    private static bool AppliesTo(XElement key, XElement element)
+    {
+        string owner = (string?)key.Attribute("for") ?? "all";
+        return owner == "all" || owner == element.Name.LocalName;
+    }
+
+    private static XElement? DataOrDefault(XElement element, XElement key)
+    {
+        string? id = (string?)key.Attribute("id");
+        XElement? own = Named(element.Elements(), "data").FirstOrDefault(data => (string?)data.Attribute("key") == id);
+        return own ?? Named(key.Elements(), "default").FirstOrDefault();
+    }
 }

@@ -40,7 +40,9 @@ public sealed record Flow(string Id, string From, string To)
 /// <summary>Where a link or flow was read from, if from a file. It is no part of the item's value.</summary>
 internal readonly record struct Origin(string? File, int Line)
 {
-    public Exception Fault(string cause) => File is null ? new ArgumentException($"{char.ToUpperInvariant(cause[0])}{cause[1..]}") : new InputFileException(File, Line, cause);
+    public Exception Fault(string cause) => File is null
+        ? new ArgumentException($"{char.ToUpperInvariant(cause[0])}{cause[1..]}")
+        : new InputFileException(File, Line, cause);
 
     public bool Equals(Origin other) => true;
 

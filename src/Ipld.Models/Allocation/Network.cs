@@ -29,9 +29,7 @@ public sealed class Network
             throw new ArgumentOutOfRangeException(nameof(defaultCapacity), "The default capacity must be finite and positive.");
 
         TextFile file = TextFile.Open(path, options);
-        Network network = file.Text.AsSpan().TrimStart().StartsWith('<') ? GraphMlReader.Read(file, directed)
-            : SndlibReader.Recognizes(file) ? SndlibReader.Read(file, hasDefault: defaultCapacity is not null)
-            : new(NetworkTables.ReadLinks(file, directed));
+        Network network = ReadAnyFormat(file, directed, hasDefault: defaultCapacity is not null);
         if (network.Links.Count == 0)
             throw file.Error(null, "there are no links in the file.");
 
@@ -43,12 +41,23 @@ public sealed class Network
                 "Add them, in a column headed 'capacity' if this is a table, or give a default with --default-capacity.");
         }
 
-        network.Links = [.. network.Links.Select(link => double.IsNaN(link.Capacity) ? link with { Capacity = defaultCapacity!.Value } : link)];
+        Link Completed(Link link) => double.IsNaN(link.Capacity) ? link with { Capacity = defaultCapacity!.Value } : link;
+        network.Links = [.. network.Links.Select(Completed)];
         Labels.WarnOfLookalikes(file, network.Links.SelectMany(link => (string[])[link.From, link.To]).Distinct());
         return network;
     }
 
     /// <summary>Reads a CSV or TSV table of flows.</summary>
     /// <exception cref="InputFileException">The file cannot be read as one.</exception>
-    public static IReadOnlyList<Flow> ReadFlows(string path, ReadOptions? options = null) => NetworkTables.ReadFlows(TextFile.Open(path, options));
+    public static IReadOnlyList<Flow> ReadFlows(string path, ReadOptions? options = null) =>
+        NetworkTables.ReadFlows(TextFile.Open(path, options));
+
+    private static Network ReadAnyFormat(TextFile file, bool directed, bool hasDefault)
+    {
+        if (file.Text.AsSpan().TrimStart().StartsWith('<'))
+            return GraphMlReader.Read(file, directed);
+        if (SndlibReader.Recognizes(file))
+            return SndlibReader.Read(file, hasDefault);
+        return new(NetworkTables.ReadLinks(file, directed));
+    }
 }

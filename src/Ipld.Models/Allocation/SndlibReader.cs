@@ -6,6 +6,9 @@ namespace Ipld.Models.Allocating;
 /// <summary>Reads SNDlib's native format. A link has its pre-installed capacity; modules that could be added to it are ignored.</summary>
 internal sealed partial class SndlibReader(TextFile file)
 {
+    // After its capacity a link lists the cost of that capacity, of routing and of setting up. None is used.
+    private const int LinkCosts = 3;
+
     private readonly (int Line, string Text)[] _tokens =
     [
         .. file.Lines().Where(line => !line.Text.TrimStart().StartsWith('?'))
@@ -72,10 +75,11 @@ internal sealed partial class SndlibReader(TextFile file)
 
     private void ReadLink(bool hasDefault)
     {
-        (Origin origin, string id) = (Here, Word());
+        Origin origin = Here;
+        string id = Word();
         (string from, string to) = Ends();
         double capacity = Number();
-        for (int cost = 0; cost < 3; cost++)
+        for (int cost = 0; cost < LinkCosts; cost++)
             Number();
         Group(() => Number());
         _links.Add(new(id, from, to, capacity == 0 && hasDefault ? double.NaN : capacity) { Origin = origin });
@@ -83,10 +87,12 @@ internal sealed partial class SndlibReader(TextFile file)
 
     private void ReadDemand()
     {
-        (Origin origin, string id) = (Here, Word());
+        Origin origin = Here;
+        string id = Word();
         (string from, string to) = Ends();
         Number(); // The routing unit.
-        (double value, string longest) = (Number(), Word());
+        double value = Number();
+        string longest = Word();
         if (!longest.Equals("UNLIMITED", StringComparison.OrdinalIgnoreCase))
             file.Warn(origin.Line, $"the limit on the path length of {TextFile.Quote(id)} is not applied.");
         _flows.Add(new(id, from, to) { Max = value, Origin = origin });
@@ -121,9 +127,20 @@ internal sealed partial class SndlibReader(TextFile file)
         Expect(")");
     }
 
-    private void Expect(string mark) => _next += Peek == mark ? 1 : throw Unexpected($"'{mark}'");
+    private void Expect(string mark)
+    {
+        if (Peek != mark)
+            throw Unexpected($"'{mark}'");
+        _next++;
+    }
 
-    private string Word() => Peek is null or "(" or ")" ? throw Unexpected("a name") : _tokens[_next++].Text;
+    private string Word()
+    {
+        if (Peek is not { } word || word is "(" or ")")
+            throw Unexpected("a name");
+        _next++;
+        return word;
+    }
 
     private double Number()
     {
@@ -133,5 +150,9 @@ internal sealed partial class SndlibReader(TextFile file)
         return value;
     }
 
-    private Exception Unexpected(string wanted) => Here.Fault($"expected {wanted}, but found {(Peek is null ? "the end of the file" : TextFile.Quote(Peek))}.");
+    private Exception Unexpected(string wanted)
+    {
+        string found = Peek is null ? "the end of the file" : TextFile.Quote(Peek);
+        return Here.Fault($"expected {wanted}, but found {found}.");
+    }
 }

@@ -41,7 +41,7 @@ internal sealed record Routes(int[] Starts, int[] Links)
 /// <summary>A checked set of links, which finds and checks routes over them.</summary>
 internal sealed class Topology
 {
-    // What a flow costs in memory through to the end of a solve, and each link of its route.
+    // The memory that a flow takes up to the end of a solve, and what each link of its route adds.
     private const double BytesPerFlow = 330, BytesPerHop = 24;
 
     private readonly Link[] _links;
@@ -52,18 +52,27 @@ internal sealed class Topology
 
     public Topology(IReadOnlyList<Link> links, bool directed)
     {
-        (_links, _directed) = ([.. links], directed);
-        _ends = [.. links.Select((link, number) => (Check(link, number), Number(link.To)))];
+        _links = [.. links];
+        _directed = directed;
+        _ends = new (int, int)[_links.Length];
+        foreach ((int number, Link link) in _links.Index())
+        {
+            Check(link, number);
+            _ends[number] = (Number(link.From), Number(link.To));
+        }
     }
 
     /// <summary>A flow for every ordered pair of nodes, in the order in which the links first name them.</summary>
     public Flow[] AllPairs()
     {
         double count = (double)_nodes.Count * (_nodes.Count - 1);
-        MemoryGuard.Require(Invariant($"A flow for each of the {count:N0} pairs of nodes"), count, count * (BytesPerFlow + (BytesPerHop * Math.Log2(_nodes.Count) / 2)));
+        double typicalHops = Math.Log2(_nodes.Count) / 2;
+        double bytes = count * (BytesPerFlow + (BytesPerHop * typicalHops));
+        MemoryGuard.Require(Invariant($"A flow for each of the {count:N0} pairs of nodes"), count, bytes);
         CheckConnected();
-        int id = 0;
-        return [.. _nodes.SelectMany(from => _nodes.Where(to => to != from).Select(to => new Flow(Invariant($"{id++}"), from, to)))];
+
+        IEnumerable<(string From, string To)> pairs = _nodes.SelectMany(from => _nodes.Where(to => to != from).Select(to => (from, to)));
+        return [.. pairs.Select((pair, id) => new Flow(Invariant($"{id}"), pair.From, pair.To))];
     }
 
     /// <summary>Checks everything of the flows but their paths.</summary>
@@ -72,7 +81,11 @@ internal sealed class Topology
         HashSet<string> ids = [];
         foreach (Flow flow in flows)
         {
-            if (FindFault(flow, ids) is { } fault)
+            if (flow.Id is null || flow.From is null || flow.To is null)
+                throw new ArgumentException($"Flow {ids.Count} has a null name.");
+            if (!ids.Add(flow.Id))
+                throw Fault(flow, "has the id of an earlier flow");
+            if (FindFault(flow) is { } fault)
                 throw Fault(flow, fault);
         }
     }
@@ -85,12 +98,21 @@ internal sealed class Topology
         Flow[] stranded = [.. flows.Where((_, number) => routes[number] is [])];
         if (stranded is [Flow first, ..])
         {
-            string hint = _directed ? " Links are one-way." : _links.Any(link => link.Capacity == 0) ? " Links of zero capacity are down." : "";
-            throw first.Origin.Fault(Invariant($"there is no route for {stranded.Length:N0} of the {flows.Count:N0} flows: {Labels.Some(stranded, Naming.Of)}.{hint}"));
+            string share = Invariant($"{stranded.Length:N0} of the {flows.Count:N0} flows");
+            throw first.Origin.Fault($"there is no route for {share}: {Labels.Some(stranded, Naming.Of)}.{NoRouteHint()}");
         }
 
-        int total = 0;
-        return new([0, .. routes.Select(route => total += route.Length)], [.. routes.SelectMany(route => route)]);
+        int[] starts = new int[routes.Length + 1];
+        for (int flow = 0; flow < routes.Length; flow++)
+            starts[flow + 1] = starts[flow] + routes[flow].Length;
+        return new(starts, [.. routes.SelectMany(route => route)]);
+    }
+
+    private string NoRouteHint()
+    {
+        if (_directed)
+            return " Links are one-way.";
+        return _links.Any(link => link.Capacity == 0) ? " Links of zero capacity are down." : "";
     }
 
     /// <summary>Names a node that the first cannot reach, before millions of flows are made in vain.</summary>
@@ -104,9 +126,10 @@ internal sealed class Topology
             return;
 
         Link link = _links[Array.FindIndex(_ends, ends => ends.From == apart[0] || ends.To == apart[0])];
+        string names = Labels.Some(apart, node => TextFile.Quote(_nodes[node]));
         throw link.Origin.Fault(
-            $"every pair of nodes is a flow, but the network is not connected: there is no route from {TextFile.Quote(_nodes[0])} to {apart.Length} of its " +
-            $"{_nodes.Count} nodes: {Labels.Some(apart, node => TextFile.Quote(_nodes[node]))}. Give the flows in a file.");
+            $"every pair of nodes is a flow, but the network is not connected: there is no route from {TextFile.Quote(_nodes[0])} " +
+            $"to {apart.Length} of its {_nodes.Count} nodes: {names}. Give the flows in a file.");
     }
 
     private int Number(string node)
@@ -116,78 +139,86 @@ internal sealed class Topology
         return _nodeNumbers[node];
     }
 
-    private int Check(Link link, int number)
+    private void Check(Link link, int number)
     {
-        string? fault = link.Id is null || link.From is null || link.To is null ? throw new ArgumentException($"Link {number} has a null name.")
-            : !_linkNumbers.TryAdd(link.Id, number) ? "has the id of an earlier link"
-            : !(link.Capacity >= 0 && double.IsFinite(link.Capacity)) ? Invariant($"has the capacity {link.Capacity}, which must be finite and not negative")
-            : !(link.Min >= 0 && link.Min <= link.Capacity) ? Invariant($"has the minimum {link.Min}, which must be from 0 to its capacity")
-            : !(link.Length >= 0 && double.IsFinite(link.Length)) ? Invariant($"has the length {link.Length}, which must be finite and not negative")
-            : null;
-        return fault is null ? Number(link.From) : throw link.Origin.Fault($"link {Naming.Of(link)} {fault}.");
+        if (link.Id is null || link.From is null || link.To is null)
+            throw new ArgumentException($"Link {number} has a null name.");
+        if (!_linkNumbers.TryAdd(link.Id, number))
+            throw Fault(link, "has the id of an earlier link");
+        if (!IsFiniteAndNotNegative(link.Capacity))
+            throw Fault(link, Invariant($"has the capacity {link.Capacity}, which must be finite and not negative"));
+        if (!(link.Min >= 0 && link.Min <= link.Capacity))
+            throw Fault(link, Invariant($"has the minimum {link.Min}, which must be from 0 to its capacity"));
+        if (!IsFiniteAndNotNegative(link.Length))
+            throw Fault(link, Invariant($"has the length {link.Length}, which must be finite and not negative"));
     }
+
+    private static bool IsFiniteAndNotNegative(double value) => value >= 0 && double.IsFinite(value);
+
+    private static Exception Fault(Link link, string what) => link.Origin.Fault($"link {Naming.Of(link)} {what}.");
 
     private static Exception Fault(Flow flow, string what) => flow.Origin.Fault($"flow {Naming.Of(flow)} {what}.");
 
-    private string? FindFault(Flow flow, HashSet<string> ids) =>
-        flow.Id is null || flow.From is null || flow.To is null ? throw new ArgumentException($"Flow {ids.Count} has a null name.")
-        : !ids.Add(flow.Id) ? "has the id of an earlier flow"
-        : !_nodeNumbers.ContainsKey(flow.From) || !_nodeNumbers.ContainsKey(flow.To)
-            ? $"has no route: no link has the node {TextFile.Quote(_nodeNumbers.ContainsKey(flow.From) ? flow.To : flow.From)}"
-        : flow.From == flow.To ? "ends where it starts"
-        : !(flow.Weight > 0 && double.IsFinite(flow.Weight)) ? Invariant($"has the weight {flow.Weight}, which must be finite and positive")
-        : !(flow.Min >= 0 && double.IsFinite(flow.Min) && flow.Max >= flow.Min) ? Invariant($"has the minimum {flow.Min} and the maximum {flow.Max}, which must rise from 0")
-        : null;
+    private string? FindFault(Flow flow)
+    {
+        foreach (string end in (ReadOnlySpan<string>)[flow.From, flow.To])
+        {
+            if (!_nodeNumbers.ContainsKey(end))
+                return $"has no route: no link has the node {TextFile.Quote(end)}";
+        }
+
+        if (flow.From == flow.To)
+            return "ends where it starts";
+        if (!(flow.Weight > 0 && double.IsFinite(flow.Weight)))
+            return Invariant($"has the weight {flow.Weight}, which must be finite and positive");
+        if (!(IsFiniteAndNotNegative(flow.Min) && flow.Max >= flow.Min))
+            return Invariant($"has the minimum {flow.Min} and the maximum {flow.Max}, which must rise from 0");
+        return null;
+    }
 
     /// <summary>Checks a flow's path, and returns its links, if it has one.</summary>
     private int[] GivenRoute(Flow flow)
     {
-        (int[] route, int at) = (new int[flow.Path?.Count ?? 0], _nodeNumbers[flow.From]);
+        int[] route = new int[flow.Path?.Count ?? 0];
+        int at = _nodeNumbers[flow.From];
         for (int hop = 0; hop < route.Length; hop++)
         {
-            if (!_linkNumbers.TryGetValue(flow.Path![hop], out route[hop]))
+            if (!_linkNumbers.TryGetValue(flow.Path![hop], out int number))
                 throw Fault(flow, $"has {TextFile.Quote(flow.Path[hop])} in its path, and no link has that id");
-            (Link link, (int from, int to)) = (_links[route[hop]], _ends[route[hop]]);
-            at = link.Capacity == 0 ? throw Fault(flow, $"takes link {Naming.Of(link)}, which has zero capacity")
-                : route.AsSpan(0, hop).Contains(route[hop]) ? throw Fault(flow, $"takes link {Naming.Of(link)} twice")
-                : from == at ? to
-                : to == at && !_directed ? from
-                : throw Fault(flow, $"has a broken path: link {Naming.Of(link)} does not lead on from {TextFile.Quote(_nodes[at])}");
+            Link link = _links[number];
+            if (link.Capacity == 0)
+                throw Fault(flow, $"takes link {Naming.Of(link)}, which has zero capacity");
+            if (route.AsSpan(0, hop).Contains(number))
+                throw Fault(flow, $"takes link {Naming.Of(link)} twice");
+
+            route[hop] = number;
+            (int from, int to) = _ends[number];
+            if (from == at)
+                at = to;
+            else if (to == at && !_directed)
+                at = from;
+            else
+                throw Fault(flow, $"has a broken path: link {Naming.Of(link)} does not lead on from {TextFile.Quote(_nodes[at])}");
         }
 
-        return route is [] || at == _nodeNumbers[flow.To] ? route : throw Fault(flow, $"has a path that ends at {TextFile.Quote(_nodes[at])}");
+        if (route is not [] && at != _nodeNumbers[flow.To])
+            throw Fault(flow, $"has a path that ends at {TextFile.Quote(_nodes[at])}");
+        return route;
     }
 
-    /// <summary>Dijkstra's method from each source. Ties go to the node reached first, and between parallel links to the wider.</summary>
+    /// <summary>Gives a shortest route to each flow that has none yet, if there is one.</summary>
     private void FindShortest(IReadOnlyList<Flow> flows, int[][] routes)
     {
-        int[] usable = [.. Enumerable.Range(0, _links.Length).Where(link => _links[link].Capacity > 0).OrderByDescending(link => _links[link].Capacity)];
-        Adjacency adjacency = new(_nodes.Count, Array.ConvertAll(usable, link => _ends[link]), _directed);
-        (double[] distances, (int Node, int Link)[] previous) = (new double[_nodes.Count], new (int, int)[_nodes.Count]);
-        (PriorityQueue<int, (double Distance, int Order)> queue, List<int> back, double hops) = (new(), [], 0);
-        foreach (IGrouping<int, int> group in Enumerable.Range(0, flows.Count).Where(flow => routes[flow] is []).GroupBy(flow => _nodeNumbers[flows[flow].From]))
+        ShortestRoutes shortest = new(_nodes.Count, _links, _ends, _directed);
+        IEnumerable<int> unrouted = Enumerable.Range(0, flows.Count).Where(flow => routes[flow] is []);
+        double hops = 0;
+        foreach (IGrouping<int, int> fromOneSource in unrouted.GroupBy(flow => _nodeNumbers[flows[flow].From]))
         {
-            Array.Fill(distances, double.PositiveInfinity);
-            queue.Enqueue(group.Key, (distances[group.Key] = 0, 0));
-            for (int order = 0; queue.TryDequeue(out int node, out (double Distance, int) reached);)
+            shortest.Search(fromOneSource.Key);
+            foreach (int flow in fromOneSource)
             {
-                foreach ((int next, int index) in reached.Distance == distances[node] ? adjacency.From(node) : [])
-                {
-                    if (reached.Distance + _links[usable[index]].Length is var distance && distance < distances[next])
-                    {
-                        (distances[next], previous[next]) = (distance, (node, usable[index]));
-                        queue.Enqueue(next, (distance, ++order));
-                    }
-                }
-            }
-
-            foreach (int flow in group.Where(flow => double.IsFinite(distances[_nodeNumbers[flows[flow].To]])))
-            {
-                back.Clear();
-                for (int node = _nodeNumbers[flows[flow].To]; node != group.Key; node = previous[node].Node)
-                    back.Add(previous[node].Link);
-                back.Reverse();
-                (routes[flow], hops) = ([.. back], hops + back.Count);
+                routes[flow] = shortest.RouteTo(_nodeNumbers[flows[flow].To]);
+                hops += routes[flow].Length;
             }
 
             MemoryGuard.Require(Invariant($"Routing {flows.Count:N0} flows"), hops, (flows.Count * BytesPerFlow) + (hops * BytesPerHop));

@@ -1,0 +1,70 @@
+using Ipld.Models.Graphs;
+
+namespace Ipld.Models.Allocating;
+
+/// <summary>
+/// Dijkstra's method over the links that have capacity. Ties go to the node reached first, and between parallel links to the
+/// wider. One instance serves many sources.
+/// </summary>
+internal sealed class ShortestRoutes
+{
+    private readonly Link[] _links;
+
+    // The numbers of the links that have capacity, the widest first. The adjacency refers to links by their places in this.
+    private readonly int[] _usable;
+    private readonly Adjacency _adjacency;
+    private readonly double[] _distances;
+    private readonly (int Node, int Link)[] _previous;
+    private readonly PriorityQueue<int, (double Distance, int Order)> _queue = new();
+    private readonly List<int> _route = [];
+    private int _source;
+
+    public ShortestRoutes(int nodes, Link[] links, (int From, int To)[] ends, bool directed)
+    {
+        _links = links;
+        IEnumerable<int> usable = Enumerable.Range(0, links.Length).Where(link => links[link].Capacity > 0);
+        _usable = [.. usable.OrderByDescending(link => links[link].Capacity)];
+        _adjacency = new(nodes, Array.ConvertAll(_usable, link => ends[link]), directed);
+        _distances = new double[nodes];
+        _previous = new (int, int)[nodes];
+    }
+
+    public void Search(int source)
+    {
+        _source = source;
+        Array.Fill(_distances, double.PositiveInfinity);
+        _distances[source] = 0;
+        int order = 0;
+        _queue.Enqueue(source, (0, order));
+        while (_queue.TryDequeue(out int node, out (double Distance, int) reached))
+        {
+            if (reached.Distance != _distances[node])
+                continue; // A shorter route to the node has been found since.
+            foreach ((int next, int place) in _adjacency.From(node))
+            {
+                int link = _usable[place];
+                double distance = reached.Distance + _links[link].Length;
+                if (distance < _distances[next])
+                {
+                    _distances[next] = distance;
+                    _previous[next] = (node, link);
+                    order++;
+                    _queue.Enqueue(next, (distance, order));
+                }
+            }
+        }
+    }
+
+    /// <summary>The links from the last search's source to a node, or none if it cannot be reached.</summary>
+    public int[] RouteTo(int destination)
+    {
+        if (!double.IsFinite(_distances[destination]))
+            return [];
+
+        _route.Clear();
+        for (int node = destination; node != _source; node = _previous[node].Node)
+            _route.Add(_previous[node].Link);
+        _route.Reverse();
+        return [.. _route];
+    }
+}
