@@ -10,25 +10,32 @@ namespace Ipld.Models;
 /// </summary>
 public sealed class DslData
 {
+    // The memory that an entry of H takes up to the end of a solve.
+    private const double BytesPerGain = 80;
+
     /// <param name="gains">H: for each tone, a row for each receiver and a column for each transmitter. Not negative.</param>
     /// <param name="noise">g: for each tone and user. Positive.</param>
     /// <param name="weights">c: the worth of each user's rate on each tone. Not negative.</param>
     /// <param name="budgets">b: each user's total power.</param>
     /// <param name="masks">L: each user's greatest power on one tone.</param>
-    /// <param name="costs">a: the cost of each user's power on each tone. By default, the harm that it does to others at flat power.</param>
+    /// <param name="costs">
+    /// a: the cost of each user's power on each tone. By default, the harm that it does to others at flat power.
+    /// </param>
     public DslData(double[][][] gains, double[][] noise, double[][] weights, double[] budgets, double[] masks, double[][]? costs = null)
     {
         ArgumentNullException.ThrowIfNull(gains);
         ArgumentNullException.ThrowIfNull(budgets);
-        (Tones, Users) = (gains.Length, budgets.Length);
+        Tones = gains.Length;
+        Users = budgets.Length;
         if (Tones == 0 || Users == 0)
             throw new ArgumentException("A binder needs at least one tone and one user.");
 
-        (Budgets, Masks) = (Checked(budgets, "b", 0), Checked(masks, "L", 0));
+        Budgets = Checked(budgets, "b", 0);
+        Masks = Checked(masks, "L", 0);
         Gains = [.. gains.Select((tone, k) => Checked(tone, $"H[{k}]", Users, "user", 0))];
-        (Noise, Weights) = (Checked(noise, "g", Tones, "tone", double.Epsilon), Checked(weights, "c", Tones, "tone", 0));
-        double[] flat = [.. Budgets.Zip(Masks, (budget, mask) => Math.Min(budget / Tones, mask))];
-        Costs = costs is null ? [.. Enumerable.Range(0, Tones).Select(tone => InterferenceCosts(tone, flat))] : Checked(costs, "a", Tones, "tone", double.MinValue);
+        Noise = Checked(noise, "g", Tones, "tone", double.Epsilon);
+        Weights = Checked(weights, "c", Tones, "tone", 0);
+        Costs = costs is null ? CostsAtFlatPower() : Checked(costs, "a", Tones, "tone", double.MinValue);
     }
 
     /// <summary>The number of tones.</summary>
@@ -50,7 +57,9 @@ public sealed class DslData
 
     internal double[][] Costs { get; }
 
-    /// <summary>Reads a JSON object with the keys <c>a</c>, <c>c</c>, <c>g</c>, <c>H</c>, <c>b</c> and <c>L</c>. Only <c>a</c> may be absent.</summary>
+    /// <summary>
+    /// Reads a JSON object with the keys <c>a</c>, <c>c</c>, <c>g</c>, <c>H</c>, <c>b</c> and <c>L</c>. Only <c>a</c> may be absent.
+    /// </summary>
     /// <exception cref="InputFileException">The file cannot be read as that.</exception>
     public static DslData Read(string path, ReadOptions? options = null)
     {
@@ -74,7 +83,7 @@ public sealed class DslData
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(users);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(tones);
-        MemoryGuard.Require($"A binder of {users} users and {tones} tones", (double)users * tones, 80.0 * users * users * tones);
+        MemoryGuard.Require($"A binder of {users} users and {tones} tones", (double)users * tones, BytesPerGain * users * users * tones);
         return Binder.Generate(users, tones, seed);
     }
 
@@ -101,17 +110,33 @@ public sealed class DslData
         return costs;
     }
 
-    private double[][] Checked(double[][]? rows, string name, int count, string each, double least) =>
-        rows?.Length == count
-            ? [.. rows.Select((row, index) => Checked(row, $"{name}[{index}]", least))]
-            : throw new ArgumentException($"{name} must have {count} rows, one for each {each}, but has {rows?.Length ?? 0}.");
+    private double[][] CostsAtFlatPower()
+    {
+        double[] flat = [.. Budgets.Zip(Masks, (budget, mask) => Math.Min(budget / Tones, mask))];
+        return [.. Enumerable.Range(0, Tones).Select(tone => InterferenceCosts(tone, flat))];
+    }
+
+    private double[][] Checked(double[][]? rows, string name, int count, string each, double least)
+    {
+        if (rows?.Length != count)
+            throw new ArgumentException($"{name} must have {count} rows, one for each {each}, but has {rows?.Length ?? 0}.");
+        return [.. rows.Select((row, index) => Checked(row, $"{name}[{index}]", least))];
+    }
 
     private double[] Checked(double[]? values, string name, double least)
     {
         if (values?.Length != Users)
             throw new ArgumentException($"{name} must have {Users} numbers, one for each user, but has {values?.Length ?? 0}.");
         int wrong = Array.FindIndex(values, value => !(value >= least && double.IsFinite(value)));
-        string demand = least < 0 ? "finite" : least == 0 ? "finite and not negative" : "finite and positive";
-        return wrong < 0 ? [.. values] : throw new ArgumentException(Invariant($"{name}[{wrong}] is {values[wrong]}, but must be {demand}."));
+        if (wrong < 0)
+            return [.. values];
+
+        string demand = least switch
+        {
+            < 0 => "finite",
+            0 => "finite and not negative",
+            _ => "finite and positive",
+        };
+        throw new ArgumentException(Invariant($"{name}[{wrong}] is {values[wrong]}, but must be {demand}."));
     }
 }

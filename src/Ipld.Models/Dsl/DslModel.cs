@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Ipld.Models;
 
 /// <summary>
@@ -13,10 +15,12 @@ public sealed class DslModel
     /// <param name="ranks">The processes that share the tones. Each builds only its own. By default there is one.</param>
     public DslModel(DslData data, Ranks? ranks = null)
     {
-        Data = data ?? throw new ArgumentNullException(nameof(data));
+        ArgumentNullException.ThrowIfNull(data);
+        Data = data;
         Problem = new(ranks);
         Range own = Problem.Ranks.Share(data.Tones);
-        (_firstTone, _costs) = (own.Start.Value, Array.ConvertAll(data.Costs[own], costs => new Linear(costs)));
+        _firstTone = own.Start.Value;
+        _costs = Array.ConvertAll(data.Costs[own], costs => new Linear(costs));
         Problem.AddRows(data.Users, Limits.AtMost(data.Budgets.ToArray()));
 
         // A user with no power to spend is fixed, because its row would otherwise leave no interior.
@@ -25,7 +29,8 @@ public sealed class DslModel
         for (int tone = _firstTone; tone < own.End.Value; tone++)
         {
             Matrix gains = Matrix.FromRows(data.Users, data.Users, [.. data.Gains[tone].SelectMany(row => row)]);
-            Problem.AddBlock(data.Users, _costs[tone - _firstTone] + new LogAffine(gains, data.Noise[tone], data.Weights[tone]), masks, sum);
+            Objective objective = _costs[tone - _firstTone] + new LogAffine(gains, data.Noise[tone], data.Weights[tone]);
+            Problem.AddBlock(data.Users, objective, masks, sum);
         }
     }
 
@@ -36,7 +41,9 @@ public sealed class DslModel
     public Problem Problem { get; }
 
     /// <summary>The bits that one user's symbol carries on one tone at these powers.</summary>
-    /// <remarks>This and the rates take the powers of all tones. If there are several ranks, <see cref="Ranks.Collect"/> gives those.</remarks>
+    /// <remarks>
+    /// This and the rates take the powers of all tones. If there are several ranks, <see cref="Ranks.Collect"/> gives those.
+    /// </remarks>
     public double Bits(ReadOnlySpan<double> powers, int tone, int user)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(powers.Length, Data.Tones * Data.Users);
@@ -63,7 +70,9 @@ public sealed class DslModel
         return WeightedBits(0, powers);
     }
 
-    /// <summary>Moves the interference's tangent to these values of the problem's variables. Its solution is then at least as good as they are.</summary>
+    /// <summary>
+    /// Moves the interference's tangent to these values of the problem's variables. The next solution is at least as good as they are.
+    /// </summary>
     public void Relinearize(ReadOnlySpan<double> powers)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(powers.Length, Problem.Variables);
@@ -87,9 +96,10 @@ public sealed class DslModel
     {
         ArgumentNullException.ThrowIfNull(solver);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxRounds);
-        System.Diagnostics.Stopwatch clock = System.Diagnostics.Stopwatch.StartNew();
+        Stopwatch clock = Stopwatch.StartNew();
         Solution solution = solver.Solve(timeLimit, cancellationToken);
-        for ((int round, double before) = (1, double.NegativeInfinity); ; round++)
+        double before = double.NegativeInfinity;
+        for (int round = 1; ; round++)
         {
             onRound?.Invoke(solution);
             double bits = solution.Status is SolveStatus.Optimal ? WeightedBits(_firstTone, solution.X) : double.NaN;
@@ -98,7 +108,9 @@ public sealed class DslModel
                 return solution;
 
             Relinearize(solution.X);
-            (before, solution) = (bits, solver.Resolve(timeLimit == Timeout.InfiniteTimeSpan ? null : timeLimit - clock.Elapsed, cancellationToken));
+            before = bits;
+            TimeSpan? timeLeft = timeLimit == Timeout.InfiniteTimeSpan ? null : timeLimit - clock.Elapsed;
+            solution = solver.Resolve(timeLeft, cancellationToken);
         }
     }
 
@@ -108,10 +120,11 @@ public sealed class DslModel
     private double WeightedBits(int firstTone, ReadOnlySpan<double> powers)
     {
         double sum = 0;
-        for (int tone = firstTone; !powers.IsEmpty; tone++, powers = powers[Data.Users..])
+        for (int tone = firstTone; !powers.IsEmpty; tone++)
         {
             for (int user = 0; user < Data.Users; user++)
                 sum += Data.Weights[tone][user] * BitsOn(tone, user, powers);
+            powers = powers[Data.Users..];
         }
 
         return sum;

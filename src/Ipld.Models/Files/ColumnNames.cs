@@ -9,9 +9,11 @@ internal static class ColumnNames
     /// <summary>The unit in brackets after a header, or nothing.</summary>
     public static string Unit(string header) => Letters(string.Concat(header.Split('(', '[').Skip(1)));
 
-    public static bool IsFrom(string header) => Key(header) is "from" or "source" or "src" or "origin" or "fromnode" or "fromnodeid" or "node1";
+    public static bool IsFrom(string header) =>
+        Key(header) is "from" or "source" or "src" or "origin" or "fromnode" or "fromnodeid" or "node1";
 
-    public static bool IsTo(string header) => Key(header) is "to" or "target" or "dst" or "dest" or "destination" or "tonode" or "tonodeid" or "node2";
+    public static bool IsTo(string header) =>
+        Key(header) is "to" or "target" or "dst" or "dest" or "destination" or "tonode" or "tonodeid" or "node2";
 
     private static string Letters(string text) => string.Concat(text.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 }

@@ -4,7 +4,11 @@ namespace Ipld.Models;
 public sealed class InputFileException : Exception
 {
     internal InputFileException(string path, int? line, string cause, Exception? inner = null)
-        : base(line is null ? $"{path}: {cause}" : Invariant($"{path}, line {line}: {cause}"), inner) => (Path, Line) = (path, line);
+        : base(line is null ? $"{path}: {cause}" : Invariant($"{path}, line {line}: {cause}"), inner)
+    {
+        Path = path;
+        Line = line;
+    }
 
     /// <summary>The file, as the caller named it.</summary>
     public string Path { get; }

@@ -5,11 +5,15 @@ namespace Ipld.Models.Files;
 /// <summary>Names as people mean them.</summary>
 internal static class Labels
 {
-    private const int MostNamed = 25;
+    // Messages stay short: so many names in a list, so many warnings of lookalikes, and so many names in each of those.
+    private const int MostNamed = 25, MostWarnings = 5, MostLookalikes = 3;
 
     /// <summary>The names of the first few items, and how many more there are.</summary>
-    public static string Some<T>(IReadOnlyCollection<T> items, Func<T, string> name) =>
-        string.Join(", ", items.Take(MostNamed).Select(name)) + (items.Count > MostNamed ? Invariant($" and {items.Count - MostNamed:N0} more") : "");
+    public static string Some<T>(IReadOnlyCollection<T> items, Func<T, string> name)
+    {
+        string first = string.Join(", ", items.Take(MostNamed).Select(name));
+        return items.Count > MostNamed ? Invariant($"{first} and {items.Count - MostNamed:N0} more") : first;
+    }
 
     /// <summary>Trims a name, and composes its accents, which macOS and Windows store differently.</summary>
     public static string Tidy(string text)
@@ -25,11 +29,20 @@ internal static class Labels
         }
     }
 
-    /// <summary>Warns of names that differ only in case, width or a final full stop. They stay distinct, but are more likely one name typed twice.</summary>
+    /// <summary>
+    /// Warns of names that differ only in case, width or a final full stop. They stay distinct, but are more likely one name typed twice.
+    /// </summary>
     public static void WarnOfLookalikes(TextFile file, IEnumerable<string> names)
     {
-        static char Narrow(char c) => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c;
-        foreach (IGrouping<string, string> alike in names.GroupBy(name => string.Concat(name.Select(Narrow)).TrimEnd('.').ToUpperInvariant()).Where(group => group.Skip(1).Any()).Take(5))
-            file.Warn(null, $"{string.Join(" and ", alike.Take(3).Select(name => TextFile.Quote(name)))} are taken as different nodes.");
+        foreach (IGrouping<string, string> alike in names.GroupBy(Look).Where(group => group.Skip(1).Any()).Take(MostWarnings))
+        {
+            string quoted = string.Join(" and ", alike.Take(MostLookalikes).Select(name => TextFile.Quote(name)));
+            file.Warn(null, $"{quoted} are taken as different nodes.");
+        }
     }
+
+    private static string Look(string name) => string.Concat(name.Select(Narrow)).TrimEnd('.').ToUpperInvariant();
+
+    /// <summary>Turns the full-width form of an ASCII character into that character.</summary>
+    private static char Narrow(char c) => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - '\uFF01' + '!') : c;
 }

@@ -8,8 +8,10 @@ internal static class MemoryGuard
     {
         double available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         if (bytes > available)
-            throw new InsufficientMemoryException(Invariant($"{job} needs about {bytes / 1e9:N1} GB, and this machine has {available / 1e9:N1} GB."));
+            throw Refusal($"{job} needs about {bytes / 1e9:N1} GB, and this machine has {available / 1e9:N1} GB.");
         if (variables > Array.MaxLength)
-            throw new InsufficientMemoryException(Invariant($"{job} has {variables:N0} variables, and one process holds at most {Array.MaxLength:N0}."));
+            throw Refusal($"{job} has {variables:N0} variables, and one process holds at most {Array.MaxLength:N0}.");
     }
+
+    private static InsufficientMemoryException Refusal(FormattableString message) => new(Invariant(message));
 }

@@ -9,54 +9,98 @@ namespace Ipld.Models.Files;
 /// </summary>
 internal sealed partial class NumberReader(char delimiter)
 {
+    // In a doubtful number the mark is this far from the end: three digits follow it.
+    private const int DoubtfulMarkFromEnd = 4;
+
     private bool _sawPoint, _sawComma;
 
+    /// <summary>Notes which decimal mark a number has, if that is beyond doubt.</summary>
     public void Observe(string text)
     {
-        if (!text.AsSpan().ContainsAny('.', ',') || Doubtful().IsMatch(text = Tidy(text)))
+        if (!HasMark(text))
             return;
-        char mark = EvidentMark(text);
-        (_sawPoint, _sawComma) = (_sawPoint || mark == '.', _sawComma || mark == ',');
+        text = Tidy(text);
+        if (Doubtful().IsMatch(text))
+            return;
+
+        if (EvidentMark(text) == '.')
+            _sawPoint = true;
+        else
+            _sawComma = true;
     }
 
     public bool TryRead(string text, out double value, [NotNullWhen(false)] out string? fault)
     {
-        (text, value, fault) = (Tidy(text), double.PositiveInfinity, null);
+        text = Tidy(text);
+        value = double.PositiveInfinity;
+        fault = null;
         if (text.ToLowerInvariant() is "inf" or "infinity" or "∞" or "unlimited")
             return true;
 
-        if (text.AsSpan().ContainsAny('.', ','))
+        string? plain = text;
+        if (HasMark(text))
         {
-            char? mark = !Doubtful().IsMatch(text) ? EvidentMark(text)
-                : _sawPoint != _sawComma ? (_sawPoint ? '.' : ',')
-                : !_sawPoint && text[^4] == (delimiter == ';' ? ',' : '.') ? text[^4]
-                : null;
-            if (mark is null)
+            if (DecimalMark(text) is not { } mark)
             {
-                fault = $"could be {text.Remove(text.Length - 4, 1)}, or a thousandth of that. Write it with no mark between thousands, or with four decimals.";
+                string whole = text.Remove(text.Length - DoubtfulMarkFromEnd, 1);
+                fault = $"could be {whole}, or a thousandth of that. Write it with no mark between thousands, or with four decimals.";
                 return false;
             }
 
-            string whole = text.Split(mark.Value)[0], grouping = mark == '.' ? "," : ".";
-            text = whole.Contains(grouping, StringComparison.Ordinal) && !Grouped().IsMatch(whole) ? "?"
-                : string.Concat(whole.Replace(grouping, "", StringComparison.Ordinal), text.Length > whole.Length ? "." : "", text.AsSpan(Math.Min(text.Length, whole.Length + 1)));
+            plain = WithPointAlone(text, mark);
         }
 
-        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) || !double.IsFinite(value))
+        if (!double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value) || !double.IsFinite(value))
             fault = "is not a plain, finite number. Units belong in the header.";
         return fault is null;
     }
 
-    /// <summary>Drops the spaces and apostrophes that some write between thousands.</summary>
-    private static string Tidy(string text) => Ascii(text = text.Trim().Replace('−', '-')) ? text : GroupSpace().Replace(text, "");
+    /// <summary>The decimal mark by which a number is to be read, or null if nothing decides it.</summary>
+    private char? DecimalMark(string text)
+    {
+        if (!Doubtful().IsMatch(text))
+            return EvidentMark(text);
+        if (_sawPoint && _sawComma)
+            return null;
+        if (_sawPoint)
+            return '.';
+        if (_sawComma)
+            return ',';
 
-    private static bool Ascii(string text) => !text.AsSpan().ContainsAnyExceptInRange('+', 'z');
+        char conventional = delimiter == ';' ? ',' : '.';
+        return text[^DoubtfulMarkFromEnd] == conventional ? conventional : null;
+    }
+
+    /// <summary>The number with a decimal point and no marks between thousands, or null if those are misplaced.</summary>
+    private static string? WithPointAlone(string text, char decimalMark)
+    {
+        string grouping = decimalMark == '.' ? "," : ".";
+        string whole = text.Split(decimalMark)[0];
+        if (whole.Contains(grouping, StringComparison.Ordinal) && !Grouped().IsMatch(whole))
+            return null;
+
+        string digits = whole.Replace(grouping, "", StringComparison.Ordinal);
+        return text.Length > whole.Length ? string.Concat(digits, ".", text.AsSpan(whole.Length + 1)) : digits;
+    }
+
+    /// <summary>Drops the spaces and apostrophes that some write between thousands.</summary>
+    private static string Tidy(string text)
+    {
+        text = text.Trim().Replace('−', '-');
+
+        // All of those lie outside this range, so most numbers are spared the search.
+        bool mayHaveSpaces = text.AsSpan().ContainsAnyExceptInRange('+', 'z');
+        return mayHaveSpaces ? GroupSpace().Replace(text, "") : text;
+    }
+
+    private static bool HasMark(string text) => text.AsSpan().ContainsAny('.', ',');
 
     /// <summary>The last mark is the decimal one, unless it comes twice.</summary>
     private static char EvidentMark(string text)
     {
         char last = text[text.AsSpan().LastIndexOfAny('.', ',')];
-        return text.AsSpan().Count(last) == 1 ? last : last == '.' ? ',' : '.';
+        char other = last == '.' ? ',' : '.';
+        return text.AsSpan().Count(last) == 1 ? last : other;
     }
 
     [GeneratedRegex(@"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$")]

@@ -8,7 +8,9 @@ internal static class PlainNumber
         if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
         {
             string usual = text.ToUpperInvariant().Replace('D', 'E').Replace('−', '-');
-            if (!double.TryParse(usual.EndsWith("INF", StringComparison.Ordinal) ? usual + "INITY" : usual, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+            if (usual.EndsWith("INF", StringComparison.Ordinal))
+                usual += "INITY";
+            if (!double.TryParse(usual, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
                 return null;
         }
 

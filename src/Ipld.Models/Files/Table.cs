@@ -18,6 +18,7 @@ internal sealed class Table
 {
     private const int MostTitleLines = 100;
     private const int MostFieldLength = 1 << 20;
+    private const int MostUnusedNamed = 20;
 
     private readonly TextFile _file;
     private readonly int _headerLine;
@@ -27,8 +28,14 @@ internal sealed class Table
     private readonly NumberReader _numbers;
     private string[] _fields = [];
 
-    private Table(TextFile file, int headerLine, string delimiter, string[] header) =>
-        (_file, _headerLine, _delimiter, _header, _numbers) = (file, headerLine, delimiter, header, new(delimiter[0]));
+    private Table(TextFile file, int headerLine, string delimiter, string[] header)
+    {
+        _file = file;
+        _headerLine = headerLine;
+        _delimiter = delimiter;
+        _header = header;
+        _numbers = new(delimiter[0]);
+    }
 
     /// <summary>The line of the present row.</summary>
     public int Line { get; private set; }
@@ -41,7 +48,7 @@ internal sealed class Table
             foreach (string delimiter in (string[])["\t", ";", ",", "|"])
             {
                 using CsvParser parser = Parser(new StringReader(text.TrimStart('#')), delimiter, strict: false);
-                if (parser.Read() && parser.Record is { } header && Array.Exists(header, ColumnNames.IsFrom) && Array.Exists(header, ColumnNames.IsTo))
+                if (parser.Read() && parser.Record is { } header && NamesBothEnds(header))
                     return new(file, number, delimiter, header);
             }
         }
@@ -66,24 +73,43 @@ internal sealed class Table
     }
 
     /// <summary>The present row's text in a column, or null if it has none.</summary>
-    public string? Text(Column column) =>
-        _places.TryGetValue(column, out int place) && place < _fields.Length && Labels.Tidy(_fields[place]) is { Length: > 0 } text ? text : null;
+    public string? Text(Column column)
+    {
+        if (!_places.TryGetValue(column, out int place) || place >= _fields.Length)
+            return null;
+        string text = Labels.Tidy(_fields[place]);
+        return text.Length > 0 ? text : null;
+    }
 
     public string Required(Column column) => Text(column) ?? throw _file.Error(Line, $"the {column.Name} column is empty.");
 
-    public double? Number(Column column) =>
-        Text(column) is not { } text ? null
-        : _numbers.TryRead(text, out double value, out string? fault) ? value
-        : throw _file.Error(Line, $"the {column.Name} {TextFile.Quote(text)} {fault}");
-
-    private static CsvParser Parser(TextReader text, string delimiter, bool strict) => new(text, new CsvConfiguration(CultureInfo.InvariantCulture)
+    public double? Number(Column column)
     {
-        Delimiter = delimiter,
-        TrimOptions = delimiter == "\t" ? TrimOptions.None : TrimOptions.Trim,
-        IgnoreBlankLines = false,
-        MaxFieldSize = strict ? MostFieldLength : 0,
-        BadDataFound = null,
-    });
+        if (Text(column) is not { } text)
+            return null;
+        if (!_numbers.TryRead(text, out double value, out string? fault))
+            throw _file.Error(Line, $"the {column.Name} {TextFile.Quote(text)} {fault}");
+        return value;
+    }
+
+    private static bool NamesBothEnds(string[] header) =>
+        Array.Exists(header, ColumnNames.IsFrom) && Array.Exists(header, ColumnNames.IsTo);
+
+    private static string Quoted(string separator, IEnumerable<string> names) =>
+        string.Join(separator, names.Select(name => TextFile.Quote(name)));
+
+    private static CsvParser Parser(TextReader text, string delimiter, bool strict)
+    {
+        CsvConfiguration configuration = new(CultureInfo.InvariantCulture)
+        {
+            Delimiter = delimiter,
+            TrimOptions = delimiter == "\t" ? TrimOptions.None : TrimOptions.Trim,
+            IgnoreBlankLines = false,
+            MaxFieldSize = strict ? MostFieldLength : 0,
+            BadDataFound = null,
+        };
+        return new(text, configuration);
+    }
 
     private void Match(Column[] columns)
     {
@@ -94,16 +120,23 @@ internal sealed class Table
             int[] exact = [.. places.Where(place => ColumnNames.Key(_header[place]) == column.Name)];
             places = exact is [] ? places : exact;
             if (places is [int first, int second, ..])
-                throw _file.Error(_headerLine, $"both {TextFile.Quote(_header[first])} and {TextFile.Quote(_header[second])} could be the {column.Name} column. Rename one.");
+            {
+                string both = Quoted(" and ", [_header[first], _header[second]]);
+                throw _file.Error(_headerLine, $"both {both} could be the {column.Name} column. Rename one.");
+            }
+
             if (places is [int only])
                 _places[column] = only;
         }
 
-        string[] rates = [.. _places.Where(place => place.Key.IsRate).Select(place => _header[place.Value]).Where(name => ColumnNames.Unit(name) != "")];
-        if (rates.DistinctBy(ColumnNames.Unit).Skip(1).Any())
-            throw _file.Error(_headerLine, $"{string.Join(" and ", rates.Select(name => TextFile.Quote(name)))} are in different units. Give all rates in one.");
-        if (_header.Where((name, place) => name.Trim() != "" && !_places.ContainsValue(place)).ToArray() is [_, ..] ignored)
-            _file.Warn(_headerLine, $"these columns are not used: {string.Join(", ", ignored.Take(20).Select(name => TextFile.Quote(name)))}.");
+        IEnumerable<string> rates = _places.Where(place => place.Key.IsRate).Select(place => _header[place.Value]);
+        string[] withUnits = [.. rates.Where(name => ColumnNames.Unit(name) != "")];
+        if (withUnits.DistinctBy(ColumnNames.Unit).Skip(1).Any())
+            throw _file.Error(_headerLine, $"{Quoted(" and ", withUnits)} are in different units. Give all rates in one.");
+
+        string[] unused = [.. _header.Where((name, place) => name.Trim() != "" && !_places.ContainsValue(place))];
+        if (unused is not [])
+            _file.Warn(_headerLine, $"these columns are not used: {Quoted(", ", unused.Take(MostUnusedNamed))}.");
     }
 
     private IEnumerable<string[]> Records()
@@ -121,7 +154,11 @@ internal sealed class Table
             if (parser.RawRecord.AsSpan().Count('"') % 2 == 1 && parser.RawRecord.AsSpan().Trim().Contains('\n'))
                 throw _file.Error(Line, "a quotation mark is never closed.");
             if (filled > _header.Length)
-                throw _file.Error(Line, $"this row has {filled} fields, and the header {_header.Length}. A field that holds the delimiter needs quotation marks.");
+            {
+                string counts = $"this row has {filled} fields, and the header {_header.Length}.";
+                throw _file.Error(Line, $"{counts} A field that holds the delimiter needs quotation marks.");
+            }
+
             yield return fields;
         }
     }
@@ -134,7 +171,8 @@ internal sealed class Table
         }
         catch (CsvHelperException error)
         {
-            throw _file.Error(Line, $"a field is longer than {MostFieldLength:N0} characters. A quotation mark may never be closed.", error);
+            string cause = $"a field is longer than {MostFieldLength:N0} characters. A quotation mark may never be closed.";
+            throw _file.Error(Line, cause, error);
         }
     }
 }

@@ -4,16 +4,24 @@ using System.Text.Unicode;
 
 namespace Ipld.Models.Files;
 
-/// <summary>A text file however it was saved: compressed or not, in any common encoding, with any line ends. Every reader starts here.</summary>
+/// <summary>
+/// A text file however it was saved: compressed or not, in any common encoding, with any line ends. Every reader starts here.
+/// </summary>
 internal sealed class TextFile
 {
     public const int MostBytes = 512 << 20;
+
+    private const int MostQuoted = 60;
+
+    // A gzip member's header and trailer take this many bytes.
+    private const int LeastGzipBytes = 18;
 
     private readonly ReadOptions _options;
 
     private TextFile(string path, ReadOptions options)
     {
-        (Path, _options) = (path, options);
+        Path = path;
+        _options = options;
         ArraySegment<byte> bytes = ReadBytes();
         Text = Decode(bytes).TrimEnd('\u001A').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
         if (Text.IndexOf('\0', StringComparison.Ordinal) is >= 0 and int at)
@@ -39,8 +47,8 @@ internal sealed class TextFile
     /// <summary>Shortens a piece of a file for a message.</summary>
     public static string Quote(ReadOnlySpan<char> text)
     {
-        string shown = string.Concat(text[..Math.Min(text.Length, 60)].ToString().Select(c => char.IsControl(c) ? ' ' : c));
-        return text.Length > 60 ? $"'{shown}...'" : $"'{shown}'";
+        string shown = string.Concat(text[..Math.Min(text.Length, MostQuoted)].ToString().Select(c => char.IsControl(c) ? ' ' : c));
+        return text.Length > MostQuoted ? $"'{shown}...'" : $"'{shown}'";
     }
 
     public IEnumerable<(int Number, string Text)> Lines()
@@ -54,7 +62,8 @@ internal sealed class TextFile
 
     public InputFileException Error(int? line, string cause, Exception? inner = null) => new(Path, line, cause, inner);
 
-    public void Warn(int? line, string what) => _options.Warn?.Invoke(line is null ? $"{Path}: {what}" : Invariant($"{Path}, line {line}: {what}"));
+    public void Warn(int? line, string what) =>
+        _options.Warn?.Invoke(line is null ? $"{Path}: {what}" : Invariant($"{Path}, line {line}: {what}"));
 
     private ArraySegment<byte> ReadBytes()
     {
@@ -66,12 +75,14 @@ internal sealed class TextFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
         {
-            throw Error(null, error switch
+            string cause = error switch
             {
                 FileNotFoundException or DirectoryNotFoundException => "there is no such file.",
                 InvalidDataException => "the gzip data is damaged or cut short.",
-                _ => Directory.Exists(Path) ? "this is a folder, not a file." : $"the file cannot be read. {error.Message}",
-            }, error);
+                _ when Directory.Exists(Path) => "this is a folder, not a file.",
+                _ => $"the file cannot be read. {error.Message}",
+            };
+            throw Error(null, cause, error);
         }
     }
 
@@ -80,21 +91,32 @@ internal sealed class TextFile
         using GZipStream stream = new(new MemoryStream(packed.Array!, 0, packed.Count), CompressionMode.Decompress);
         ArraySegment<byte> bytes = ReadAll(stream, 0);
 
-        // The stream ends quietly where a cut file does. A whole one closes with the length of its last member.
-        uint lastMember = packed.Count >= 18 ? BitConverter.ToUInt32(packed[^4..]) : uint.MaxValue;
-        return lastMember <= bytes.Count ? bytes : throw new InvalidDataException();
+        // GZipStream does not report a file that is cut short. A whole file ends with the unpacked length of its last member.
+        uint lastMember = packed.Count >= LeastGzipBytes ? BitConverter.ToUInt32(packed[^4..]) : uint.MaxValue;
+        if (lastMember > bytes.Count)
+            throw new InvalidDataException();
+        return bytes;
     }
 
     private ArraySegment<byte> ReadAll(Stream stream, long expected)
     {
-        MemoryStream all = new((int)Math.Min(expected, MostBytes));
+        if (expected > MostBytes)
+            throw TooLarge();
+
+        MemoryStream all = new((int)expected);
         byte[] piece = new byte[1 << 16];
-        for (int count; expected <= MostBytes && (count = stream.Read(piece)) > 0; expected = Math.Max(expected, all.Length + 1))
+        while (stream.Read(piece) is > 0 and int count)
+        {
             all.Write(piece, 0, count);
-        return expected <= MostBytes
-            ? new(all.GetBuffer(), 0, (int)all.Length)
-            : throw Error(null, $"the file holds more than {MostBytes >> 20} MB, which is the most that is read.");
+            if (all.Length >= MostBytes)
+                throw TooLarge();
+        }
+
+        return new(all.GetBuffer(), 0, (int)all.Length);
     }
+
+    private InputFileException TooLarge() =>
+        Error(null, $"the file holds more than {MostBytes >> 20} MB, which is the most that is read.");
 
     private string Decode(ReadOnlySpan<byte> bytes) => bytes switch
     {
@@ -113,7 +135,8 @@ internal sealed class TextFile
         if (_options.Encoding is null)
         {
             Utf8.ToUtf16(bytes, new char[bytes.Length], out int valid, out _, replaceInvalidSequences: false);
-            Warn(bytes[..valid].Count((byte)'\n') + 1, "this is not UTF-8, so it is read as Windows-1252. If names look wrong, name its encoding.");
+            int line = bytes[..valid].Count((byte)'\n') + 1;
+            Warn(line, "this is not UTF-8, so it is read as Windows-1252. If names look wrong, name its encoding.");
         }
 
         return (_options.Encoding ?? CodePagesEncodingProvider.Instance.GetEncoding(1252)!).GetString(bytes);

@@ -17,7 +17,8 @@ internal sealed class Adjacency
 
         for (int node = 0; node < nodes; node++)
             _starts[node + 1] += _starts[node];
-        (int[] next, _steps) = ([.. _starts], new (int, int)[_starts[nodes]]);
+        _steps = new (int, int)[_starts[nodes]];
+        int[] next = [.. _starts];
         for (int link = 0; link < links.Count; link++)
         {
             (int from, int to) = links[link];

@@ -10,13 +10,26 @@ namespace Ipld.Models;
 /// </summary>
 public sealed class Graph
 {
+    // The memory that generating a graph takes for each node, and the random stream that it draws on.
+    private const double BytesPerNode = 400;
+    private const int AttachmentStream = 5;
+
+    // A label this long is taken as text, because parsing a huge integer is slow.
+    private const int TooManyDigits = 100;
+
     private readonly string[] _labels;
     private readonly (int From, int To)[] _links;
 
     private Graph(string[] labels, IEnumerable<(int From, int To)> edges)
     {
         _labels = labels;
-        _links = [.. edges.Where(edge => edge.From != edge.To).Select(edge => (Math.Min(edge.From, edge.To), Math.Max(edge.From, edge.To))).Distinct().Order()];
+        _links =
+        [
+            .. edges.Where(edge => edge.From != edge.To)
+                .Select(edge => (Math.Min(edge.From, edge.To), Math.Max(edge.From, edge.To)))
+                .Distinct()
+                .Order(),
+        ];
         Adjacency = new(labels.Length, _links, directed: false);
     }
 
@@ -34,10 +47,14 @@ public sealed class Graph
     /// <summary>The largest component of the graph with these edges.</summary>
     public static Graph FromEdges(IEnumerable<(string From, string To)> edges)
     {
-        (string From, string To)[] list = [.. edges ?? throw new ArgumentNullException(nameof(edges))];
-        (string[] labels, Dictionary<string, int> numbers) = NumberNodes([.. list.SelectMany(edge => (string[])[edge.From, edge.To]).Distinct()]);
+        ArgumentNullException.ThrowIfNull(edges);
+        (string From, string To)[] list = [.. edges];
+        string[] distinct = [.. list.SelectMany(edge => (string[])[edge.From, edge.To]).Distinct()];
+        (string[] labels, Dictionary<string, int> numbers) = NumberNodes(distinct);
         Graph whole = new(labels, list.Select(edge => (numbers[edge.From], numbers[edge.To])));
-        return whole._links is [] ? throw new ArgumentException("No edge joins two different nodes.", nameof(edges)) : whole.LargestComponent();
+        if (whole._links is [])
+            throw new ArgumentException("No edge joins two different nodes.", nameof(edges));
+        return whole.LargestComponent();
     }
 
     /// <summary>The largest component of the graph in an edge list or a Matrix Market file.</summary>
@@ -52,30 +69,43 @@ public sealed class Graph
         Graph graph = FromEdges(edges.Select(edge => (edge.From, edge.To)));
         Labels.WarnOfLookalikes(file, graph.Nodes);
         if (graph.DroppedNodes > 0)
-            file.Warn(null, $"the graph is not connected. Its largest component has {graph.Nodes.Count} nodes, and the other {graph.DroppedNodes} are left out.");
+        {
+            string sizes = $"Its largest component has {graph.Nodes.Count} nodes, and the other {graph.DroppedNodes} are left out.";
+            file.Warn(null, $"the graph is not connected. {sizes}");
+        }
+
         return graph;
     }
 
-    /// <summary>A graph grown by preferential attachment: each new node links to two earlier ones, chosen in proportion to their degrees.</summary>
+    /// <summary>
+    /// A graph grown by preferential attachment: each new node links to two earlier ones, chosen in proportion to their degrees.
+    /// </summary>
     public static Graph ScaleFree(int nodes, ulong seed = 1)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(nodes, 2);
-        MemoryGuard.Require(Invariant($"A graph of {nodes:N0} nodes"), 4.0 * nodes, 400.0 * nodes);
+        double endCount = 4.0 * nodes;
+        MemoryGuard.Require(Invariant($"A graph of {nodes:N0} nodes"), endCount, BytesPerNode * nodes);
+
+        // Both ends of every link so far. A node is in the list as often as its degree.
         List<int> ends = [0, 1];
         for (int node = 2; node < nodes; node++)
         {
-            int Pick(long k) => ends[(int)(SplitMix.Uniform(seed, stream: 5, k) * ends.Count)];
+            int Pick(long k) => ends[(int)(SplitMix.Uniform(seed, AttachmentStream, k) * ends.Count)];
             ends.AddRange([node, Pick(2L * node), node, Pick((2L * node) + 1)]);
         }
 
-        return new([.. Enumerable.Range(0, nodes).Select(node => node.ToString(CultureInfo.InvariantCulture))], ends.Chunk(2).Select(pair => (pair[0], pair[1])));
+        string[] labels = [.. Enumerable.Range(0, nodes).Select(node => node.ToString(CultureInfo.InvariantCulture))];
+        return new(labels, ends.Chunk(2).Select(pair => (pair[0], pair[1])));
     }
 
     /// <summary>The first nodes that a breadth-first search from node 0 reaches, with every link among them.</summary>
     public Graph Subgraph(int nodes)
     {
         if (nodes < 2 || nodes > _labels.Length)
-            throw new ArgumentOutOfRangeException(nameof(nodes), $"The number of nodes must be from 2 to {_labels.Length}, the size of the graph, but is {nodes}.");
+        {
+            throw new ArgumentOutOfRangeException(
+                nameof(nodes), $"The number of nodes must be from 2 to {_labels.Length}, the size of the graph, but is {nodes}.");
+        }
 
         RouteTree tree = new(Adjacency);
         tree.Grow(0);
@@ -87,17 +117,26 @@ public sealed class Graph
         if (labels.Contains(null))
             throw new ArgumentException("A node's label is null.");
 
-        static BigInteger? Integer(string label) =>
-            label.Length < 100 && BigInteger.TryParse(label, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out BigInteger value) ? value : null;
+        // Each node has a group of labels, because 7 and 007 are the same number.
         string[][] nodes = labels.All(label => Integer(label) is not null)
             ? [.. labels.GroupBy(Integer).OrderBy(same => same.Key).Select(same => same.ToArray())]
             : [.. labels.Order(StringComparer.Ordinal).Select(label => (string[])[label])];
-        return (Array.ConvertAll(nodes, same => same[0]), nodes.SelectMany((same, number) => same.Select(label => (label, number))).ToDictionary());
+        Dictionary<string, int> numbers = nodes.SelectMany((same, number) => same.Select(label => (label, number))).ToDictionary();
+        return (Array.ConvertAll(nodes, same => same[0]), numbers);
+    }
+
+    private static BigInteger? Integer(string label)
+    {
+        if (label.Length >= TooManyDigits)
+            return null;
+        return BigInteger.TryParse(label, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out BigInteger value) ? value : null;
     }
 
     private Graph LargestComponent()
     {
-        (RouteTree tree, bool[] seen, int[] largest) = (new(Adjacency), new bool[_labels.Length], []);
+        RouteTree tree = new(Adjacency);
+        bool[] seen = new bool[_labels.Length];
+        int[] largest = [];
         for (int node = 0; node < seen.Length; node++)
         {
             if (seen[node])
@@ -115,7 +154,9 @@ public sealed class Graph
     private Graph Induced(int[] nodes, int dropped)
     {
         Array.Sort(nodes);
-        IEnumerable<(int From, int To)> edges = _links.Select(link => (Array.BinarySearch(nodes, link.From), Array.BinarySearch(nodes, link.To)));
-        return new(Array.ConvertAll(nodes, node => _labels[node]), edges.Where(edge => edge.From >= 0 && edge.To >= 0)) { DroppedNodes = dropped };
+        int Renumbered(int node) => Array.BinarySearch(nodes, node);
+        IEnumerable<(int From, int To)> edges = _links.Select(link => (Renumbered(link.From), Renumbered(link.To)));
+        string[] labels = Array.ConvertAll(nodes, node => _labels[node]);
+        return new(labels, edges.Where(edge => edge.From >= 0 && edge.To >= 0)) { DroppedNodes = dropped };
     }
 }

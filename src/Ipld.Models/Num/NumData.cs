@@ -1,8 +1,12 @@
 namespace Ipld.Models;
 
-/// <summary>The numbers of a <see cref="NumModel"/>. The functions are called once for each flow or link, possibly from several threads.</summary>
+/// <summary>
+/// The numbers of a <see cref="NumModel"/>. The functions are called once for each flow or link, possibly from several threads.
+/// </summary>
 public sealed record NumData
 {
+    private const int TargetStream = 0, WorthStream = 1, OffsetStream = 2, LowerStream = 3, UpperStream = 4;
+
     /// <summary>d: the worth of one unit from a source to a destination.</summary>
     public required Func<int, int, double> Worth { get; init; }
 
@@ -24,9 +28,14 @@ public sealed record NumData
     /// <summary>The paper's random data for a graph of this many nodes, by a recipe that any program can repeat.</summary>
     public static NumData Random(int nodes, ulong seed = 1) => new()
     {
-        Target = (source, destination) => SplitMix.Uniform(seed, 0, ((long)source * nodes) + destination),
-        Worth = (source, destination) => SplitMix.Uniform(seed, 1, ((long)source * nodes) + destination),
-        Offset = source => SplitMix.Uniform(seed, 2, source),
-        LinkLimits = (link, load) => ((1 - (SplitMix.Uniform(seed, 3, link) / 2)) * load, (1 + (SplitMix.Uniform(seed, 4, link) / 2)) * load),
+        Target = (source, destination) => SplitMix.Uniform(seed, TargetStream, ((long)source * nodes) + destination),
+        Worth = (source, destination) => SplitMix.Uniform(seed, WorthStream, ((long)source * nodes) + destination),
+        Offset = source => SplitMix.Uniform(seed, OffsetStream, source),
+        LinkLimits = (link, load) =>
+        {
+            double below = SplitMix.Uniform(seed, LowerStream, link) / 2;
+            double above = SplitMix.Uniform(seed, UpperStream, link) / 2;
+            return ((1 - below) * load, (1 + above) * load);
+        },
     };
 }

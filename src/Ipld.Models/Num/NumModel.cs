@@ -21,7 +21,7 @@ public sealed class NumModel
 
     /// <param name="graph">The network. Row e of the problem is its link e.</param>
     /// <param name="data">The numbers, such as <see cref="NumData.Random"/>.</param>
-    /// <param name="sources">Nodes 0 to this less 1 send. By default all do.</param>
+    /// <param name="sources">How many nodes send, counted from node 0. By default all do.</param>
     /// <param name="threads">How many threads may build it. By default one a core.</param>
     /// <param name="ranks">The processes that share the sources. Each builds only its own. By default there is one.</param>
     /// <exception cref="InsufficientMemoryException">It would not fit in memory.</exception>
@@ -29,9 +29,15 @@ public sealed class NumModel
     {
         ArgumentNullException.ThrowIfNull(graph);
         ArgumentNullException.ThrowIfNull(data);
-        (Graph, Sources, Problem) = (graph, sources ?? graph.Nodes.Count, new(ranks));
+        Graph = graph;
+        Sources = sources ?? graph.Nodes.Count;
+        Problem = new(ranks);
         if (Sources < 1 || Sources > graph.Nodes.Count)
-            throw new ArgumentOutOfRangeException(nameof(sources), $"The number of sources must be from 1 to {graph.Nodes.Count}, the number of nodes, but is {Sources}.");
+        {
+            throw new ArgumentOutOfRangeException(
+                nameof(sources), $"The number of sources must be from 1 to {graph.Nodes.Count}, the number of nodes, but is {Sources}.");
+        }
+
         (_firstSource, int count) = Problem.Ranks.Share(Sources).GetOffsetAndLength(Sources);
         double variables = (double)count * Flows;
         MemoryGuard.Require(Invariant($"An instance of {variables:N0} flows"), variables, variables * BytesPerVariable);
@@ -39,10 +45,12 @@ public sealed class NumModel
         _blocks = new (Objective, Quadratic, Coupling)[count];
         double[] loads = Problem.Ranks.Together(() => Build(data, threads ?? Environment.ProcessorCount));
         Problem.Ranks.Sum(loads);
-        (_lower, _upper) = (new double[loads.Length], new double[loads.Length]);
+        _lower = new double[loads.Length];
+        _upper = new double[loads.Length];
         for (int link = 0; link < _lower.Length; link++)
             (_lower[link], _upper[link]) = data.LinkLimits(link, loads[link]);
-        Problem.AddRows(_lower.Length, _limits = new(_lower, _upper));
+        _limits = new(_lower, _upper);
+        Problem.AddRows(_lower.Length, _limits);
         Box rates = new(0, data.MaxRate);
         foreach ((Objective objective, _, Coupling routes) in _blocks)
             Problem.AddBlock(Flows, objective, rates, routes);
@@ -111,9 +119,12 @@ public sealed class NumModel
         return rates;
     }
 
-    private int BlockOf(int source) => source >= _firstSource && source - _firstSource < _blocks.Length
-        ? source - _firstSource
-        : throw new ArgumentOutOfRangeException(nameof(source), $"This rank holds the sources {OwnSources}, and not {source}.");
+    private int BlockOf(int source)
+    {
+        if (source < _firstSource || source - _firstSource >= _blocks.Length)
+            throw new ArgumentOutOfRangeException(nameof(source), $"This rank holds the sources {OwnSources}, and not {source}.");
+        return source - _firstSource;
+    }
 
     /// <summary>A block's variables are in the order of its tree. That order is found again when asked for, rather than stored.</summary>
     private RouteTree Routes(int source)
@@ -143,25 +154,34 @@ public sealed class NumModel
 
     private double[] BuildBatch(int batch, NumData data)
     {
-        (RouteTree tree, double[] worth, double[] targets) = (new(Graph.Adjacency), new double[Flows], new double[Flows]);
+        RouteTree tree = new(Graph.Adjacency);
+        double[] worth = new double[Flows];
+        double[] targets = new double[Flows];
         double[] loads = new double[Graph.Links.Count];
         int Start(long of) => _firstSource + (int)(_blocks.Length * of / Batches);
-        for (int source = Start(batch), end = Start(batch + 1); source < end; source++)
+        int end = Start(batch + 1);
+        for (int source = Start(batch); source < end; source++)
         {
             tree.Grow(source);
             ReadOnlySpan<int> nodes = tree.Nodes, parents = tree.Parents, links = tree.Links;
             for (int flow = 0; flow < nodes.Length; flow++)
-                (worth[flow], targets[flow]) = (data.Worth(source, nodes[flow]), data.Target(source, nodes[flow]));
+            {
+                worth[flow] = data.Worth(source, nodes[flow]);
+                targets[flow] = data.Target(source, nodes[flow]);
+            }
+
             try
             {
                 Quadratic penalty = new(data.Penalty, targets);
-                _blocks[BlockOf(source)] = (new LogAffine(Matrix.FromRows(1, Flows, worth), data.Offset(source), 1) + penalty, penalty, Coupling.Tree(parents, links));
+                LogAffine utility = new(Matrix.FromRows(1, Flows, worth), data.Offset(source), 1);
+                _blocks[BlockOf(source)] = (utility + penalty, penalty, Coupling.Tree(parents, links));
             }
             catch (ArgumentException error)
             {
                 throw new ArgumentException($"The data of source {source} is not valid: {error.Message}", nameof(data), error);
             }
 
+            // From the leaves up, a route's last link carries its own rate and those of all routes that extend it.
             for (int flow = nodes.Length - 1; flow >= 0; flow--)
             {
                 loads[links[flow]] += targets[flow];

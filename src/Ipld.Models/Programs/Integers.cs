@@ -9,7 +9,11 @@ internal static class Integers
     {
         string some = Labels.Some(names, name => TextFile.Quote(name));
         if (!relax)
-            throw file.Error(line, $"these variables are integer, and only continuous ones can be solved for: {some}. --relax, or relaxIntegers in the library, drops that demand.");
+        {
+            string cause = $"these variables are integer, and only continuous ones can be solved for: {some}.";
+            throw file.Error(line, $"{cause} --relax, or relaxIntegers in the library, drops that demand.");
+        }
+
         file.Warn(line, $"these integer variables are read as continuous: {some}.");
     }
 }

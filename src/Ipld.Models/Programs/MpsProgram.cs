@@ -30,7 +30,12 @@ internal sealed class MpsProgram(TextFile file)
 
     public bool HasColumn(string name) => _columns.ContainsKey(name);
 
-    public void NameObjective(string name) => _objective = _hasObjective ? throw Fault("OBJNAME must come before ROWS.") : name;
+    public void NameObjective(string name)
+    {
+        if (_hasObjective)
+            throw Fault("OBJNAME must come before ROWS.");
+        _objective = name;
+    }
 
     public void SetSense(string sense) => _maximize = sense.ToUpperInvariant() switch
     {
@@ -44,7 +49,11 @@ internal sealed class MpsProgram(TextFile file)
     {
         if (kind is not ("N" or "E" or "L" or "G"))
             throw Fault($"the row {TextFile.Quote(name)} has the type {TextFile.Quote(kind)}, but must have N, E, L or G.");
-        if (kind == "N" && !_hasObjective && (_objective ??= name) == name)
+
+        bool mayBeObjective = kind == "N" && !_hasObjective;
+        if (mayBeObjective)
+            _objective ??= name;
+        if (mayBeObjective && IsObjective(name))
             _hasObjective = true;
         else if (IsObjective(name) || !_rows.TryAdd(name, new(kind)))
             throw Fault($"the name {TextFile.Quote(name)} is already that of a row or the objective.");
@@ -59,7 +68,8 @@ internal sealed class MpsProgram(TextFile file)
 
     public void SetLimit(string section, string set, string name, string text)
     {
-        (Row row, double value) = (FindRow(name) == Objective ? _objectiveRow : _rows[name], Number(text));
+        Row row = FindRow(name) == Objective ? _objectiveRow : _rows[name];
+        double value = Number(text);
         if (!IsFirstSet(section, set))
             return;
         if ((section == "RHS" ? row.Side : row.Range) is not null)
@@ -79,7 +89,8 @@ internal sealed class MpsProgram(TextFile file)
             throw Fault($"the variable {TextFile.Quote(name)} is semi-continuous, which is not convex.");
         if (kind is not ("UP" or "UI" or "LO" or "LI" or "FX" or "FR" or "MI" or "PL" or "BV"))
             throw Fault($"{TextFile.Quote(kind)} is not a type of bound.");
-        (Column column, double value) = (_columns.GetAt(FindColumn(name)).Value, Widen(Number(text)));
+        Column column = _columns.GetAt(FindColumn(name)).Value;
+        double value = Widen(Number(text));
         if (!IsFirstSet("BOUNDS", set))
             return;
 
@@ -93,20 +104,31 @@ internal sealed class MpsProgram(TextFile file)
             "PL" => (column.Lower, double.PositiveInfinity),
             _ => ((double?)0, 1.0),
         };
-        (column.BoundLine, column.IntegerLine) = (Line, column.IntegerLine ?? (kind is "UI" or "LI" or "BV" ? Line : null));
+        column.BoundLine = Line;
+        if (kind is "UI" or "LI" or "BV")
+            column.IntegerLine ??= Line;
     }
 
     public void AddCurvature(string first, string second, string text, bool mirror)
     {
-        (int i, int j, double value) = (FindColumn(first), FindColumn(second), Finite(text));
-        if (!_hessian.TryAdd((i, j), value) || (mirror && i != j && !_hessian.TryAdd((j, i), value)))
-            throw Fault($"the pair {TextFile.Quote(first)} and {TextFile.Quote(second)} is given twice.{(mirror ? " QUADOBJ takes one triangle, and QMATRIX both." : "")}");
+        (int i, int j) = (FindColumn(first), FindColumn(second));
+        double value = Finite(text);
+        bool isNew = _hessian.TryAdd((i, j), value);
+        if (isNew && mirror && i != j)
+            isNew = _hessian.TryAdd((j, i), value);
+        if (!isNew)
+        {
+            string hint = mirror ? " QUADOBJ takes one triangle, and QMATRIX both." : "";
+            throw Fault($"the pair {TextFile.Quote(first)} and {TextFile.Quote(second)} is given twice.{hint}");
+        }
     }
 
     public QuadraticProgramData Finish(bool relaxIntegers)
     {
-        if (_columns.Count == 0 || (_objective is not null && !_hasObjective))
-            throw file.Error(null, _columns.Count == 0 ? "the program has no columns." : $"OBJNAME names {TextFile.Quote(_objective)}, which is not a row of type N.");
+        if (_columns.Count == 0)
+            throw file.Error(null, "the program has no columns.");
+        if (_objective is not null && !_hasObjective)
+            throw file.Error(null, $"OBJNAME names {TextFile.Quote(_objective)}, which is not a row of type N.");
 
         KeyValuePair<string, Column>[] integers = [.. _columns.Where(column => column.Value.IntegerLine is not null)];
         if (integers is [var first, ..])
@@ -120,8 +142,8 @@ internal sealed class MpsProgram(TextFile file)
             Costs = [.. Enumerable.Range(0, _columns.Count).Select(j => _entries.GetValueOrDefault((Objective, j)))],
             Lower = lower,
             Upper = [.. _columns.Values.Select(column => column.Upper)],
-            Hessian = [.. _hessian.Select(entry => (entry.Key.Row, entry.Key.Column, entry.Value))],
-            Constraints = [.. _entries.Where(entry => entry.Key.Row != Objective).Select(entry => (entry.Key.Row, entry.Key.Column, entry.Value))],
+            Hessian = [.. _hessian.Select(AsTriple)],
+            Constraints = [.. _entries.Where(entry => entry.Key.Row != Objective).Select(AsTriple)],
             RowLower = [.. _rows.Values.Select(row => row.Limits.Lower)],
             RowUpper = [.. _rows.Values.Select(row => row.Limits.Upper)],
             Constant = -_objectiveRow.Side ?? 0,
@@ -131,6 +153,9 @@ internal sealed class MpsProgram(TextFile file)
         };
     }
 
+    private static (int Row, int Column, double Value) AsTriple(KeyValuePair<(int Row, int Column), double> entry) =>
+        (entry.Key.Row, entry.Key.Column, entry.Value);
+
     private static double Widen(double value) => Math.Abs(value) >= Infinite ? value * double.PositiveInfinity : value;
 
     private double LowerBound(string name, Column column)
@@ -139,27 +164,49 @@ internal sealed class MpsProgram(TextFile file)
         if (column is { Lower: null, Upper: < 0 })
             _warnings.TryAdd("a variable with a negative upper bound and no lower one is taken to have none, rather than 0.", Line);
         double lower = column.Lower ?? (column.Upper < 0 ? double.NegativeInfinity : 0);
-        return lower <= column.Upper && lower < double.PositiveInfinity && column.Upper > double.NegativeInfinity
-            ? lower
-            : throw Fault(Invariant($"the bounds of {TextFile.Quote(name)} leave it no value: lower is {lower}, upper is {column.Upper}."));
+        bool hasValue = lower <= column.Upper && lower < double.PositiveInfinity && column.Upper > double.NegativeInfinity;
+        if (!hasValue)
+            throw Fault(Invariant($"the bounds of {TextFile.Quote(name)} leave it no value: lower is {lower}, upper is {column.Upper}."));
+        return lower;
     }
 
     private bool IsFirstSet(string section, string set)
     {
-        bool isFirst = set == "" || _sets.TryAdd(section, set) || _sets[section] == set;
-        if (!isFirst)
-            _warnings.TryAdd($"the {section} set {TextFile.Quote(set)} is ignored, because {TextFile.Quote(_sets[section])} came first.", Line);
-        return isFirst;
+        if (set == "" || _sets.TryAdd(section, set) || _sets[section] == set)
+            return true;
+
+        string first = TextFile.Quote(_sets[section]);
+        _warnings.TryAdd($"the {section} set {TextFile.Quote(set)} is ignored, because {first} came first.", Line);
+        return false;
     }
 
-    private int FindRow(string name) =>
-        IsObjective(name) ? Objective : _rows.IndexOf(name) is >= 0 and int index ? index : throw Fault($"there is no row {TextFile.Quote(name)} in ROWS.");
+    private int FindRow(string name)
+    {
+        if (IsObjective(name))
+            return Objective;
+        int index = _rows.IndexOf(name);
+        if (index < 0)
+            throw Fault($"there is no row {TextFile.Quote(name)} in ROWS.");
+        return index;
+    }
 
-    private int FindColumn(string name) => _columns.IndexOf(name) is >= 0 and int index ? index : throw Fault($"there is no column {TextFile.Quote(name)} in COLUMNS.");
+    private int FindColumn(string name)
+    {
+        int index = _columns.IndexOf(name);
+        if (index < 0)
+            throw Fault($"there is no column {TextFile.Quote(name)} in COLUMNS.");
+        return index;
+    }
 
     private double Number(string text) => PlainNumber.Read(text) ?? throw Fault($"{TextFile.Quote(text)} is not a number.");
 
-    private double Finite(string text) => Number(text) is var value && double.IsFinite(value) ? value : throw Fault($"{TextFile.Quote(text)} must be finite here.");
+    private double Finite(string text)
+    {
+        double value = Number(text);
+        if (!double.IsFinite(value))
+            throw Fault($"{TextFile.Quote(text)} must be finite here.");
+        return value;
+    }
 
     private sealed class Row(string kind)
     {

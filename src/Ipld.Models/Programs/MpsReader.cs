@@ -2,16 +2,24 @@ using Ipld.Models.Files;
 
 namespace Ipld.Models.Programs;
 
-/// <summary>The syntax of MPS and QPS files: their sections, and the fields of each line. <see cref="MpsProgram"/> gives them their meaning.</summary>
+/// <summary>
+/// The syntax of MPS and QPS files: their sections, and the fields of each line. <see cref="MpsProgram"/> gives them their meaning.
+/// </summary>
 internal sealed class MpsReader(TextFile file, bool isFixed)
 {
-    private static readonly string[] Sections = ["NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "QSECTION", "ENDATA"];
-    private static readonly string[] Unsupported = ["QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS"];
+    private static readonly string[] Sections =
+    [
+        "NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "QSECTION", "ENDATA",
+    ];
+
+    private static readonly string[] Unsupported =
+        ["QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS"];
+
     private static readonly (int Start, int End)[] FixedFields = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
 
     private readonly MpsProgram _program = new(file);
 
-    /// <summary>Reads free format. Only names with spaces defeat that, so a file that it refuses is then tried by its columns.</summary>
+    /// <summary>Tries the free format first. That fails on names with spaces, so the fixed format is tried next.</summary>
     public static QuadraticProgramData Read(TextFile file, bool relaxIntegers)
     {
         MpsProgram program;
@@ -40,22 +48,38 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
         foreach ((int number, string line) in file.Lines())
         {
             string[] words = line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
-            if (words is [] || line[0] == '*' || (words[0][0] == '*' && section is null or "ENDATA"))
+            if (words is [] || IsComment(line, words[0], section))
                 continue;
 
-            (_program.Line, string first) = (number, words[0].ToUpperInvariant());
-            bool mayBeHeader = words.Length == 1 || (!char.IsWhiteSpace(line[0]) && first is not ("RHS" or "RANGES" or "BOUNDS")) || section is null;
+            _program.Line = number;
+            string first = words[0].ToUpperInvariant();
+
+            // Sets are often named after their sections, so a longer line that starts with such a name is data.
+            bool startsLikeHeader = !char.IsWhiteSpace(line[0]) && first is not ("RHS" or "RANGES" or "BOUNDS");
+            bool mayBeHeader = words.Length == 1 || startsLikeHeader || section is null;
             if (mayBeHeader && Unsupported.Contains(first))
                 throw _program.Fault($"the section {first} is not supported: only linear constraints on continuous variables are.");
             if (mayBeHeader && Sections.Contains(first))
-                Open(section = first, words[1..]);
+            {
+                section = first;
+                Open(section, words[1..]);
+            }
             else
+            {
                 Take(section, isFixed ? ByColumns(line) : words);
+            }
         }
 
-        return section == "ENDATA" ? _program
-            : throw file.Error(null, section is null ? "this is not an MPS, QPS or SDPA file: it has no sections." : $"the file ends in its {section} section with no ENDATA, so it may have been cut short.");
+        if (section is null)
+            throw file.Error(null, "this is not an MPS, QPS or SDPA file: it has no sections.");
+        if (section != "ENDATA")
+            throw file.Error(null, $"the file ends in its {section} section with no ENDATA, so it may have been cut short.");
+        return _program;
     }
+
+    /// <summary>Inside a section a name may start with a star, so there only a star in the first column starts a comment.</summary>
+    private static bool IsComment(string line, string firstWord, string? section) =>
+        line[0] == '*' || (firstWord[0] == '*' && section is null or "ENDATA");
 
     private void Open(string section, string[] rest)
     {
@@ -105,11 +129,16 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
     private void TakeBound(string kind, string[] rest)
     {
         bool needsValue = kind is not ("FR" or "MI" or "PL" or "BV");
-        bool hasSet = rest.Length == 3 || (rest.Length == 2 && !needsValue && (_program.HasColumn(rest[1]) || !_program.HasColumn(rest[0])));
+
+        // Without a value, two fields are a set and a column, unless only the first of them names a column.
+        bool isSetAndColumn = rest.Length == 2 && !needsValue && !IsOnlyFirstAColumn(rest[0], rest[1]);
+        bool hasSet = rest.Length == 3 || isSetAndColumn;
         if (needsValue && rest.Length == 1)
             throw _program.Fault($"this {TextFile.Quote(kind)} bound needs a column and a value.");
         _program.SetBound(kind, hasSet ? rest[0] : "", rest[hasSet ? 1 : 0], needsValue ? rest[^1] : "0");
     }
+
+    private bool IsOnlyFirstAColumn(string first, string second) => _program.HasColumn(first) && !_program.HasColumn(second);
 
     private static string Expected(string? section) => section switch
     {
@@ -125,9 +154,11 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
     private string[] ByColumns(string line)
     {
         string Field(int start, int end) => line[Math.Min(start, line.Length)..Math.Min(end, line.Length)].Trim();
+        int lastEnd = FixedFields[^1].End;
         for (int k = 0; k < FixedFields.Length; k++)
         {
-            if (Field(k == 0 ? 0 : FixedFields[k - 1].End, FixedFields[k].Start) != "" || Field(61, 62) != "")
+            int gapStart = k == 0 ? 0 : FixedFields[k - 1].End;
+            if (Field(gapStart, FixedFields[k].Start) != "" || Field(lastEnd, lastEnd + 1) != "")
                 throw _program.Fault("the file has names with spaces, and this line does not keep to the fixed format's columns.");
         }
 

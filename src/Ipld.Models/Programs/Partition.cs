@@ -1,25 +1,39 @@
 namespace Ipld.Models.Programs;
 
-/// <summary>Variables sorted into blocks by a Hessian: one for all that it joins to no other, and one for each connected component.</summary>
+/// <summary>
+/// Variables sorted into blocks by a Hessian. Each connected component is a block, and the variables that are joined to no
+/// other share one more.
+/// </summary>
 internal sealed class Partition
 {
     private readonly (int Block, int Place)[] _homes;
 
     public Partition(int variables, IEnumerable<(int Row, int Column, double Value)> hessian)
     {
-        (int[] leaders, bool[] isJoined) = ([.. Enumerable.Range(0, variables)], new bool[variables]);
+        // Union-find, with path halving.
+        int[] leaders = [.. Enumerable.Range(0, variables)];
         int Leader(int j)
         {
             while (leaders[j] != j)
-                j = leaders[j] = leaders[leaders[j]];
+            {
+                leaders[j] = leaders[leaders[j]];
+                j = leaders[j];
+            }
+
             return j;
         }
 
+        bool[] isJoined = new bool[variables];
         foreach ((int row, int column, _) in hessian.Where(entry => entry.Row != entry.Column && entry.Value != 0))
-            (leaders[Leader(row)], isJoined[row], isJoined[column]) = (Leader(column), true, true);
+        {
+            leaders[Leader(row)] = Leader(column);
+            isJoined[row] = true;
+            isJoined[column] = true;
+        }
 
         // Blocks of one size stand together, so that the engine can batch them.
-        Blocks = [.. Enumerable.Range(0, variables).GroupBy(j => isJoined[j] ? Leader(j) : -1).Select(block => block.ToArray()).OrderBy(block => block.Length)];
+        IEnumerable<IGrouping<int, int>> components = Enumerable.Range(0, variables).GroupBy(j => isJoined[j] ? Leader(j) : -1);
+        Blocks = [.. components.Select(block => block.ToArray()).OrderBy(block => block.Length)];
         _homes = new (int, int)[variables];
         foreach ((int block, int[] members) in Blocks.Index())
         {

@@ -1,9 +1,15 @@
 namespace Ipld.Models;
 
-/// <summary>A solution in its program's own variables, rows and sense. Unless there is a point, the lists are empty and the numbers NaN.</summary>
+/// <summary>
+/// A solution in its program's own variables, rows and sense. Unless there is a point, the lists are empty and the numbers NaN.
+/// </summary>
 public sealed class ProgramSolution
 {
-    internal ProgramSolution(SolveStatus status, Solution engine) => (Status, Engine) = (status, engine);
+    internal ProgramSolution(SolveStatus status, Solution engine)
+    {
+        Status = status;
+        Engine = engine;
+    }
 
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status { get; }

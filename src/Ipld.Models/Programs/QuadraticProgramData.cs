@@ -1,6 +1,8 @@
 namespace Ipld.Models;
 
-/// <summary>The numbers of a <see cref="QuadraticProgram"/>: <c>cᵀx + ½xᵀQx + constant</c>, with limits on <c>Ax</c> and bounds on x.</summary>
+/// <summary>
+/// The numbers of a <see cref="QuadraticProgram"/>: <c>cᵀx + ½xᵀQx + constant</c>, with limits on <c>Ax</c> and bounds on x.
+/// </summary>
 public sealed record QuadraticProgramData
 {
     /// <summary>c. It also sets the number of variables.</summary>

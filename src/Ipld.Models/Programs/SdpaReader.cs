@@ -8,6 +8,9 @@ internal sealed record SdpaData(double[] Costs, int[] Sizes, Dictionary<(int Mat
 /// <summary>Reads SDPA's sparse format.</summary>
 internal sealed class SdpaReader(TextFile file)
 {
+    // An entry is a matrix, a block, a row, a column and a value.
+    private const int EntryWords = 5;
+
     private static readonly char[] Separators = [' ', '\t', '\u00A0', ',', '(', ')', '{', '}', '='];
 
     private readonly Queue<(int Number, string[] Words)> _lines = new(Content(file));
@@ -18,7 +21,13 @@ internal sealed class SdpaReader(TextFile file)
     public static SdpaData Read(TextFile file, bool relaxIntegers)
     {
         // An extension of the format lists integer variables in what would otherwise be comments.
-        (int Number, string Text)[] integers = [.. file.Lines().SkipWhile(line => line.Text.Trim() != "*INTEGER").Skip(1).TakeWhile(line => line.Text.Trim() is ['*', >= '0' and <= '9', ..])];
+        (int Number, string Text)[] integers =
+        [
+            .. file.Lines()
+                .SkipWhile(line => line.Text.Trim() != "*INTEGER")
+                .Skip(1)
+                .TakeWhile(line => line.Text.Trim() is ['*', >= '0' and <= '9', ..]),
+        ];
         if (integers is [var first, ..])
             Integers.RefuseOrRelax(file, first.Number, [.. integers.Select(line => $"x{line.Text.Trim()[1..]}")], relaxIntegers);
         return new SdpaReader(file).Parse();
@@ -38,41 +47,62 @@ internal sealed class SdpaReader(TextFile file)
 
         SdpaData data = new(Take(variables, "the costs", Finite), sizes, []);
         while (_lines.Count > 0)
-        {
-            (_line, string[] words) = _lines.Dequeue();
-            if (words.Length < 5 || (words.Length > 5 && PlainNumber.Read(words[5]) is not null))
-                throw file.Error(_line, $"{TextFile.Quote(string.Join(' ', words))} is not a matrix, a block, a row, a column and a value.");
-
-            (int matrix, int block) = (Whole(words[0], "the matrix", 0, variables), Whole(words[1], "the block", 1, blocks) - 1);
-            (int i, int j) = (Whole(words[2], "the row", 1, Math.Abs(sizes[block])) - 1, Whole(words[3], "the column", 1, Math.Abs(sizes[block])) - 1);
-            if (sizes[block] < 0 && i != j)
-                throw file.Error(_line, $"block {block + 1} is diagonal, and this entry is off its diagonal.");
-            if (!data.Entries.TryAdd((matrix, block, Math.Min(i, j), Math.Max(i, j)), Finite(words[4])))
-                throw file.Error(_line, "this entry, or its mirror image, has been given before. The format takes one triangle.");
-        }
-
-        return data.Entries.Count > 0 ? data : throw file.Error(null, "the file has no entries of its matrices.");
+            ReadEntry(data);
+        if (data.Entries.Count == 0)
+            throw file.Error(null, "the file has no entries of its matrices.");
+        return data;
     }
 
-    /// <summary>So many numbers, from one line or several. What follows them on their last line is a comment, unless it is a number.</summary>
+    private void ReadEntry(SdpaData data)
+    {
+        (_line, string[] words) = _lines.Dequeue();
+        if (words.Length < EntryWords || HasNumberAt(words, EntryWords))
+            throw file.Error(_line, $"{TextFile.Quote(string.Join(' ', words))} is not a matrix, a block, a row, a column and a value.");
+
+        int matrix = Whole(words[0], "the matrix", 0, data.Costs.Length);
+        int block = Whole(words[1], "the block", 1, data.Sizes.Length) - 1;
+        int order = Math.Abs(data.Sizes[block]);
+        int row = Whole(words[2], "the row", 1, order) - 1;
+        int column = Whole(words[3], "the column", 1, order) - 1;
+        if (data.Sizes[block] < 0 && row != column)
+            throw file.Error(_line, $"block {block + 1} is diagonal, and this entry is off its diagonal.");
+        if (!data.Entries.TryAdd((matrix, block, Math.Min(row, column), Math.Max(row, column)), Finite(words[4])))
+            throw file.Error(_line, "this entry, or its mirror image, has been given before. The format takes one triangle.");
+    }
+
+    private static bool HasNumberAt(string[] words, int place) => place < words.Length && PlainNumber.Read(words[place]) is not null;
+
+    /// <summary>Reads so many numbers, from one line or several. Words after them on their last line are a comment.</summary>
     private T[] Take<T>(int count, string what, Func<string, T> parse)
     {
         List<T> taken = [];
         while (taken.Count < count)
         {
-            (_line, string[] words) = _lines.Count > 0 ? _lines.Dequeue() : throw file.Error(null, $"the file ends before {what} {(count > 1 ? "are" : "is")} complete.");
+            if (_lines.Count == 0)
+                throw file.Error(null, $"the file ends before {what} {(count > 1 ? "are" : "is")} complete.");
+            (_line, string[] words) = _lines.Dequeue();
             int wanted = count - taken.Count;
             taken.AddRange(words.Take(wanted).Select(parse));
-            if (words.Length > wanted && PlainNumber.Read(words[wanted]) is not null)
+            if (HasNumberAt(words, wanted))
                 throw file.Error(_line, $"{what} should end after {count}, but more numbers follow.");
         }
 
         return [.. taken];
     }
 
-    private int Whole(string word, string what, int least, int most) => PlainNumber.Read(word) is { } value && double.IsInteger(value) && value >= least && value <= most
-        ? (int)value
-        : throw file.Error(_line, Invariant($"{what} is {TextFile.Quote(word)}, but must be a whole number from {least} to {most}."));
+    private int Whole(string word, string what, int least, int most)
+    {
+        double value = PlainNumber.Read(word) ?? double.NaN;
+        bool isInRange = value >= least && value <= most;
+        if (!isInRange || !double.IsInteger(value))
+            throw file.Error(_line, Invariant($"{what} is {TextFile.Quote(word)}, but must be a whole number from {least} to {most}."));
+        return (int)value;
+    }
 
-    private double Finite(string word) => PlainNumber.Read(word) is { } value && double.IsFinite(value) ? value : throw file.Error(_line, $"{TextFile.Quote(word)} is not a finite number.");
+    private double Finite(string word)
+    {
+        if (PlainNumber.Read(word) is not { } value || !double.IsFinite(value))
+            throw file.Error(_line, $"{TextFile.Quote(word)} is not a finite number.");
+        return value;
+    }
 }

@@ -6,7 +6,8 @@ namespace Ipld.Models;
 
 /// <summary>
 /// SDPA's program: minimise <c>cᵀx</c> with <c>X = Σ xᵢFᵢ − F₀</c> positive semidefinite. Its rows are the entries of X's upper
-/// triangle, named <c>X[block,row,column]</c>, and their duals are those of a matrix Y. The engine solves for Y, and finds x as its prices.
+/// triangle, named <c>X[block,row,column]</c>, and their duals are those of a matrix Y. The engine solves for Y, and finds x
+/// as its prices.
 /// </summary>
 public sealed class SemidefiniteProgram : MathProgram
 {
@@ -21,14 +22,15 @@ public sealed class SemidefiniteProgram : MathProgram
     {
         double entries = data.Sizes.Sum(size => size < 0 ? -size : (double)size * size);
         MemoryGuard.Require(Invariant($"A program of {entries:N0} matrix entries"), entries, entries * MatricesKept * sizeof(double));
-        (_data, _starts) = (data, new int[data.Sizes.Length]);
-        Problem.AddRows(data.Costs.Length, _costs = Limits.EqualTo(data.Costs));
+        _data = data;
+        _starts = new int[data.Sizes.Length];
+        _costs = Limits.EqualTo(data.Costs);
+        Problem.AddRows(data.Costs.Length, _costs);
         var byBlock = data.Entries.ToLookup(entry => entry.Key.Block);
         foreach ((int block, int order) in data.Sizes.Index())
         {
             ConvexSet set = order > 1 ? new SemidefiniteCone(order) : Box.NonNegative();
-            (int Row, int Column, double Value)[] own = [.. byBlock[block].Select(entry =>
-                (entry.Key.Matrix - 1, Place(block, entry.Key.Row, entry.Key.Column), entry.Value * Stretch(entry.Key.Row, entry.Key.Column)))];
+            (int Row, int Column, double Value)[] own = [.. byBlock[block].Select(Packed)];
             double[] objective = new double[Place(block, Math.Abs(order) - 1, Math.Abs(order) - 1) + 1];
             foreach ((_, int column, double value) in own.Where(entry => entry.Row < 0))
                 objective[column] = -value;
@@ -46,10 +48,12 @@ public sealed class SemidefiniteProgram : MathProgram
     public override IReadOnlyList<string> VariableNames { get; }
 
     /// <inheritdoc/>
-    public override IReadOnlyList<string> RowNames => field ??= [.. Places().Select(place => Invariant($"X[{place.Block + 1},{place.Row + 1},{place.Column + 1}]"))];
+    public override IReadOnlyList<string> RowNames =>
+        field ??= [.. Places().Select(place => Invariant($"X[{place.Block + 1},{place.Row + 1},{place.Column + 1}]"))];
 
     /// <inheritdoc/>
-    public override ProgramSolution Solve(SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default)
+    public override ProgramSolution Solve(
+        SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default)
     {
         Stopwatch clock = Stopwatch.StartNew();
         using Solver solver = new(Problem, options);
@@ -57,7 +61,8 @@ public sealed class SemidefiniteProgram : MathProgram
         if (solution.Status is not SolveStatus.Infeasible)
             return Read(solution);
 
-        // With no Y there is a ray for x, but perhaps no x to start it from. With no costs, Y = 0 is feasible, and any x is optimal.
+        // No Y is feasible, so x has an improving ray. The program is then unbounded only if some x is feasible. A second solve
+        // with zero costs finds out: there Y = 0 is feasible, and every feasible x is optimal.
         double[] ray = solution.Certificate.ToArray();
         try
         {
@@ -78,7 +83,15 @@ public sealed class SemidefiniteProgram : MathProgram
         };
     }
 
+    /// <summary>The engine packs one triangle, with √2 on entries off the diagonal so that inner products are kept.</summary>
     private static double Stretch(int row, int column) => row == column ? 1 : Math.Sqrt(2);
+
+    /// <summary>An entry of Fᵢ as one of the coupling, in row i − 1. Those of F₀ get row −1, and belong to the objective.</summary>
+    private (int Row, int Column, double Value) Packed(KeyValuePair<(int Matrix, int Block, int Row, int Column), double> entry)
+    {
+        (int matrix, int block, int row, int column) = entry.Key;
+        return (matrix - 1, Place(block, row, column), entry.Value * Stretch(row, column));
+    }
 
     private ProgramSolution Read(Solution solution)
     {
@@ -87,7 +100,8 @@ public sealed class SemidefiniteProgram : MathProgram
         if (!solution.HasPoint)
             return new(solution.Status, solution);
 
-        (double[] x, double[] slack) = (solution.Prices.ToArray(), new double[solution.X.Length]);
+        double[] x = solution.Prices.ToArray();
+        double[] slack = new double[solution.X.Length];
         foreach (((int matrix, int block, int row, int column), double value) in _data.Entries)
             slack[_starts[block] + Place(block, row, column)] += value * (matrix == 0 ? -1 : x[matrix - 1]);
         return new(solution.Status, solution)
