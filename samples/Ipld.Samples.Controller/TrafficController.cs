@@ -5,10 +5,14 @@ using Microsoft.Extensions.Logging;
 namespace Ipld.Samples.Controller;
 
 /// <summary>Splits each pair of routers' traffic between the two ways round the ring, fairly, at every tick.</summary>
-internal sealed partial class TrafficController(Ring ring, IConfiguration settings, IHostApplicationLifetime lifetime, ILogger<TrafficController> logger)
-    : BackgroundService
+internal sealed partial class TrafficController(
+    Ring ring, IConfiguration settings, IHostApplicationLifetime lifetime, ILogger<TrafficController> logger) : BackgroundService
 {
-    private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100), Deadline = TimeSpan.FromMilliseconds(50);
+    // A point that missed the deadline is still worth applying if it overloads no link by more than this.
+    private const double TolerableViolation = 1e-3;
+
+    private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan Deadline = TimeSpan.FromMilliseconds(50);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -27,9 +31,9 @@ internal sealed partial class TrafficController(Ring ring, IConfiguration settin
             links.UpdateLimits(double.NegativeInfinity, capacities);
             Solution solution = solver.Resolve(Deadline, stoppingToken);
 
-            // A point that missed the deadline is still worth applying if it overloads no link by much.
-            if (solution.Violation <= 1e-3)
-                Applied(tick, solution.Status, solution.Iterations, solution.Times.Total.TotalMilliseconds, -solution.Objective, ring.FailedLink);
+            double milliseconds = solution.Times.Total.TotalMilliseconds;
+            if (solution.Violation <= TolerableViolation)
+                Applied(tick, solution.Status, solution.Iterations, milliseconds, -solution.Objective, ring.FailedLink);
             else
                 KeptOldRates(tick, solution.Status, solution.Violation);
         }
@@ -46,15 +50,19 @@ internal sealed partial class TrafficController(Ring ring, IConfiguration settin
         {
             for (int to = from + 1; to < ring.Routers; to++)
             {
-                IEnumerable<(int, int, double)> ways = [.. ring.Route(from, to).Select(link => (link, 0, 1.0)), .. ring.Route(to, from).Select(link => (link, 1, 1.0))];
-                problem.AddBlock(2, utility, Box.NonNegative(), Coupling.FromMatrix(Matrix.FromEntries(ring.Routers, 2, ways)));
+                IEnumerable<(int, int, double)> clockwise = ring.Route(from, to).Select(link => (link, 0, 1.0));
+                IEnumerable<(int, int, double)> anticlockwise = ring.Route(to, from).Select(link => (link, 1, 1.0));
+                Matrix ways = Matrix.FromEntries(ring.Routers, 2, [.. clockwise, .. anticlockwise]);
+                problem.AddBlock(2, utility, Box.NonNegative(), Coupling.FromMatrix(ways));
             }
         }
 
         return problem;
     }
 
-    [LoggerMessage(LogLevel.Information, "Tick {Tick}: {Status} in {Iterations} iterations and {Milliseconds:F1} ms, utility {Utility:F3}, failed link {FailedLink}")]
+    [LoggerMessage(
+        LogLevel.Information,
+        "Tick {Tick}: {Status} in {Iterations} iterations and {Milliseconds:F1} ms, utility {Utility:F3}, failed link {FailedLink}")]
     private partial void Applied(int tick, SolveStatus status, int iterations, double milliseconds, double utility, int? failedLink);
 
     [LoggerMessage(LogLevel.Warning, "Tick {Tick}: {Status} with violation {Violation}, so the old rates stand")]

@@ -11,7 +11,7 @@ internal sealed class Terminal(TextWriter output, TextWriter log, CancellationTo
 
     public CancellationToken Cancellation => cancellation;
 
-    /// <summary>Only the first of them prints and writes files.</summary>
+    /// <summary>The processes of this run. Only rank 0 prints and writes files.</summary>
     public Ranks Ranks { get; set; } = Ranks.Alone;
 
     /// <summary>The cores that are this process's to use.</summary>

@@ -3,45 +3,58 @@ using System.Text.Json.Nodes;
 using Ipld.Cli.Output;
 using Ipld.Cli.Reports;
 using Ipld.Models;
+using OxyPlot;
 
 namespace Ipld.Cli.Commands;
 
 /// <summary><c>ipld dsl</c>: spectrum management on a binder.</summary>
 internal sealed class DslCommand : SolvingCommand
 {
+    private const int DefaultUsers = 7, DefaultTones = 224, DefaultSymbolRate = 4000;
+
     private readonly Argument<string?> _file = Flags.File("FILE", "JSON with a, c, g, H, b and L. [default: a generated binder]");
-    private readonly Option<int?> _users = Flags.Count("--users", "N", "The users of a generated binder. [default: 7]");
-    private readonly Option<int?> _tones = Flags.Count("--tones", "N", "The tones of a generated binder. [default: 224]");
+    private readonly Option<int?> _users = Flags.Count("--users", "N", $"The users of a generated binder. [default: {DefaultUsers}]");
+    private readonly Option<int?> _tones = Flags.Count("--tones", "N", $"The tones of a generated binder. [default: {DefaultTones}]");
     private readonly Option<ulong?> _seed = Flags.Seed("The seed of a generated binder.");
-    private readonly Option<int?> _rounds = Flags.Count("--rounds", "N", "Re-linearise the interference and solve again, up to N solves in all. [default: 1]");
+    private readonly Option<int?> _rounds = Flags.Count(
+        "--rounds", "N", "Re-linearise the interference and solve again, up to N solves in all. [default: 1]");
     private readonly Option<double?> _symbolRate = Flags.Number<double>(
-        "--symbol-rate", "HZ", "Symbols a second, for the bit rates. [default: 4000]", "a positive number", value => value > 0);
+        "--symbol-rate", "HZ", $"Symbols a second, for the bit rates. [default: {DefaultSymbolRate}]",
+        "a positive number", value => value > 0);
 
     public DslCommand(Terminal terminal)
-        : base("dsl", "Shares out the power of a DSL binder's users over its tones.", terminal) => Takes([_file], _users, _tones, _seed, _rounds, _symbolRate, Mpi);
+        : base("dsl", "Shares out the power of a DSL binder's users over its tones.", terminal) =>
+        Takes([_file], _users, _tones, _seed, _rounds, _symbolRate, Mpi);
 
     protected override string[] Tables => ["spectra.csv", "users.csv"];
 
     protected override Job Build(ParseResult arguments, ReadOptions reading, SolverOptions solving)
     {
-        (string? path, int? users, int? tones, ulong? seed) = (arguments.GetValue(_file), arguments.GetValue(_users), arguments.GetValue(_tones), arguments.GetValue(_seed));
-        if (path is not null && (users, tones, seed) is not (null, null, null))
+        string? path = arguments.GetValue(_file);
+        int? users = arguments.GetValue(_users);
+        int? tones = arguments.GetValue(_tones);
+        ulong? seed = arguments.GetValue(_seed);
+        bool describesBinder = users is not null || tones is not null || seed is not null;
+        if (path is not null && describesBinder)
             throw new ArgumentException("--users, --tones and --seed describe a generated binder, and cannot go with a file.");
 
-        DslData data = path is null ? DslData.Generate(users ?? 7, tones ?? 224, seed ?? 1) : DslData.Read(path, reading);
-        return new DslJob(new(data, Ranks), arguments.GetValue(_rounds) ?? 1, arguments.GetValue(_symbolRate) ?? 4000);
+        DslData data = path is null
+            ? DslData.Generate(users ?? DefaultUsers, tones ?? DefaultTones, seed ?? 1)
+            : DslData.Read(path, reading);
+        return new DslJob(new(data, Ranks), arguments.GetValue(_rounds) ?? 1, arguments.GetValue(_symbolRate) ?? DefaultSymbolRate);
     }
 
     private sealed class DslJob(DslModel model, int maxRounds, double symbolRate) : Job
     {
-        // Those of all tones, on rank 0.
+        // The powers on all tones. Only rank 0 has them.
         private double[] _powers = [];
 
         public override Problem Problem => model.Problem;
 
         public override Outcome Solve(SolveRequest request)
         {
-            (List<SolveTimes> rounds, int iterations) = ([], 0);
+            List<SolveTimes> rounds = [];
+            int iterations = 0;
             void Count(Solution round)
             {
                 rounds.Add(round.Times);
@@ -52,8 +65,10 @@ internal sealed class DslCommand : SolvingCommand
             }
 
             using Solver solver = new(Problem, request.Logged(sense: 1));
-            Solution solution = model.Iterate(solver, maxRounds, onRound: Count, timeLimit: request.TimeLimit, cancellationToken: request.Cancellation);
+            Solution solution = model.Iterate(
+                solver, maxRounds, onRound: Count, timeLimit: request.TimeLimit, cancellationToken: request.Cancellation);
             double[] rates = _powers is [] ? [] : model.BitRates(_powers, symbolRate);
+            string megabits = string.Join(' ', rates.Select(rate => $"{rate / 1e6:F3}"));
             return Outcome.Of(Problem, solution, sense: 1) with
             {
                 Iterations = iterations,
@@ -61,28 +76,37 @@ internal sealed class DslCommand : SolvingCommand
                 Details =
                 [
                     new("rounds", rounds.Count, "rounds", $"{rounds.Count}"),
-                    new("bitRates", new JsonArray([.. rates.Select(Outcome.Number)]), "Mbit/s", string.Join(' ', rates.Select(rate => $"{rate / 1e6:F3}"))),
+                    new("bitRates", new JsonArray([.. rates.Select(Outcome.Number)]), "Mbit/s", megabits),
                 ],
             };
         }
 
         public override void Illustrate(Page page, Outcome outcome)
         {
-            (Solution solution, int users) = (outcome.Solution!, model.Data.Users);
-            IEnumerable<(string, IEnumerable<(double, double)>)> ByUser(Func<int, int, double> value) => Enumerable.Range(0, users)
-                .Select(user => ($"user {user}", Enumerable.Range(0, model.Data.Tones).Select(tone => ((double)tone, value(tone, user)))));
-            page.AddChart("Spectra", "Each user's power on each tone.", Charts.Lines("tone", "power", false, ByUser((tone, user) => _powers[(tone * users) + user])), wide: true);
-            page.AddChart("Bit loading", "The bits that a symbol carries.", Charts.Lines("tone", "bits", false, ByUser((tone, user) => model.Bits(_powers, tone, user))), wide: true);
+            PlotModel spectra = ChartByUser("power", (tone, user) => _powers[(tone * model.Data.Users) + user]);
+            page.AddChart("Spectra", "Each user's power on each tone.", spectra, wide: true);
+            PlotModel loading = ChartByUser("bits", (tone, user) => model.Bits(_powers, tone, user));
+            page.AddChart("Bit loading", "The bits that a symbol carries.", loading, wide: true);
+
+            Solution solution = outcome.Solution!;
+            string[] Cells(double rate, int user)
+            {
+                double[] numbers = [rate, solution.Loads[user], model.Data.Budgets[user], solution.Prices[user]];
+                return [$"{user}", .. numbers.Select(Charts.Short)];
+            }
+
             page.AddTable(
-                "Users", "A price is what one more unit of budget would take off the objective.", ["User", "Bit rate (bit/s)", "Power", "Budget", "Price"],
-                model.BitRates(_powers, symbolRate).Select((rate, user) => (string[])
-                    [$"{user}", Charts.Short(rate), Charts.Short(solution.Loads[user]), Charts.Short(model.Data.Budgets[user]), Charts.Short(solution.Prices[user])]),
+                "Users",
+                "A price is what one more unit of budget would take off the objective.",
+                ["User", "Bit rate (bit/s)", "Power", "Budget", "Price"],
+                model.BitRates(_powers, symbolRate).Select(Cells),
                 wide: true);
         }
 
         public override void WriteTable(string name, CsvWriter table, Outcome outcome)
         {
-            (Solution solution, int users) = (outcome.Solution!, model.Data.Users);
+            Solution solution = outcome.Solution!;
+            int users = model.Data.Users;
             if (name == "spectra.csv")
             {
                 table.Row(["tone", "user", "power", "bits"]);
@@ -94,6 +118,15 @@ internal sealed class DslCommand : SolvingCommand
             table.Row(["user", "power", "budget", "price", "bitRate"]);
             foreach ((int user, double rate) in model.BitRates(_powers, symbolRate).Index())
                 table.Row([$"{user}"], solution.Loads[user], model.Data.Budgets[user], solution.Prices[user], rate);
+        }
+
+        /// <summary>A line for each user, of a quantity that is given by tone and user.</summary>
+        private PlotModel ChartByUser(string quantity, Func<int, int, double> value)
+        {
+            IEnumerable<(double, double)> Points(int user) =>
+                Enumerable.Range(0, model.Data.Tones).Select(tone => ((double)tone, value(tone, user)));
+            IEnumerable<int> users = Enumerable.Range(0, model.Data.Users);
+            return Charts.Lines("tone", quantity, logarithmic: false, users.Select(user => ($"user {user}", Points(user))));
         }
     }
 }

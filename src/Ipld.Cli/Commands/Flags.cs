@@ -6,15 +6,24 @@ namespace Ipld.Cli.Commands;
 /// <summary>Makes options whose bad values are refused with the flag's name and what it takes.</summary>
 internal static class Flags
 {
+    public static Option<bool> Switch(string name, string description) => new(name) { Description = description };
+
+    public static Option<string?> Text(string name, string placeholder, string description) =>
+        new(name) { Description = description, HelpName = placeholder };
+
     public static Option<T?> Number<T>(string name, string placeholder, string description, string demand, Func<T, bool> isValid)
         where T : struct, INumber<T> =>
         Parsed<T>(name, placeholder, description, demand, text =>
-            T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && T.IsFinite(value) && isValid(value) ? value : null);
+        {
+            bool isNumber = T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && T.IsFinite(value);
+            return isNumber && isValid(value) ? value : null;
+        });
 
     public static Option<int?> Count(string name, string placeholder, string description, int least = 1) =>
         Number<int>(name, placeholder, description, $"a whole number from {least} up", value => value >= least);
 
-    public static Option<ulong?> Seed(string description) => Number<ulong>("--seed", "K", $"{description} [default: 1]", "a whole number from 0 up", _ => true);
+    public static Option<ulong?> Seed(string description) =>
+        Number<ulong>("--seed", "K", $"{description} [default: 1]", "a whole number from 0 up", _ => true);
 
     /// <summary>An option that takes an enumeration's members by their names on the command line.</summary>
     public static Option<T?> Choice<T>(string name, string description)
@@ -47,7 +56,8 @@ internal static class Flags
     /// <summary>A file argument. A word that looks like a flag is a mistyped flag, not a file.</summary>
     public static Argument<string?> File(string name, string description, bool required = false)
     {
-        Argument<string?> argument = new(name) { Description = description, Arity = required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne };
+        ArgumentArity arity = required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne;
+        Argument<string?> argument = new(name) { Description = description, Arity = arity };
         argument.Validators.Add(result =>
         {
             if (result.Tokens is [{ Value: ['-', '-', ..] flag }])

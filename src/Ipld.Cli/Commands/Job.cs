@@ -11,7 +11,7 @@ internal abstract class Job
     /// <summary>Solves it, and restates the result in the model's own sense and units.</summary>
     public abstract Outcome Solve(SolveRequest request);
 
-    /// <summary>Brings to rank 0 whatever its tables and report need of the other ranks, and it does not have yet.</summary>
+    /// <summary>Brings to rank 0 what the tables and the report still need from the other ranks.</summary>
     public virtual void Collect(Outcome outcome)
     {
     }

@@ -10,24 +10,34 @@ internal sealed class NumCommand : SolvingCommand
 {
     private const int GeneratedNodes = 300;
 
-    private readonly Argument<string?> _graph = Flags.File("GRAPH", "An edge list or Matrix Market file. [default: a generated scale-free graph]");
-    private readonly Option<int?> _nodes = Flags.Count("--nodes", "N", $"Keep the first N nodes of a breadth-first search. [default: all, or {GeneratedNodes} generated]", least: 2);
+    // The rehearsal has few sources, so that it is over at once.
+    private const int RehearsalNodes = 600, RehearsalSources = 4;
+
+    private readonly Argument<string?> _graph = Flags.File(
+        "GRAPH", "An edge list or Matrix Market file. [default: a generated scale-free graph]");
+    private readonly Option<int?> _nodes = Flags.Count(
+        "--nodes", "N", $"Keep the first N nodes of a breadth-first search. [default: all, or {GeneratedNodes} generated]", least: 2);
     private readonly Option<int?> _sources = Flags.Count("--sources", "S", "Only the first S nodes send. [default: all]");
     private readonly Option<ulong?> _seed = Flags.Seed("The seed of the random data.");
 
     public NumCommand(Terminal terminal)
-        : base("num", "Maximises network utility on a graph, with the paper's random data.", terminal) => Takes([_graph], _nodes, _sources, _seed, Mpi);
+        : base("num", "Maximises network utility on a graph, with the paper's random data.", terminal) =>
+        Takes([_graph], _nodes, _sources, _seed, Mpi);
 
     protected override string[] Tables => NetworkView.Tables;
 
-    protected override Problem Rehearsal => new NumModel(Graph.ScaleFree(600), NumData.Random(600), sources: 4, threads: 1).Problem;
+    protected override Problem Rehearsal =>
+        new NumModel(Graph.ScaleFree(RehearsalNodes), NumData.Random(RehearsalNodes), RehearsalSources, threads: 1).Problem;
 
     protected override Job Build(ParseResult arguments, ReadOptions reading, SolverOptions solving)
     {
-        (int? nodes, ulong seed) = (arguments.GetValue(_nodes), arguments.GetValue(_seed) ?? 1);
+        int? nodes = arguments.GetValue(_nodes);
+        ulong seed = arguments.GetValue(_seed) ?? 1;
         Graph graph = arguments.GetValue(_graph) is { } path ? Graph.Read(path, reading) : Graph.ScaleFree(nodes ?? GeneratedNodes, seed);
-        graph = nodes is null || nodes == graph.Nodes.Count ? graph : graph.Subgraph(nodes.Value);
-        return new NumJob(new(graph, NumData.Random(graph.Nodes.Count, seed), arguments.GetValue(_sources), solving.Threads, Ranks));
+        if (nodes is { } kept && kept != graph.Nodes.Count)
+            graph = graph.Subgraph(kept);
+        NumData data = NumData.Random(graph.Nodes.Count, seed);
+        return new NumJob(new(graph, data, arguments.GetValue(_sources), solving.Threads, Ranks));
     }
 
     private sealed class NumJob(NumModel model) : Job
@@ -49,18 +59,26 @@ internal sealed class NumCommand : SolvingCommand
         private IEnumerable<FlowRow> Flows(Solution solution)
         {
             IReadOnlyList<string> labels = model.Graph.Nodes;
-            for ((int source, long id) = (0, 0); source < model.Sources; source++)
+            long id = 0;
+            for (int source = 0; source < model.Sources; source++)
             {
                 double[] rates = model.Rates(_collected is null ? solution.X : _collected, source);
                 for (int node = 0; node < rates.Length; node++)
                 {
-                    if (node != source)
-                        yield return new(Invariant($"{id++}"), labels[source], labels[node], rates[node]);
+                    if (node == source)
+                        continue;
+                    yield return new(Invariant($"{id}"), labels[source], labels[node], rates[node]);
+                    id++;
                 }
             }
         }
 
-        private IEnumerable<LinkRow> Links(Solution solution) => model.Graph.Links.Select((link, e) => new LinkRow(
-            Invariant($"{e}"), model.Graph.Nodes[link.From], model.Graph.Nodes[link.To], solution.Loads[e], model.MinLoads[e], model.Capacities[e], solution.Prices[e]));
+        private IEnumerable<LinkRow> Links(Solution solution)
+        {
+            IReadOnlyList<string> labels = model.Graph.Nodes;
+            return model.Graph.Links.Select((link, e) => new LinkRow(
+                Invariant($"{e}"), labels[link.From], labels[link.To],
+                solution.Loads[e], model.MinLoads[e], model.Capacities[e], solution.Prices[e]));
+        }
     }
 }

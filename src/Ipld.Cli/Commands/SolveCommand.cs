@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 using Ipld.Cli.Output;
 using Ipld.Cli.Reports;
 using Ipld.Models;
@@ -8,24 +9,30 @@ namespace Ipld.Cli.Commands;
 /// <summary><c>ipld solve</c>: a linear, quadratic or semidefinite program from a file.</summary>
 internal sealed class SolveCommand : SolvingCommand
 {
-    private const int MostListed = 15;
+    // The lines of a table in the report, and the parts of a certificate in the printed result.
+    private const int MostListed = 15, MostNamed = 5;
 
     private readonly Argument<string?> _file = Flags.File("FILE", "An MPS, QPS or SDPA sparse file.", required: true);
-    private readonly Option<bool> _relax = new("--relax") { Description = "Read integer variables as continuous ones." };
+    private readonly Option<bool> _relax = Flags.Switch("--relax", "Read integer variables as continuous ones.");
 
     public SolveCommand(Terminal terminal)
         : base("solve", "Solves a linear, quadratic or semidefinite program.", terminal) => Takes([_file], _relax);
 
+    protected override string[] Tables => ["variables.csv", "rows.csv"];
+
     protected override Job Build(ParseResult arguments, ReadOptions reading, SolverOptions solving) =>
         new ProgramJob(MathProgram.Read(arguments.GetValue(_file)!, arguments.GetValue(_relax), reading));
-
-    protected override string[] Tables => ["variables.csv", "rows.csv"];
 
     private sealed class ProgramJob(MathProgram program) : Job
     {
         private ProgramSolution? _solution;
 
         public override Problem Problem => program.Problem;
+
+        private IEnumerable<(string Name, double Value, double Dual)> Variables =>
+            program.VariableNames.Zip(_solution!.Values, _solution.ReducedCosts);
+
+        private IEnumerable<(string Name, double Value, double Dual)> Rows => program.RowNames.Zip(_solution!.Activities, _solution.Duals);
 
         public override Outcome Solve(SolveRequest request)
         {
@@ -37,7 +44,7 @@ internal sealed class SolveCommand : SolvingCommand
                 Bound = _solution.Bound,
                 Variables = program.VariableNames.Count,
                 Rows = program.RowNames.Count,
-                Details = _solution.Certificate.Count > 0 ? [Describe(_solution.Certificate, _solution.Status is SolveStatus.Infeasible ? program.RowNames : program.VariableNames)] : [],
+                Details = _solution.Certificate.Count > 0 ? [DescribeCertificate(_solution)] : [],
             };
         }
 
@@ -51,24 +58,28 @@ internal sealed class SolveCommand : SolvingCommand
 
         public override void Illustrate(Page page, Outcome outcome)
         {
-            static string[] Cells((string Name, double Value, double Dual) line) => [line.Name, Charts.Short(line.Value), Charts.Short(line.Dual)];
-            page.AddTable("Largest variables", "A dual is a reduced cost.", ["Name", "Value", "Dual"], Variables.OrderByDescending(line => Math.Abs(line.Value)).Take(MostListed).Select(Cells));
+            string[] headings = ["Name", "Value", "Dual"];
+            var largest = Variables.OrderByDescending(line => Math.Abs(line.Value)).Take(MostListed);
+            page.AddTable("Largest variables", "A dual is a reduced cost.", headings, largest.Select(Cells));
+            var dearest = Rows.OrderByDescending(line => Math.Abs(line.Dual)).Take(MostListed);
             page.AddTable(
-                "Most valuable rows", "A dual is what one more unit of the limit adds to the objective.", ["Name", "Value", "Dual"],
-                Rows.OrderByDescending(line => Math.Abs(line.Dual)).Take(MostListed).Select(Cells));
+                "Most valuable rows", "A dual is what one more unit of the limit adds to the objective.", headings, dearest.Select(Cells));
         }
 
-        private IEnumerable<(string Name, double Value, double Dual)> Variables => program.VariableNames.Zip(_solution!.Values, _solution.ReducedCosts);
+        private static string[] Cells((string Name, double Value, double Dual) line) =>
+            [line.Name, Charts.Short(line.Value), Charts.Short(line.Dual)];
 
-        private IEnumerable<(string Name, double Value, double Dual)> Rows => program.RowNames.Zip(_solution!.Activities, _solution.Duals);
-
-        private static Fact Describe(IReadOnlyList<double> certificate, IReadOnlyList<string> names)
+        private Fact DescribeCertificate(ProgramSolution solution)
         {
-            (string Name, double Weight)[] parts = [.. names.Zip(certificate).Where(part => part.Second != 0)];
-            string largest = string.Join(", ", parts.OrderByDescending(part => Math.Abs(part.Weight)).Take(5).Select(part => $"{part.Name} {part.Weight:G4}"));
-            return new(
-                "certificate", new System.Text.Json.Nodes.JsonObject(parts.Select(part => KeyValuePair.Create(part.Name, Outcome.Number(part.Weight)))),
-                "certificate", parts.Length > 5 ? $"{largest} and {parts.Length - 5} more" : largest);
+            IReadOnlyList<string> names = solution.Status is SolveStatus.Infeasible ? program.RowNames : program.VariableNames;
+            (string Name, double Weight)[] parts = [.. names.Zip(solution.Certificate).Where(part => part.Second != 0)];
+            JsonObject all = new(parts.Select(part => KeyValuePair.Create(part.Name, Outcome.Number(part.Weight))));
+
+            var largest = parts.OrderByDescending(part => Math.Abs(part.Weight)).Take(MostNamed);
+            string text = string.Join(", ", largest.Select(part => $"{part.Name} {part.Weight:G4}"));
+            if (parts.Length > MostNamed)
+                text += $" and {parts.Length - MostNamed} more";
+            return new("certificate", all, "certificate", text);
         }
     }
 }

@@ -5,14 +5,20 @@ namespace Ipld.Cli.Commands;
 /// <summary>The flags that become <see cref="SolverOptions"/>.</summary>
 internal sealed class SolverFlags
 {
-    private readonly Option<double?> _tolerance = Fraction("--tolerance", "EPSILON", "The largest gap and violation of an optimal point. [default: 1e-7]");
-    private readonly Option<int?> _maxIterations = Flags.Count("--max-iterations", "N", "Stop after this many iterations, with the best point.", least: 0);
+    private readonly Option<double?> _tolerance = Fraction(
+        "--tolerance", "EPSILON", "The largest gap and violation of an optimal point. [default: 1e-7]");
+    private readonly Option<int?> _maxIterations = Flags.Count(
+        "--max-iterations", "N", "Stop after this many iterations, with the best point.", least: 0);
     private readonly Option<int?> _threads = Flags.Count("--threads", "N", "The most threads to use. [default: one a core]");
-    private readonly Option<Method?> _method = Flags.Choice<Method>("--method", "short-step is the paper's proven method, for small problems. [default: adaptive]");
-    private readonly Option<MasterMethod?> _master = Flags.Choice<MasterMethod>("--master", "How the master step is solved. [default: auto]");
-    private readonly Option<Backend?> _backend = Flags.Choice<Backend>("--backend", "The linear algebra. One that is named and missing is an error. [default: auto]");
+    private readonly Option<Method?> _method = Flags.Choice<Method>(
+        "--method", "short-step is the paper's proven method, for small problems. [default: adaptive]");
+    private readonly Option<MasterMethod?> _master = Flags.Choice<MasterMethod>(
+        "--master", "How the master step is solved. [default: auto]");
+    private readonly Option<Backend?> _backend = Flags.Choice<Backend>(
+        "--backend", "The linear algebra. One that is named and missing is an error. [default: auto]");
     private readonly Option<double?> _t0 = AtMost(1, "--t0", "short-step: the first barrier parameter. [default: 0.25]");
-    private readonly Option<double?> _beta = AtMost(0.1, "--beta", "short-step: the radius of the central path's neighbourhood. [default: 0.1]");
+    private readonly Option<double?> _beta = AtMost(
+        0.1, "--beta", "short-step: the radius of the central path's neighbourhood. [default: 0.1]");
     private readonly Option<double?> _delta = AtMost(0.1, "--delta", "short-step: the slaves' accuracy. [default: beta/100]");
     private readonly Option<double?> _epsilon = AtMost(0.1, "--epsilon", "short-step: the master's accuracy. [default: beta/100]");
     private readonly Option<double?> _sigma = Fraction("--sigma", "X", "short-step: the factor that cuts t. [default: the proven one]");

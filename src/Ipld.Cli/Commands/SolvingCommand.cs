@@ -12,15 +12,19 @@ internal abstract class SolvingCommand : Command
 {
     public const string MpiFlag = "--mpi";
 
+    // A time limit this long, about 30 years, is taken as none. A much longer one would overflow a TimeSpan.
+    private const double EndlessSeconds = 1e9;
+
     private readonly Terminal _terminal;
     private readonly SolverFlags _solverFlags = new();
     private readonly Option<double?> _timeLimit = Flags.Number<double>(
         "--time-limit", "SECONDS", "Stop solving after this long, with the best point.", "a number of seconds", value => value >= 0);
-    private readonly Option<bool> _json = new("--json") { Description = "Print the result as one JSON object." };
-    private readonly Option<bool> _quiet = new("--quiet") { Description = "Print no iteration log." };
-    private readonly Option<string?> _out = new("--out") { Description = "Write the solution's tables into this folder.", HelpName = "DIR" };
-    private readonly Option<string?> _report = new("--report") { Description = "Write a self-contained HTML report.", HelpName = "FILE.html" };
-    private readonly Option<string?> _encoding = new("--encoding") { Description = "The code page of input that is not Unicode. [default: windows-1252]", HelpName = "NAME" };
+    private readonly Option<bool> _json = Flags.Switch("--json", "Print the result as one JSON object.");
+    private readonly Option<bool> _quiet = Flags.Switch("--quiet", "Print no iteration log.");
+    private readonly Option<string?> _out = Flags.Text("--out", "DIR", "Write the solution's tables into this folder.");
+    private readonly Option<string?> _report = Flags.Text("--report", "FILE.html", "Write a self-contained HTML report.");
+    private readonly Option<string?> _encoding = Flags.Text(
+        "--encoding", "NAME", "The code page of input that is not Unicode. [default: windows-1252]");
     private Option[] _ownFlags = [];
 
     protected SolvingCommand(string name, string description, Terminal terminal)
@@ -31,7 +35,11 @@ internal abstract class SolvingCommand : Command
     }
 
     /// <summary>For the subcommands that take it. <see cref="Application"/> acts on it, before parsing.</summary>
-    protected Option<bool> Mpi { get; } = new(MpiFlag) { Description = "Share the blocks among the processes that mpiexec started.", Arity = ArgumentArity.Zero };
+    protected Option<bool> Mpi { get; } = new(MpiFlag)
+    {
+        Description = "Share the blocks among the processes that mpiexec started.",
+        Arity = ArgumentArity.Zero,
+    };
 
     protected Ranks Ranks => _terminal.Ranks;
 
@@ -77,44 +85,67 @@ internal abstract class SolvingCommand : Command
     private int Run(ParseResult arguments)
     {
         SolverOptions options = _solverFlags.Read(arguments, _terminal.Cores);
-        string[] tables = arguments.GetValue(_out) is { } folder ? Array.ConvertAll(Tables, table => Path.Combine(folder, table)) : [];
         string[] inputs = [.. Arguments.OfType<Argument<string?>>().Select(arguments.GetValue).OfType<string>()];
+        string[] tables = arguments.GetValue(_out) is { } folder ? Array.ConvertAll(Tables, table => Path.Combine(folder, table)) : [];
         string[] report = arguments.GetValue(_report) is { } file ? [file] : [];
-        double files = tables.Length + report.Length;
         if (Ranks.Rank == 0)
             OutputFiles.Check([.. tables, .. report], inputs);
-        Ranks.Sum(new(ref files));
+        bool writesFiles = SumOverRanks(tables.Length + report.Length) > 0;
 
         Stopwatch clock = Stopwatch.StartNew();
         SameInput.Require(Ranks, inputs, _ownFlags.Select(arguments.GetResult));
         Rehearse(options);
-        Job job = Build(arguments, new() { Warn = _terminal.Warn, Encoding = FindEncoding(arguments.GetValue(_encoding)) }, options);
-        double variables = job.Problem.Variables;
-        Ranks.Sum(new(ref variables));
-        (TimeSpan buildTime, long sentBefore) = (clock.Elapsed, Ranks.BytesSent);
+        ReadOptions reading = new() { Warn = _terminal.Warn, Encoding = FindEncoding(arguments.GetValue(_encoding)) };
+        Job job = Build(arguments, reading, options);
+        long variables = SumOverRanks(job.Problem.Variables);
+        TimeSpan buildTime = clock.Elapsed;
+        long sentBefore = Ranks.BytesSent;
 
         IterationLog log = new(arguments.GetValue(_quiet) ? TextWriter.Null : _terminal.Log, _terminal.Log);
-        log.Begin((long)variables, job.Problem.Rows, options.Method);
-        TimeSpan? timeLimit = arguments.GetValue(_timeLimit) is < 1e9 and double seconds ? TimeSpan.FromSeconds(seconds) : null;
-        clock.Restart();
-        _terminal.IsSolving = true;
-        Outcome outcome = job.Solve(new(options, timeLimit, log, _terminal.Cancellation)) with { BuildTime = buildTime, SolveTime = clock.Elapsed };
-        _terminal.IsSolving = false;
+        log.Begin(variables, job.Problem.Rows, options.Method);
+        SolveRequest request = new(options, TimeLimit(arguments), log, _terminal.Cancellation);
+        Outcome outcome = Solve(job, request) with { BuildTime = buildTime };
         if (arguments.GetValue(Mpi))
-            outcome = outcome.OnRanks(Ranks.Count, (long)variables, Ranks.BytesSent - sentBefore);
-        if (Ranks.Count > 1 && outcome.HasPoint && files > 0)
+            outcome = outcome.OnRanks(Ranks.Count, variables, Ranks.BytesSent - sentBefore);
+        if (Ranks.Count > 1 && outcome.HasPoint && writesFiles)
             job.Collect(outcome);
 
         _terminal.Output.WriteLine(arguments.GetValue(_json) ? outcome.ToJson() : outcome.ToText());
         if (!outcome.HasPoint && tables is not [])
+        {
             _terminal.Warn("there is no point to write, so --out wrote nothing.");
-        OutputFiles.Write(Ranks.Rank > 0 ? [] : [.. outcome.HasPoint ? tables : [], .. report], (path, writer) =>
+            tables = [];
+        }
+
+        void WriteFile(string path, TextWriter writer)
         {
             if (report.Contains(path))
                 Report.Write(writer, string.Join(' ', ["ipld", Name, .. inputs.Select(Path.GetFileName)]), job, outcome, log.History);
             else
                 job.WriteTable(Path.GetFileName(path), new(writer), outcome);
-        });
+        }
+
+        if (Ranks.Rank == 0)
+            OutputFiles.Write([.. tables, .. report], WriteFile);
         return outcome.Status is SolveStatus.Optimal ? Application.Optimal : Application.EndedOtherwise;
+    }
+
+    private Outcome Solve(Job job, SolveRequest request)
+    {
+        Stopwatch clock = Stopwatch.StartNew();
+        _terminal.IsSolving = true;
+        Outcome outcome = job.Solve(request) with { SolveTime = clock.Elapsed };
+        _terminal.IsSolving = false;
+        return outcome;
+    }
+
+    private TimeSpan? TimeLimit(ParseResult arguments) =>
+        arguments.GetValue(_timeLimit) is < EndlessSeconds and double seconds ? TimeSpan.FromSeconds(seconds) : null;
+
+    private long SumOverRanks(long own)
+    {
+        double sum = own;
+        Ranks.Sum(new(ref sum));
+        return (long)sum;
     }
 }

@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace Ipld.Cli.Output;
 
-/// <summary>Writes rows of labels followed by numbers. Numbers read back exactly, and no label can run as a spreadsheet formula.</summary>
+/// <summary>
+/// Writes rows of labels followed by numbers. Numbers read back exactly, and no label can run as a spreadsheet formula.
+/// </summary>
 internal sealed class CsvWriter(TextWriter writer)
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\t\r\n");
@@ -19,6 +21,8 @@ internal sealed class CsvWriter(TextWriter writer)
         foreach (double number in numbers)
         {
             writer.Write(',');
+
+            // Adding 0 turns −0 into 0.
             if (double.IsFinite(number) && (number + 0.0).TryFormat(digits, out int length, provider: CultureInfo.InvariantCulture))
                 writer.Write(digits[..length]);
         }
@@ -28,7 +32,8 @@ internal sealed class CsvWriter(TextWriter writer)
 
     private static string Escape(string label)
     {
-        if (label.TrimStart() is ['=' or '+' or '-' or '@', ..] && !decimal.TryParse(label, NumberStyles.Float, CultureInfo.InvariantCulture, out _))
+        bool startsLikeFormula = label.TrimStart() is ['=' or '+' or '-' or '@', ..];
+        if (startsLikeFormula && !decimal.TryParse(label, NumberStyles.Float, CultureInfo.InvariantCulture, out _))
             label = "'" + label;
         return label.AsSpan().ContainsAny(NeedQuotes) ? $"\"{label.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : label;
     }

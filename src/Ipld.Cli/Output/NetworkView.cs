@@ -7,8 +7,11 @@ internal readonly record struct LinkRow(string Id, string From, string To, doubl
     public double Utilisation => Load / Capacity;
 }
 
-/// <summary>A solved network, as its tables and its report show it. The flows may be too many to hold, so they are read afresh each time.</summary>
-internal sealed record NetworkView(IEnumerable<FlowRow> Flows, IEnumerable<LinkRow> Links, IReadOnlyDictionary<string, (double X, double Y)> Positions)
+/// <summary>
+/// A solved network, as its tables and its report show it. The flows may be too many to hold, so they are read afresh each time.
+/// </summary>
+internal sealed record NetworkView(
+    IEnumerable<FlowRow> Flows, IEnumerable<LinkRow> Links, IReadOnlyDictionary<string, (double X, double Y)> Positions)
 {
     public static string[] Tables => ["rates.csv", "links.csv"];
 

@@ -10,10 +10,15 @@ internal static class Charts
 {
     public const int Bins = 20;
 
-    private static readonly OxyColor[] Colours =
-        [.. "#2b6cb0 #dd6b20 #2f855a #c53030 #6b46c1 #8c564b #d53f8c #4a5568 #b7a21f #0bb5c9 #7fb2e8 #7ac98f".Split(' ').Select(OxyColor.Parse)];
+    // On a line of more points than this, markers would run together.
+    private const int MostMarkers = 40;
 
-    public static PlotModel Empty() => new() { DefaultFont = "sans-serif", DefaultColors = Colours, PlotAreaBorderColor = OxyColors.LightGray };
+    private const string Palette = "#2b6cb0 #dd6b20 #2f855a #c53030 #6b46c1 #8c564b #d53f8c #4a5568 #b7a21f #0bb5c9 #7fb2e8 #7ac98f";
+
+    private static readonly OxyColor[] Colours = [.. Palette.Split(' ').Select(OxyColor.Parse)];
+
+    public static PlotModel Empty() =>
+        new() { DefaultFont = "sans-serif", DefaultColors = Colours, PlotAreaBorderColor = OxyColors.LightGray };
 
     /// <summary>A number in a few digits, with an SI prefix if it is large.</summary>
     public static string Short(double value) => Math.Abs(value) switch
@@ -26,43 +31,71 @@ internal static class Charts
         _ => $"{value + 0.0:G4}",
     };
 
-    public static PlotModel Lines(string xTitle, string yTitle, bool logarithmic, IEnumerable<(string Label, IEnumerable<(double X, double Y)> Points)> lines)
+    public static PlotModel Lines(
+        string xTitle, string yTitle, bool logarithmic, IEnumerable<(string Label, IEnumerable<(double X, double Y)> Points)> lines)
     {
         // Exponents on a linear axis get evenly spaced labels over any range, which a logarithmic axis does not give.
-        LinearAxis y = logarithmic ? new() { LabelFormatter = exponent => $"1e{exponent + 0.0:F0}", MinimumMajorStep = 1, MinimumMinorStep = 1 } : new();
-        PlotModel chart = Framed(new LinearAxis { Title = xTitle, MinimumMajorStep = 1, MinimumMinorStep = 1 }, y, yTitle);
-        chart.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopLeft, LegendOrientation = LegendOrientation.Horizontal });
+        LinearAxis y = logarithmic ? WholeNumberAxis(exponent => $"1e{exponent + 0.0:F0}") : new();
+        PlotModel chart = Framed(WholeNumberAxis(), xTitle, y, yTitle);
+        chart.Legends.Add(new Legend
+        {
+            LegendPlacement = LegendPlacement.Outside,
+            LegendPosition = LegendPosition.TopLeft,
+            LegendOrientation = LegendOrientation.Horizontal,
+        });
         foreach ((string label, IEnumerable<(double X, double Y)> points) in lines)
         {
             LineSeries line = new() { Title = label + "\u00A0\u00A0" }; // The legend clips text that is wider than it guessed.
-            line.Points.AddRange(points.Select(point => new DataPoint(point.X, logarithmic ? Math.Log10(point.Y) : point.Y)).Where(point => double.IsFinite(point.Y)));
-            line.MarkerType = line.Points.Count <= 40 ? MarkerType.Circle : MarkerType.None;
+            IEnumerable<DataPoint> placed = points.Select(point => new DataPoint(point.X, logarithmic ? Math.Log10(point.Y) : point.Y));
+            line.Points.AddRange(placed.Where(point => double.IsFinite(point.Y)));
+            line.MarkerType = line.Points.Count <= MostMarkers ? MarkerType.Circle : MarkerType.None;
             chart.Series.Add(line);
         }
 
         return chart;
     }
 
-    /// <summary>How many values fall in each of equal bins from <paramref name="low"/> to <paramref name="high"/>. The end bins take what is beyond.</summary>
-    public static PlotModel Histogram(string xTitle, string yTitle, IEnumerable<double> values, double low, double high, Func<double, string> label)
+    /// <summary>
+    /// Counts the values in equal bins from <paramref name="low"/> to <paramref name="high"/>. The end bins take what is beyond.
+    /// </summary>
+    public static PlotModel Histogram(
+        string xTitle, string yTitle, IEnumerable<double> values, double low, double high, Func<double, string> label)
     {
-        (long[] counts, double width) = (new long[Bins], (high - low) / Bins);
+        long[] counts = new long[Bins];
+        double width = (high - low) / Bins;
         foreach (double value in values)
             counts[(int)Math.Clamp((value - low) / width, 0, Bins - 1)]++;
 
-        PlotModel chart = Framed(new LinearAxis { Title = xTitle, LabelFormatter = label, IntervalLength = 80 }, new LinearAxis { Minimum = 0, MinimumMajorStep = 1, MinimumMinorStep = 1, LabelFormatter = Short }, yTitle);
+        LinearAxis x = new() { LabelFormatter = label, IntervalLength = 80 };
+        LinearAxis y = WholeNumberAxis(Short);
+        y.Minimum = 0;
+        PlotModel chart = Framed(x, xTitle, y, yTitle);
+
+        double Edge(int bin) => low + (bin * width);
         HistogramSeries bars = new() { FillColor = Colours[0], StrokeColor = OxyColors.White, StrokeThickness = 1 };
-        bars.Items.AddRange(counts.Select((count, bin) => new HistogramItem(low + (bin * width), low + ((bin + 1) * width), count * width, 1)));
+        bars.Items.AddRange(counts.Select((count, bin) => new HistogramItem(Edge(bin), Edge(bin + 1), area: count * width, count: 1)));
         chart.Series.Add(bars);
         return chart;
     }
 
-    private static PlotModel Framed(Axis x, Axis y, string yTitle)
+    private static LinearAxis WholeNumberAxis(Func<double, string>? label = null) =>
+        new() { LabelFormatter = label, MinimumMajorStep = 1, MinimumMinorStep = 1 };
+
+    private static PlotModel Framed(Axis x, string xTitle, Axis y, string yTitle)
     {
+        x.Title = xTitle;
+        x.Position = AxisPosition.Bottom;
+
+        y.Title = yTitle;
+        y.MajorGridlineStyle = LineStyle.Dot;
+        y.MinorTickSize = 0;
+        y.MaximumPadding = 0.05;
+        y.AxisTitleDistance = 14;
+        y.IntervalLength = 40;
+
         PlotModel chart = Empty();
-        (x.Position, y.Title, y.MajorGridlineStyle, y.MinorTickSize, y.MaximumPadding) = (AxisPosition.Bottom, yTitle, LineStyle.Dot, 0, 0.05);
-        (y.AxisTitleDistance, y.IntervalLength) = (14, 40);
-        (chart.PlotMargins, chart.Padding) = (new(72, double.NaN, 20, 45), new(4));
+        chart.PlotMargins = new(left: 72, top: double.NaN, right: 20, bottom: 45);
+        chart.Padding = new(4);
         chart.Axes.Add(x);
         chart.Axes.Add(y);
         return chart;

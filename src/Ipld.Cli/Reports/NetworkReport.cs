@@ -1,4 +1,5 @@
 using Ipld.Cli.Output;
+using OxyPlot;
 
 namespace Ipld.Cli.Reports;
 
@@ -7,33 +8,65 @@ internal static class NetworkReport
 {
     private const int MostListed = 15;
 
-    // A bin's worth of decades is hard to read beyond this, and rates that small are as good as none.
+    // A link counts as full above this utilisation: a solved load only approaches its capacity.
+    private const double Full = 0.999;
+
+    // The histogram of rates spans at most this many powers of ten. More are hard to read, and smaller rates are as good as none.
     private const double MostDecades = 8;
+
+    // Room at both of its ends, in powers of ten, so that the bins have a width even if all rates are equal.
+    private const double Margin = 0.01;
 
     public static void Add(Page page, NetworkView network)
     {
         LinkRow[] links = [.. network.Links];
         if (NetworkMap.Draw(links, network.Positions) is { } map)
             page.AddChart("Map", "Colour is load over capacity. Wider links have more capacity.", map, wide: true, height: 560);
+        AddBottlenecks(page, links);
+        AddUtilisation(page, links);
+        AddRates(page, network.Flows);
+    }
 
-        LinkRow[] valuable = [.. links.Where(link => link.Price > 0 && link.Utilisation > 0.999).OrderByDescending(link => link.Price)];
+    private static void AddBottlenecks(Page page, LinkRow[] links)
+    {
+        static string[] Cells(LinkRow link)
+        {
+            double[] numbers = [link.Load, link.Capacity, link.Price, 0.01 * link.Price * link.Capacity];
+            return [link.Id, link.From, link.To, .. numbers.Select(Charts.Short)];
+        }
+
+        LinkRow[] valuable = [.. links.Where(link => link.Price > 0 && link.Utilisation > Full).OrderByDescending(link => link.Price)];
         page.AddTable(
             "Most valuable links",
             $"{valuable.Length:N0} of {links.Length:N0} links are bottlenecks. A price is the utility of one more unit of capacity.",
             ["Link", "From", "To", "Load", "Capacity", "Price", "Utility of 1% more"],
-            valuable.Take(MostListed).Select(link => (string[])
-                [link.Id, link.From, link.To, Charts.Short(link.Load), Charts.Short(link.Capacity), Charts.Short(link.Price), Charts.Short(0.01 * link.Price * link.Capacity)]),
+            valuable.Take(MostListed).Select(Cells),
             wide: true);
+    }
 
-        IEnumerable<double> used = links.Where(link => link.Capacity > 0).Select(link => 100 * link.Utilisation);
-        page.AddChart("Utilisation", "Links by their load over capacity.", Charts.Histogram("utilisation", "links", used, 0, 100, value => $"{value:F0}%"));
+    private static void AddUtilisation(Page page, LinkRow[] links)
+    {
+        IEnumerable<double> percentages = links.Where(link => link.Capacity > 0).Select(link => 100 * link.Utilisation);
+        PlotModel chart = Charts.Histogram("utilisation", "links", percentages, 0, 100, value => $"{value:F0}%");
+        page.AddChart("Utilisation", "Links by their load over capacity.", chart);
+    }
 
-        (double least, double most) = network.Flows.Aggregate((Least: double.MaxValue, Most: double.Epsilon), (range, flow) => (Math.Min(range.Least, flow.Rate), Math.Max(range.Most, flow.Rate)));
-        double high = Math.Log10(most) + 0.01, low = Math.Max(Math.Log10(least), high - MostDecades) - 0.01;
-        page.AddChart(
-            "Rates",
-            $"Flows by rate, from {Charts.Short(least)} to {Charts.Short(most)}.",
-            Charts.Histogram("rate, on a logarithmic scale", "flows", network.Flows.Select(flow => Math.Log10(flow.Rate)), low, high, value => Charts.Short(Rounded(Math.Pow(10, value)))));
+    private static void AddRates(Page page, IEnumerable<FlowRow> flows)
+    {
+        double least = double.MaxValue;
+        double most = double.Epsilon;
+        foreach (FlowRow flow in flows)
+        {
+            least = Math.Min(least, flow.Rate);
+            most = Math.Max(most, flow.Rate);
+        }
+
+        double high = Math.Log10(most) + Margin;
+        double low = Math.Max(Math.Log10(least), high - MostDecades) - Margin;
+        IEnumerable<double> exponents = flows.Select(flow => Math.Log10(flow.Rate));
+        static string Label(double exponent) => Charts.Short(Rounded(Math.Pow(10, exponent)));
+        PlotModel chart = Charts.Histogram("rate, on a logarithmic scale", "flows", exponents, low, high, Label);
+        page.AddChart("Rates", $"Flows by rate, from {Charts.Short(least)} to {Charts.Short(most)}.", chart);
     }
 
     private static double Rounded(double value) => double.Parse($"{value:G3}", CultureInfo.InvariantCulture);

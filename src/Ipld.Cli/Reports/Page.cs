@@ -13,8 +13,11 @@ internal sealed class Page(string title)
         main { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(440px, 100%), 1fr)); column-gap: 2.5em; }
         .wide { grid-column: 1 / -1; } svg { width: 100%; height: auto; } p { color: #566070; margin: 0 0 .5em; }
         table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
-        th, td { text-align: left; vertical-align: top; padding: .2em .8em .2em 0; border-bottom: 1px solid #e2e6ec; } td { overflow-wrap: anywhere; }
-        """;
+        th, td { text-align: left; vertical-align: top; padding: .2em .8em .2em 0; border-bottom: 1px solid #e2e6ec; }
+        """ + " td { overflow-wrap: anywhere; }";
+
+    // In pixels: a chart across the page, and one in either of its two columns.
+    private const int WideChart = 1040, NarrowChart = 500;
 
     private readonly StringBuilder _body = new();
     private int _charts;
@@ -22,14 +25,17 @@ internal sealed class Page(string title)
     /// <summary>A table. With no headings, its first column is the heading of each row.</summary>
     public void AddTable(string heading, string note, string[] headings, IEnumerable<string[]> rows, bool wide = false)
     {
-        static string Row(string[] cells, int headed) => $"<tr>{string.Concat(cells.Select((cell, k) => k < headed ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"))}</tr>\n";
-        Add(heading, note, $"<table>{(headings is [] ? "" : Row(headings, headings.Length))}{string.Concat(rows.Select(row => Row(row, headings is [] ? 1 : 0)))}</table>", wide);
+        string head = headings is [] ? "" : Row(headings, headings.Length);
+        string body = string.Concat(rows.Select(row => Row(row, headingCells: headings is [] ? 1 : 0)));
+        Add(heading, note, $"<table>{head}{body}</table>", wide);
     }
 
     public void AddChart(string heading, string note, PlotModel chart, bool wide = false, int height = 320)
     {
-        int width = wide ? 1040 : 500;
-        string svg = SvgExporter.ExportToString(chart, width, height, isDocument: false), prefix = $"c{_charts++}";
+        int width = wide ? WideChart : NarrowChart;
+        string svg = SvgExporter.ExportToString(chart, width, height, isDocument: false);
+        string prefix = $"c{_charts}";
+        _charts++;
 
         // Each drawing names its clip paths from 1, and they now share a document.
         svg = svg[svg.IndexOf("<svg", StringComparison.Ordinal)..]
@@ -51,6 +57,15 @@ internal sealed class Page(string title)
 
     private static string Escape(string text) => WebUtility.HtmlEncode(text);
 
-    private void Add(string heading, string note, string content, bool wide) =>
-        _body.Append(CultureInfo.InvariantCulture, $"<section{(wide ? " class=\"wide\"" : "")}><h2>{Escape(heading)}</h2><p>{Escape(note)}</p>\n{content}</section>\n");
+    private static string Row(string[] cells, int headingCells)
+    {
+        string Cell(string text, int column) => column < headingCells ? $"<th>{Escape(text)}</th>" : $"<td>{Escape(text)}</td>";
+        return $"<tr>{string.Concat(cells.Select(Cell))}</tr>\n";
+    }
+
+    private void Add(string heading, string note, string content, bool wide)
+    {
+        string start = wide ? "<section class=\"wide\">" : "<section>";
+        _body.Append(CultureInfo.InvariantCulture, $"{start}<h2>{Escape(heading)}</h2><p>{Escape(note)}</p>\n{content}</section>\n");
+    }
 }

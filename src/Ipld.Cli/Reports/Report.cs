@@ -6,7 +6,8 @@ namespace Ipld.Cli.Reports;
 /// <summary>The page of <c>--report</c>: the outcome and the convergence, and then what the model has to show.</summary>
 internal static class Report
 {
-    public static void Write(TextWriter writer, string title, Job job, Outcome outcome, IReadOnlyList<(int Step, double Gap, double Violation)> history)
+    public static void Write(
+        TextWriter writer, string title, Job job, Outcome outcome, IReadOnlyList<(int Step, double Gap, double Violation)> history)
     {
         Page page = new(title);
         page.AddTable(
