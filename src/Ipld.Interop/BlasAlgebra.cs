@@ -5,9 +5,16 @@ namespace Ipld.Interop;
 /// <summary>Dense kernels by a native BLAS. Sizes are checked here, because a BLAS answers a bad one by printing or exiting.</summary>
 internal sealed unsafe class BlasAlgebra : IDenseAlgebra
 {
+    // The letters by which a BLAS is told of a matrix's form, its triangle and the results wanted.
+    private const byte Plain = (byte)'N', Transposed = (byte)'T', Lower = (byte)'L', WithVectors = (byte)'V', ValuesOnly = (byte)'N';
+
     private readonly Blas _blas;
 
-    private BlasAlgebra(string name, Blas blas) => (Name, _blas) = (name, blas);
+    private BlasAlgebra(string name, Blas blas)
+    {
+        Name = name;
+        _blas = blas;
+    }
 
     public string Name { get; }
 
@@ -18,25 +25,30 @@ internal sealed unsafe class BlasAlgebra : IDenseAlgebra
     public static BlasAlgebra LoadOpenBlas() => new("openblas", OpenBlas.Instance);
 
     public void AddProduct(double scale, ReadOnlySpan<double> matrix, ReadOnlySpan<double> x, Span<double> y) =>
-        Gemv((byte)'N', y.Length, x.Length, scale, matrix, x, y);
+        Gemv(Plain, y.Length, x.Length, scale, matrix, x, y);
 
     public void MultiplyTransposed(ReadOnlySpan<double> matrix, ReadOnlySpan<double> x, Span<double> y)
     {
         y.Clear();
-        Gemv((byte)'T', x.Length, y.Length, 1, matrix, x, y);
+        Gemv(Transposed, x.Length, y.Length, 1, matrix, x, y);
     }
 
-    public void Multiply(ReadOnlySpan<double> left, bool isLeftTransposed, ReadOnlySpan<double> right, bool isRightTransposed, int rows, Span<double> product)
+    public void Multiply(
+        ReadOnlySpan<double> left, bool isLeftTransposed, ReadOnlySpan<double> right, bool isRightTransposed,
+        int rows, Span<double> product)
     {
-        (long m, long n, long k, double one, double zero) = (rows, product.Length / rows, left.Length / rows, 1, 0);
+        long m = rows;
+        long n = product.Length / rows;
+        long k = left.Length / rows;
         if (!HasWork(left, m, k) || !HasWork(right, k, n) || !HasWork(product, m, n))
         {
             product.Clear();
             return;
         }
 
-        (byte leftForm, long leftRows) = isLeftTransposed ? ((byte)'T', k) : ((byte)'N', m);
-        (byte rightForm, long rightRows) = isRightTransposed ? ((byte)'T', n) : ((byte)'N', k);
+        (byte leftForm, long leftRows) = isLeftTransposed ? (Transposed, k) : (Plain, m);
+        (byte rightForm, long rightRows) = isRightTransposed ? (Transposed, n) : (Plain, k);
+        double one = 1, zero = 0;
         using OneThread scope = new(_blas);
         fixed (double* a = left, b = right, c = product)
             _blas.Gemm(&leftForm, &rightForm, &m, &n, &k, &one, a, &leftRows, b, &rightRows, &zero, c, &m, 1, 1);
@@ -47,7 +59,10 @@ internal sealed unsafe class BlasAlgebra : IDenseAlgebra
         if (!HasWork(square, size, size) || matrix.Length < size)
             return;
 
-        (byte lower, byte plain, long rows, long columns, double one) = ((byte)'L', (byte)'N', size, matrix.Length / size, 1);
+        byte lower = Lower, plain = Plain;
+        long rows = size;
+        long columns = matrix.Length / size;
+        double one = 1;
         using OneThread scope = new(_blas);
         fixed (double* a = matrix, c = square)
             _blas.Syrk(&lower, &plain, &rows, &columns, &scale, a, &rows, &one, c, &rows, 1, 1);
@@ -58,7 +73,9 @@ internal sealed unsafe class BlasAlgebra : IDenseAlgebra
         if (!HasWork(square, size, size))
             return true;
 
-        (byte lower, long rows, long info) = ((byte)'L', size, 0);
+        byte lower = Lower;
+        long rows = size;
+        long info = 0;
         using OneThread scope = new(_blas);
         fixed (double* a = square)
             _blas.Potrf(&lower, &rows, a, &rows, &info, 1);
@@ -70,7 +87,9 @@ internal sealed unsafe class BlasAlgebra : IDenseAlgebra
         if (!HasWork(factor, vector.Length, vector.Length))
             return;
 
-        (byte lower, byte plain, byte transposed, long size, long step) = ((byte)'L', (byte)'N', (byte)'T', vector.Length, 1);
+        byte lower = Lower, plain = Plain, transposed = Transposed;
+        long size = vector.Length;
+        long step = 1;
         using OneThread scope = new(_blas);
         fixed (double* l = factor, x = vector)
         {
@@ -84,10 +103,15 @@ internal sealed unsafe class BlasAlgebra : IDenseAlgebra
         if (!HasWork(square, values.Length, values.Length))
             return true;
 
-        // LAPACK's integer work space takes the end of ours, with room for integers of either width.
         ArgumentOutOfRangeException.ThrowIfLessThan(work.Length, IDenseAlgebra.EigenWork(values.Length));
-        (byte job, byte lower, long size, long info) = (withVectors ? (byte)'V' : (byte)'N', (byte)'L', values.Length, 0);
-        long integers = 3 + (5 * size), doubles = work.Length - integers;
+        byte job = withVectors ? WithVectors : ValuesOnly;
+        byte lower = Lower;
+        long size = values.Length;
+        long info = 0;
+
+        // LAPACK's integer work space takes the end of ours, with room for integers of either width.
+        long integers = 3 + (5 * size);
+        long doubles = work.Length - integers;
         using OneThread scope = new(_blas);
         fixed (double* a = square, w = values, space = work)
             _blas.Syevd(&job, &lower, &size, a, &size, w, space, &doubles, space + doubles, &integers, &info, 1, 1);
@@ -105,7 +129,8 @@ internal sealed unsafe class BlasAlgebra : IDenseAlgebra
         if (!HasWork(matrix, rows, columns))
             return;
 
-        (long step, double one) = (1, 1);
+        long step = 1;
+        double one = 1;
         using OneThread scope = new(_blas);
         fixed (double* a = matrix, input = x, output = y)
             _blas.Gemv(&form, &rows, &columns, &scale, a, &rows, input, &step, &one, output, &step, 1);

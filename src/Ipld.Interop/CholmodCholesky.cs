@@ -30,9 +30,11 @@ internal sealed class CholmodCholesky : SafeHandle, ISparseCholesky
     public FactorCost Analyze(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(rows.Length, starts[^1]);
-        (_size, _factored) = (-1, false);
+        _size = -1;
+        _factored = false;
         Check(Cholmod.Analyze(this, starts.Length - 1, starts, rows, out double entries, out double flops));
-        (_size, _entries) = (starts.Length - 1, rows.Length);
+        _size = starts.Length - 1;
+        _entries = rows.Length;
         return new(entries, flops);
     }
 

@@ -12,7 +12,9 @@ internal interface IDenseAlgebra
     void MultiplyTransposed(ReadOnlySpan<double> matrix, ReadOnlySpan<double> x, Span<double> y);
 
     /// <summary>product = L·R, with <paramref name="rows"/> rows. Either factor may be given transposed.</summary>
-    void Multiply(ReadOnlySpan<double> left, bool isLeftTransposed, ReadOnlySpan<double> right, bool isRightTransposed, int rows, Span<double> product);
+    void Multiply(
+        ReadOnlySpan<double> left, bool isLeftTransposed, ReadOnlySpan<double> right, bool isRightTransposed,
+        int rows, Span<double> product);
 
     /// <summary>Adds scale·M·Mᵀ to the lower triangle of <paramref name="square"/>, for M of <paramref name="size"/> rows.</summary>
     void AddGram(double scale, ReadOnlySpan<double> matrix, int size, Span<double> square);

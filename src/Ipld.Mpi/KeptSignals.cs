@@ -17,7 +17,9 @@ internal sealed partial class KeptSignals : IDisposable
 
     public KeptSignals()
     {
-        foreach (int signal in OperatingSystem.IsLinux() ? (int[])[Hangup, IllegalInstruction, Abort, BusError, Arithmetic, Segmentation] : [])
+        if (!OperatingSystem.IsLinux())
+            return;
+        foreach (int signal in (int[])[Hangup, IllegalInstruction, Abort, BusError, Arithmetic, Segmentation])
         {
             byte[] action = new byte[ActionBytes];
             if (Swap(signal, null, action) == 0)

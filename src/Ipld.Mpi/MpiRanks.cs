@@ -12,7 +12,11 @@ public sealed class MpiRanks : Ranks, IDisposable
     private bool _isDisposed;
 
     private MpiRanks(int rank, int count, int countOnThisMachine)
-        : base(rank, count) => (_starts, CountOnThisMachine) = (new int[count], countOnThisMachine);
+        : base(rank, count)
+    {
+        _starts = new int[count];
+        CountOnThisMachine = countOnThisMachine;
+    }
 
     /// <summary>How many of the ranks share this one's cores and memory.</summary>
     public int CountOnThisMachine { get; }
@@ -33,12 +37,18 @@ public sealed class MpiRanks : Ranks, IDisposable
 
             // Under the wrong launcher every process would believe itself alone, and solve the whole problem.
             if (count == 1 && Array.Exists(["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"], NamesSeveral))
-                throw new NotSupportedException("This mpiexec is not that of the MPI that was loaded. The one that Ipld comes with needs MPICH's.");
+            {
+                throw new NotSupportedException(
+                    "This mpiexec is not that of the MPI that was loaded. The one that Ipld comes with needs MPICH's.");
+            }
+
             return new(rank, count, countOnThisMachine);
         }
     }
 
-    /// <summary>Waits for the other ranks to leave too, and stops MPI unless the host started it. Any that are still at work get an exception.</summary>
+    /// <summary>
+    /// Waits for the other ranks to leave too, and stops MPI unless the host started it. Ranks that are still at work get an exception.
+    /// </summary>
     public void Dispose()
     {
         if (_isDisposed)

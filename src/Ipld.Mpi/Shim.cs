@@ -33,10 +33,12 @@ internal static partial class Shim
     public static partial int Add(Span<double> values, int count);
 
     [LibraryImport(Library, EntryPoint = "ipld_mpi_exchange")]
-    public static partial int Exchange(ReadOnlySpan<byte> own, int length, Span<byte> all, ReadOnlySpan<int> lengths, ReadOnlySpan<int> starts);
+    public static partial int Exchange(
+        ReadOnlySpan<byte> own, int length, Span<byte> all, ReadOnlySpan<int> lengths, ReadOnlySpan<int> starts);
 
     [LibraryImport(Library, EntryPoint = "ipld_mpi_send_to_first")]
-    public static partial int SendToFirst(ReadOnlySpan<double> own, int length, Span<double> all, ReadOnlySpan<int> lengths, ReadOnlySpan<int> starts);
+    public static partial int SendToFirst(
+        ReadOnlySpan<double> own, int length, Span<double> all, ReadOnlySpan<int> lengths, ReadOnlySpan<int> starts);
 
     [LibraryImport(Library, EntryPoint = "ipld_mpi_describe")]
     private static partial nint Describe(int code);

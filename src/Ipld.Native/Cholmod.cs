@@ -34,6 +34,6 @@ internal static unsafe partial class Cholmod
     [LibraryImport(Library, EntryPoint = "ipld_cholmod_solve")]
     public static partial int Solve(SafeHandle self, Span<double> vector);
 
-    private static string? FindDamagedNeighbour(string shim) =>
-        SharedObject.FindDamagedNeighbour(shim, ["cholmod", "amd", "metis", "suitesparse", "blas", "lapack", "gfortran", "quadmath", "gomp"]);
+    private static string? FindDamagedNeighbour(string shim) => SharedObject.FindDamagedNeighbour(
+        shim, ["cholmod", "amd", "metis", "suitesparse", "blas", "lapack", "gfortran", "quadmath", "gomp"]);
 }

@@ -26,7 +26,9 @@ internal static class LibrarySearch
         List<string> tried = [];
         foreach (string path in folders.SelectMany(folder => names.Select(name => Path.Combine(folder, name))))
         {
-            string? fault = !File.Exists(path) ? "no such file" : SharedObject.FindDamage(path) ?? findFault?.Invoke(path);
+            string? fault = "no such file";
+            if (File.Exists(path))
+                fault = SharedObject.FindDamage(path) ?? findFault?.Invoke(path);
             if (fault is null && SharedObject.TryOpen(path, out nint handle, out fault))
                 return handle;
             tried.Add($"  {path}: {fault}");
@@ -38,10 +40,14 @@ internal static class LibrarySearch
     }
 
     /// <summary>The names that a library has on this platform, with and without its version.</summary>
-    public static string[] FileNames(string name, params int[] versions) =>
-        OperatingSystem.IsWindows() ? [$"{name}.dll", $"lib{name}.dll", .. versions.Select(version => $"{name}.{version}.dll")]
-        : OperatingSystem.IsMacOS() ? [$"lib{name}.dylib", .. versions.Select(version => $"lib{name}.{version}.dylib")]
-        : [$"lib{name}.so", .. versions.Select(version => $"lib{name}.so.{version}")];
+    public static string[] FileNames(string name, params int[] versions)
+    {
+        if (OperatingSystem.IsWindows())
+            return [$"{name}.dll", $"lib{name}.dll", .. versions.Select(version => $"{name}.{version}.dll")];
+        if (OperatingSystem.IsMacOS())
+            return [$"lib{name}.dylib", .. versions.Select(version => $"lib{name}.{version}.dylib")];
+        return [$"lib{name}.so", .. versions.Select(version => $"lib{name}.so.{version}")];
+    }
 
     private static string[] Split(string folders) =>
     [

@@ -28,7 +28,8 @@ internal sealed unsafe class Mkl : Blas
     /// <summary>MKL opens its parts at the first call, and ends the process if it cannot.</summary>
     private static string? FindMissingPart(string runtime)
     {
-        bool wide = Environment.GetEnvironmentVariable("MKL_INTERFACE_LAYER")?.Contains("ILP64", StringComparison.OrdinalIgnoreCase) == true;
+        string layer = Environment.GetEnvironmentVariable("MKL_INTERFACE_LAYER") ?? "";
+        bool wide = layer.Contains("ILP64", StringComparison.OrdinalIgnoreCase);
         string[] parts = OperatingSystem.IsWindows()
             ? ["core", "sequential", "def", "avx2", "avx512"]
             : ["core", "sequential", "def", "avx2", "avx512", wide ? "intel_ilp64" : "intel_lp64"];

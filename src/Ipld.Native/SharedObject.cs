@@ -10,6 +10,9 @@ internal static unsafe partial class SharedObject
     private const int BindNow = 0x2;
     private const int DeepBind = 0x8;
 
+    // The length of a 64-bit ELF header, and where in it the section table's offset, entry size and entry count are.
+    private const int HeaderBytes = 64, SectionTableAt = 0x28, EntrySizeAt = 0x3A, EntriesAt = 0x3C;
+
     /// <summary>Says why an ELF file is unfit to load. The loader maps a truncated file, and the process dies on touching it.</summary>
     public static string? FindDamage(string path)
     {
@@ -19,13 +22,13 @@ internal static unsafe partial class SharedObject
         try
         {
             using FileStream file = File.OpenRead(path);
-            Span<byte> header = stackalloc byte[64];
+            Span<byte> header = stackalloc byte[HeaderBytes];
             if (file.ReadAtLeast(header, header.Length, throwOnEndOfStream: false) < header.Length || !header.StartsWith("\u007fELF"u8))
                 return "not a shared library";
 
-            long sectionTable = BinaryPrimitives.ReadInt64LittleEndian(header[0x28..]);
-            int entrySize = BinaryPrimitives.ReadUInt16LittleEndian(header[0x3A..]);
-            int entries = BinaryPrimitives.ReadUInt16LittleEndian(header[0x3C..]);
+            long sectionTable = BinaryPrimitives.ReadInt64LittleEndian(header[SectionTableAt..]);
+            int entrySize = BinaryPrimitives.ReadUInt16LittleEndian(header[EntrySizeAt..]);
+            int entries = BinaryPrimitives.ReadUInt16LittleEndian(header[EntriesAt..]);
             return sectionTable + ((long)entrySize * entries) > file.Length ? "the file is cut short" : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -34,7 +37,7 @@ internal static unsafe partial class SharedObject
         }
     }
 
-    /// <summary>The same for the libraries that are loaded with this one: those in its folder that have any of these in their names.</summary>
+    /// <summary>Finds damage in the libraries that load with this one: those in its folder with any of these in their names.</summary>
     public static string? FindDamagedNeighbour(string library, string[] loadedWithIt) =>
         Directory.EnumerateFiles(Path.GetDirectoryName(library)!, "lib*.so.*")
             .Where(path => loadedWithIt.Any(Path.GetFileName(path).Contains))
