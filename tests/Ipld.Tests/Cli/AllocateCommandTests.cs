@@ -14,14 +14,14 @@ public sealed class AllocateCommandTests : IDisposable
     [Fact]
     public void TheSampleNetworkHasTheRatesThatTheReadmeShows()
     {
-        string folder = Path.Combine(Needs.Checkout, "samples", "network");
-        Assert.Equal(0, Ran.Command("allocate", Path.Combine(folder, "links.csv"), Path.Combine(folder, "flows.csv"), "--out", _sandbox.Folder).Status);
+        Assert.Equal(0, AllocateSample("--out", _sandbox.Folder).Status);
         string[][] rates = _sandbox.ReadTable("rates.csv")[1..];
         Assert.Equal(["video", "files", "control", "cameras", "archive", "web"], rates.Select(row => row[0]));
 
         // With video at v and files at 70 − v, the prices add up when 3/v = 1/(70 − v) + 2/(150 − v).
         double video = (950 - Math.Sqrt((950 * 950) - (24 * 31500))) / 12;
-        Expect.Near([video, 70 - video, 30, 20, 15, 150 - video], [.. rates.Select(row => double.Parse(row[3], CultureInfo.InvariantCulture))]);
+        double[] found = [.. rates.Select(row => double.Parse(row[3], CultureInfo.InvariantCulture))];
+        Expect.Near([video, 70 - video, 30, 20, 15, 150 - video], found);
     }
 
     [Theory]
@@ -29,8 +29,7 @@ public sealed class AllocateCommandTests : IDisposable
     [InlineData("1000", "numerical-trouble")]
     public void RatesThatTheGapCannotVouchForAreNotCalledOptimal(string fairness, string status)
     {
-        string folder = Path.Combine(Needs.Checkout, "samples", "network");
-        Ran ran = Ran.Command("allocate", Path.Combine(folder, "links.csv"), Path.Combine(folder, "flows.csv"), "--fairness", fairness, "--json");
+        Ran ran = AllocateSample("--fairness", fairness, "--json");
         Assert.Equal(status, ran["status"].GetString());
     }
 
@@ -51,12 +50,14 @@ public sealed class AllocateCommandTests : IDisposable
     [InlineData("graphs/tech-pgp.edges", null, 2, "24316 of the 24316 links")]
     public void PublishedNetworksSolveOrSayWhatTheyLack(string file, string? capacity, int status, string words)
     {
-        Ran ran = Ran.Command(["allocate", Needs.Data(file), "--quiet", .. capacity is null ? [] : (string[])["--default-capacity", capacity]]);
+        string[] flags = capacity is null ? [] : ["--default-capacity", capacity];
+        Ran ran = Ran.Command(["allocate", Needs.Data(file), "--quiet", .. flags]);
         Assert.True(ran.Status == status && ran.Log.Contains(words, StringComparison.Ordinal), ran.Log);
     }
 
     [Theory]
-    [InlineData("F,a,x,1,,,", "flows.csv, line 2: there is no route for 1 of the 1 flows: 'F' ('a' to 'x'). Links of zero capacity are down.")]
+    [InlineData(
+        "F,a,x,1,,,", "flows.csv, line 2: there is no route for 1 of the 1 flows: 'F' ('a' to 'x'). Links of zero capacity are down.")]
     [InlineData("F,a,q,1,,,", "no link has the node 'q'")]
     [InlineData("F,a,c,1,ab,,", "has a path that ends at 'b'")]
     [InlineData("F,a,c,1,bc ab,,", "link 'bc' ('b' to 'c') does not lead on from 'a'")]
@@ -73,22 +74,27 @@ public sealed class AllocateCommandTests : IDisposable
     {
         Ran ran = Allocate("F,a,c,1,,4,\nG,a,b,1,,2,", "--json", "--out", _sandbox["out"], "--report", _sandbox["report.html"]);
         Assert.Equal((1, "infeasible", JsonValueKind.Null), (ran.Status, ran["status"].GetString(), ran["objective"].ValueKind));
-        Assert.Equal(("ab", 2), (ran["conflict"].GetProperty("links")[0].GetProperty("id").GetString(), ran["conflict"].GetProperty("flows").GetArrayLength()));
+        JsonElement conflict = ran["conflict"];
+        Assert.Equal("ab", conflict.GetProperty("links")[0].GetProperty("id").GetString());
+        Assert.Equal(2, conflict.GetProperty("flows").GetArrayLength());
         Assert.False(Directory.Exists(_sandbox["out"]));
-        Assert.Contains("The minimum rates need 6 on links whose capacity is 5", File.ReadAllText(_sandbox["report.html"]), StringComparison.Ordinal);
+        string page = File.ReadAllText(_sandbox["report.html"]);
+        Assert.Contains("The minimum rates need 6 on links whose capacity is 5", page, StringComparison.Ordinal);
     }
 
     [Fact]
     public void LabelsStayTextInTheReportAndTheTables()
     {
-        string links = _sandbox.Write("links.csv", "id,from,to,capacity\n=1+1,<script>alert(1)</script>,\"@a,\"\"b\"\"\",5\n-7,-2+3,<script>alert(1)</script>,5\n");
+        const string Text = "id,from,to,capacity\n=1+1,<script>alert(1)</script>,\"@a,\"\"b\"\"\",5\n-7,-2+3,<script>alert(1)</script>,5\n";
+        string links = _sandbox.Write("links.csv", Text);
         Assert.Equal(0, Ran.Command("allocate", links, "--out", _sandbox["out"], "--report", _sandbox["report.html"]).Status);
         string[] table = File.ReadAllLines(_sandbox["out/links.csv"]);
         Assert.StartsWith("'=1+1,<script>alert(1)</script>,\"'@a,\"\"b\"\"\",", table[1], StringComparison.Ordinal);
         Assert.StartsWith("-7,'-2+3,", table[2], StringComparison.Ordinal);
 
         string page = File.ReadAllText(_sandbox["report.html"]);
-        Assert.All(["&lt;script&gt;alert(1)", "<h2>Map</h2>", "<h2>Convergence</h2>", "<h2>Rates</h2>"], words => Assert.Contains(words, page, StringComparison.Ordinal));
+        string[] wanted = ["&lt;script&gt;alert(1)", "<h2>Map</h2>", "<h2>Convergence</h2>", "<h2>Rates</h2>"];
+        Assert.All(wanted, words => Assert.Contains(words, page, StringComparison.Ordinal));
         Assert.All(["<script", "src=", "href="], words => Assert.DoesNotContain(words, page, StringComparison.Ordinal));
     }
 
@@ -114,7 +120,8 @@ public sealed class AllocateCommandTests : IDisposable
     public void AFailedWriteLeavesTheOldFilesAlone()
     {
         string first = _sandbox.Write("first", "old");
-        Assert.Throws<IOException>(() => OutputFiles.Write([first, _sandbox["second"]], (path, writer) => writer.Write(path == first ? "new" : throw new IOException())));
+        void WriteOnlyFirst(string path, TextWriter writer) => writer.Write(path == first ? "new" : throw new IOException());
+        Assert.Throws<IOException>(() => OutputFiles.Write([first, _sandbox["second"]], WriteOnlyFirst));
         Assert.Equal("old", File.ReadAllText(Assert.Single(Directory.GetFiles(_sandbox.Folder))));
     }
 
@@ -125,6 +132,16 @@ public sealed class AllocateCommandTests : IDisposable
         Ran.Command("allocate", star, "--default-capacity", "1").ExpectRefusal("9,999,900,000 pairs of nodes needs about");
     }
 
-    private Ran Allocate(string rows, params string[] flags) => Ran.Command([
-        "allocate", _sandbox.Write("links.csv", "id,from,to,capacity\nab,a,b,5\nbc,b,c,9\ncx,c,x,0\n"), _sandbox.Write("flows.csv", $"id,from,to,weight,path,min,max\n{rows}\n"), .. flags]);
+    private static Ran AllocateSample(params string[] flags)
+    {
+        string folder = Path.Combine(Needs.Checkout, "samples", "network");
+        return Ran.Command(["allocate", Path.Combine(folder, "links.csv"), Path.Combine(folder, "flows.csv"), .. flags]);
+    }
+
+    private Ran Allocate(string rows, params string[] flags)
+    {
+        string links = _sandbox.Write("links.csv", "id,from,to,capacity\nab,a,b,5\nbc,b,c,9\ncx,c,x,0\n");
+        string flows = _sandbox.Write("flows.csv", $"id,from,to,weight,path,min,max\n{rows}\n");
+        return Ran.Command(["allocate", links, flows, .. flags]);
+    }
 }

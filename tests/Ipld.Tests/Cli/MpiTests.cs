@@ -41,7 +41,8 @@ public sealed class MpiTests : IDisposable
     public void ThereMayBeMoreRanksThanBlocks(params string[] arguments)
     {
         Ran.Command([.. arguments, "--out", _sandbox["alone"]]);
-        Assert.Equal(0, Run([.. Enumerable.Repeat<string[]>([.. arguments, "--out", _sandbox["many"], "--report", _sandbox["report.html"]], 3)]).Status);
+        string[] each = [.. arguments, "--out", _sandbox["many"], "--report", _sandbox["report.html"]];
+        Assert.Equal(0, Run(each, each, each).Status);
         ExpectSameTables("alone", "many");
         Assert.Contains("<th>ranks</th><td>3,", File.ReadAllText(_sandbox["report.html"]), StringComparison.Ordinal);
     }
@@ -59,9 +60,12 @@ public sealed class MpiTests : IDisposable
     }
 
     [Fact]
-    public void CopiesOfTheInputMustBeTheSame() => Run(
-        ["dsl", _sandbox.Write("old.json", SampleFiles.Binder)], ["dsl", _sandbox.Write("new.json", SampleFiles.Binder.Replace("[2]", "[3]", StringComparison.Ordinal))])
-        .ExpectRefusal("were given different files");
+    public void CopiesOfTheInputMustBeTheSame()
+    {
+        string original = _sandbox.Write("old.json", SampleFiles.Binder);
+        string changed = _sandbox.Write("new.json", SampleFiles.Binder.Replace("[2]", "[3]", StringComparison.Ordinal));
+        Run(["dsl", original], ["dsl", changed]).ExpectRefusal("were given different files");
+    }
 
     [Fact]
     public void ADeadlineOnOneRankStopsAll() => ExpectEarlyStop("time-limit", Run(Endless, [.. Endless, "--time-limit", "0.2"]));
@@ -85,7 +89,8 @@ public sealed class MpiTests : IDisposable
         string[] names = [.. Directory.GetFiles(_sandbox[expected]).Select(Path.GetFileName).Order()!];
         Assert.Equal(names, Directory.GetFiles(_sandbox[actual]).Select(Path.GetFileName).Order());
         string[] Cells(string folder) => [.. names.SelectMany(name => _sandbox.ReadTable($"{folder}/{name}")).SelectMany(row => row)];
-        (string[] wanted, string[] found) = (Cells(expected), Cells(actual));
+        string[] wanted = Cells(expected);
+        string[] found = Cells(actual);
         Assert.Equal(wanted.Length, found.Length);
         foreach ((string want, string got) in wanted.Zip(found).Where(pair => pair.First != pair.Second))
             Expect.Near(double.Parse(want, CultureInfo.InvariantCulture), double.Parse(got, CultureInfo.InvariantCulture), 1e-4);
@@ -96,15 +101,25 @@ public sealed class MpiTests : IDisposable
     /// <summary>Runs a rank for each list of arguments. The signal goes to rank 1 once the solve has printed an iteration.</summary>
     private Ran Run(string[][] byRank, string? signal)
     {
+        string[] recordPid = ["sh", "-c", "echo $$ >pid$PMI_RANK && exec \"$@\"", "sh"];
+
         // A background job inherits an order to ignore SIGINT, which env lifts.
-        string[] program = ["-n", "1", "sh", "-c", "echo $$ >pid$PMI_RANK && exec \"$@\"", "sh", "env", "--default-signal=INT", "dotnet", Path.Combine(AppContext.BaseDirectory, "ipld.dll")];
-        string[] arguments = ["-launcher", "fork", "-iface", "lo", .. byRank.SelectMany(own => (string[])[":", .. program, .. own, "--mpi"]).Skip(1)];
-        ProcessStartInfo start = new(Launcher, arguments) { WorkingDirectory = _sandbox.Folder, RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        string[] program = ["env", "--default-signal=INT", "dotnet", Path.Combine(AppContext.BaseDirectory, "ipld.dll")];
+        string[] Section(string[] own) => [":", "-n", "1", .. recordPid, .. program, .. own, "--mpi"];
+        string[] arguments = ["-launcher", "fork", "-iface", "lo", .. byRank.SelectMany(Section).Skip(1)];
+        ProcessStartInfo start = new(Launcher, arguments)
+        {
+            WorkingDirectory = _sandbox.Folder,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.Environment["UCX_TLS"] = "self,sm";
         using Process job = Process.Start(start)!;
         using CancellationTokenSource patience = new(TimeSpan.FromMinutes(2));
         patience.Token.Register(() => job.Kill(entireProcessTree: true));
-        (Task<string> output, string log) = (job.StandardOutput.ReadToEndAsync(), "");
+        Task<string> output = job.StandardOutput.ReadToEndAsync();
+        string log = "";
         while (job.StandardError.ReadLine() is { } line)
         {
             log += line + "\n";

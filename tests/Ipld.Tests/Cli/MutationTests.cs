@@ -6,7 +6,10 @@ namespace Ipld.Tests.Cli;
 public sealed class MutationTests : IDisposable
 {
     private static readonly string[] Splinters =
-        ["\"", ",", ";", "\t", "\n", " ", "(", ")", "[", "]", "<", ">", "&", "#", "%", "-", ".", "0", "-1", "1e308", "1e-320", "NaN", "inf", "99999999999", "\0", "\uFEFF", "é"];
+    [
+        "\"", ",", ";", "\t", "\n", " ", "(", ")", "[", "]", "<", ">", "&", "#", "%", "-", ".",
+        "0", "-1", "1e308", "1e-320", "NaN", "inf", "99999999999", "\0", "\uFEFF", "é",
+    ];
 
     private readonly Sandbox _sandbox = new();
 
@@ -25,7 +28,9 @@ public sealed class MutationTests : IDisposable
     [InlineData(SampleFiles.Sdpa, "solve", "{}")]
     public Task ADamagedFileGetsAnAnswerOrAClearError(string clean, params string[] arguments) => Task.Run(() =>
     {
-        (Random random, HashSet<int> statuses, string links) = (new(clean.Length), [], _sandbox.Write("links.csv", SampleFiles.Links));
+        Random random = new(clean.Length);
+        HashSet<int> statuses = [];
+        string links = _sandbox.Write("links.csv", SampleFiles.Links);
         for (int trial = 0; trial < 400; trial++)
         {
             List<byte> bytes = [.. Encoding.UTF8.GetBytes(clean)];
@@ -33,9 +38,18 @@ public sealed class MutationTests : IDisposable
                 Damage(bytes, random);
             string path = _sandbox.Write("damaged", [.. bytes]);
             string[] report = trial % 8 == 0 ? ["--report", _sandbox["report.html"], "--out", _sandbox["out"]] : [];
-            Ran ran = Ran.Command([.. arguments.Select(word => word == "{}" ? path : word == "{links}" ? links : word), "--json", "--quiet", "--threads", "1", .. report]);
+            string Fill(string word) => word switch
+            {
+                "{}" => path,
+                "{links}" => links,
+                _ => word,
+            };
+            Ran ran = Ran.Command([.. arguments.Select(Fill), "--json", "--quiet", "--threads", "1", .. report]);
             statuses.Add(ran.Status);
-            Assert.True(ran.Status == 2 ? ran.Log.Contains($"error: {path}", StringComparison.Ordinal) : ran["status"].GetString() is not null, $"{ran.Log}\n{File.ReadAllText(path)}");
+            bool isClear = ran.Status == 2
+                ? ran.Log.Contains($"error: {path}", StringComparison.Ordinal)
+                : ran["status"].GetString() is not null;
+            Assert.True(isClear, $"{ran.Log}\n{File.ReadAllText(path)}");
         }
 
         Assert.Superset(new HashSet<int> { 0, 2 }, statuses);
@@ -43,7 +57,8 @@ public sealed class MutationTests : IDisposable
 
     private static void Damage(List<byte> bytes, Random random)
     {
-        int at = random.Next(bytes.Count + 1), length = Math.Min(random.Next(1, 12), bytes.Count - at);
+        int at = random.Next(bytes.Count + 1);
+        int length = Math.Min(random.Next(1, 12), bytes.Count - at);
         switch (random.Next(6))
         {
             case 0:
@@ -57,7 +72,8 @@ public sealed class MutationTests : IDisposable
                 break;
             default:
                 int digit = bytes.FindIndex(at, value => char.IsAsciiDigit((char)value));
-                bytes.InsertRange(digit >= 0 && random.Next(2) == 0 ? digit : at, Encoding.UTF8.GetBytes(Splinters[random.Next(Splinters.Length)]));
+                int place = digit >= 0 && random.Next(2) == 0 ? digit : at;
+                bytes.InsertRange(place, Encoding.UTF8.GetBytes(Splinters[random.Next(Splinters.Length)]));
                 break;
         }
     }

@@ -13,10 +13,12 @@ public sealed class NumCommandTests : IDisposable
     [Fact]
     public void JsonHasTheContractsKeysAndTheLogGoesElsewhere()
     {
-        Ran ran = Ran.Command("num", Needs.Data("graphs/tech-routers-rf.mtx"), "--nodes", "40", "--json", "--backend", "managed", "--threads", "1", "--tolerance", "1e-9");
+        string graph = Needs.Data("graphs/tech-routers-rf.mtx");
+        Ran ran = Ran.Command("num", graph, "--nodes", "40", "--json", "--backend", "managed", "--threads", "1", "--tolerance", "1e-9");
         Assert.Equal((0, "optimal", "managed"), (ran.Status, ran["status"].GetString(), ran["backend"].GetString()));
         Assert.Equal((1560, 121), (ran["variables"].GetInt32(), ran["rows"].GetInt32()));
-        Expect.Near([109.04457617, 109.04457617, 0, 0], [.. ((string[])["objective", "bound", "gap", "violation"]).Select(key => ran[key].GetDouble())], 2e-9);
+        string[] keys = ["objective", "bound", "gap", "violation"];
+        Expect.Near([109.04457617, 109.04457617, 0, 0], [.. keys.Select(key => ran[key].GetDouble())], 2e-9);
         Assert.True(ran["buildSeconds"].GetDouble() > 0 && ran["solveSeconds"].GetDouble() > 0);
         Assert.Equal(ran["iterations"].GetInt32() + 3, ran.Log.Count(c => c == '\n'));
     }
@@ -26,7 +28,8 @@ public sealed class NumCommandTests : IDisposable
     {
         string path = _sandbox.Write("g.txt", "30 10\n10 20\n20 40\n40 30\n40 50\n");
         Assert.Equal(0, Ran.Command("num", path, "--sources", "3", "--seed", "7", "--out", _sandbox["out"]).Status);
-        (string[][] rates, string[][] links) = (_sandbox.ReadTable("out/rates.csv"), _sandbox.ReadTable("out/links.csv"));
+        string[][] rates = _sandbox.ReadTable("out/rates.csv");
+        string[][] links = _sandbox.ReadTable("out/links.csv");
         Assert.Equal(["id", "from", "to", "rate"], rates[0]);
         Assert.Equal(["id", "from", "to", "load", "min", "capacity", "price"], links[0]);
         Assert.Equal(["10 20", "10 30", "10 40", "10 50", "20 10"], rates[1..6].Select(row => $"{row[1]} {row[2]}"));
@@ -61,10 +64,12 @@ public sealed class NumCommandTests : IDisposable
     [InlineData("--backend takes one of auto, mkl, openblas, managed", "--backend", "gpu")]
     [InlineData("sources must be from 1 to 5", "--nodes", "5", "--sources", "6")]
     [InlineData("no option '--frobnicate'", "--frobnicate")]
-    public void BadArgumentsEndWithStatusTwo(string words, params string[] arguments) => Ran.Command(["num", .. arguments]).ExpectRefusal(words);
+    public void BadArgumentsEndWithStatusTwo(string words, params string[] arguments) =>
+        Ran.Command(["num", .. arguments]).ExpectRefusal(words);
 
     [Fact]
-    public void AMalformedLineIsNamed() => Ran.Command("num", _sandbox.Write("g.txt", "1 2\n\n3\n")).ExpectRefusal("g.txt, line 3: an edge needs two nodes");
+    public void AMalformedLineIsNamed() =>
+        Ran.Command("num", _sandbox.Write("g.txt", "1 2\n\n3\n")).ExpectRefusal("g.txt, line 3: an edge needs two nodes");
 
     [Fact]
     public void AnInputIsNeverWrittenOver()

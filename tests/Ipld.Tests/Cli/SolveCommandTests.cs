@@ -18,8 +18,14 @@ public sealed class SolveCommandTests : IDisposable
     {
         Ran ran = Solve(text, "--out", _sandbox["out"], "--report", _sandbox["report.html"], "--tolerance", "1e-9");
         Expect.Near([optimum, optimum], [ran["objective"].GetDouble(), ran["bound"].GetDouble()]);
-        static string Rounded(string number) => (Math.Round(double.Parse(number, CultureInfo.InvariantCulture), 3) + 0.0).ToString(CultureInfo.InvariantCulture);
-        string Read(string name) => string.Join(", ", _sandbox.ReadTable(name)[1..].Select(row => $"{string.Join(',', row[..^2]).Trim('"')} {Rounded(row[^2])} {Rounded(row[^1])}"));
+        static string Rounded(string number)
+        {
+            double rounded = Math.Round(double.Parse(number, CultureInfo.InvariantCulture), 3);
+            return (rounded + 0.0).ToString(CultureInfo.InvariantCulture); // Adding 0 turns −0 into 0.
+        }
+
+        static string Describe(string[] row) => $"{string.Join(',', row[..^2]).Trim('"')} {Rounded(row[^2])} {Rounded(row[^1])}";
+        string Read(string name) => string.Join(", ", _sandbox.ReadTable(name)[1..].Select(Describe));
         Assert.Equal((variables, rows), (Read("out/variables.csv"), Read("out/rows.csv")));
         Assert.Contains("<h2>Most valuable rows</h2>", File.ReadAllText(_sandbox["report.html"]), StringComparison.Ordinal);
     }
@@ -60,12 +66,15 @@ public sealed class SolveCommandTests : IDisposable
     [InlineData(SampleFiles.Sdpa, "1.0 4.0", "{+1.0e0,\n4}", 4)]
     public void OtherSpellingsAndEncodingsGiveTheSameAnswer(string text, string usual, string other, double optimum)
     {
-        byte[] saved = [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text.Replace(usual, other, StringComparison.Ordinal).ReplaceLineEndings("\r\n"))];
+        string respelled = text.Replace(usual, other, StringComparison.Ordinal).ReplaceLineEndings("\r\n");
+        byte[] saved = [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(respelled)];
         Expect.Near(optimum, Ran.Command("solve", _sandbox.Write("program", saved), "--json")["objective"].GetDouble());
     }
 
     [Theory]
-    [InlineData(SampleFiles.Mps, " FR BND       Z", " BV BND       Z", "line 21: these variables are integer, and only continuous ones can be solved for: 'Z'")]
+    [InlineData(
+        SampleFiles.Mps, " FR BND       Z", " BV BND       Z",
+        "line 21: these variables are integer, and only continuous ones can be solved for: 'Z'")]
     [InlineData(SampleFiles.Qps, " y sum 1", " m 'MARKER' 'INTORG'\n y sum 1", "can be solved for: 'y'")]
     [InlineData(SampleFiles.Qps, " y x 1", " y x 3", "The objective is not convex in the variables 'x', 'y'")]
     [InlineData(SampleFiles.Qps, " y x 1", " y x 2.00000000001", "The objective is not convex")]
@@ -79,7 +88,8 @@ public sealed class SolveCommandTests : IDisposable
     [InlineData(SampleFiles.Qps, "ENDATA", "", "may have been cut short")]
     [InlineData(SampleFiles.Sdpa, "2 1 2 2", "2 1 2 3", "line 8: the column is '3', but must be a whole number from 1 to 2")]
     [InlineData(SampleFiles.Sdpa, "{2, -1}", "{2000000, -1}", "needs about")]
-    public void AFaultIsNamed(string text, string good, string bad, string words) => Solve(text.Replace(good, bad, StringComparison.Ordinal)).ExpectRefusal(words);
+    public void AFaultIsNamed(string text, string good, string bad, string words) =>
+        Solve(text.Replace(good, bad, StringComparison.Ordinal)).ExpectRefusal(words);
 
     [Theory]
     [InlineData(SampleFiles.Mps, "ORDERS             1.0\nBOUNDS", "ORDERS             5.0\nBOUNDS", "infeasible", "ORDERS")]

@@ -8,7 +8,8 @@ public partial class GuideExamples
     [Fact]
     public void EveryExampleInTheDocsIsCompiledHereOrInASample()
     {
-        static string Squeeze(string code) => string.Join('\n', code.Split('\n').Select(line => line.Trim()).Where(line => line.Length > 0));
+        static string Squeeze(string code) =>
+            string.Join('\n', code.Split('\n').Select(line => line.Trim()).Where(line => line.Length > 0));
         static IEnumerable<string> Read(string folder, string pattern) =>
             Directory.EnumerateFiles(Path.Combine(Needs.Checkout, folder), pattern, SearchOption.AllDirectories).Select(File.ReadAllText);
 
@@ -62,9 +63,11 @@ public partial class GuideExamples
             problem.AddBlock(2, new Linear(costs[source]) + new Entropy(0.5), Polytope.Simplex(2, supplies[source]), Coupling.Identity());
         Solution solution = problem.Solve();
 
+        // Sinkhorn's method scales the rows and the columns in turn.
+        static double[] ScaledTo(double[] row, double total) => [.. row.Select(entry => entry * total / row.Sum())];
         double[][] plan = [.. costs.Select(row => row.Select(cost => Math.Exp(-cost / 0.5)).ToArray())];
         for (int round = 0; round < 1000; round++)
-            plan = plan.Zip(round % 2 == 0 ? supplies : demands, (row, total) => row.Select(entry => entry * total / row.Sum()).ToArray()).ToArray().Transposed();
+            plan = plan.Zip(round % 2 == 0 ? supplies : demands, ScaledTo).ToArray().Transposed();
         Expect.Near([.. plan.SelectMany(row => row)], solution.X, 1e-4);
     }
 
@@ -119,7 +122,13 @@ public partial class GuideExamples
     }
 
     [Fact]
-    public void OnSeveralRanks() => Expect.Near([.. Enumerable.Range(1, 1000).Select(weight => 9.0 * weight / 500_500)], ThreadRanks.Run(3, ranks =>
+    public void OnSeveralRanks()
+    {
+        double[] fairShares = [.. Enumerable.Range(1, 1000).Select(weight => 9.0 * weight / 500_500)];
+        Expect.Near(fairShares, ThreadRanks.Run(3, ShareOneLink)[0], 1e-4);
+    }
+
+    private static double[] ShareOneLink(Ranks ranks)
     {
         // Each rank holds some of a thousand flows that share one link.
         Problem problem = new(ranks);
@@ -130,7 +139,7 @@ public partial class GuideExamples
         Solution solution = problem.Solve(); // X is this rank's, and the rest is the same on all.
         double[] rates = ranks.Collect(solution.X); // All of them, on rank 0.
         return rates;
-    })[0], 1e-4);
+    }
 
     [GeneratedRegex("```csharp\n(.*?)```", RegexOptions.Singleline)]
     private static partial Regex CodeBlock();

@@ -32,10 +32,12 @@ public class BadInputTests
         Problem problem = new();
         problem.AddRows(2, Limits.AtMost(1));
         problem.AddBlock(1, new Linear(1), new Box(2, 3));
-        Expect.Refused("Block 1 has 2 variables, but its Box has numbers for 3", () => problem.AddBlock(2, Objective.Zero, new Box(0, [1, 1, 1])));
+        Expect.Refused(
+            "Block 1 has 2 variables, but its Box has numbers for 3", () => problem.AddBlock(2, Objective.Zero, new Box(0, [1, 1, 1])));
         Expect.Refused("its Linear has numbers for 1", () => problem.AddBlock(2, new Quadratic(1) + new Linear([1])));
         Expect.Refused("its tree has 1", () => problem.AddBlock(2, Objective.Zero, coupling: Coupling.Tree([-1], [0])));
-        Expect.Refused("Block 1 loads row 2, but 2 rows have been added", () => problem.AddBlock(3, Objective.Zero, coupling: Coupling.Identity()));
+        Expect.Refused(
+            "Block 1 loads row 2, but 2 rows have been added", () => problem.AddBlock(3, Objective.Zero, coupling: Coupling.Identity()));
         Expect.Refused("has 3 rows, but its Limits has numbers for 1", () => problem.AddRows(3, Limits.AtMost([1])));
         Expect.Optimal(2, problem.Solve());
     }

@@ -23,7 +23,8 @@ public class ClosedFormTests
     [Fact]
     public void AFullQuadraticWithNoSetIsALinearSystem()
     {
-        Solution solution = Expect.Optimal(-7, Solve(2, new QuadraticForm(new double[,] { { 2, 1 }, { 1, 2 } }) + new Linear([-4, -5]), null));
+        Objective objective = new QuadraticForm(new double[,] { { 2, 1 }, { 1, 2 } }) + new Linear([-4, -5]);
+        Solution solution = Expect.Optimal(-7, Solve(2, objective, null));
         Expect.Near([1, 2], solution.X);
     }
 
@@ -41,7 +42,8 @@ public class ClosedFormTests
     [InlineData(6)]
     public void FairSharesFollowTheRootsOfTheWeights(double alpha)
     {
-        double[] weights = [1, 2, 5], roots = [.. weights.Select(weight => Math.Pow(weight, 1 / alpha))];
+        double[] weights = [1, 2, 5];
+        double[] roots = [.. weights.Select(weight => Math.Pow(weight, 1 / alpha))];
         Problem problem = new();
         problem.AddRows(1, Limits.AtMost(2));
         problem.AddBlock(3, new AlphaFair(alpha, weights), coupling: Coupling.FromMatrix(new double[,] { { 1, 1, 1 } }));
@@ -60,8 +62,11 @@ public class ClosedFormTests
     }
 
     [Fact]
-    public void AnEmptyPolytopeIsInfeasible() =>
-        Assert.Equal(SolveStatus.Infeasible, Solve(2, new Quadratic(1), new Polytope(new double[,] { { 1, 1 } }, 3, 4, new Box(0, 1))).Status);
+    public void AnEmptyPolytopeIsInfeasible()
+    {
+        Polytope empty = new(new double[,] { { 1, 1 } }, 3, 4, new Box(0, 1));
+        Assert.Equal(SolveStatus.Infeasible, Solve(2, new Quadratic(1), empty).Status);
+    }
 
     [Fact]
     public void AnObjectiveWithNoMinimumIsNotOptimal()
@@ -74,7 +79,8 @@ public class ClosedFormTests
     public void AQuadraticMustBeConvexAndSymmetric()
     {
         Expect.Refused("not convex", () => new QuadraticForm(new double[,] { { 1, 0 }, { 0, -1e-9 } }));
-        Expect.Refused("negative eigenvalue", () => new QuadraticForm(new double[,] { { 1, -0.6, -0.6 }, { -0.6, 1, -0.6 }, { -0.6, -0.6, 1 } }));
+        double[,] indefinite = { { 1, -0.6, -0.6 }, { -0.6, 1, -0.6 }, { -0.6, -0.6, 1 } };
+        Expect.Refused("negative eigenvalue", () => new QuadraticForm(indefinite));
         Expect.Refused("not symmetric: entry (1, 0) is 0.5", () => new QuadraticForm(new double[,] { { 1, 0 }, { 0.5, 1 } }));
     }
 

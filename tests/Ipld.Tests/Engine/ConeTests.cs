@@ -12,7 +12,8 @@ public class ConeTests
         double[] normal = new Random(size).Vector(size);
         Problem problem = new();
         problem.AddRows(1, Limits.EqualTo(3));
-        problem.AddBlock(size + 1, new Linear([1, .. new double[size]]), new SecondOrderCone(), Coupling.FromMatrix(Matrix.FromRows(1, size + 1, [0, .. normal])));
+        Matrix plane = Matrix.FromRows(1, size + 1, [0, .. normal]);
+        problem.AddBlock(size + 1, new Linear([1, .. new double[size]]), new SecondOrderCone(), Coupling.FromMatrix(plane));
         Solution solution = Expect.Optimal(3 / Math.Sqrt(normal.Dot(normal)), problem.Solve());
         Expect.Near([.. normal.Select(entry => 3 * entry / normal.Dot(normal))], solution.X[1..], 1e-3);
     }
@@ -22,13 +23,21 @@ public class ConeTests
     [InlineData(300, 1e4)]
     public void TheFermatPointOfARegularPolygonIsItsCentre(int corners, double radius)
     {
+        double[] Corner(int k)
+        {
+            (double sin, double cos) = double.SinCosPi(2.0 * k / corners);
+            return [7 + (radius * cos), (radius * sin) - 2];
+        }
+
         // Each cone holds a distance, and the point less a corner.
         Problem problem = new();
-        double[] places = [.. Enumerable.Range(0, corners).Select(k => double.SinCosPi(2.0 * k / corners)).SelectMany(turn => (double[])[7 + (radius * turn.CosPi), (radius * turn.SinPi) - 2])];
+        double[] places = [.. Enumerable.Range(0, corners).SelectMany(Corner)];
         problem.AddRows(places.Length, Limits.EqualTo(places));
-        problem.AddBlock(2, Objective.Zero, coupling: Coupling.FromMatrix(Matrix.FromEntries(places.Length, 2, places.Select((_, row) => (row, row % 2, 1.0)))));
+        Matrix copies = Matrix.FromEntries(places.Length, 2, places.Select((_, row) => (row, row % 2, 1.0)));
+        problem.AddBlock(2, Objective.Zero, coupling: Coupling.FromMatrix(copies));
+        double[,] minusTail = { { 0, -1, 0 }, { 0, 0, -1 } };
         for (int k = 0; k < corners; k++)
-            problem.AddBlock(3, new Linear([1, 0, 0]), new SecondOrderCone(), Coupling.FromMatrix(new double[,] { { 0, -1, 0 }, { 0, 0, -1 } }, 2 * k));
+            problem.AddBlock(3, new Linear([1, 0, 0]), new SecondOrderCone(), Coupling.FromMatrix(minusTail, 2 * k));
         Expect.Near([7, -2], Expect.Optimal(corners * radius, problem.Solve()).X[..2], 1e-3 * radius);
     }
 
@@ -50,11 +59,15 @@ public class ConeTests
     {
         // In each cone x and its multiplier z are opposite rays of the boundary, or one is inside and the other 0.
         Random random = new(seed);
-        (Problem problem, Limits limits, double[] prices, double[] loads) = (new(), Limits.EqualTo(0), random.Vector(8), new double[8]);
+        Problem problem = new();
+        Limits limits = Limits.EqualTo(0);
+        double[] prices = random.Vector(8);
+        double[] loads = new double[8];
         problem.AddRows(8, limits);
         for (int cone = 0; cone < 6; cone++)
         {
-            (double[] tail, double[][] rows) = (random.Vector(4), random.Rows(8, 5));
+            double[] tail = random.Vector(4);
+            double[][] rows = random.Rows(8, 5);
             double norm = Math.Sqrt(tail.Dot(tail));
             (double[] x, double[] z) = ((double[], double[]))(random.Next(4) switch
             {
@@ -62,7 +75,8 @@ public class ConeTests
                 1 => (new double[5], [2 * norm, .. tail]),
                 _ => (new[] { norm }.Concat(tail).ToArray(), new[] { norm }.Concat(tail.Select(entry => -entry)).ToArray()),
             });
-            problem.AddBlock(5, new Linear((double[])[.. z.Zip(rows.Transposed().Times(prices), (own, pull) => own - pull)]), new SecondOrderCone(), Coupling.FromMatrix(rows.AsMatrix()));
+            double[] costs = [.. z.Zip(rows.Transposed().Times(prices), (own, pull) => own - pull)];
+            problem.AddBlock(5, new Linear(costs), new SecondOrderCone(), Coupling.FromMatrix(rows.AsMatrix()));
             loads = [.. loads.Zip(rows.Times(x), (sum, part) => sum + part)];
         }
 
@@ -78,7 +92,8 @@ public class ConeTests
     {
         Problem problem = new();
         problem.AddRows(2, new Limits([double.NegativeInfinity, across], [most, across]));
-        problem.AddBlock(3, new Linear([0.5, 0, -1]), new SecondOrderCone(), Coupling.FromMatrix(new double[,] { { 1, 0, 0 }, { 0, 1, 0 } }));
+        double[,] firstTwo = { { 1, 0, 0 }, { 0, 1, 0 } };
+        problem.AddBlock(3, new Linear([0.5, 0, -1]), new SecondOrderCone(), Coupling.FromMatrix(firstTwo));
         Solution solution = problem.Solve();
         Assert.Equal(status, solution.Status);
         Assert.True(solution.Certificate switch

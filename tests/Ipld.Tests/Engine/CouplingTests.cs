@@ -11,7 +11,8 @@ public class CouplingTests
     {
         const int Size = 60, Rows = 100;
         Random random = new(seed);
-        (Problem byTree, Problem byMatrix) = (new(), new());
+        Problem byTree = new();
+        Problem byMatrix = new();
         double[] capacities = [.. new double[unusedRows], .. random.Vector(Rows, 1, 6)];
         byTree.AddRows(capacities.Length, Limits.AtMost(capacities));
         byMatrix.AddRows(capacities.Length, Limits.AtMost(capacities));
@@ -28,7 +29,8 @@ public class CouplingTests
         }
 
         SolverOptions tight = new() { Tolerance = 1e-10 };
-        Solution tree = byTree.Solve(tight), columns = Expect.Optimal(tree.Objective, byMatrix.Solve(tight), 1e-9);
+        Solution tree = byTree.Solve(tight);
+        Solution columns = Expect.Optimal(tree.Objective, byMatrix.Solve(tight), 1e-9);
         Assert.Equal(SolveStatus.Optimal, tree.Status);
         Assert.Contains(tree.Prices.ToArray(), price => price > 0);
         Expect.Near(tree.X, columns.X, 1e-5);
@@ -40,15 +42,18 @@ public class CouplingTests
     {
         const int Size = 10_000;
         double[] targets = new Random(1).Vector(Size, 0, 2);
-        (Problem many, Problem one) = (new(), new());
+        Problem many = new();
+        Problem one = new();
         many.AddRows(1, Limits.AtMost(Size / 4.0));
         one.AddRows(1, Limits.AtMost(Size / 4.0));
         foreach (double target in targets)
             many.AddBlock(1, new Quadratic(1, target), new Box(0, 1), Coupling.Identity());
-        one.AddBlock(Size, new Quadratic(1, targets), new Box(0, 1), Coupling.FromMatrix(Matrix.FromRows(1, Size, [.. Enumerable.Repeat(1.0, Size)])));
+        Matrix total = Matrix.FromRows(1, Size, [.. Enumerable.Repeat(1.0, Size)]);
+        one.AddBlock(Size, new Quadratic(1, targets), new Box(0, 1), Coupling.FromMatrix(total));
 
-        Assert.Equal(3, Setup.BatchPlanner.Plan(many.Blocks).Count);
-        Solution split = many.Solve(), whole = Expect.Optimal(split.Objective, one.Solve(), 1e-6);
+        Assert.Equal(3, Setup.BatchPlanner.Plan(many.State().Blocks).Count);
+        Solution split = many.Solve();
+        Solution whole = Expect.Optimal(split.Objective, one.Solve(), 1e-6);
         Expect.Near(whole.X, split.X, 1e-9);
         Expect.Near([.. targets.Select(target => Math.Clamp(target - whole.Prices[0], 0, 1))], whole.X, 2e-3);
     }
@@ -58,7 +63,8 @@ public class CouplingTests
     {
         Problem problem = new();
         problem.AddRows(2, new Limits(double.NegativeInfinity, double.PositiveInfinity));
-        problem.AddBlock(2, Objective.Zero, new Box([1, 10], [1, 10]), Coupling.FromMatrix(Matrix.FromColumns(2, [0, 3, 4], [1, 0, 1, 0], [2, 3, 4, 5])));
+        Matrix repeated = Matrix.FromColumns(2, [0, 3, 4], [1, 0, 1, 0], [2, 3, 4, 5]);
+        problem.AddBlock(2, Objective.Zero, new Box([1, 10], [1, 10]), Coupling.FromMatrix(repeated));
         Expect.Near([53, 6], problem.Solve().Loads, 0);
     }
 }

@@ -16,7 +16,9 @@ public class HostingTests
     {
         Needs.Algebra(backend);
         NumModel model = Draws.Network(140);
-        (double[] capacities, int reports, InlineWorkers workers) = (model.Capacities.ToArray(), 0, new());
+        double[] capacities = model.Capacities.ToArray();
+        int reports = 0;
+        InlineWorkers workers = new();
         using CancellationTokenSource never = new();
         using Solver solver = new(model.Problem, new() { Backend = backend, Threads = 3, Workers = workers, Progress = _ => reports++ });
         solver.Solve();
@@ -52,7 +54,8 @@ public class HostingTests
     {
         double[] Answer(int seed, IWorkers? workers)
         {
-            using Solver solver = new(Draws.Network(110 + seed, (ulong)seed).Problem, new() { Threads = 2, Master = master, Workers = workers });
+            Problem problem = Draws.Network(110 + seed, (ulong)seed).Problem;
+            using Solver solver = new(problem, new() { Threads = 2, Master = master, Workers = workers });
             Solution solution = solver.Solve();
             double[] first = [solution.Bound, .. solution.X, .. solution.Prices];
             solver.Solve();
@@ -61,7 +64,8 @@ public class HostingTests
         }
 
         double[][] alone = [.. Enumerable.Range(0, 8).Select(seed => Answer(seed, new InlineWorkers()))];
-        Assert.Equal(alone, await Task.WhenAll(Enumerable.Range(0, 8).Select(seed => Task.Factory.StartNew(() => Answer(seed, null), TaskCreationOptions.LongRunning))));
+        Task<double[]> Start(int seed) => Task.Factory.StartNew(() => Answer(seed, null), TaskCreationOptions.LongRunning);
+        Assert.Equal(alone, await Task.WhenAll(Enumerable.Range(0, 8).Select(Start)));
     }
 
     /// <summary>Cancels at the start of each parallel job in turn, and so inside every sweep and master loop.</summary>
@@ -70,20 +74,32 @@ public class HostingTests
     [InlineData(600, 15)]
     public void ACancelledSolveReturnsItsBestPointWithTrueNumbers(int nodes, int sources)
     {
-        (Graph graph, NumData data) = (Graph.ScaleFree(nodes), NumData.Random(nodes));
-        (NumModel model, NumChecker checker, InlineWorkers workers, List<double> errors) = (new(graph, data, sources), new(graph, data, sources), new(), []);
-        using Solver solver = new(model.Problem, new() { Threads = 2, Workers = workers, Progress = at => errors.Add(Math.Max(at.Gap, at.Violation)) });
+        Graph graph = Graph.ScaleFree(nodes);
+        NumData data = NumData.Random(nodes);
+        NumModel model = new(graph, data, sources);
+        NumChecker checker = new(graph, data, sources);
+        InlineWorkers workers = new();
+        List<double> errors = [];
+        void RecordError(SolveProgress at) => errors.Add(Math.Max(at.Gap, at.Violation));
+        using Solver solver = new(model.Problem, new() { Threads = 2, Workers = workers, Progress = RecordError });
         double optimum = solver.Solve().Objective;
-        for ((int job, int jobs) = (1, workers.Jobs); job < jobs - 3; job += 1 + (job / 20))
+        int jobs = workers.Jobs;
+        for (int job = 1; job < jobs - 3; job += 1 + (job / 20))
         {
             using CancellationTokenSource source = new();
             errors.Clear();
-            (workers.Jobs, workers.OnJob) = (0, count => { if (count == job) source.Cancel(); });
+            workers.Jobs = 0;
+            workers.OnJob = count =>
+            {
+                if (count == job)
+                    source.Cancel();
+            };
             Solution solution = solver.Solve(cancellationToken: source.Token);
             NumVerdict verdict = checker.Check(from => model.Rates(solution, from), solution.Prices.ToArray());
             Assert.Equal(SolveStatus.Cancelled, solution.Status);
             Assert.InRange(workers.Jobs, job, job + 4);
-            Expect.Near([verdict.Utility, verdict.Bound, verdict.Violation], [-solution.Objective, -solution.Bound, solution.Violation], 1e-10);
+            double[] reported = [-solution.Objective, -solution.Bound, solution.Violation];
+            Expect.Near([verdict.Utility, verdict.Bound, verdict.Violation], reported, 1e-10);
             Assert.Equal(errors.Min(), Math.Max(solution.Gap, solution.Violation), 1e-12);
         }
 
@@ -104,15 +120,22 @@ public class HostingTests
     [Fact]
     public void AnExceptionFromAUsersBlockReachesTheCallerAndLeavesTheSolverUsable()
     {
-        (int calls, int failAt, Problem problem) = (0, -1, new());
-        Watched function = new(new LogSumExp(), () => _ = Interlocked.Increment(ref calls) == failAt ? throw new TimeZoneNotFoundException() : 0);
+        int calls = 0;
+        int failAt = -1;
+        Problem problem = new();
+        Watched function = new(new LogSumExp(), () =>
+        {
+            if (Interlocked.Increment(ref calls) == failAt)
+                throw new TimeZoneNotFoundException();
+        });
         problem.AddRows(4, Limits.AtLeast(100));
         for (int block = 0; block < 200; block++)
             problem.AddBlock(4, new CustomObjective(function), new Box(0, 1), Coupling.Identity());
         using Solver solver = new(problem, new() { Threads = 2 });
         foreach (int call in (int[])[1, 150, 390, 700])
         {
-            (calls, failAt) = (0, call);
+            calls = 0;
+            failAt = call;
             Assert.Throws<TimeZoneNotFoundException>(() => solver.Solve());
             Expect.Optimal(200 * (0.5 + Math.Log(4)), solver.Resolve());
         }
@@ -121,11 +144,26 @@ public class HostingTests
     [Fact]
     public void MisuseThrows()
     {
-        (Limits limits, Problem problem, Solver? solver, int tried) = (Limits.AtMost(1), new(), null, 0);
+        Limits limits = Limits.AtMost(1);
+        Problem problem = new();
+        Solver? solver = null;
+        int tried = 0;
         problem.AddRows(1, limits);
         problem.AddBlock(1, new Quadratic(2, 3), coupling: Coupling.Identity());
-        void FromAnotherThread(Action action) => tried += Task.Run(() => Record.Exception(action)).Result is InvalidOperationException ? 1 : 100;
-        solver = new(problem, new() { MaxIterations = 0, Progress = _ => Array.ForEach([() => solver!.Solve(), solver!.Dispose, () => limits.UpdateLimits(0, 2)], (Action<Action>)FromAnotherThread) });
+        void FromAnotherThread(Action action)
+        {
+            Exception? error = Task.Run(() => Record.Exception(action)).Result;
+            tried += error is InvalidOperationException ? 1 : 100;
+        }
+
+        void Interfere(SolveProgress _)
+        {
+            FromAnotherThread(() => solver!.Solve());
+            FromAnotherThread(solver!.Dispose);
+            FromAnotherThread(() => limits.UpdateLimits(0, 2));
+        }
+
+        solver = new(problem, new() { MaxIterations = 0, Progress = Interfere });
         Solution solution = solver.Solve();
         Assert.Equal(3, tried);
 
@@ -141,16 +179,24 @@ public class HostingTests
     public void RunningOutOfMemoryIsAnExceptionWhereverItHappens()
     {
         Problem problem = Draws.Network(100).Problem;
-        (int atSetup, int inSolve) = (0, 0);
+        int atSetup = 0;
+        int inSolve = 0;
         for (long limit = 100_000; ; limit += 20_000)
         {
             Solver? solver = null;
-            Exception? error = Record.Exception(() => (solver = new(problem, new() { MemoryLimit = limit })).Solve());
+            Exception? error = Record.Exception(() =>
+            {
+                solver = new(problem, new() { MemoryLimit = limit });
+                solver.Solve();
+            });
             solver?.Dispose();
             if (error is null)
                 break;
             Assert.IsType<InsufficientMemoryException>(error);
-            _ = solver is null ? atSetup++ : inSolve++;
+            if (solver is null)
+                atSetup++;
+            else
+                inSolve++;
         }
 
         Assert.True(atSetup > 0 && inSolve > 0);
@@ -160,14 +206,16 @@ public class HostingTests
     public void AnIdleSolversThreadSleeps()
     {
         Thread? helper = null;
-        (Thread caller, Problem problem) = (Thread.CurrentThread, new());
+        Thread caller = Thread.CurrentThread;
+        Problem problem = new();
         Watched function = new(new LogSumExp(), () => helper = Thread.CurrentThread == caller ? helper : Thread.CurrentThread);
         for (int block = 0; block < 200; block++)
             problem.AddBlock(4, new CustomObjective(function), new Box(0, 1));
         using (Solver solver = new(problem, new() { Threads = 2 }))
         {
             solver.Solve();
-            Assert.True(SpinWait.SpinUntil(() => helper!.ThreadState.HasFlag(System.Threading.ThreadState.WaitSleepJoin), TimeSpan.FromMinutes(1)));
+            bool IsAsleep() => helper!.ThreadState.HasFlag(System.Threading.ThreadState.WaitSleepJoin);
+            Assert.True(SpinWait.SpinUntil(IsAsleep, TimeSpan.FromMinutes(1)));
         }
 
         Assert.False(helper!.IsAlive);
@@ -176,9 +224,14 @@ public class HostingTests
     [Fact]
     public void SolvesPublishMetricsAndTraces()
     {
-        (List<(string, int, object?)> counts, List<Activity> spans) = ([], []);
+        List<(string, int, object?)> counts = [];
+        List<Activity> spans = [];
         using MeterListener meters = new() { InstrumentPublished = (instrument, listener) => listener.EnableMeasurementEvents(instrument) };
-        meters.SetMeasurementEventCallback<int>((instrument, value, tags, _) => counts.AddRange(instrument.Meter.Name == "Ipld" ? [(instrument.Name, value, tags[0].Value)] : []));
+        meters.SetMeasurementEventCallback<int>((instrument, value, tags, _) =>
+        {
+            if (instrument.Meter.Name == "Ipld")
+                counts.Add((instrument.Name, value, tags[0].Value));
+        });
         meters.Start();
         using ActivityListener traces = new()
         {
@@ -204,7 +257,8 @@ public class HostingTests
 
         public void Run(int count, Action<int> work)
         {
-            (Jobs, MostShares) = (Jobs + 1, Math.Max(MostShares, count));
+            Jobs++;
+            MostShares = Math.Max(MostShares, count);
             OnJob?.Invoke(Jobs);
             while (count > 0)
                 work(--count);

@@ -29,7 +29,8 @@ public class LimitsTests
     {
         Problem problem = new();
         problem.AddRows(5, new Limits([-9, -9, -9, 0, 2], [3, 2, 2.5, 0, 2]));
-        problem.AddBlock(2, new Quadratic(1, [1, 3]), new Box(-10, 10), Coupling.FromMatrix(new double[,] { { 1, 1 }, { 1, 1 }, { 1, 1 }, { 0, 0 }, { 1, 1 } }));
+        double[,] rows = { { 1, 1 }, { 1, 1 }, { 1, 1 }, { 0, 0 }, { 1, 1 } };
+        problem.AddBlock(2, new Quadratic(1, [1, 3]), new Box(-10, 10), Coupling.FromMatrix(rows));
         Solution solution = Expect.Optimal(1, problem.Solve());
         Expect.Near([0, 0, 1], [solution.Prices[0], solution.Prices[2], solution.Prices[1] + solution.Prices[4]], 1e-4);
     }
@@ -44,9 +45,11 @@ public class LimitsTests
         for (int seed = 0; seed < 150; seed++)
         {
             Random random = new(seed);
-            (int size, int rows) = (random.Next(1, 120), random.Next(1, 100));
+            int size = random.Next(1, 120);
+            int rows = random.Next(1, 100);
             double[][] a = [.. random.Rows(rows, size).Select(row => row.Select(value => random.Next(5) == 0 ? value : 0).ToArray())];
-            (double[] x, double[] weights) = (random.Vector(size), random.Vector(size, 0.05, 3));
+            double[] x = random.Vector(size);
+            double[] weights = random.Vector(size, 0.05, 3);
             (double[] prices, double[] lower, double[] upper) = Plant(random, a.Times(x));
             (double[] pushes, double[] least, double[] most) = Plant(random, x);
             double[] costs = [.. a.Transposed().Times(prices).Zip(pushes, (pull, push) => -(pull + push))];
@@ -91,7 +94,8 @@ public class LimitsTests
     public void AnIterationLimitGivesAPointWithATrueBound()
     {
         Problem problem = Draws.Network(40).Problem;
-        (Solution early, Solution full) = (problem.Solve(new() { MaxIterations = 2 }), problem.Solve());
+        Solution early = problem.Solve(new() { MaxIterations = 2 });
+        Solution full = problem.Solve();
         Assert.Equal((SolveStatus.IterationLimit, 2), (early.Status, early.Iterations));
         Assert.True(early.Bound <= full.Objective && early.Gap > 1e-7);
     }
@@ -102,7 +106,9 @@ public class LimitsTests
     /// <summary>Limits around values: each at its upper limit with a positive multiplier, at its lower, at both, or at neither.</summary>
     private static (double[] Multipliers, double[] Lower, double[] Upper) Plant(Random random, double[] values)
     {
-        (double[] multipliers, double[] lower, double[] upper) = (random.Vector(values.Length), [.. values], [.. values]);
+        double[] multipliers = random.Vector(values.Length);
+        double[] lower = [.. values];
+        double[] upper = [.. values];
         for (int i = 0; i < values.Length; i++)
         {
             int kind = random.Next(10);

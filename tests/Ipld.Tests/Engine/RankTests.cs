@@ -14,17 +14,20 @@ public class RankTests
     [InlineData(MasterMethod.Auto, Method.ShortStep, 5)]
     public void EveryMasterAndMethodSatisfiesTheChecker(MasterMethod master, Method method, int nodes)
     {
-        (Graph graph, NumData data) = (Graph.ScaleFree(nodes), NumData.Random(nodes));
+        Graph graph = Graph.ScaleFree(nodes);
+        NumData data = NumData.Random(nodes);
         var ranks = ThreadRanks.Run(3, ranks =>
         {
             NumModel model = new(graph, data, ranks: ranks);
-            Solution solution = model.Problem.Solve(new() { Threads = 1 + ranks.Rank, Master = master, Method = method, ShortStep = new() { Sigma = 0.9 } });
+            SolverOptions options = new() { Threads = 1 + ranks.Rank, Master = master, Method = method, ShortStep = new() { Sigma = 0.9 } };
+            Solution solution = model.Problem.Solve(options);
             return (Model: model, Solution: solution, X: ranks.Collect(solution.X));
         });
 
         double[] prices = ranks[0].Solution.Prices.ToArray();
         Assert.True(new NumChecker(graph, data, nodes).Check(source => ranks[0].Model.Rates(ranks[0].X, source), prices).Passes(1e-7));
-        Assert.All(ranks, rank => Assert.Equal([ranks[0].Solution.Objective, .. prices], [rank.Solution.Objective, .. rank.Solution.Prices]));
+        double objective = ranks[0].Solution.Objective;
+        Assert.All(ranks, rank => Assert.Equal([objective, .. prices], [rank.Solution.Objective, .. rank.Solution.Prices]));
         Assert.All(ranks, rank => Assert.InRange(rank.Model.Problem.Variables, nodes / 3 * (nodes - 1), (nodes + 2) / 3 * (nodes - 1)));
         Assert.Equal(ranks[0].Model.Rates(ranks[0].X, nodes - 1), ranks[2].Model.Rates(ranks[2].Solution, nodes - 1));
     }
@@ -51,7 +54,8 @@ public class RankTests
         DslData data = DslData.Generate(3, 10);
         (double Objective, int Rounds) Iterate(Ranks ranks)
         {
-            (DslModel model, int rounds) = (new(data, ranks), 0);
+            DslModel model = new(data, ranks);
+            int rounds = 0;
             using Solver solver = new(model.Problem);
             return (model.Iterate(solver, onRound: _ => rounds++).Objective, rounds);
         }
@@ -75,22 +79,34 @@ public class RankTests
     public void AnExceptionOnOneRankReachesAllAndLeavesTheSolverUsable(int iteration) => ThreadRanks.Run(3, ranks =>
     {
         bool mayThrow = ranks.Rank == 1;
-        void Watch(SolveProgress progress) => _ = mayThrow && progress.Iteration == iteration ? throw new TimeoutException("No luck.") : 0;
+        void Watch(SolveProgress progress)
+        {
+            if (mayThrow && progress.Iteration == iteration)
+                throw new TimeoutException("No luck.");
+        }
+
         using Solver solver = new(Network(ranks), OneThread with { Progress = Watch });
         Exception error = Assert.ThrowsAny<Exception>(() => ranks.Together(() => solver.Solve()));
-        Assert.Equal(ranks.Rank == 1 ? (typeof(TimeoutException), "No luck.") : (typeof(RankException), "Rank 1 failed: No luck."), (error.GetType(), error.Message));
+        var expected = ranks.Rank == 1 ? (typeof(TimeoutException), "No luck.") : (typeof(RankException), "Rank 1 failed: No luck.");
+        Assert.Equal(expected, (error.GetType(), error.Message));
         mayThrow = false;
         return Expect.Optimal(Network(Ranks.Alone).Solve().Objective, solver.Resolve());
     });
 
     [Fact]
-    public void AFailureBeforeTheSolveReachesRanksThatAreInIt() => Assert.Equal(
-        ["Rank 1 failed: No file.", "No file."],
-        ThreadRanks.Run(2, ranks => Assert.ThrowsAny<Exception>(() => ranks.Together(() => ranks.Rank == 1 ? throw new IOException("No file.") : Network(ranks).Solve())).Message));
+    public void AFailureBeforeTheSolveReachesRanksThatAreInIt()
+    {
+        static Solution SolveOrFail(Ranks ranks) => ranks.Rank == 1 ? throw new IOException("No file.") : Network(ranks).Solve();
+        static string Failure(Ranks ranks) => Assert.ThrowsAny<Exception>(() => ranks.Together(() => SolveOrFail(ranks))).Message;
+        Assert.Equal(["Rank 1 failed: No file.", "No file."], ThreadRanks.Run(2, Failure));
+    }
 
     [Fact]
-    public void ARankThatLeavesEndsTheOthers() => Assert.Equal(
-        "Rank 1 has left the job.", ThreadRanks.Run(2, ranks => ranks.Rank == 1 ? "" : Assert.Throws<RankException>(() => Network(ranks)).Message)[0]);
+    public void ARankThatLeavesEndsTheOthers()
+    {
+        string[] messages = ThreadRanks.Run(2, ranks => ranks.Rank == 1 ? "" : Assert.Throws<RankException>(() => Network(ranks)).Message);
+        Assert.Equal("Rank 1 has left the job.", messages[0]);
+    }
 
     [Theory]
     [InlineData(SolveStatus.TimeLimit)]
@@ -99,7 +115,13 @@ public class RankTests
     {
         using CancellationTokenSource source = new();
         using Solver solver = new(Network(ranks), OneThread with { Progress = _ => source.Cancel() });
-        Solution solution = ranks.Rank < 2 ? solver.Solve() : reason is SolveStatus.TimeLimit ? solver.Solve(TimeSpan.Zero) : solver.Solve(null, source.Token);
+        Solution solution;
+        if (ranks.Rank < 2)
+            solution = solver.Solve();
+        else if (reason is SolveStatus.TimeLimit)
+            solution = solver.Solve(TimeSpan.Zero);
+        else
+            solution = solver.Solve(null, source.Token);
         Assert.Equal((reason, true), (solution.Status, solution.HasPoint));
         return (solution.Objective, solution.Bound, solution.Iterations);
     }).Distinct());

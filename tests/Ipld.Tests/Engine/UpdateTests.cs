@@ -32,7 +32,8 @@ public class UpdateTests
         NumModel model = Draws.Network(60);
         using Solver solver = new(model.Problem), other = new(model.Problem);
         Solution solution = solver.Solve();
-        (int cold, double objective) = (solution.Iterations, solution.Objective);
+        int cold = solution.Iterations;
+        double objective = solution.Objective;
         Assert.InRange(Expect.Optimal(objective, other.SolveFrom(solution.X, solution.Prices)).Iterations, 0, 2);
 
         model.UpdateLimits(model.MinLoads, [.. model.Capacities.ToArray().Select(capacity => 1.01 * capacity)]);
@@ -50,7 +51,9 @@ public class UpdateTests
         Problem problem = new Model(kind, 5, 8, numbers: 1).Problem;
         using Solver solver = new(problem);
         Random random = new(1);
-        Expect.Optimal(problem.Solve().Objective, solver.SolveFrom(random.Vector(40, -1e6, 1e6), random.Vector(problem.Rows, -1e6, 1e6)), 3e-7);
+        double[] x = random.Vector(40, -1e6, 1e6);
+        double[] prices = random.Vector(problem.Rows, -1e6, 1e6);
+        Expect.Optimal(problem.Solve().Objective, solver.SolveFrom(x, prices), 3e-7);
         Expect.Refused("x[0] is NaN", () => solver.SolveFrom([double.NaN, .. new double[39]], []));
         Expect.Refused("prices has 1 numbers", () => solver.SolveFrom(new double[40], [1]));
     }
@@ -58,7 +61,10 @@ public class UpdateTests
     [Fact]
     public void ARefusedUpdateChangesNothing()
     {
-        (Limits limits, Quadratic cost, Box box, Problem problem) = (Limits.AtMost([1, 1]), new(1, [2, 2]), new(0, 5), new());
+        Limits limits = Limits.AtMost([1, 1]);
+        Quadratic cost = new(1, [2, 2]);
+        Box box = new(0, 5);
+        Problem problem = new();
         problem.AddRows(2, limits);
         problem.AddBlock(2, cost + new Entropy(1e-9), box, Coupling.Identity());
         using Solver solver = new(problem);
@@ -74,7 +80,8 @@ public class UpdateTests
     [Fact]
     public void ASolverRecoversFromInfeasibleLimits()
     {
-        (Limits limits, Problem problem) = (Limits.AtLeast(1), new());
+        Limits limits = Limits.AtLeast(1);
+        Problem problem = new();
         problem.AddRows(1, limits);
         problem.AddBlock(1, new Quadratic(2), new Box(0, 3), Coupling.Identity());
         using Solver solver = new(problem);
@@ -88,8 +95,14 @@ public class UpdateTests
     [Fact]
     public void EveryOtherKindOfPartTakesUpdates()
     {
-        (Ball ball, Polytope simplex, L2Norm norm, L1Norm l1, SoftLimits hinge) = (new(1), Polytope.Simplex(2), new(1), new(1), new(0, 0, 1));
-        (Entropy entropy, Logistic logistic, Problem problem) = (new(1), new(new double[,] { { 1 } }, 0, 1), new());
+        Ball ball = new(1);
+        Polytope simplex = Polytope.Simplex(2);
+        L2Norm norm = new(1);
+        L1Norm l1 = new(1);
+        SoftLimits hinge = new(0, 0, 1);
+        Entropy entropy = new(1);
+        Logistic logistic = new(new double[,] { { 1 } }, 0, 1);
+        Problem problem = new();
         problem.AddRows(1, norm);
         problem.AddRows(1, l1);
         problem.AddRows(1, hinge);
@@ -116,7 +129,9 @@ public class UpdateTests
         Expect.Refused<ArgumentException>("between an equation and an inequality", () => simplex.UpdateLimits(0, 4));
     }
 
-    /// <summary>A problem whose structure is fixed, and whose numbers follow from one integer. Bounds and limits go to infinity and back.</summary>
+    /// <summary>
+    /// A problem whose structure is fixed, and whose numbers follow from one integer. Bounds and limits go to infinity and back.
+    /// </summary>
     private sealed class Model
     {
         private const int Rows = 90;
@@ -125,17 +140,22 @@ public class UpdateTests
 
         public Model(string kind, int size, int blocks, int numbers)
         {
-            (Random structure, Random random) = (new(99), new(numbers));
-            double[] Capacities(Random from) => [.. from.Vector(Rows, 0.5, 2).Select((capacity, row) => row > 0 && from.Next(4) == 0 ? Infinity : capacity)];
+            Random structure = new(99);
+            Random random = new(numbers);
+            double[] Capacities(Random from) =>
+                [.. from.Vector(Rows, 0.5, 2).Select((capacity, row) => row > 0 && from.Next(4) == 0 ? Infinity : capacity)];
             double[] Ceilings(Random from) => [.. from.Vector(size, 0.5, 2).Select(ceiling => from.Next(4) == 0 ? Infinity : ceiling)];
             Limits limits = Limits.AtMost(Capacities(random));
             Problem.AddRows(Rows, limits);
             _updates.Add(from => limits.UpdateLimits(-Infinity, Capacities(from)));
             for (int block = 0; block < blocks; block++)
             {
-                (Box box, Linear linear) = (new(0, Ceilings(random)), new(random.Vector(size)));
-                _updates.AddRange([from => box.UpdateBounds(0, Ceilings(from)), from => linear.UpdateCosts(from.Vector(size))]);
-                Matrix a = Matrix.FromEntries(Rows, size, Enumerable.Range(0, 3 * size).Select(k => k < size ? (0, k, 0.02) : (structure.Next(1, Rows), k % size, 1.0)));
+                Box box = new(0, Ceilings(random));
+                Linear linear = new(random.Vector(size));
+                _updates.Add(from => box.UpdateBounds(0, Ceilings(from)));
+                _updates.Add(from => linear.UpdateCosts(from.Vector(size)));
+                (int, int, double) Entry(int k) => k < size ? (0, k, 0.02) : (structure.Next(1, Rows), k % size, 1.0);
+                Matrix a = Matrix.FromEntries(Rows, size, Enumerable.Range(0, 3 * size).Select(Entry));
                 Problem.AddBlock(size, linear + Curved(kind, size, structure, random), box, Coupling.FromMatrix(a));
             }
         }
@@ -154,7 +174,8 @@ public class UpdateTests
             {
                 case "quadratic":
                     Quadratic quadratic = new(random.Between(0.1, 1), random.Vector(size));
-                    _updates.AddRange([from => quadratic.UpdateWeights(from.Between(0.1, 1)), from => quadratic.UpdateTargets(from.Vector(size))]);
+                    _updates.Add(from => quadratic.UpdateWeights(from.Between(0.1, 1)));
+                    _updates.Add(from => quadratic.UpdateTargets(from.Vector(size)));
                     return quadratic;
                 case "log":
                     LogAffine log = new(structure.Rows(1, size, 0, 1).AsMatrix(), 0.1, random.Between(1, 2));

@@ -9,7 +9,9 @@ public class AllocationTests
     [InlineData("renater", 75916.486761)]
     public void ReachesTheReference(string name, double utility)
     {
-        Allocation allocation = new AllocationModel(Network.Read(Needs.Data($"networks/{name}-links.csv")).Links, Network.ReadFlows(Needs.Data($"networks/{name}-flows.csv"))).Solve();
+        Network network = Network.Read(Needs.Data($"networks/{name}-links.csv"));
+        IEnumerable<Flow> flows = Network.ReadFlows(Needs.Data($"networks/{name}-flows.csv"));
+        Allocation allocation = new AllocationModel(network.Links, flows).Solve();
         Assert.Equal(SolveStatus.Optimal, allocation.Status);
         Expect.Near([utility, utility], [allocation.Utility, allocation.Bound], 1e-8);
     }
@@ -18,11 +20,14 @@ public class AllocationTests
     [MemberData(nameof(Fairnesses))]
     public void OneSharedLinkHasItsClosedForm(double alpha)
     {
-        double[] weights = [1, 2, 4], shares = [.. weights.Select(weight => alpha == 0 ? Math.Floor(weight / 4) : Math.Pow(weight, 1 / alpha))];
-        Allocation allocation = new AllocationModel([new("l", "a", "b", 7)], weights.Select(weight => new Flow($"{weight}", "b", "a") { Weight = weight }), alpha).Solve();
+        double[] weights = [1, 2, 4];
+        double[] shares = [.. weights.Select(weight => alpha == 0 ? Math.Floor(weight / 4) : Math.Pow(weight, 1 / alpha))];
+        IEnumerable<Flow> flows = weights.Select(weight => new Flow($"{weight}", "b", "a") { Weight = weight });
+        Allocation allocation = new AllocationModel([new("l", "a", "b", 7)], flows, alpha).Solve();
         double[] rates = [.. shares.Select(share => 7 * share / shares.Sum())];
         double utility = weights.Dot(rates.Select(rate => alpha == 1 ? Math.Log(rate) : Math.Pow(rate, 1 - alpha) / (1 - alpha)));
-        Expect.Near([.. rates, 4 * Math.Pow(rates[2], -alpha), utility], [.. allocation.Rates, allocation.Prices[0], allocation.Utility], 1e-6);
+        double price = 4 * Math.Pow(rates[2], -alpha);
+        Expect.Near([.. rates, price, utility], [.. allocation.Rates, allocation.Prices[0], allocation.Utility], 1e-6);
     }
 
     /// <summary>One flow crosses n unit links, each of which has a flow of its own. The long one gets 1/(1 + n^(1/α)).</summary>
@@ -31,7 +36,8 @@ public class AllocationTests
     public void ALineHasItsClosedForm(double alpha)
     {
         Link[] links = [.. Enumerable.Range(0, 5).Select(e => new Link($"{e}", $"{e}", $"{e + 1}", 1))];
-        Allocation allocation = new AllocationModel(links, [new("long", "0", "5"), .. links.Select(link => new Flow(link.Id, link.From, link.To))], alpha).Solve();
+        Flow[] flows = [new("long", "0", "5"), .. links.Select(link => new Flow(link.Id, link.From, link.To))];
+        Allocation allocation = new AllocationModel(links, flows, alpha).Solve();
         double across = 1 / (1 + Math.Pow(5, 1 / alpha));
         Expect.Near([across, .. Enumerable.Repeat(1 - across, 5)], [.. allocation.Rates], 1e-6);
     }
@@ -43,21 +49,25 @@ public class AllocationTests
         for (int seed = 0; seed < 6; seed++)
         {
             AllocationModel bits = Spread(seed, alpha, unit: 1);
-            (Allocation small, Allocation large) = (bits.Solve(), Spread(seed, alpha, unit: 1e-9).Solve());
+            Allocation small = bits.Solve();
+            Allocation large = Spread(seed, alpha, unit: 1e-9).Solve();
             Assert.Equal((SolveStatus.Optimal, SolveStatus.Optimal), (small.Status, large.Status));
             Assert.All(small.Rates.Zip(large.Rates), pair => Expect.Near(pair.First, pair.Second * 1e9, 1e-5));
 
             // The dual function at the prices, flow by flow, meets the utility of rates that fit.
             double Utility(Flow flow, double rate) => flow.Weight * (alpha == 1 ? Math.Log(rate) : Math.Pow(rate, 1 - alpha) / (1 - alpha));
-            (double[] loads, double dual) = (new double[bits.Links.Count], small.Prices.Dot(bits.Links.Select(link => link.Capacity)));
+            double[] loads = new double[bits.Links.Count];
+            double dual = small.Prices.Dot(bits.Links.Select(link => link.Capacity));
             foreach ((int j, Flow flow) in bits.Flows.Index())
             {
                 int[] route = bits.Route(j).ToArray();
-                double price = route.Sum(link => small.Prices[link]), most = Math.Min(flow.Max, route.Min(link => bits.Links[link].Capacity));
-                double best = Math.Clamp(alpha == 0 ? (flow.Weight > price ? most : 0) : Math.Pow(flow.Weight / price, 1 / alpha), flow.Min, most);
+                double price = route.Sum(link => small.Prices[link]);
+                double most = Math.Min(flow.Max, route.Min(link => bits.Links[link].Capacity));
+                double best = Math.Clamp(Demand(flow.Weight, price, alpha), flow.Min, most);
                 dual += Utility(flow, best) - (price * best);
                 Array.ForEach(route, link => loads[link] += small.Rates[j]);
-                Assert.True(alpha == 0 || Math.Abs((best / small.Rates[j]) - 1) < 1e-4, "Even a flow that hardly counts in the utility has its fair rate.");
+                bool isFair = alpha == 0 || Math.Abs((best / small.Rates[j]) - 1) < 1e-4;
+                Assert.True(isFair, "Even a flow that hardly counts in the utility has its fair rate.");
             }
 
             Assert.All(loads.Zip(bits.Links), pair => Assert.InRange(pair.First, 0, pair.Second.Capacity * (1 + 1e-7)));
@@ -68,10 +78,18 @@ public class AllocationTests
     [Fact]
     public void RoutesFollowLengthsDirectionsAndTheWiderParallelLink()
     {
-        Link[] links = [new("thin", "a", "b", 1), new("wide", "a", "b", 5), new("bc", "b", "c", 9), new("ca", "c", "a", 2) { Length = 3 }, new("down", "a", "c", 0)];
+        Link[] links =
+        [
+            new("thin", "a", "b", 1),
+            new("wide", "a", "b", 5),
+            new("bc", "b", "c", 9),
+            new("ca", "c", "a", 2) { Length = 3 },
+            new("down", "a", "c", 0),
+        ];
         Flow[] flows = [new("out", "a", "c"), new("back", "c", "a"), new("given", "a", "b") { Path = ["thin"] }];
         AllocationModel twoWay = new(links, flows), oneWay = new(links, flows, directed: true);
-        Assert.Equal([[1, 2], [2, 1], [0], [3]], (int[][])[[.. twoWay.Route(0)], [.. twoWay.Route(1)], [.. twoWay.Route(2)], [.. oneWay.Route(1)]]);
+        int[][] routes = [[.. twoWay.Route(0)], [.. twoWay.Route(1)], [.. twoWay.Route(2)], [.. oneWay.Route(1)]];
+        Assert.Equal([[1, 2], [2, 1], [0], [3]], routes);
         Expect.Near([2.5, 2.5, 1, 5, 2, 1], [.. twoWay.Solve().Rates, .. oneWay.Solve().Rates]);
     }
 
@@ -97,10 +115,12 @@ public class AllocationTests
     [Fact]
     public void MinimumRatesThatDoNotFitAreNamed()
     {
-        Flow[] flows = [new("x", "a", "c") { Min = 4 }, new("y", "b", "c") { Min = 3 }, new("z", "a", "b") { Min = 1 }, new("free", "b", "c")];
+        Flow[] flows =
+            [new("x", "a", "c") { Min = 4 }, new("y", "b", "c") { Min = 3 }, new("z", "a", "b") { Min = 1 }, new("free", "b", "c")];
         Allocation allocation = new AllocationModel([new("ab", "a", "b", 9), new("bc", "b", "c", 6)], flows).Solve();
         Conflict conflict = allocation.Conflict!;
-        Assert.Equal((SolveStatus.Infeasible, "bc", 7, 6), (allocation.Status, Assert.Single(conflict.Links).Link.Id, conflict.Needed, conflict.Available));
+        string link = Assert.Single(conflict.Links).Link.Id;
+        Assert.Equal((SolveStatus.Infeasible, "bc", 7, 6), (allocation.Status, link, conflict.Needed, conflict.Available));
         Assert.Equal(["x", "y"], conflict.Flows.Select(flow => flow.Id));
     }
 
@@ -109,17 +129,28 @@ public class AllocationTests
     public void ALinksMinimumThatCannotBeReachedIsProved(double alpha)
     {
         Link[] links = [new("narrow", "a", "b", 5), new("hungry", "b", "c", 20) { Min = 9 }, new("other", "c", "d", 7)];
-        Allocation allocation = new AllocationModel(links, [new("far", "a", "d"), new("near", "b", "c") { Max = 3 }, new("last", "c", "d")], alpha).Solve();
+        Flow[] flows = [new("far", "a", "d"), new("near", "b", "c") { Max = 3 }, new("last", "c", "d")];
+        Allocation allocation = new AllocationModel(links, flows, alpha).Solve();
         Assert.Equal(SolveStatus.Infeasible, allocation.Status);
         Assert.Contains(allocation.Conflict!.Links, link => link is { Link.Id: "hungry", Weight: < 0 });
         Assert.Contains(allocation.Conflict.Links, link => link is { Link.Id: "narrow", Weight: > 0 });
         Assert.Equal("near", Assert.Single(allocation.Conflict.Flows).Id);
     }
 
+    /// <summary>The rate that a flow with no bounds would choose at a price.</summary>
+    private static double Demand(double weight, double price, double alpha)
+    {
+        if (alpha == 0)
+            return weight > price ? double.PositiveInfinity : 0;
+        return Math.Pow(weight / price, 1 / alpha);
+    }
+
     private static AllocationModel Spread(int seed, double alpha, double unit)
     {
         Random random = new(seed);
-        Link[] links = [.. Graph.ScaleFree(15 + (5 * seed), (ulong)seed).Links.Select((link, e) => new Link($"{e}", $"{link.From}", $"{link.To}", unit * Math.Pow(10, random.Between(5, 11))))];
+        Graph graph = Graph.ScaleFree(15 + (5 * seed), (ulong)seed);
+        double DrawCapacity() => unit * Math.Pow(10, random.Between(5, 11));
+        Link[] links = [.. graph.Links.Select((link, e) => new Link($"{e}", $"{link.From}", $"{link.To}", DrawCapacity()))];
         IEnumerable<Flow> flows = new AllocationModel(links).Flows.Select(flow => flow with
         {
             Weight = random.Between(1, 5),

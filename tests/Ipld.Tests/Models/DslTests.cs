@@ -9,14 +9,17 @@ public sealed class DslTests : IDisposable
     [Theory]
     [InlineData("adsl-7x224", 22773.141014)]
     [InlineData("vdsl-12x1147", 205539.45064)]
-    public void AdaptiveReachesTheReference(string name, double optimum) => Assert.InRange(Expect.Optimal(optimum, Binder(name).Solve()).Iterations, 1, 25);
+    public void AdaptiveReachesTheReference(string name, double optimum) =>
+        Assert.InRange(Expect.Optimal(optimum, Binder(name).Solve()).Iterations, 1, 25);
 
     [Fact]
     public void ShortStepReachesTheReferenceWithinItsTheory()
     {
         Solution solution = Expect.Optimal(22773.141014, Binder("adsl-7x224").Solve(new() { Method = Method.ShortStep }));
         ShortStepReport report = solution.ShortStep!.Value;
-        Assert.True(report.IsProven && report.LargestDecrement <= 0.1 && solution.Iterations - report.PhaseOneIterations <= report.MaxIterations);
+        Assert.True(report.IsProven);
+        Assert.True(report.LargestDecrement <= 0.1);
+        Assert.True(solution.Iterations - report.PhaseOneIterations <= report.MaxIterations);
     }
 
     [Fact]
@@ -41,7 +44,8 @@ public sealed class DslTests : IDisposable
 
         // Scaling any one power down a little, which is always allowed, gains nothing.
         double[] x = solution.X.ToArray();
-        Assert.All(Enumerable.Range(0, x.Length), j => Assert.True(model.WeightedBits([.. x[..j], 0.99 * x[j], .. x[(j + 1)..]]) < bits[^1] + 1e-4));
+        double BitsWithLess(int j) => model.WeightedBits([.. x[..j], 0.99 * x[j], .. x[(j + 1)..]]);
+        Assert.All(Enumerable.Range(0, x.Length), j => Assert.True(BitsWithLess(j) < bits[^1] + 1e-4));
     }
 
     [Theory]
@@ -56,8 +60,11 @@ public sealed class DslTests : IDisposable
     [InlineData("[[1],[2]]", "[[1],[null]]", "g[1][0] must be a number")]
     [InlineData("\"H\"", "\"X\"", "the key H is missing")]
     [InlineData("[9]}", "\n[9]", "line 2: this is not valid JSON")]
-    public void FaultsNameTheirPlace(string good, string bad, string words) =>
-        Ran.Command("dsl", _sandbox.Write("bad.json", SampleFiles.Binder.Replace(good, bad, StringComparison.Ordinal))).ExpectRefusal(words);
+    public void FaultsNameTheirPlace(string good, string bad, string words)
+    {
+        string path = _sandbox.Write("bad.json", SampleFiles.Binder.Replace(good, bad, StringComparison.Ordinal));
+        Ran.Command("dsl", path).ExpectRefusal(words);
+    }
 
     [Fact]
     public void TheCommandWritesSpectraAndRates()
@@ -70,9 +77,11 @@ public sealed class DslTests : IDisposable
     [Fact]
     public void TheCommandSaysHowManyShortStepsLieAhead()
     {
-        Ran ran = Ran.Command("dsl", _sandbox.Write("one.json", SampleFiles.Binder), "--method", "short-step", "--beta", "0.05", "--t0", "1", "--json");
+        string path = _sandbox.Write("one.json", SampleFiles.Binder);
+        Ran ran = Ran.Command("dsl", path, "--method", "short-step", "--beta", "0.05", "--t0", "1", "--json");
         Assert.Equal((0, true), (ran.Status, ran["shortStep"].GetProperty("proven").GetBoolean()));
-        Assert.Contains($"at most {ran["shortStep"].GetProperty("maxIterations").GetInt64():N0} iterations lie ahead", ran.Log, StringComparison.Ordinal);
+        long most = ran["shortStep"].GetProperty("maxIterations").GetInt64();
+        Assert.Contains($"at most {most:N0} iterations lie ahead", ran.Log, StringComparison.Ordinal);
         Ran.Command("dsl", "--sigma", "0.5").ExpectRefusal("--sigma needs --method short-step");
     }
 

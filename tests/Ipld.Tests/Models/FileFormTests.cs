@@ -11,7 +11,8 @@ public sealed class FileFormTests : IDisposable
 
     private readonly Sandbox _sandbox = new();
 
-    public static TheoryData<string> Encodings => ["bom", "utf-16", "utf-16be", "utf-16 bare", "utf-32", "windows-1252", "crlf", "cr", "gzip", "decomposed"];
+    public static TheoryData<string> Encodings =>
+        ["bom", "utf-16", "utf-16be", "utf-16 bare", "utf-32", "windows-1252", "crlf", "cr", "gzip", "decomposed"];
 
     public void Dispose() => _sandbox.Dispose();
 
@@ -33,7 +34,9 @@ public sealed class FileFormTests : IDisposable
     [InlineData("sep=;\nid;from;to;capacity\nL1;Zürich;Bern;1.500,5\nL2;Bern;Genève;20,000")]
     [InlineData("id\tfrom\tto\tcapacity\nL1\tZürich\tBern\t1'500.5\nL2\tBern\tGenève\t2e1")]
     [InlineData("\"ID\", \"Source\" , Target,\"Capacity (Mbit/s)\"\n\"L1\", \"Zürich\", Bern ,\"1,500.5\"\nL2,Bern,Genève,20.000")]
-    [InlineData("Our 19\" racks, 2026\n,,\n\nnote,capacity,to,from,id,\n\"a, \"\"b\"\"\nc\",1500.5,Bern,Zürich,L1,\n,,,,,\n\n# aside\n,20,Genève,Bern,L2\n")]
+    [InlineData(
+        "Our 19\" racks, 2026\n,,\n\nnote,capacity,to,from,id,\n" +
+        "\"a, \"\"b\"\"\nc\",1500.5,Bern,Zürich,L1,\n,,,,,\n\n# aside\n,20,Genève,Bern,L2\n")]
     public void SpreadsheetsFormsGiveTheCleanLinksInAnyLocale(string text)
     {
         CultureInfo.CurrentCulture = new("", false) { NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = "." } };
@@ -64,7 +67,8 @@ public sealed class FileFormTests : IDisposable
     [Fact]
     public void ACodePageIsAssumedAloudOrNamed()
     {
-        (Encoding polish, List<string> warnings) = (CodePagesEncodingProvider.Instance.GetEncoding(1250)!, []);
+        Encoding polish = CodePagesEncodingProvider.Instance.GetEncoding(1250)!;
+        List<string> warnings = [];
         string path = _sandbox.Write("links.csv", polish.GetBytes("from,to,capacity\nŁódź,Kraków,1\n"));
         Assert.Equal("Łódź", Network.Read(path, options: new() { Encoding = polish, Warn = warnings.Add }).Links[0].From);
         Network.Read(path, options: new() { Warn = warnings.Add });
@@ -75,15 +79,19 @@ public sealed class FileFormTests : IDisposable
     public void XmlResolvesNoEntityAndHasADepthLimit()
     {
         string secret = _sandbox.Write("secret", "Bern");
-        string text = SampleFiles.GraphMl.Replace(">Bern<", ">&e;<", StringComparison.Ordinal).Replace("?>", $"?><!DOCTYPE graphml [<!ENTITY e SYSTEM \"file://{secret}\">]>", StringComparison.Ordinal);
+        string text = SampleFiles.GraphMl
+            .Replace(">Bern<", ">&e;<", StringComparison.Ordinal)
+            .Replace("?>", $"?><!DOCTYPE graphml [<!ENTITY e SYSTEM \"file://{secret}\">]>", StringComparison.Ordinal);
         Expect.Refused<InputFileException>("undeclared entity", () => Network.Read(_sandbox.Write("a.graphml", text)));
-        Expect.Refused<InputFileException>("nested more than 64", () => Network.Read(_sandbox.Write("b.graphml", string.Concat(Enumerable.Repeat("<graphml>", 100_000)))));
+        string deep = string.Concat(Enumerable.Repeat("<graphml>", 100_000));
+        Expect.Refused<InputFileException>("nested more than 64", () => Network.Read(_sandbox.Write("b.graphml", deep)));
     }
 
     [Fact]
     public void ACutGzipFileAndAHugeFileAreRefused()
     {
-        Expect.Refused<InputFileException>("cut short", () => Network.Read(_sandbox.Write("a.gz", Encode(SampleFiles.Links, "gzip")[..^12])));
+        byte[] cut = Encode(SampleFiles.Links, "gzip")[..^12];
+        Expect.Refused<InputFileException>("cut short", () => Network.Read(_sandbox.Write("a.gz", cut)));
         using (FileStream sparse = File.Create(_sandbox["huge"]))
             sparse.SetLength(1L << 32);
         Expect.Refused<InputFileException>("more than 512 MB", () => Network.Read(_sandbox["huge"]));

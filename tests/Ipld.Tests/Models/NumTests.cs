@@ -50,7 +50,8 @@ public class NumTests
     public void EachMethodAndMasterReachesTheReference(string name, Method method, MasterMethod master)
     {
         NumReference reference = NumReference.Named(name);
-        Solution solution = reference.Build(reference.ReadGraph(Needs.Data("graphs"))).Problem.Solve(new() { Method = method, Master = master });
+        Problem problem = reference.Build(reference.ReadGraph(Needs.Data("graphs"))).Problem;
+        Solution solution = problem.Solve(new() { Method = method, Master = master });
         Assert.Equal(method is Method.ShortStep ? true : null, Expect.Optimal(-reference.Utility!.Value, solution).ShortStep?.IsProven);
     }
 
@@ -104,7 +105,8 @@ public class NumTests
     {
         NumModel model = new(graph, data, sources);
         Solution solution = model.Problem.Solve();
-        NumVerdict verdict = new NumChecker(graph, data, model.Sources).Check(source => model.Rates(solution, source), solution.Prices.ToArray());
+        NumChecker checker = new(graph, data, model.Sources);
+        NumVerdict verdict = checker.Check(source => model.Rates(solution, source), solution.Prices.ToArray());
         Assert.Equal(SolveStatus.Optimal, solution.Status);
         Assert.True(verdict.Passes(1e-7), verdict.ToString());
         Expect.Near([verdict.Utility, verdict.Bound, verdict.Violation], [-solution.Objective, -solution.Bound, solution.Violation], 1e-11);

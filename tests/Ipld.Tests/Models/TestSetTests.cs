@@ -28,7 +28,10 @@ public class TestSetTests
     [InlineData("lp-infeasible")]
     [InlineData("qp")]
     [InlineData("sdp")]
-    public void TheManagedBackEndSolvesTheSmallestFiles(string set) => Assert.All(
-        PublishedAnswer.In(Needs.Data(set)).OrderBy(answer => new FileInfo(answer.File).Length).Take(5),
-        answer => Assert.Equal(Mark.Right, answer.Judge(MathProgram.Read(answer.File).Solve(new() { Backend = Backend.Managed, Threads = 1 }))));
+    public void TheManagedBackEndSolvesTheSmallestFiles(string set)
+    {
+        SolverOptions managed = new() { Backend = Backend.Managed, Threads = 1 };
+        var smallest = PublishedAnswer.In(Needs.Data(set)).OrderBy(answer => new FileInfo(answer.File).Length).Take(5);
+        Assert.All(smallest, answer => Assert.Equal(Mark.Right, answer.Judge(MathProgram.Read(answer.File).Solve(managed))));
+    }
 }

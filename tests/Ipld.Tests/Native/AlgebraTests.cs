@@ -11,15 +11,20 @@ public class AlgebraTests
     [MemberData(nameof(Backends))]
     public void DenseKernelsMatchPlainLoops(Backend backend)
     {
-        (IDenseAlgebra algebra, Random random) = (Needs.Algebra(backend).Dense, new(1));
+        IDenseAlgebra algebra = Needs.Algebra(backend).Dense;
+        Random random = new(1);
         foreach (int size in (int[])[1, 2, 7, 70])
         {
-            double[][] columns = random.Rows(size + 3, size), rows = columns.Transposed();
-            (double[] matrix, double[] x, double[] y) = ([.. columns.SelectMany(column => column)], random.Vector(size), new double[size + 3]);
+            double[][] columns = random.Rows(size + 3, size);
+            double[][] rows = columns.Transposed();
+            double[] matrix = [.. columns.SelectMany(column => column)];
+            double[] x = random.Vector(size);
+            double[] y = new double[size + 3];
             algebra.MultiplyTransposed(matrix, x, y);
             Expect.Near(columns.Times(x), y, 1e-13);
 
-            double[] product = new double[size], square = new double[size * size];
+            double[] product = new double[size];
+            double[] square = new double[size * size];
             algebra.AddProduct(2, matrix, y, product);
             Expect.Near([.. rows.Times(y).Select(value => 2 * value)], product, 1e-12);
 
@@ -36,13 +41,19 @@ public class AlgebraTests
     [MemberData(nameof(Backends))]
     public void MatrixProductsMatchPlainLoops(Backend backend)
     {
-        (IDenseAlgebra algebra, Random random) = (Needs.Algebra(backend).Dense, new(3));
-        (double[][] left, double[][] right) = (random.Rows(5, 9), random.Rows(9, 3));
-        static double[] ByColumns(double[][] rows, bool isTransposed) => [.. (isTransposed ? rows : rows.Transposed()).SelectMany(line => line)];
-        foreach ((bool isLeftTransposed, bool isRightTransposed) in ((bool, bool)[])[(false, false), (false, true), (true, false), (true, true)])
+        IDenseAlgebra algebra = Needs.Algebra(backend).Dense;
+        Random random = new(3);
+        double[][] left = random.Rows(5, 9);
+        double[][] right = random.Rows(9, 3);
+        static double[] ByColumns(double[][] rows, bool isTransposed) =>
+            [.. (isTransposed ? rows : rows.Transposed()).SelectMany(line => line)];
+        (bool, bool)[] transpositions = [(false, false), (false, true), (true, false), (true, true)];
+        foreach ((bool isLeftTransposed, bool isRightTransposed) in transpositions)
         {
             double[] product = random.Vector(15);
-            algebra.Multiply(ByColumns(left, isLeftTransposed), isLeftTransposed, ByColumns(right, isRightTransposed), isRightTransposed, 5, product);
+            double[] a = ByColumns(left, isLeftTransposed);
+            double[] b = ByColumns(right, isRightTransposed);
+            algebra.Multiply(a, isLeftTransposed, b, isRightTransposed, 5, product);
             Expect.Near([.. right.Transposed().SelectMany(left.Times)], product, 1e-13);
         }
     }
@@ -53,9 +64,12 @@ public class AlgebraTests
     {
         foreach (int size in (int[])[1, 2, 5, 40])
         {
-            double[][] matrix = [.. Enumerable.Range(0, size).Select(i => Enumerable.Range(0, size).Select(j => Math.Abs(i - j) == 1 ? 1.0 : 0).ToArray())];
-            (double[] square, double[] values) = ([.. matrix.SelectMany(row => row)], new double[size]);
-            Assert.True(Needs.Algebra(backend).Dense.TryDiagonalize(square, values, withVectors: true, new double[IDenseAlgebra.EigenWork(size)]));
+            double[] Neighbours(int i) => [.. Enumerable.Range(0, size).Select(j => Math.Abs(i - j) == 1 ? 1.0 : 0)];
+            double[][] matrix = [.. Enumerable.Range(0, size).Select(Neighbours)];
+            double[] square = [.. matrix.SelectMany(row => row)];
+            double[] values = new double[size];
+            double[] work = new double[IDenseAlgebra.EigenWork(size)];
+            Assert.True(Needs.Algebra(backend).Dense.TryDiagonalize(square, values, withVectors: true, work));
             Expect.Near([.. Enumerable.Range(1, size).Select(k => -2 * Math.Cos(k * Math.PI / (size + 1)))], [.. values.Order()], 1e-13);
             foreach ((double value, double[] vector) in values.Zip(square.Chunk(size)))
                 Expect.Near([1, .. vector.Select(entry => value * entry)], [vector.Dot(vector), .. matrix.Times(vector)], 1e-13);
@@ -71,9 +85,11 @@ public class AlgebraTests
         Random random = new(2);
         foreach ((int size, double density) in ((int, double)[])[(1, 0), (30, 0), (40, 0.05), (300, 0.01), (300, 0.3), (25, 1)])
         {
-            (int Row, int Column)[] places =
-                [.. Enumerable.Range(0, size).SelectMany(j => Enumerable.Range(0, j + 1).Where(i => i == j || random.NextDouble() < density).Select(i => (i, j)))];
-            int[] starts = [.. Enumerable.Range(0, size + 1).Select(j => places.Count(place => place.Column < j))], rows = [.. places.Select(place => place.Row)];
+            IEnumerable<(int, int)> DrawColumn(int j) =>
+                Enumerable.Range(0, j + 1).Where(i => i == j || random.NextDouble() < density).Select(i => (i, j));
+            (int Row, int Column)[] places = [.. Enumerable.Range(0, size).SelectMany(DrawColumn)];
+            int[] starts = [.. Enumerable.Range(0, size + 1).Select(j => places.Count(place => place.Column < j))];
+            int[] rows = [.. places.Select(place => place.Row)];
             cholesky.Analyze(starts, rows);
             for (int round = 0; round < 2; round++)
             {
@@ -81,7 +97,8 @@ public class AlgebraTests
                 Assert.False(cholesky.TryFactor(starts, rows, [.. values[..^1], -1]));
                 Assert.True(cholesky.TryFactor(starts, rows, values));
 
-                (double[] x, double[] b) = (random.Vector(size), new double[size]);
+                double[] x = random.Vector(size);
+                double[] b = new double[size];
                 foreach (((int i, int j), double value) in places.Zip(values))
                 {
                     b[i] += value * x[j];
@@ -102,7 +119,8 @@ public class AlgebraTests
         const int Size = 200;
         using BufferPool pool = new();
         using ISparseCholesky cholesky = Needs.Algebra(backend).CreateCholesky(pool);
-        int[] starts = [0, .. Enumerable.Range(0, Size).Select(j => (2 * j) + 1)], rows = [0, .. Enumerable.Range(1, Size - 1).SelectMany(j => (int[])[0, j])];
+        int[] starts = [0, .. Enumerable.Range(0, Size).Select(j => (2 * j) + 1)];
+        int[] rows = [0, .. Enumerable.Range(1, Size - 1).SelectMany(j => (int[])[0, j])];
         Assert.Equal(rows.Length, cholesky.Analyze(starts, rows).Entries);
     }
 }

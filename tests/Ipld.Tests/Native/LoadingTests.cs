@@ -52,13 +52,15 @@ public sealed class LoadingTests : IDisposable
 
     private Ran Run(string backend, (string Name, string Value)? setting = null)
     {
-        string[] arguments = [Path.Combine(AppContext.BaseDirectory, "ipld.dll"), "num", "--nodes", "80", "--json", "--quiet", "--backend", backend];
+        string program = Path.Combine(AppContext.BaseDirectory, "ipld.dll");
+        string[] arguments = [program, "num", "--nodes", "80", "--json", "--quiet", "--backend", backend];
         ProcessStartInfo start = new("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
         start.Environment["IPLD_NATIVE_PATH"] = _sandbox.Folder;
         if (setting is var (name, value))
             start.Environment[name] = value;
         using Process process = Process.Start(start)!;
-        (string output, string log) = (process.StandardOutput.ReadToEnd(), process.StandardError.ReadToEnd());
+        string output = process.StandardOutput.ReadToEnd();
+        string log = process.StandardError.ReadToEnd();
         process.WaitForExit();
         return new(process.ExitCode, output, log);
     }

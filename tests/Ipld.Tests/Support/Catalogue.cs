@@ -12,7 +12,8 @@ internal sealed record PlainTerm(CouplingTerm Term, Func<double[], double> Value
 /// <summary>One random instance of each kind of part, built around a point that is well inside all of them.</summary>
 internal static class Catalogue
 {
-    public static string[] Objectives => ["linear", "quadratic", "form", "log", "entropy", "logistic", "fair0.5", "fair1", "fair3", "sum", "custom"];
+    public static string[] Objectives =>
+        ["linear", "quadratic", "form", "log", "entropy", "logistic", "fair0.5", "fair1", "fair3", "sum", "custom"];
 
     public static string[] Sets => ["box", "simplex", "polytope", "ball", "custom"];
 
@@ -21,7 +22,9 @@ internal static class Catalogue
     public static PlainObjective Objective(string kind, Random random, double[] inside)
     {
         int size = inside.Length;
-        (double[] w, double[] c, double[][] a) = (random.Vector(size, 0.5, 2), random.Vector(size), random.Rows(3, size));
+        double[] w = random.Vector(size, 0.5, 2);
+        double[] c = random.Vector(size);
+        double[][] a = random.Rows(3, size);
         double Sum(double[] x, Func<double, double> h) => w.Dot(x.Select(h));
         switch (kind)
         {
@@ -48,8 +51,10 @@ internal static class Catalogue
             case "custom":
                 return new(new CustomObjective(new LogSumExp()) + new Linear(c), x => c.Dot(x) + Math.Log(x.Sum(Math.Exp)));
             default:
-                PlainObjective[] parts = [.. ((string[])["quadratic", "entropy", "logistic", "quadratic", "fair1"]).Select(part => Objective(part, random, inside))];
-                return new(parts.Select(part => part.Objective).Aggregate((sum, part) => sum + part), x => parts.Sum(part => part.Value(x)), NonNegative: true);
+                string[] kinds = ["quadratic", "entropy", "logistic", "quadratic", "fair1"];
+                PlainObjective[] parts = [.. kinds.Select(part => Objective(part, random, inside))];
+                Objective whole = parts.Select(part => part.Objective).Aggregate((sum, part) => sum + part);
+                return new(whole, x => parts.Sum(part => part.Value(x)), NonNegative: true);
         }
     }
 
@@ -68,8 +73,11 @@ internal static class Catalogue
                 return new(Polytope.Simplex(inside.Length, total), NonNegative, Slab([.. inside.Select(_ => 1.0)], total, total));
             case "polytope":
                 double[][] m = random.Rows(3, inside.Length);
-                double[] at = m.Times(inside), least = [at[0], at[1] - 0.1, double.NegativeInfinity], most = [at[0], at[1] + 0.2, at[2] + 0.05];
-                return new(new Polytope(m.AsMatrix(), least, most, new Box(lower, upper)), [Clamp, .. m.Select((row, k) => Slab(row, least[k], most[k]))]);
+                double[] at = m.Times(inside);
+                double[] least = [at[0], at[1] - 0.1, double.NegativeInfinity];
+                double[] most = [at[0], at[1] + 0.2, at[2] + 0.05];
+                Polytope polytope = new(m.AsMatrix(), least, most, new Box(lower, upper));
+                return new(polytope, [Clamp, .. m.Select((row, k) => Slab(row, least[k], most[k]))]);
             case "ball":
                 return new(new Ball(0.9, inside), IntoBall);
             default:
@@ -79,18 +87,32 @@ internal static class Catalogue
 
     public static PlainTerm Term(string kind, Random random, double[] loads)
     {
-        double[] b = [.. loads.Select(load => load + random.Between(-1, 1))], w = random.Vector(loads.Length, 0.2, 2);
-        double[] lower = [.. loads.Select((load, i) => i == 0 ? double.NegativeInfinity : load - 0.1)], upper = [.. loads.Select(load => load + 0.1)];
+        double[] b = [.. loads.Select(load => load + random.Between(-1, 1))];
+        double[] w = random.Vector(loads.Length, 0.2, 2);
+        double[] lower = [.. loads.Select((load, i) => i == 0 ? double.NegativeInfinity : load - 0.1)];
+        double[] upper = [.. loads.Select(load => load + 0.1)];
         double[] Each(double[] u, Func<double, int, double> map) => [.. u.Select(map)];
         double[] Clamp(double[] u) => Each(u, (v, i) => Math.Clamp(v, lower[i], upper[i]));
         return kind switch
         {
             "equal" => new(Limits.EqualTo(loads), _ => 0, _ => loads),
             "limits" => new(new Limits(lower, upper), _ => 0, Clamp),
-            "l1" => new(new L1Norm(w, b), u => w.Dot(Minus(u, b).Select(Math.Abs)), u => Each(u, (v, i) => v - Math.Clamp(v - b[i], -w[i], w[i]))),
-            "hinge" => new(new SoftLimits(lower, upper, w), u => w.Dot(Minus(u, Clamp(u)).Select(Math.Abs)), u => Each(u, (v, i) => v - Math.Clamp(v - Clamp(u)[i], -w[i], w[i]))),
-            "quadratic" => new(new QuadraticPenalty(w, b), u => w.Dot(Minus(u, b).Select(v => v * v / 2)), u => Each(u, (v, i) => (v + (w[i] * b[i])) / (1 + w[i]))),
-            "l2" => new(new L2Norm(w[0], b), u => w[0] * Norm(Minus(u, b)), u => Towards(b, u, Math.Max(0, 1 - (w[0] / Norm(Minus(u, b)))))),
+            "l1" => new(
+                new L1Norm(w, b),
+                Value: u => w.Dot(Minus(u, b).Select(Math.Abs)),
+                Prox: u => Each(u, (v, i) => v - Math.Clamp(v - b[i], -w[i], w[i]))),
+            "hinge" => new(
+                new SoftLimits(lower, upper, w),
+                Value: u => w.Dot(Minus(u, Clamp(u)).Select(Math.Abs)),
+                Prox: u => Each(u, (v, i) => v - Math.Clamp(v - Clamp(u)[i], -w[i], w[i]))),
+            "quadratic" => new(
+                new QuadraticPenalty(w, b),
+                Value: u => w.Dot(Minus(u, b).Select(v => v * v / 2)),
+                Prox: u => Each(u, (v, i) => (v + (w[i] * b[i])) / (1 + w[i]))),
+            "l2" => new(
+                new L2Norm(w[0], b),
+                Value: u => w[0] * Norm(Minus(u, b)),
+                Prox: u => Towards(b, u, Math.Max(0, 1 - (w[0] / Norm(Minus(u, b)))))),
             "max" => new(new MaxNorm(w[0], b), u => w[0] * Minus(u, b).Max(Math.Abs), u => Minus(u, IntoL1Ball(Minus(u, b), w[0]))),
             _ => new(new CustomTerm(new NearPoint(loads, 0.2)), _ => 0, u => Towards(loads, u, Math.Min(1, 0.2 / Norm(Minus(u, loads))))),
         };

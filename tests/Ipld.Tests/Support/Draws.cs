@@ -17,7 +17,8 @@ internal static class Draws
 
     public static double[] Times(this double[][] rows, double[] x) => [.. rows.Select(row => row.Dot(x))];
 
-    public static double[][] Transposed(this double[][] rows) => [.. Enumerable.Range(0, rows[0].Length).Select(j => rows.Select(row => row[j]).ToArray())];
+    public static double[][] Transposed(this double[][] rows) =>
+        [.. Enumerable.Range(0, rows[0].Length).Select(j => rows.Select(row => row[j]).ToArray())];
 
     public static NumModel Network(int nodes, ulong seed = 1) => new(Graph.ScaleFree(nodes, seed), NumData.Random(nodes, seed));
 }

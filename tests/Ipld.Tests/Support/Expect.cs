@@ -3,8 +3,11 @@ namespace Ipld.Tests.Support;
 /// <summary>Assertions on numbers, relative to <c>max(1, |expected|)</c>.</summary>
 internal static class Expect
 {
-    public static void Near(double expected, double actual, double tolerance = 1e-6) =>
-        Assert.True(Math.Abs(expected - actual) <= tolerance * Math.Max(1, Math.Abs(expected)), $"Expected {expected:R} to {tolerance}, but got {actual:R}.");
+    public static void Near(double expected, double actual, double tolerance = 1e-6)
+    {
+        bool isNear = Math.Abs(expected - actual) <= tolerance * Math.Max(1, Math.Abs(expected));
+        Assert.True(isNear, $"Expected {expected:R} to {tolerance}, but got {actual:R}.");
+    }
 
     public static void Near(ReadOnlySpan<double> expected, ReadOnlySpan<double> actual, double tolerance = 1e-6)
     {

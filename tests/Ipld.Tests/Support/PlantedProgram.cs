@@ -11,8 +11,10 @@ internal sealed class PlantedProgram
     public PlantedProgram(int seed, bool isQuadratic, int variables = 30, int rows = 20)
     {
         Random random = new(seed);
-        double[] units = [.. random.Vector(variables, -2, 2).Select(double.Exp10)], x = [.. units.Select(unit => unit * random.Between(-1, 2))];
-        double[] Sparse(double scale, double density) => [.. units.Select(unit => random.NextDouble() < density ? scale * random.Between(-1, 1) / unit : 0)];
+        double[] units = [.. random.Vector(variables, -2, 2).Select(double.Exp10)];
+        double[] x = [.. units.Select(unit => unit * random.Between(-1, 2))];
+        double[] Sparse(double scale, double density) =>
+            [.. units.Select(unit => random.NextDouble() < density ? scale * random.Between(-1, 1) / unit : 0)];
         double[][] drawn = [.. random.Vector(rows - 3, -2, 2).Select(power => Sparse(double.Exp10(power), 0.2))];
         Rows = [.. drawn, new double[variables], drawn[0], [.. drawn[1].Zip(drawn[2], (first, second) => first + second)]];
 
@@ -32,7 +34,8 @@ internal sealed class PlantedProgram
         };
         var limits = Rows.Select(row => Around(row.Dot(x), 1e-3 + row.Select(Math.Abs).Dot(units))).ToArray();
         var bounds = x.Zip(units, Around).ToArray();
-        double[] pull = Rows.Transposed().Times([.. limits.Select(limit => limit.Dual)]), bend = Hessian.Times(x);
+        double[] pull = Rows.Transposed().Times([.. limits.Select(limit => limit.Dual)]);
+        double[] bend = Hessian.Times(x);
         Data = new()
         {
             Costs = [.. bounds.Select((bound, j) => bound.Dual + pull[j] - bend[j])],

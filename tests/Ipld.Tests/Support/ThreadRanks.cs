@@ -20,10 +20,16 @@ internal sealed class ThreadRanks(int rank, Array[] slots, Barrier barrier) : Ra
             }
         }
 
-        return Task.WhenAll(Enumerable.Range(0, count).Select(rank => Task.Factory.StartNew(() => Take(rank), TaskCreationOptions.LongRunning))).GetAwaiter().GetResult();
+        Task<T> Start(int rank) => Task.Factory.StartNew(() => Take(rank), TaskCreationOptions.LongRunning);
+        return Task.WhenAll(Enumerable.Range(0, count).Select(Start)).GetAwaiter().GetResult();
     }
 
-    protected override void Add(Span<double> values) => Swap(values.ToArray()).Aggregate((sum, part) => [.. sum.Zip(part, (left, right) => left + right)]).CopyTo(values);
+    protected override void Add(Span<double> values)
+    {
+        double[][] parts = Swap(values.ToArray());
+        double[] total = parts.Aggregate((sum, part) => [.. sum.Zip(part, (left, right) => left + right)]);
+        total.CopyTo(values);
+    }
 
     protected override void Exchange(ReadOnlySpan<byte> own, Span<byte> all, ReadOnlySpan<int> lengths)
     {

@@ -7,9 +7,17 @@ internal sealed class LogSumExp : ISmoothFunction
     {
         double sum = 0;
         for (int j = 0; j < x.Length; j++)
-            sum += gradient[j] = Math.Exp(x[j]);
+        {
+            gradient[j] = Math.Exp(x[j]);
+            sum += gradient[j];
+        }
+
         for (int j = 0; j < x.Length; j++)
-            hessian[(j * x.Length) + j] = gradient[j] /= sum;
+        {
+            gradient[j] /= sum;
+            hessian[(j * x.Length) + j] = gradient[j];
+        }
+
         for (int k = 0; k < hessian.Length; k++)
             hessian[k] -= gradient[k / x.Length] * gradient[k % x.Length];
         return Math.Log(sum);
@@ -25,7 +33,11 @@ internal sealed class BallBarrier(double[] centre, double radius) : ISmoothFunct
         for (int j = 0; j < x.Length; j++)
             room -= (x[j] - centre[j]) * (x[j] - centre[j]);
         for (int j = 0; j < x.Length; j++)
-            (gradient[j], hessian[(j * x.Length) + j]) = (2 * (x[j] - centre[j]) / room, 2 / room);
+        {
+            gradient[j] = 2 * (x[j] - centre[j]) / room;
+            hessian[(j * x.Length) + j] = 2 / room;
+        }
+
         for (int k = 0; k < hessian.Length; k++)
             hessian[k] += gradient[k / x.Length] * gradient[k % x.Length];
         return room > 0 ? -Math.Log(room) : double.PositiveInfinity;

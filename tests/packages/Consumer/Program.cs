@@ -14,8 +14,10 @@ catch (NullReferenceException)
 }
 
 Problem problem = new NumModel(Graph.ScaleFree(100), NumData.Random(100), ranks: ranks).Problem;
-Solution solution = problem.Solve(new() { Backend = Enum.Parse<Backend>(args[0]) }), managed = problem.Solve(new() { Backend = Backend.Managed });
+Solution solution = problem.Solve(new() { Backend = Enum.Parse<Backend>(args[0]) });
+Solution managed = problem.Solve(new() { Backend = Backend.Managed });
 Console.WriteLine($"backend {solution.Backend}");
-foreach (string path in File.ReadLines("/proc/self/maps").Select(line => line.Split(' ')[^1]).Where(path => path.StartsWith('/')).Distinct())
+IEnumerable<string> mapped = File.ReadLines("/proc/self/maps").Select(line => line.Split(' ')[^1]);
+foreach (string path in mapped.Where(path => path.StartsWith('/')).Distinct())
     Console.WriteLine($"loaded {path}");
 return solution.Status is SolveStatus.Optimal && Math.Abs(solution.Objective - managed.Objective) < 1e-4 ? 0 : 1;
