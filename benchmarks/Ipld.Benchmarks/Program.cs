@@ -27,16 +27,34 @@ Dictionary<string, Action<Bench>> studies = new()
 
 Argument<string[]> names = new("STUDY") { Description = "The studies to run. [default: all]", Arity = ArgumentArity.ZeroOrMore };
 names.AcceptOnlyFromAmong([.. studies.Keys]);
-Option<string> graphs = new("--graphs") { Description = $"The folder of the real graphs. {Bench.WherePublished}", DefaultValueFactory = _ => "../shared/data/graphs" };
+Option<string> graphs = new("--graphs")
+{
+    Description = $"The folder of the real graphs. {Bench.WherePublished}",
+    DefaultValueFactory = _ => "../shared/data/graphs",
+};
 Option<string?> graph = new("--graph") { Description = "Compare the peers on sub-networks of this graph instead." };
-Option<string> binders = new("--binders") { Description = "The folder of the DSL binders; without it they are generated.", DefaultValueFactory = _ => "../shared/data/dsl" };
-Option<string> sets = new("--sets") { Description = "The folder of the test sets, each with its optima.tsv.", DefaultValueFactory = _ => "../shared/data" };
+Option<string> binders = new("--binders")
+{
+    Description = "The folder of the DSL binders; without it they are generated.",
+    DefaultValueFactory = _ => "../shared/data/dsl",
+};
+Option<string> sets = new("--sets")
+{
+    Description = "The folder of the test sets, each with its optima.tsv.",
+    DefaultValueFactory = _ => "../shared/data",
+};
 Option<double> cap = new("--cap") { Description = "The seconds that a peer may take on one instance.", DefaultValueFactory = _ => 60 };
 Option<bool> quick = new("--quick") { Description = "Small generated instances, to check that everything runs and every answer is right." };
 RootCommand root = new("Ipld's benchmarks. Tables and plots go to artifacts/bench.") { names, graphs, graph, binders, sets, cap, quick };
 root.SetAction(parsed =>
 {
-    Bench bench = new(parsed.GetRequiredValue(graphs), parsed.GetValue(graph), parsed.GetRequiredValue(binders), parsed.GetRequiredValue(sets), parsed.GetValue(cap), parsed.GetValue(quick));
+    Bench bench = new(
+        parsed.GetRequiredValue(graphs),
+        parsed.GetValue(graph),
+        parsed.GetRequiredValue(binders),
+        parsed.GetRequiredValue(sets),
+        parsed.GetValue(cap),
+        parsed.GetValue(quick));
     try
     {
         foreach (string name in parsed.GetValue(names) is [_, ..] chosen ? chosen : [.. studies.Keys])

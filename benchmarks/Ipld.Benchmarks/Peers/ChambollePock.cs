@@ -28,33 +28,53 @@ internal sealed class ChambollePock : IDisposable
 
     private ChambollePock(NumChecker checker, NumData data, int threads)
     {
-        (_checker, _data, _dispatcher) = (checker, data, new(threads, null));
+        _checker = checker;
+        _data = data;
+        _dispatcher = new(threads, null);
         Buffer<double> ByLink() => _pool.TakeCleared<double>(checker.Limits.Length);
-        (_prices, _loads, _weights) = (ByLink(), ByLink(), ByLink());
+        _prices = ByLink();
+        _loads = ByLink();
+        _weights = ByLink();
         _workers = [.. Enumerable.Range(0, threads).Select(_ => (_pool.TakeCleared<double>(checker.Nodes + 7), ByLink()))];
         _sources = [.. Enumerable.Range(0, checker.Sources).Select(Build)];
     }
 
-    /// <summary>The run with the best step sizes that a coordinate search finds. The search is free, and each run in it has the whole cap.</summary>
+    /// <summary>
+    /// The run with the best step sizes that a coordinate search finds. The search is free, and each run in it has the whole cap.
+    /// </summary>
     public static Answer? Tuned(NumChecker checker, NumData data, int threads, double cap, bool isPreconditioned)
     {
         ChambollePock method = new(checker, data, threads);
         method._squaredNorm = isPreconditioned ? 0 : method.SquaredNorm();
-        Steps best = new(Primal: (isPreconditioned ? 0.2 : 4 / Math.Sqrt(method._squaredNorm)) / data.Penalty, Boost: 1, Relaxation: 1.8);
-        if ((method.Solve(best, cap, int.MaxValue) ?? method.Solve(best = best with { Primal = 4 * best.Primal }, cap, int.MaxValue)) is not { } answer)
+        double primal = (isPreconditioned ? 0.2 : 4 / Math.Sqrt(method._squaredNorm)) / data.Penalty;
+        Steps best = new(primal, Boost: 1, Relaxation: 1.8);
+        Answer? answer = method.Solve(best, cap, int.MaxValue);
+        if (answer is null)
+        {
+            best = best with { Primal = 4 * best.Primal };
+            answer = method.Solve(best, cap, int.MaxValue);
+        }
+
+        if (answer is null)
             return null;
         HashSet<Steps> tried = [best];
-        (double seconds, int fewest) = (answer.Seconds, answer.Iterations);
+        double seconds = answer.Seconds;
+        int fewest = answer.Iterations;
         Func<Steps, Steps>[] moves =
             [at => at with { Primal = at.Primal * 2 }, at => at with { Primal = at.Primal / 2 }, at => at with { Boost = at.Boost + 0.3 }];
         foreach (Func<Steps, Steps> move in moves)
         {
             while (tried.Add(move(best)) && method.Solve(move(best), cap, fewest - 1) is { } better)
-                (best, fewest, seconds) = (move(best), better.Iterations, better.Seconds);
+            {
+                best = move(best);
+                fewest = better.Iterations;
+                seconds = better.Seconds;
+            }
         }
 
         Console.Error.WriteLine($"Chambolle-Pock took {best} of {tried.Count} tried.");
-        return method.Solve(best, double.PositiveInfinity, fewest) is { } last ? last with { Seconds = Math.Min(seconds, last.Seconds) } : null;
+        Answer? last = method.Solve(best, double.PositiveInfinity, fewest);
+        return last is null ? null : last with { Seconds = Math.Min(seconds, last.Seconds) };
     }
 
     public void Dispose()
@@ -66,11 +86,13 @@ internal sealed class ChambollePock : IDisposable
     /// <summary>Iterates until the checker passes the answer. The checker's own time is not counted.</summary>
     private Answer? Solve(Steps steps, double cap, int mostIterations)
     {
-        (_steps, Action<int> sweep) = (steps, Sweep);
+        _steps = steps;
+        Action<int> sweep = Sweep;
         double[] prices = new double[_prices.Length];
         Reset();
         Stopwatch clock = Stopwatch.StartNew();
-        for ((int iteration, int nextCheck) = (1, 1); iteration <= mostIterations && clock.Elapsed.TotalSeconds < cap; iteration++)
+        int nextCheck = 1;
+        for (int iteration = 1; iteration <= mostIterations && clock.Elapsed.TotalSeconds < cap; iteration++)
         {
             _dispatcher.Run(sweep);
             double violation = UpdatePrices(prices);
@@ -94,7 +116,9 @@ internal sealed class ChambollePock : IDisposable
     /// <summary>The largest eigenvalue of K·Kᵀ, by the power method.</summary>
     private double SquaredNorm()
     {
-        ((Buffer<double> tree, Buffer<double> loads), double[] values, double norm) = (_workers[0], new double[_sources.Length], 0);
+        (Buffer<double> tree, Buffer<double> loads) = _workers[0];
+        double[] values = new double[_sources.Length];
+        double norm = 0;
         _prices.Span.Fill(1);
         for (int round = 0; round < 30; round++)
         {
@@ -134,14 +158,17 @@ internal sealed class ChambollePock : IDisposable
     {
         (Buffer<double> tree, Buffer<double> loads) = _workers[share];
         loads.Clear();
-        foreach (Source source in _sources.AsSpan((_sources.Length * share / _workers.Length)..(_sources.Length * (share + 1) / _workers.Length)))
+        int first = _sources.Length * share / _workers.Length;
+        int end = _sources.Length * (share + 1) / _workers.Length;
+        foreach (Source source in _sources.AsSpan(first..end))
         {
             AddPrices(source.Edges, tree, _prices);
             double value = Kernel.Run(source.X.Length, new Descend(source, tree.Slice(8, source.X.Length), _steps, _data)).Sum;
             AddLoads(source.Edges, tree, loads);
 
             // The prox of the conjugate of −ln(u + μ).
-            double sigma = DualStep((1 - LinkShare) / source.SquaredNorm), shifted = source.Price + (sigma * ((2 * value) - source.Value + source.Offset));
+            double sigma = DualStep((1 - LinkShare) / source.SquaredNorm);
+            double shifted = source.Price + (sigma * ((2 * value) - source.Value + source.Offset));
             source.Price += _steps.Relaxation * (((shifted - Math.Sqrt((shifted * shifted) + (4 * sigma))) / 2) - source.Price);
             source.Value += _steps.Relaxation * (value - source.Value);
         }
@@ -154,10 +181,12 @@ internal sealed class ChambollePock : IDisposable
         double violation = 0;
         for (int link = 0; link < _prices.Length; link++)
         {
-            ((double lower, double upper), double load) = (_checker.Limits[link], 0);
+            (double lower, double upper) = _checker.Limits[link];
+            double load = 0;
             foreach ((_, Buffer<double> loads) in _workers)
                 load += loads[link];
-            double sigma = DualStep(LinkShare * _steps.Boost / Math.Max(1, _weights[link])), moved = _prices[link] + (sigma * ((2 * load) - _loads[link]));
+            double sigma = DualStep(LinkShare * _steps.Boost / Math.Max(1, _weights[link]));
+            double moved = _prices[link] + (sigma * ((2 * load) - _loads[link]));
             unrelaxed[link] = moved - Math.Clamp(moved, sigma * lower, sigma * upper);
             _prices[link] += _steps.Relaxation * (unrelaxed[link] - _prices[link]);
             _loads[link] += _steps.Relaxation * (load - _loads[link]);
@@ -199,12 +228,16 @@ internal sealed class ChambollePock : IDisposable
         List<(int Node, int Parent, int Link)> hops = _checker.Routes(index);
         Buffer<double> Vector() => _pool.Take<double>(hops.Count);
         Source source = new(Vector(), Vector(), Vector(), Vector(), _pool.Take<(ushort, ushort)>(hops.Count), _data.Offset(index));
-        (int[] places, Buffer<double> lengths) = (new int[_checker.Nodes], _workers[0].Tree);
+        int[] places = new int[_checker.Nodes];
+        Buffer<double> lengths = _workers[0].Tree;
         lengths[7] = 0;
         foreach ((int flow, (int node, int parent, int link)) in hops.Index())
         {
-            (places[node], source.Edges[flow]) = (flow + 1, (checked((ushort)places[parent]), checked((ushort)link)));
-            (source.Worth[flow], source.Targets[flow], lengths[8 + flow]) = (_data.Worth(index, node), _data.Target(index, node), lengths[7 + places[parent]] + 1);
+            places[node] = flow + 1;
+            source.Edges[flow] = (checked((ushort)places[parent]), checked((ushort)link));
+            source.Worth[flow] = _data.Worth(index, node);
+            source.Targets[flow] = _data.Target(index, node);
+            lengths[8 + flow] = lengths[7 + places[parent]] + 1;
         }
 
         // A link's step is one over the total length of the routes through it, which bounds its row of A·Aᵀ.
@@ -217,7 +250,12 @@ internal sealed class ChambollePock : IDisposable
     private readonly record struct Steps(double Primal, double Boost, double Relaxation);
 
     private sealed record Source(
-        Buffer<double> X, Buffer<double> Unrelaxed, Buffer<double> Worth, Buffer<double> Targets, Buffer<(ushort Parent, ushort Link)> Edges, double Offset)
+        Buffer<double> X,
+        Buffer<double> Unrelaxed,
+        Buffer<double> Worth,
+        Buffer<double> Targets,
+        Buffer<(ushort Parent, ushort Link)> Edges,
+        double Offset)
     {
         public double SquaredNorm { get; set; }
 
@@ -230,13 +268,18 @@ internal sealed class ChambollePock : IDisposable
     private readonly struct Descend(Source source, Buffer<double> routes, Steps steps, NumData data) : IKernel
     {
         private readonly Buffer<double> _x = source.X, _unrelaxed = source.Unrelaxed, _worth = source.Worth, _targets = source.Targets;
-        private readonly double _price = source.Price, _penalty = data.Penalty, _most = data.MaxRate, _shrink = 1 / (1 + (steps.Primal * data.Penalty));
+        private readonly double _price = source.Price;
+        private readonly double _penalty = data.Penalty;
+        private readonly double _most = data.MaxRate;
+        private readonly double _shrink = 1 / (1 + (steps.Primal * data.Penalty));
 
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV x = _x.Load<TV>(i), worth = _worth.Load<TV>(i), pull = (_penalty * _targets.Load<TV>(i)) - routes.Load<TV>(i) - (_price * worth);
+            TV x = _x.Load<TV>(i);
+            TV worth = _worth.Load<TV>(i);
+            TV pull = (_penalty * _targets.Load<TV>(i)) - routes.Load<TV>(i) - (_price * worth);
             TV rate = TV.Min(TV.Max((x + (steps.Primal * pull)) * _shrink, 0.0), _most);
             routes.Store(i, rate);
             _unrelaxed.Store(i, rate);

@@ -16,31 +16,59 @@ internal static unsafe partial class IpoptPeer
 
     public static Answer? Solve(NumChecker checker, NumData data, double cap)
     {
-        Lifted model = _model = new(checker, data);
-        (double[] x, double[] multipliers) = ([.. model.Targets, .. model.Offsets], new double[model.RowLower.Length]);
-        foreach ((int row, int column, double value) in model.Entries.Where(entry => entry.Row >= model.Links.Length && entry.Column < model.Targets.Length))
-            x[model.Targets.Length + row - model.Links.Length] -= value * x[column];
-
-        double[] lower = new double[x.Length], upper = [.. model.Targets.Select(_ => data.MaxRate), .. model.Offsets.Select(_ => 2e19)];
+        Lifted model = new(checker, data);
+        _model = model;
+        double[] x = StartingPoint(model);
+        double[] multipliers = new double[model.RowLower.Length];
+        double[] lower = new double[x.Length];
+        double[] upper = [.. model.Targets.Select(_ => data.MaxRate), .. model.Offsets.Select(_ => 2e19)];
         int status = 0;
         double seconds = Bench.Seconds(() =>
         {
             nint problem = Create(
-                x.Length, lower, upper, multipliers.Length, model.RowLower, model.RowUpper, model.Entries.Length, x.Length, 0, &Objective, &Rows, &Gradient, &Jacobian, &Hessian);
-            foreach ((string key, string value) in ((string, string)[])[("sb", "yes"), ("jac_c_constant", "yes"), ("jac_d_constant", "yes"), ("mu_strategy", "adaptive")])
-                _ = SetText(problem, key, value);
-            foreach ((string key, double value) in ((string, double)[])[("tol", 1e-9), ("bound_relax_factor", 0), ("max_cpu_time", 2 * cap)])
-                _ = SetNumber(problem, key, value);
-            _ = SetInteger(problem, "print_level", 0);
-            _ = SetCallback(problem, &Count);
+                x.Length, lower, upper, multipliers.Length, model.RowLower, model.RowUpper,
+                jacobianEntries: model.Entries.Length, hessianEntries: x.Length, firstIndex: 0,
+                &Objective, &Rows, &Gradient, &Jacobian, &Hessian);
+            Configure(problem, cap);
             status = Run(problem, x, 0, out _, multipliers, 0, 0, 0);
         });
 
         double[] prices = new double[checker.Limits.Length];
         foreach ((int row, int link) in model.Links.Index())
             prices[link] = multipliers[row];
-        double[] RatesOf(int source) => [.. x.AsSpan(source * (checker.Nodes - 1), source), 0, .. x.AsSpan((source * (checker.Nodes - 1)) + source, checker.Nodes - 1 - source)];
+        double[] RatesOf(int source)
+        {
+            ReadOnlySpan<double> flows = x.AsSpan(source * (checker.Nodes - 1), checker.Nodes - 1);
+            return [.. flows[..source], 0, .. flows[source..]];
+        }
+
         return status == OutOfTime || seconds > cap ? null : new(seconds, _iterations, RatesOf, prices);
+    }
+
+    /// <summary>Each flow at its target, and each z at the value that this gives it.</summary>
+    private static double[] StartingPoint(Lifted model)
+    {
+        double[] x = [.. model.Targets, .. model.Offsets];
+        foreach ((int row, int column, double value) in model.Entries)
+        {
+            if (row >= model.Links.Length && column < model.Targets.Length)
+                x[model.Targets.Length + row - model.Links.Length] -= value * x[column];
+        }
+
+        return x;
+    }
+
+    private static void Configure(nint problem, double cap)
+    {
+        _ = SetText(problem, "sb", "yes");
+        _ = SetText(problem, "jac_c_constant", "yes");
+        _ = SetText(problem, "jac_d_constant", "yes");
+        _ = SetText(problem, "mu_strategy", "adaptive");
+        _ = SetNumber(problem, "tol", 1e-9);
+        _ = SetNumber(problem, "bound_relax_factor", 0);
+        _ = SetNumber(problem, "max_cpu_time", 2 * cap);
+        _ = SetInteger(problem, "print_level", 0);
+        _ = SetCallback(problem, &Count);
     }
 
     [UnmanagedCallersOnly]
@@ -48,7 +76,13 @@ internal static unsafe partial class IpoptPeer
     {
         *value = 0;
         for (int j = 0; j < size; j++)
-            *value += j < _model.Targets.Length ? _model.Penalty / 2 * (x[j] - _model.Targets[j]) * (x[j] - _model.Targets[j]) : -Math.Log(x[j]);
+        {
+            if (j < _model.Targets.Length)
+                *value += _model.Penalty / 2 * (x[j] - _model.Targets[j]) * (x[j] - _model.Targets[j]);
+            else
+                *value -= Math.Log(x[j]);
+        }
+
         return 1;
     }
 
@@ -85,7 +119,8 @@ internal static unsafe partial class IpoptPeer
 
     [UnmanagedCallersOnly]
     private static int Hessian(
-        int size, double* x, int isNew, double scale, int count, double* multipliers, int areNew, int entries, int* rows, int* columns, double* values, nint user)
+        int size, double* x, int isNew, double scale, int count, double* multipliers, int areNew,
+        int entries, int* rows, int* columns, double* values, nint user)
     {
         for (int j = 0; j < size; j++)
         {
@@ -108,7 +143,8 @@ internal static unsafe partial class IpoptPeer
 
     [LibraryImport(Library, EntryPoint = "CreateIpoptProblem")]
     private static partial nint Create(
-        int size, Span<double> lower, Span<double> upper, int rows, Span<double> rowLower, Span<double> rowUpper, int jacobianEntries, int hessianEntries, int firstIndex,
+        int size, Span<double> lower, Span<double> upper, int rows, Span<double> rowLower, Span<double> rowUpper,
+        int jacobianEntries, int hessianEntries, int firstIndex,
         delegate* unmanaged<int, double*, int, double*, nint, int> objective,
         delegate* unmanaged<int, double*, int, int, double*, nint, int> rowValues,
         delegate* unmanaged<int, double*, int, double*, nint, int> gradient,
@@ -128,17 +164,24 @@ internal static unsafe partial class IpoptPeer
     private static partial int SetCallback(nint problem, delegate* unmanaged<int, int, int> callback);
 
     [LibraryImport(Library, EntryPoint = "IpoptSolve")]
-    private static partial int Run(nint problem, Span<double> x, nint rows, out double objective, Span<double> multipliers, nint lowerDuals, nint upperDuals, nint user);
+    private static partial int Run(
+        nint problem, Span<double> x, nint rows, out double objective,
+        Span<double> multipliers, nint lowerDuals, nint upperDuals, nint user);
 
-    /// <summary>The instance written out entry by entry. Unused links are left out, since empty equations would make Ipopt's matrix singular.</summary>
+    /// <summary>
+    /// The instance written out entry by entry. Unused links are left out, since empty equations would make Ipopt's matrix singular.
+    /// </summary>
     private sealed class Lifted
     {
         public Lifted(NumChecker checker, NumData data)
         {
             Links = [.. Enumerable.Range(0, checker.Limits.Length).Where(link => checker.Limits[link].Upper > 0)];
-            (Penalty, Offsets) = (data.Penalty, [.. Enumerable.Range(0, checker.Sources).Select(data.Offset)]);
-            (RowLower, RowUpper) = ([.. Links.Select(link => checker.Limits[link].Lower), .. Offsets], [.. Links.Select(link => checker.Limits[link].Upper), .. Offsets]);
-            (List<(int, int, double)> entries, List<double> targets) = ([], []);
+            Penalty = data.Penalty;
+            Offsets = [.. Enumerable.Range(0, checker.Sources).Select(data.Offset)];
+            RowLower = [.. Links.Select(link => checker.Limits[link].Lower), .. Offsets];
+            RowUpper = [.. Links.Select(link => checker.Limits[link].Upper), .. Offsets];
+            List<(int, int, double)> entries = [];
+            List<double> targets = [];
             for (int source = 0; source < checker.Sources; source++)
             {
                 Dictionary<int, (int Node, int Parent, int Link)> hops = checker.Routes(source).ToDictionary(hop => hop.Node);
@@ -152,7 +195,8 @@ internal static unsafe partial class IpoptPeer
                 }
             }
 
-            (Entries, Targets) = ([.. entries], [.. targets]);
+            Entries = [.. entries];
+            Targets = [.. targets];
         }
 
         public int[] Links { get; }

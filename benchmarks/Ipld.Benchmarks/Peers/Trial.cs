@@ -13,10 +13,12 @@ internal sealed record Answer(double Seconds, int Iterations, Func<int, double[]
 /// One solver on one instance, in a process of its own so that its peak memory is its own and it can be stopped.
 /// Its time runs from the data being ready to the answer. The answer counts only if the checker passes it at 1e-7.
 /// </summary>
-internal sealed record Trial(string? Failure, double Seconds = 0, int Iterations = 0, double Violation = 0, double Utility = 0, long PeakBytes = 0)
+internal sealed record Trial(
+    string? Failure, double Seconds = 0, int Iterations = 0, double Violation = 0, double Utility = 0, long PeakBytes = 0)
 {
     public const string Verb = "trial", OutOfTime = "out of time", NotInstalled = "not installed";
-    public const string ReadyIpld = "Ipld, set up", PlainPeer = "Chambolle-Pock", PreconditionedPeer = "Chambolle-Pock, preconditioned";
+    public const string ReadyIpld = "Ipld, set up";
+    public const string PlainPeer = "Chambolle-Pock", PreconditionedPeer = "Chambolle-Pock, preconditioned";
     public const double Tolerance = 1e-7;
 
     private const string IpoptFolder = "artifacts/peers/ipopt";
@@ -31,10 +33,14 @@ internal sealed record Trial(string? Failure, double Seconds = 0, int Iterations
             return new(NotInstalled);
 
         _ = instance.ReadGraph(bench.Graphs); // A missing file is this process's to report.
-        string[] arguments = [typeof(Trial).Assembly.Location, Verb, solver, JsonSerializer.Serialize(instance), bench.Graphs, $"{threads}", $"{bench.Cap}"];
+        string program = typeof(Trial).Assembly.Location;
+        string[] arguments = [program, Verb, solver, JsonSerializer.Serialize(instance), bench.Graphs, $"{threads}", $"{bench.Cap}"];
         ProcessStartInfo start = new("dotnet", arguments) { RedirectStandardOutput = true };
         if (solver == "Ipopt")
-            (start.Environment["LD_LIBRARY_PATH"], start.Environment["OMP_NUM_THREADS"]) = (Path.GetFullPath(IpoptFolder), $"{threads}");
+        {
+            start.Environment["LD_LIBRARY_PATH"] = Path.GetFullPath(IpoptFolder);
+            start.Environment["OMP_NUM_THREADS"] = $"{threads}";
+        }
 
         using Process process = Process.Start(start)!;
         Task<string> output = process.StandardOutput.ReadToEndAsync();
@@ -46,13 +52,18 @@ internal sealed record Trial(string? Failure, double Seconds = 0, int Iterations
             return new(OutOfTime);
         }
 
-        return process.ExitCode == 0 ? JsonSerializer.Deserialize<Trial>(output.Result.Trim().Split('\n')[^1])! : new($"ended with status {process.ExitCode}");
+        if (process.ExitCode != 0)
+            return new($"ended with status {process.ExitCode}");
+        string lastLine = output.Result.Trim().Split('\n')[^1];
+        return JsonSerializer.Deserialize<Trial>(lastLine)!;
     }
 
     public static int RunHere(string[] arguments)
     {
-        (string solver, NumReference instance) = (arguments[0], JsonSerializer.Deserialize<NumReference>(arguments[1])!);
-        (int threads, double cap) = (JsonSerializer.Deserialize<int>(arguments[3]), JsonSerializer.Deserialize<double>(arguments[4]));
+        string solver = arguments[0];
+        NumReference instance = JsonSerializer.Deserialize<NumReference>(arguments[1])!;
+        int threads = JsonSerializer.Deserialize<int>(arguments[3]);
+        double cap = JsonSerializer.Deserialize<double>(arguments[4]);
         Graph graph = instance.ReadGraph(arguments[2]);
         NumData data = NumData.Random(graph.Nodes.Count);
         Lazy<NumChecker> checker = new(() => new(graph, data, instance.Sources ?? graph.Nodes.Count));
@@ -88,19 +99,22 @@ internal sealed record Trial(string? Failure, double Seconds = 0, int Iterations
         Bench.WarmUp(threads);
         using Solver? ready = isReady ? new(model.Problem, options) : null;
         ready?.Solve();
-        (List<SolveTimes> runs, Solution? solution) = ([], null);
+        List<SolveTimes> runs = [];
+        Solution? solution = null;
         while (runs.Count < (model.Problem.Variables > 1e7 ? 3 : 9))
         {
             solution = null;
             GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-            runs.Add((solution = ready?.Solve() ?? model.Problem.Solve(options)).Times);
+            solution = ready?.Solve() ?? model.Problem.Solve(options);
+            runs.Add(solution.Times);
             peak = peak > 0 ? peak : Process.GetCurrentProcess().PeakWorkingSet64;
         }
 
         SolveTimes times = runs.OrderBy(run => run.Total).ElementAt(runs.Count / 2);
+        TimeSpan[] phases = [times.Setup, times.Slave, times.Hessian, times.Factorization, times.Master];
         return new(times.Total.TotalSeconds, solution!.Iterations, source => model.Rates(solution, source), solution.Prices.ToArray())
         {
-            Shares = [.. ((TimeSpan[])[times.Setup, times.Slave, times.Hessian, times.Factorization, times.Master]).Select(phase => phase / times.Total)],
+            Shares = [.. phases.Select(phase => phase / times.Total)],
         };
     }
 }

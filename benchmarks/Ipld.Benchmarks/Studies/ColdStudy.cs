@@ -6,7 +6,9 @@ internal static class ColdStudy
     public static void Run(Bench bench)
     {
         Bench.WarmUp(threads: 2);
-        bench.Table("Instance", "Iterations", "One thread (ms)", "Two threads (ms)", "Speed-up", "Slave", "Hessian", "Factor", "Master", "Bytes allocated");
+        bench.Table(
+            "Instance", "Iterations", "One thread (ms)", "Two threads (ms)", "Speed-up",
+            "Slave", "Hessian", "Factor", "Master", "Bytes allocated");
         foreach (string name in (string[])["routers-134", "pgp-500", "pgp-paper", "routers-all"])
         {
             Problem problem = bench.Model(name).Problem;
@@ -18,11 +20,14 @@ internal static class ColdStudy
                 runs[run] = (Bench.Optimal(one.Solve()).Times, Bench.Optimal(two.Solve()).Times);
             long allocated = GC.GetTotalAllocatedBytes(precise: true) - before;
 
-            double alone = Bench.Median(runs.Select(run => run.One.Total.TotalMilliseconds)), together = Bench.Median(runs.Select(run => run.Two.Total.TotalMilliseconds));
-            string Share(Func<SolveTimes, TimeSpan> phase) => $"{100 * Bench.Median(runs.Select(run => phase(run.Two) / run.Two.Total)):F0}%";
+            double alone = Bench.Median(runs.Select(run => run.One.Total.TotalMilliseconds));
+            double together = Bench.Median(runs.Select(run => run.Two.Total.TotalMilliseconds));
+            string Share(Func<SolveTimes, TimeSpan> phase) =>
+                $"{100 * Bench.Median(runs.Select(run => phase(run.Two) / run.Two.Total)):F0}%";
             bench.Row(
                 name, $"{iterations}", $"{alone:F1}", $"{together:F1}", $"{alone / together:F2}",
-                Share(times => times.Slave), Share(times => times.Hessian), Share(times => times.Factorization), Share(times => times.Master), $"{allocated}");
+                Share(times => times.Slave), Share(times => times.Hessian), Share(times => times.Factorization),
+                Share(times => times.Master), $"{allocated}");
         }
     }
 }

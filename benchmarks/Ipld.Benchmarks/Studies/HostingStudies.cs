@@ -8,7 +8,9 @@ internal static class HostingStudies
     /// <summary>Re-solves as the limits drift. Each time covers the update too, and cold solves are spread through the same run.</summary>
     public static void Latency(Bench bench)
     {
-        bench.Table("Instance", "Threads", "Cold p50 (ms)", "p50 (ms)", "p99 (ms)", "Max (ms)", "p50/cold", "p99/p50", "Bytes allocated", "Collections");
+        bench.Table(
+            "Instance", "Threads", "Cold p50 (ms)", "p50 (ms)", "p99 (ms)", "Max (ms)",
+            "p50/cold", "p99/p50", "Bytes allocated", "Collections");
         foreach ((string name, int threads) in ((string, int)[])[("routers-40", 2), ("routers-134", 2), ("routers-134", 1)])
         {
             NumModel model = bench.Model(name);
@@ -19,12 +21,14 @@ internal static class HostingStudies
                 drift.Next();
                 Bench.Optimal(warm.Resolve());
             };
-            (double[] times, double[] coldTimes) = (new double[bench.Repeats(2000)], new double[bench.Repeats(2000) / 20]);
+            double[] times = new double[bench.Repeats(2000)];
+            double[] coldTimes = new double[bench.Repeats(2000) / 20];
             cold.Solve();
             for (int round = 0; round < times.Length / 4; round++)
                 resolve();
 
-            (long bytes, int collections) = (GC.GetTotalAllocatedBytes(precise: true), GC.CollectionCount(0));
+            long bytesBefore = GC.GetTotalAllocatedBytes(precise: true);
+            int collectionsBefore = GC.CollectionCount(0);
             for (int round = 0; round < times.Length; round++)
             {
                 times[round] = 1e3 * Bench.Seconds(resolve);
@@ -32,9 +36,14 @@ internal static class HostingStudies
                     coldTimes[round / 20] = cold.Solve().Times.Total.TotalMilliseconds;
             }
 
-            (bytes, collections) = (GC.GetTotalAllocatedBytes(precise: true) - bytes, GC.CollectionCount(0) - collections);
-            (double p50, double p99, double coldTime) = (Bench.Median(times), Bench.Percentile(times, 0.99), Bench.Median(coldTimes));
-            bench.Row(name, $"{threads}", $"{coldTime:F2}", $"{p50:F2}", $"{p99:F2}", $"{times.Max():F2}", $"{p50 / coldTime:F2}", $"{p99 / p50:F2}", $"{bytes}", $"{collections}");
+            long bytes = GC.GetTotalAllocatedBytes(precise: true) - bytesBefore;
+            int collections = GC.CollectionCount(0) - collectionsBefore;
+            double p50 = Bench.Median(times);
+            double p99 = Bench.Percentile(times, 0.99);
+            double coldTime = Bench.Median(coldTimes);
+            bench.Row(
+                name, $"{threads}", $"{coldTime:F2}", $"{p50:F2}", $"{p99:F2}", $"{times.Max():F2}",
+                $"{p50 / coldTime:F2}", $"{p99 / p50:F2}", $"{bytes}", $"{collections}");
         }
     }
 
@@ -44,18 +53,23 @@ internal static class HostingStudies
         using Solver solver = new(bench.Model("routers-all").Problem);
         double full = Bench.Median(Enumerable.Range(0, 5).Select(_ => Bench.Seconds(() => solver.Solve())));
         int count = bench.Repeats(60);
-        double[] overshoots = [.. Enumerable.Range(0, count).Select(k => full * k / count)
-            .Select(limit => Math.Max(0, Bench.Seconds(() => solver.Solve(TimeSpan.FromSeconds(limit))) - limit))];
+        double Overshoot(double limit) => Math.Max(0, Bench.Seconds(() => solver.Solve(TimeSpan.FromSeconds(limit))) - limit);
+        double[] overshoots = [.. Enumerable.Range(0, count).Select(k => Overshoot(full * k / count))];
+        double median = Bench.Median(overshoots);
+        double worst = overshoots.Max();
         bench.Table("Full solve (ms)", "Deadlines", "Median overshoot (ms)", "Worst overshoot (ms)", "Worst/full");
-        bench.Row($"{1e3 * full:F0}", $"{count}", $"{1e3 * Bench.Median(overshoots):F1}", $"{1e3 * overshoots.Max():F1}", $"{100 * overshoots.Max() / full:F1}%");
+        bench.Row($"{1e3 * full:F0}", $"{count}", $"{1e3 * median:F1}", $"{1e3 * worst:F1}", $"{100 * worst / full:F1}%");
     }
 
-    /// <summary>The process's memory over many create-solve-dispose cycles, on an instance large enough to start a thread and to use CHOLMOD.</summary>
+    /// <summary>
+    /// The process's memory over many create-solve-dispose cycles, on an instance large enough to start a thread and to use CHOLMOD.
+    /// </summary>
     public static void Cycles(Bench bench)
     {
         NumModel model = new(Graph.ScaleFree(400), NumData.Random(400), sources: 20);
         bench.Table("Cycles", "Resident (MB)", "Threads");
-        for (int cycle = 1, cycles = bench.Repeats(10_000); cycle <= cycles; cycle++)
+        int cycles = bench.Repeats(10_000);
+        for (int cycle = 1; cycle <= cycles; cycle++)
         {
             Bench.Optimal(model.Problem.Solve(new() { Threads = 2 }));
             if (cycle % (cycles / 5) != 0)

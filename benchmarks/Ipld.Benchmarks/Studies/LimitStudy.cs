@@ -11,14 +11,17 @@ internal static class LimitStudy
 {
     public static void Run(Bench bench)
     {
-        bench.Table("Instance", "Threads", "Iterations", "Seconds", "ns a variable", "Triads", "Peak bytes a variable", "Setup", "Slave", "Hessian", "Factor", "Master");
+        bench.Table(
+            "Instance", "Threads", "Iterations", "Seconds", "ns a variable", "Triads", "Peak bytes a variable",
+            "Setup", "Slave", "Hessian", "Factor", "Master");
         foreach ((string name, int threads) in ((string, int)[])[("pgp-paper", 2), ("routers-all", 2), ("pgp-all", 2), ("pgp-all", 1)])
         {
             NumReference instance = bench.Instance(name);
             double triad = Triad(instance.Variables, threads);
             Trial trial = Trial.RunApart("Ipld", instance, bench, threads);
             bench.Row([
-                name, $"{threads}", $"{trial.Iterations}", trial.Failure ?? $"{trial.Seconds:G3}", $"{1e9 * trial.Seconds / instance.Variables:F0}", $"{trial.Seconds / triad:F0}",
+                name, $"{threads}", $"{trial.Iterations}", trial.Failure ?? $"{trial.Seconds:G3}",
+                $"{1e9 * trial.Seconds / instance.Variables:F0}", $"{trial.Seconds / triad:F0}",
                 $"{(double)trial.PeakBytes / instance.Variables:F1}", .. trial.Shares.Select(share => $"{100 * share:F0}%")]);
         }
 
@@ -43,15 +46,18 @@ internal static class LimitStudy
         string[] graph = instance.GraphFile is null ? [] : [Path.Combine(bench.Graphs, instance.GraphFile)];
         double Fresh()
         {
-            string[] arguments = ["num", .. graph, "--nodes", $"{instance.Nodes}", "--sources", $"{instance.Sources ?? instance.Nodes}", "--json", "--quiet"];
+            int? sources = instance.Sources ?? instance.Nodes;
+            string[] arguments = ["num", .. graph, "--nodes", $"{instance.Nodes}", "--sources", $"{sources}", "--json", "--quiet"];
             using Process process = Process.Start(new ProcessStartInfo("artifacts/cli/ipld", arguments) { RedirectStandardOutput = true })!;
             return (double)JsonNode.Parse(process.StandardOutput.ReadToEnd())!["solveSeconds"]!;
         }
 
         for (int round = 0; round < bench.Repeats(5); round++)
             problem.Solve();
-        (double Fresh, double Warm)[] runs = [.. Enumerable.Range(0, bench.Repeats(9)).Select(_ => (Fresh(), Bench.Seconds(() => problem.Solve())))];
-        (double fresh, double warm) = (Bench.Median(runs.Select(run => run.Fresh)), Bench.Median(runs.Select(run => run.Warm)));
+        double Warm() => Bench.Seconds(() => problem.Solve());
+        (double Fresh, double Warm)[] runs = [.. Enumerable.Range(0, bench.Repeats(9)).Select(_ => (Fresh(), Warm()))];
+        double fresh = Bench.Median(runs.Select(run => run.Fresh));
+        double warm = Bench.Median(runs.Select(run => run.Warm));
         bench.Table("pgp-paper from a fresh process (s)", "Warmed up (s)", "Ratio");
         bench.Row($"{fresh:F3}", $"{warm:F3}", $"{fresh / warm:F2}");
     }

@@ -13,9 +13,10 @@ internal static class ScenarioStudy
                 Problem problem = isFlat ? new TwoStage(scenarios).Flat() : new TwoStage(scenarios).InBlocks();
                 Solution solution = Bench.Optimal(problem.Solve());
                 double seconds = Bench.Median(Enumerable.Range(0, bench.Repeats(3)).Select(_ => Bench.Seconds(() => problem.Solve())));
+                double microsecondsEach = 1e6 * seconds / scenarios;
                 bench.Row(
-                    isFlat ? "flat" : "blocks", $"{scenarios:N0}", $"{solution.Iterations}", $"{seconds:F2}", $"{1e6 * seconds / scenarios:F0}",
-                    $"{1e6 * seconds / scenarios / solution.Iterations:F1}", $"{solution.Objective:G9}");
+                    isFlat ? "flat" : "blocks", $"{scenarios:N0}", $"{solution.Iterations}", $"{seconds:F2}",
+                    $"{microsecondsEach:F0}", $"{microsecondsEach / solution.Iterations:F1}", $"{solution.Objective:G9}");
             }
         }
     }

@@ -14,7 +14,9 @@ internal static class SuiteRunner
     public static void Run(Bench bench)
     {
         Solves.Bench = bench;
-        Job job = bench.IsQuick ? Job.Dry : Job.Default.WithWarmupCount(2).WithIterationCount(7).WithIterationTime(TimeInterval.FromMilliseconds(100));
+        Job job = bench.IsQuick
+            ? Job.Dry
+            : Job.Default.WithWarmupCount(2).WithIterationCount(7).WithIterationTime(TimeInterval.FromMilliseconds(100));
         IConfig config = DefaultConfig.Instance.WithArtifactsPath(Bench.Folder).AddJob(job.WithToolchain(InProcessEmitToolchain.Instance));
         Summary[] summaries = BenchmarkRunner.Run([typeof(Kernels), typeof(NativeCalls), typeof(Solves)], config);
         if (summaries.Any(summary => summary.Reports.IsEmpty || summary.Reports.Any(report => !report.Success)))

@@ -19,32 +19,48 @@ internal static class ToleranceStudy
             Problem problem = new DslModel(isGiven ? DslData.Read(path) : DslData.Generate(users, bench.IsQuick ? 16 : tones)).Problem;
             string binder = isGiven ? name : $"generated {users} users";
             (string Varied, double Delta, double Epsilon)[] settings =
-                [.. Accuracies(bench, 8).Select(delta => ("δ", delta, Fixed)), .. Accuracies(bench, 11).Select(epsilon => ("ε", Fixed, epsilon))];
+            [
+                .. Accuracies(bench, 8).Select(delta => ("δ", delta, Fixed)),
+                .. Accuracies(bench, 11).Select(epsilon => ("ε", Fixed, epsilon)),
+            ];
 
             // The settings take turns, so that a slow spell of the machine cannot fall on all the runs of one.
-            Figures[][] rounds = [.. Enumerable.Range(0, bench.Repeats(7)).Select(_ => Array.ConvertAll(settings, each => Measure(problem, each.Delta, each.Epsilon)))];
+            Figures[] MeasureEach() => Array.ConvertAll(settings, each => Measure(problem, each.Delta, each.Epsilon));
+            Figures[][] rounds = [.. Enumerable.Range(0, bench.Repeats(7)).Select(_ => MeasureEach())];
             Figures[] best = [.. settings.Select((_, k) => rounds.Select(round => round[k]).MinBy(run => run.Seconds))];
             double usual = best[Accuracies(bench, 5).Count() - 1].Seconds;
             foreach (((string varied, double delta, double epsilon), Figures run) in settings.Zip(best))
             {
-                bench.Row(binder, $"{delta:0e0}", $"{epsilon:0e0}", $"{run.Iterations}", $"{run.SlaveSteps:F0}", $"{run.Products}", $"{run.Seconds:F3}");
+                bench.Row(
+                    binder, $"{delta:0e0}", $"{epsilon:0e0}",
+                    $"{run.Iterations}", $"{run.SlaveSteps:F0}", $"{run.Products}", $"{run.Seconds:F3}");
                 points.Add(($"{binder}, {varied} varied", varied == "δ" ? delta : epsilon, run.Iterations, run.Seconds / usual));
             }
         }
 
-        var lines = points.GroupBy(point => point.Line).ToArray();
-        Plot.Save("tolerance-iterations", "δ or ε", "iterations", false, lines.Select(line => (line.Key, line.Select(point => (point.Accuracy, (double)point.Iterations)))));
-        Plot.Save("tolerance-time", "δ or ε", "time, relative to δ = ε = 1e-5", false, lines.Select(line => (line.Key, line.Select(point => (point.Accuracy, point.RelativeTime)))));
+        var iterations = points.GroupBy(point => point.Line, point => (point.Accuracy, (double)point.Iterations));
+        var times = points.GroupBy(point => point.Line, point => (point.Accuracy, point.RelativeTime));
+        Plot.Save("tolerance-iterations", "δ or ε", "iterations", logarithmicY: false, iterations);
+        Plot.Save("tolerance-time", "δ or ε", "time, relative to δ = ε = 1e-5", logarithmicY: false, times);
     }
 
-    private static IEnumerable<double> Accuracies(Bench bench, int mostDigits) => Enumerable.Range(1, bench.IsQuick ? 2 : mostDigits).Select(digits => Math.Pow(10, -digits));
+    private static IEnumerable<double> Accuracies(Bench bench, int mostDigits) =>
+        Enumerable.Range(1, bench.IsQuick ? 2 : mostDigits).Select(digits => Math.Pow(10, -digits));
 
     private static Figures Measure(Problem problem, double delta, double epsilon)
     {
         ShortStepOptions accuracies = new() { SlaveAccuracy = delta, MasterAccuracy = epsilon, Sigma = Sigma };
-        using Solver solver = new(problem, new() { Method = Method.ShortStep, Master = MasterMethod.Fista, Tolerance = Tolerance, ShortStep = accuracies });
+        SolverOptions options = new()
+        {
+            Method = Method.ShortStep,
+            Master = MasterMethod.Fista,
+            Tolerance = Tolerance,
+            ShortStep = accuracies,
+        };
+        using Solver solver = new(problem, options);
         Solution solution = Bench.Optimal(solver.Solve());
-        return new(solution.Iterations, solution.ShortStep!.Value.SlaveSteps, solver.Engine.Master.Problem.Products, solution.Times.Total.TotalSeconds);
+        int products = solver.Engine.Master.Problem.Products;
+        return new(solution.Iterations, solution.ShortStep!.Value.SlaveSteps, products, solution.Times.Total.TotalSeconds);
     }
 
     private readonly record struct Figures(int Iterations, double SlaveSteps, int Products, double Seconds);

@@ -10,13 +10,16 @@ public class NativeCalls : IDisposable
     private const int PanelRows = 2500, PanelColumns = 12, DenseSize = 400, GridSide = 60;
 
     private readonly BufferPool _pool = new();
-    private readonly double[] _coefficients = new double[PanelColumns], _sum = new double[PanelRows], _square = new double[DenseSize * DenseSize];
+    private readonly double[] _coefficients = new double[PanelColumns];
+    private readonly double[] _sum = new double[PanelRows];
+    private readonly double[] _square = new double[DenseSize * DenseSize];
     private double[] _matrix = [], _values = [];
     private int[] _starts = [], _rows = [];
     private IDenseAlgebra _dense = LinearAlgebra.For(Backend.Managed).Dense;
     private ISparseCholesky? _cholesky;
 
-    public static IEnumerable<Backend> Installed => Enum.GetValues<Backend>().Where(backend => backend is not Backend.Auto && Loads(backend));
+    public static IEnumerable<Backend> Installed =>
+        Enum.GetValues<Backend>().Where(backend => backend is not Backend.Auto && Loads(backend));
 
     [ParamsSource(nameof(Installed))]
     public Backend Backend { get; set; }
@@ -24,14 +27,23 @@ public class NativeCalls : IDisposable
     [GlobalSetup]
     public void Prepare()
     {
-        (LinearAlgebra algebra, Random random) = (LinearAlgebra.For(Backend), new(1));
-        (_dense, _cholesky) = (algebra.Dense, algebra.CreateCholesky(_pool));
+        LinearAlgebra algebra = LinearAlgebra.For(Backend);
+        Random random = new(1);
+        _dense = algebra.Dense;
+        _cholesky = algebra.CreateCholesky(_pool);
         _matrix = [.. Enumerable.Range(0, 2 * DenseSize * DenseSize).Select(_ => random.NextDouble() - 0.5)];
 
         // The Laplacian of a square grid.
-        int[][] columns = [.. Enumerable.Range(0, GridSide * GridSide).Select(j => ((int[])[j - GridSide, j % GridSide > 0 ? j - 1 : -1, j]).Where(i => i >= 0).ToArray())];
+        static int[] Column(int j)
+        {
+            int[] rows = [j - GridSide, j % GridSide > 0 ? j - 1 : -1, j];
+            return [.. rows.Where(i => i >= 0)];
+        }
+
+        int[][] columns = [.. Enumerable.Range(0, GridSide * GridSide).Select(Column)];
         int count = 0;
-        (_starts, _rows) = ([0, .. columns.Select(column => count += column.Length)], [.. columns.SelectMany(column => column)]);
+        _starts = [0, .. columns.Select(column => count += column.Length)];
+        _rows = [.. columns.SelectMany(column => column)];
         _values = [.. columns.SelectMany((column, j) => column.Select(i => i == j ? 4.0 : -1.0))];
         _cholesky.Analyze(_starts, _rows);
     }

@@ -3,7 +3,7 @@ using BenchmarkDotNet.Attributes;
 namespace Ipld.Benchmarks.Suites;
 
 /// <summary>Cold solves, and re-solves after the limits drift by 1%, on a ready solver.</summary>
-public class Solves
+public class Solves : IDisposable
 {
     private Solver? _solver;
     private Drift? _drift;
@@ -17,12 +17,13 @@ public class Solves
     public void Prepare()
     {
         NumModel model = Bench!.Model(Instance);
-        (_solver, _drift) = (new(model.Problem), new(model));
+        _solver = new(model.Problem);
+        _drift = new(model);
         _solver.Solve();
     }
 
     [GlobalCleanup]
-    public void Release() => _solver?.Dispose();
+    public void Release() => Dispose();
 
     [Benchmark(Baseline = true)]
     public Solution Cold() => Bench.Optimal(_solver!.Solve());
@@ -32,5 +33,11 @@ public class Solves
     {
         _drift!.Next();
         return Bench.Optimal(_solver!.Resolve());
+    }
+
+    public void Dispose()
+    {
+        _solver?.Dispose();
+        GC.SuppressFinalize(this);
     }
 }

@@ -45,10 +45,13 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
     public static Solution Optimal(Solution solution) =>
         solution.Status is SolveStatus.Optimal ? solution : throw new InvalidOperationException($"A solve ended with {solution.Status}.");
 
-    /// <summary>Solves small instances until the runtime has compiled the solver's code for the last time, which itself allocates.</summary>
+    /// <summary>
+    /// Solves small instances until the runtime has compiled the solver's code for the last time, which itself allocates.
+    /// </summary>
     public static void WarmUp(int threads)
     {
-        Problem[] problems = [.. ((int[])[100, 1000]).Select(nodes => new NumModel(Graph.ScaleFree(nodes), NumData.Random(nodes), 10_000 / nodes).Problem)];
+        static Problem Small(int nodes) => new NumModel(Graph.ScaleFree(nodes), NumData.Random(nodes), 10_000 / nodes).Problem;
+        Problem[] problems = [Small(100), Small(1000)];
         for (Stopwatch clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < 1.5;)
             Array.ForEach(problems, problem => problem.Solve(new() { Threads = threads }));
     }
@@ -66,8 +69,8 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
         Directory.CreateDirectory(Folder);
         using StreamWriter page = new(Path.Combine(Folder, $"{name}.md")) { AutoFlush = true };
         _page = page;
-        string processor = File.Exists("/proc/cpuinfo") ? File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))?.Split(": ")[1] ?? "" : "";
-        Say($"\n## {name}\n\n{processor}, {Environment.ProcessorCount} cores, {Kernel.Width}-bit vectors, {RuntimeInformation.FrameworkDescription}, {LinearAlgebra.For(Backend.Auto).Name}");
+        string machine = $"{Processor()}, {Environment.ProcessorCount} cores, {Kernel.Width}-bit vectors";
+        Say($"\n## {name}\n\n{machine}, {RuntimeInformation.FrameworkDescription}, {LinearAlgebra.For(Backend.Auto).Name}");
         study(this);
         GC.Collect();
     }
@@ -78,7 +81,20 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
         _page.WriteLine(line);
     }
 
-    public void Table(params string[] headings) => Say($"\n| {string.Join(" | ", headings)} |\n|{string.Concat(headings.Select(_ => " --- |"))}");
+    public void Table(params string[] headings)
+    {
+        string rule = string.Concat(headings.Select(_ => " --- |"));
+        Say($"\n| {string.Join(" | ", headings)} |\n|{rule}");
+    }
 
     public void Row(params string[] cells) => Say($"| {string.Join(" | ", cells)} |");
+
+    private static string Processor()
+    {
+        const string CpuInfo = "/proc/cpuinfo";
+        if (!File.Exists(CpuInfo))
+            return "";
+        string? model = File.ReadLines(CpuInfo).FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal));
+        return model?.Split(": ")[1] ?? "";
+    }
 }

@@ -8,7 +8,9 @@ public readonly record struct NumVerdict(double Utility, double Bound, double Vi
     public bool Passes(double tolerance) => Gap <= tolerance && Violation <= tolerance;
 }
 
-/// <summary>Judges any solver's answer to a NUM instance from the model's definition alone. It shares no code with the engine or the model.</summary>
+/// <summary>
+/// Judges any solver's answer to a NUM instance from the model's definition alone. It shares no code with the engine or the model.
+/// </summary>
 public sealed class NumChecker
 {
     private readonly List<(int Node, int Link)>[] _neighbours;
@@ -16,7 +18,8 @@ public sealed class NumChecker
 
     public NumChecker(Graph graph, NumData data, int sources)
     {
-        (_data, Sources) = (data, sources);
+        _data = data;
+        Sources = sources;
         _neighbours = [.. graph.Nodes.Select(_ => new List<(int, int)>())];
         foreach ((int link, (int from, int to)) in graph.Links.Index())
         {
@@ -40,7 +43,8 @@ public sealed class NumChecker
     /// <summary>The last hop to each node that a source reaches, nearest first.</summary>
     public List<(int Node, int Parent, int Link)> Routes(int source)
     {
-        (List<(int Node, int Parent, int Link)> hops, bool[] seen) = (new(Nodes), new bool[Nodes]);
+        List<(int Node, int Parent, int Link)> hops = new(Nodes);
+        bool[] seen = new bool[Nodes];
         seen[source] = true;
         for (int next = -1; next < hops.Count; next++)
         {
@@ -60,12 +64,15 @@ public sealed class NumChecker
     /// <param name="prices">The price of each link: positive at capacity, negative at the minimum.</param>
     public NumVerdict Check(Func<int, double[]> ratesOf, double[] prices)
     {
-        double[] loads = new double[Limits.Length], routePrices = new double[Nodes];
-        (double utility, double violation) = (0, 0);
-        double bound = prices.Zip(Limits, (price, limit) => price == 0 ? 0 : price * (price > 0 ? limit.Upper : limit.Lower)).Sum();
+        double[] loads = new double[Limits.Length];
+        double[] routePrices = new double[Nodes];
+        double utility = 0;
+        double violation = 0;
+        double bound = prices.Zip(Limits, ValueAtLimit).Sum();
         for (int source = 0; source < Sources; source++)
         {
-            (List<(int Node, int Parent, int Link)> hops, double[] rates) = (Routes(source), ratesOf(source));
+            List<(int Node, int Parent, int Link)> hops = Routes(source);
+            double[] rates = ratesOf(source);
             double z = _data.Offset(source) + hops.Sum(hop => _data.Worth(source, hop.Node) * rates[hop.Node]);
             utility += Math.Log(z);
 
@@ -75,8 +82,10 @@ public sealed class NumChecker
             foreach ((int node, int parent, int link) in hops)
             {
                 routePrices[node] = routePrices[parent] + prices[link];
-                (double rate, double target) = (rates[node], _data.Target(source, node));
-                double gain = (_data.Worth(source, node) / z) - routePrices[node], best = Math.Clamp(target + (gain / _data.Penalty), 0, _data.MaxRate);
+                double rate = rates[node];
+                double target = _data.Target(source, node);
+                double gain = (_data.Worth(source, node) / z) - routePrices[node];
+                double best = Math.Clamp(target + (gain / _data.Penalty), 0, _data.MaxRate);
                 utility -= _data.Penalty / 2 * (rate - target) * (rate - target);
                 bound += (gain * best) - (_data.Penalty / 2 * (best - target) * (best - target));
                 violation = Math.Max(violation, Math.Max(-rate, rate - _data.MaxRate));
@@ -86,8 +95,25 @@ public sealed class NumChecker
         }
 
         foreach ((double load, (double lower, double upper)) in loads.Zip(Limits))
-            violation = Math.Max(violation, load > upper ? (load - upper) / Math.Max(1, upper) : load < lower ? (lower - load) / Math.Max(1, lower) : 0);
+            violation = Math.Max(violation, RelativeBreach(load, lower, upper));
         return new(utility, bound, violation);
+    }
+
+    /// <summary>A price times the limit that its sign points to. A zero price gives 0 even if that limit is infinite.</summary>
+    private static double ValueAtLimit(double price, (double Lower, double Upper) limit)
+    {
+        if (price == 0)
+            return 0;
+        return price * (price > 0 ? limit.Upper : limit.Lower);
+    }
+
+    private static double RelativeBreach(double load, double lower, double upper)
+    {
+        if (load > upper)
+            return (load - upper) / Math.Max(1, upper);
+        if (load < lower)
+            return (lower - load) / Math.Max(1, lower);
+        return 0;
     }
 
     private static void AddLoads(List<(int Node, int Parent, int Link)> hops, double[] through, double[] loads)

@@ -19,20 +19,32 @@ public enum Mark
 public sealed record PublishedAnswer(string File, string Expected)
 {
     public static IEnumerable<PublishedAnswer> In(string folder) =>
-        System.IO.File.ReadLines(Path.Combine(folder, "optima.tsv")).Skip(1).Select(line => line.Split('\t')).Select(cells => new PublishedAnswer(Path.Combine(folder, cells[0]), cells[1]));
+        System.IO.File.ReadLines(Path.Combine(folder, "optima.tsv"))
+            .Skip(1)
+            .Select(line => line.Split('\t'))
+            .Select(cells => new PublishedAnswer(Path.Combine(folder, cells[0]), cells[1]));
 
-    public Mark Judge(ProgramSolution solution) =>
-        solution.Status is not (SolveStatus.Optimal or SolveStatus.Infeasible or SolveStatus.Unbounded) ? Mark.Unsolved
-        : (double.TryParse(Expected, CultureInfo.InvariantCulture, out double optimum)
+    public Mark Judge(ProgramSolution solution)
+    {
+        if (solution.Status is not (SolveStatus.Optimal or SolveStatus.Infeasible or SolveStatus.Unbounded))
+            return Mark.Unsolved;
+        bool agrees = double.TryParse(Expected, CultureInfo.InvariantCulture, out double optimum)
             ? Math.Abs(solution.Objective - optimum) <= Allowance(optimum)
-            : Expected.Equals(solution.Status.ToString(), StringComparison.OrdinalIgnoreCase)) ? Mark.Right
-        : Mark.False;
+            : Expected.Equals(solution.Status.ToString(), StringComparison.OrdinalIgnoreCase);
+        return agrees ? Mark.Right : Mark.False;
+    }
 
     /// <summary>LP optima are exact, QP optima came from a solver, and SDP optima have only the digits printed.</summary>
     private double Allowance(double optimum) => Path.GetExtension(File).ToUpperInvariant() switch
     {
         ".QPS" => 1e-5 * Math.Max(1, Math.Abs(optimum)),
-        ".DAT-S" => Math.Pow(10, Math.Floor(Math.Log10(Math.Abs(optimum))) + 1 - Expected.TakeWhile(c => c != 'e').Count(char.IsAsciiDigit)),
+        ".DAT-S" => UnitOfLastDigit(optimum),
         _ => 1e-6 * Math.Max(1, Math.Abs(optimum)),
     };
+
+    private double UnitOfLastDigit(double optimum)
+    {
+        int digits = Expected.TakeWhile(c => c != 'e').Count(char.IsAsciiDigit);
+        return Math.Pow(10, Math.Floor(Math.Log10(Math.Abs(optimum))) + 1 - digits);
+    }
 }
