@@ -83,7 +83,7 @@ internal sealed record Trial(
     private static Trial Judge(Answer answer, NumChecker checker, NumReference instance, long peak)
     {
         NumVerdict verdict = checker.Check(answer.RatesOf, answer.Prices);
-        bool passes = verdict.Passes(Tolerance) && !(Math.Abs((verdict.Utility / instance.Utility ?? 1) - 1) > 2 * Tolerance);
+        bool passes = verdict.Passes(Tolerance) && !instance.IsMissedBy(verdict.Utility);
         return passes
             ? new(null, answer.Seconds, answer.Iterations, verdict.Violation, verdict.Utility, peak) { Shares = answer.Shares }
             : new($"failed the check: gap {verdict.Gap:0e0}, violation {verdict.Violation:0e0}");

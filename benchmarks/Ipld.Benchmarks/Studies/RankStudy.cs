@@ -59,7 +59,7 @@ internal static class RankStudy
             using Solver solver = new(problem, options);
             long blocks = GC.GetTotalMemory(forceFullCollection: false) - before + solver.Engine.Pool.Bytes;
             Solution solution = Bench.Optimal(solver.Solve());
-            if (Math.Abs((-solution.Objective / instance.Utility ?? 1) - 1) > 2e-7)
+            if (instance.IsMissedBy(-solution.Objective))
                 throw new InvalidOperationException("The ranks missed the reference.");
 
             Master.MasterProblem master = solver.Engine.Master.Problem;

@@ -5,6 +5,9 @@ public sealed record NumReference(string Name, string? GraphFile, int? Nodes, in
 {
     public const string Routers = "tech-routers-rf.mtx", Pgp = "tech-pgp.edges";
 
+    // Twice the 1e-7 that the benchmarks solve to, since the reference has an error of its own.
+    private const double Allowance = 2e-7;
+
     public static IReadOnlyList<NumReference> All { get; } =
     [
         new("routers-12", Routers, 12, null, 132, 18.48604820),
@@ -17,6 +20,9 @@ public sealed record NumReference(string Name, string? GraphFile, int? Nodes, in
     ];
 
     public static NumReference Named(string name) => All.Single(reference => reference.Name == name);
+
+    /// <summary>Whether a utility is too far from the known optimum, relative to it. False if no optimum is known.</summary>
+    public bool IsMissedBy(double utility) => Utility is { } optimum && Math.Abs((utility / optimum) - 1) > Allowance;
 
     public Graph ReadGraph(string folder)
     {
