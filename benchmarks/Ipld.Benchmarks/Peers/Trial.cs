@@ -17,7 +17,7 @@ internal sealed record Trial(
     string? Failure, double Seconds = 0, int Iterations = 0, double Violation = 0, double Utility = 0, long PeakBytes = 0)
 {
     public const string Verb = "trial", OutOfTime = "out of time", NotInstalled = "not installed";
-    public const string ReadyIpld = "Ipld, set up";
+    public const string ReadyIpld = "Ipld, already set up";
     public const string PlainPeer = "Chambolle-Pock", PreconditionedPeer = "Chambolle-Pock, preconditioned";
     public const double Tolerance = 1e-7;
 
