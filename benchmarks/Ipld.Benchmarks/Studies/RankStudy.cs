@@ -65,7 +65,7 @@ internal static class RankStudy
             Master.MasterProblem master = solver.Engine.Master.Problem;
             return new(
                 solution.Times.Total.TotalSeconds, solution.Iterations, ranks.BytesSent - sent,
-                master.Size, master.Sparse.Rows.Length, master.Products,
+                master.Size, master.Hessian.Sparse.Rows.Length, master.Products,
                 ranks.Largest(blocks), ranks.Largest(Process.GetCurrentProcess().PeakWorkingSet64));
         }
 

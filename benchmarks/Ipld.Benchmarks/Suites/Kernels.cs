@@ -14,7 +14,7 @@ public class Kernels : IDisposable
     private Buffer<double> _direction, _change, _output, _form;
     private Buffer<float> _affine;
 
-    [Params("Quadratic", "Invert", "Woodbury", "Bound", "Predict", "Correct", "Move", "Leap")]
+    [Params("Quadratic", "Invert", "Woodbury", "Bound", "Predict", "Correct", "Move", "Projected")]
     public string Name { get; set; } = "";
 
     [GlobalSetup]
@@ -59,7 +59,7 @@ public class Kernels : IDisposable
         "Predict" => Time(scalar, new BoxKernels.Predict(_box, _direction, _affine, _change, _output)),
         "Correct" => Time(scalar, new BoxKernels.AddGradient(_box, _affine, new(0.1, 1), _output))
             + Time(scalar, new BoxKernels.Correct(_box, _direction, _affine, new(0.1, 1), _change)),
-        "Leap" => Time(scalar, new ProjectedKernels.Invert(_box, Operand.One, Operand.Zero, _output)) + Time(scalar, new ProjectedKernels.Move(_box, _direction, _change)),
+        "Projected" => Time(scalar, new ProjectedKernels.Invert(_box, Operand.One, Operand.Zero, _output)) + Time(scalar, new ProjectedKernels.Move(_box, _direction, _change)),
         _ => Time(scalar, new BoxKernels.Move(_box, _direction, _affine, default)),
     };
 }

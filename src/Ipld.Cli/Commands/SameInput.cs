@@ -1,6 +1,5 @@
-using System.Buffers.Binary;
 using System.CommandLine.Parsing;
-using System.Security.Cryptography;
+using System.IO.Hashing;
 using System.Text;
 
 namespace Ipld.Cli.Commands;
@@ -30,15 +29,15 @@ internal static class SameInput
     private static double Fingerprint(string[] files, IEnumerable<OptionResult?> flags)
     {
         string settings = string.Join(' ', flags.Select(flag => flag is { Implicit: false } ? $"={string.Concat(flag.Tokens)}" : ""));
-        using IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        hash.AppendData(Encoding.UTF8.GetBytes(settings));
+        XxHash3 hash = new();
+        hash.Append(Encoding.UTF8.GetBytes(settings));
         foreach (string file in files.Where(CanBeReadTwice))
         {
             using FileStream content = File.OpenRead(file);
-            hash.AppendData(SHA256.HashData(content));
+            hash.Append(content);
         }
 
-        return BinaryPrimitives.ReadUInt64LittleEndian(hash.GetHashAndReset()) >> (64 - ExactBits);
+        return hash.GetCurrentHashAsUInt64() >> (64 - ExactBits);
     }
 
     /// <summary>A pipe cannot be, and is known by having no length.</summary>

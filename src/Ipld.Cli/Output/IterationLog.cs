@@ -1,3 +1,5 @@
+using Ipld.Cli.Commands;
+
 namespace Ipld.Cli.Output;
 
 /// <summary>Prints a line an iteration; after the first hundred, a line a second.</summary>
@@ -29,6 +31,8 @@ internal sealed class IterationLog(TextWriter writer, TextWriter notices)
     public void Add(SolveProgress progress, double sense)
     {
         Remember(progress);
+        if (progress is { ShortStep: null, Step: 0 })
+            Say($"attempt: {Flags.NameOf(progress.Attempt)}");
         if (progress.ShortStep is { } shortStep)
             Forecast(progress, shortStep);
         if (++_lines > AlwaysShown && (progress.Elapsed - _lastShown.Elapsed).Duration() < TimeSpan.FromSeconds(1))
@@ -36,8 +40,9 @@ internal sealed class IterationLog(TextWriter writer, TextWriter notices)
 
         _lastShown = progress;
         string last = progress.ShortStep is { Decrement: double lambda } ? $"{lambda:0.0e+00}" : $"{progress.WorkingRows}";
-        Say($"{progress.Iteration,6} {sense * progress.Objective,18:G11} {sense * progress.Bound,18:G11} {progress.Gap,8:0.0e+00} {progress.Violation,9:0.0e+00} " +
-            $"{progress.Barrier,8:0.0e+00} {progress.Step,5:F3} {last,8} {progress.Elapsed.TotalSeconds,8:F3}");
+        Say($"{progress.Iteration,6} {sense * progress.Objective,18:G11} {sense * progress.Bound,18:G11} {progress.Gap,8:0.0e+00} " +
+            $"{progress.Violation,9:0.0e+00} {progress.Barrier,8:0.0e+00} {progress.Step,5:F3} {last,8} " +
+            $"{progress.Elapsed.TotalSeconds,8:F3}");
     }
 
     private void Remember(SolveProgress progress)
@@ -55,18 +60,20 @@ internal sealed class IterationLog(TextWriter writer, TextWriter notices)
     {
         if (progress.Iteration == 0)
         {
-            notices.WriteLine($"short-step: about {shortStep.MaxIterations:N0} iterations will follow phase 1. The adaptive method takes a dozen or so.");
+            Notify($"short-step: about {shortStep.MaxIterations:N0} iterations will follow phase 1. " +
+                "The adaptive method takes a dozen or so.");
             _phaseStart = progress;
         }
         else if (shortStep.Phase != _phaseStart.ShortStep?.Phase)
         {
-            notices.WriteLine($"short-step: phase 1 is done, and at most {shortStep.MaxIterations:N0} iterations lie ahead.");
+            Notify($"short-step: phase 1 is done, and at most {shortStep.MaxIterations:N0} iterations lie ahead.");
             _phaseStart = progress;
         }
-        else if (shortStep.Phase == 2 && progress.Iteration == _phaseStart.Iteration + TimedSteps
-            && (progress.Elapsed - _phaseStart.Elapsed).TotalMinutes * shortStep.MaxIterations / TimedSteps is > 1 and double minutes)
+        else if (shortStep.Phase == 2 && progress.Iteration == _phaseStart.Iteration + TimedSteps)
         {
-            notices.WriteLine($"short-step: at this pace that is about {(minutes < 120 ? $"{minutes:F0} minutes" : $"{minutes / 60:N0} hours")}.");
+            double minutes = (progress.Elapsed - _phaseStart.Elapsed).TotalMinutes * shortStep.MaxIterations / TimedSteps;
+            if (minutes > 1)
+                Notify($"short-step: at this pace that is about {(minutes < 120 ? $"{minutes:F0} minutes" : $"{minutes / 60:N0} hours")}.");
         }
     }
 }

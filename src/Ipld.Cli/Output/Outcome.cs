@@ -9,9 +9,11 @@ namespace Ipld.Cli.Output;
 internal sealed record Fact(string? Key, JsonNode? Value, string? Label = null, string? Text = null);
 
 /// <summary>A run's result, in the model's own sense and units. A number that does not exist is NaN.</summary>
-internal sealed record Outcome(SolveStatus Status, double Objective, double Bound, double Violation, int Iterations, long Variables, int Rows, string Backend)
+internal sealed record Outcome(
+    SolveStatus Status, double Objective, double Bound, double Violation, int Iterations, long Variables, int Rows, string Backend)
 {
-    private static readonly JsonSerializerOptions Readable = new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Readable =
+        new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     public Solution? Solution { get; init; }
 
@@ -45,14 +47,17 @@ internal sealed record Outcome(SolveStatus Status, double Objective, double Boun
                 Measured("bound", Bound, "G12"),
                 Measured("gap", Math.Abs(Objective - Bound) / Math.Max(1, Math.Abs(Objective)), "0.0e+00"),
                 Measured("violation", Violation, "0.0e+00"),
-                new("dualResidual", Number(residual), residual > 0 ? "residual" : null, $"{residual:0.0e+00} of dual slope, which the bound leaves unproved"),
+                DescribeResidual(residual),
                 Measured("iterations", Iterations, "F0"),
+                Solution is { Attempt: not Attempt.None and var attempt }
+                    ? new("attempt", Flags.NameOf(attempt), "attempt", Flags.NameOf(attempt))
+                    : new("attempt", null),
                 new("variables", Variables),
                 new("rows", Rows),
                 new("backend", Backend, "backend", Backend),
                 new("buildSeconds", BuildTime.TotalSeconds, "build", $"{BuildTime.TotalSeconds:F3} s"),
                 new("solveSeconds", SolveTime.TotalSeconds, "solve", $"{SolveTime.TotalSeconds:F3} s{split}"),
-                new("phaseSeconds", new JsonObject(phases.Select(phase => KeyValuePair.Create(phase.Name, Number(phase.Time.TotalSeconds))))),
+                new("phaseSeconds", Object(phases.Select(phase => (phase.Name, Number(phase.Time.TotalSeconds))))),
                 .. Solution?.ShortStep is { } report ? [Describe(report)] : Array.Empty<Fact>(),
                 .. Details,
             ];
@@ -74,13 +79,28 @@ internal sealed record Outcome(SolveStatus Status, double Objective, double Boun
     public Outcome OnRanks(int count, long variables, long bytesSent) => this with
     {
         Variables = variables,
-        Details = [new("ranks", count, "ranks", $"{count}, of which the first sent {bytesSent:N0} bytes"), new("bytesSent", bytesSent), .. Details],
+        Details =
+        [
+            new("ranks", count, "ranks", $"{count}, of which the first sent {bytesSent:N0} bytes"),
+            new("bytesSent", bytesSent),
+            .. Details,
+        ],
     };
 
-    public string ToText() => string.Join('\n', Facts.Where(fact => fact.Label is not null).Select(fact => $"{fact.Label,-11} {fact.Text}"));
+    public string ToText() =>
+        string.Join('\n', Facts.Where(fact => fact.Label is not null).Select(fact => $"{fact.Label,-11} {fact.Text}"));
 
     public string ToJson() =>
-        new JsonObject(Facts.Where(fact => fact.Key is not null).Select(fact => KeyValuePair.Create(fact.Key!, fact.Value?.DeepClone()))).ToJsonString(Readable);
+        Object(Facts.Where(fact => fact.Key is not null).Select(fact => (fact.Key!, fact.Value?.DeepClone()))).ToJsonString(Readable);
+
+    private static JsonObject Object(IEnumerable<(string Key, JsonNode? Value)> members) =>
+        new(members.Select(member => KeyValuePair.Create(member.Key, member.Value)));
+
+    private static Fact DescribeResidual(double residual) => new(
+        "dualResidual",
+        Number(residual),
+        residual > 0 ? "residual" : null,
+        $"{residual:0.0e+00} of dual slope, which the bound leaves unproved");
 
     private TimeSpan Sum(Func<SolveTimes, TimeSpan> phase) => new(Times.Sum(times => phase(times).Ticks));
 
@@ -101,6 +121,6 @@ internal sealed record Outcome(SolveStatus Status, double Objective, double Boun
             ["epsilon"] = Number(report.Epsilon),
         },
         "short-step",
-        $"{(report.IsProven ? "within" : "outside")} the theory; phase 1 took {report.PhaseOneIterations}, k_max is {report.MaxIterations}, " +
-        $"the largest decrement {report.LargestDecrement:0.0e+00}, epsilon {report.Epsilon:0.0e+00}");
+        $"{(report.IsProven ? "within" : "outside")} the theory; phase 1 took {report.PhaseOneIterations}, " +
+        $"k_max is {report.MaxIterations}, the largest decrement {report.LargestDecrement:0.0e+00}, epsilon {report.Epsilon:0.0e+00}");
 }

@@ -19,8 +19,8 @@ internal sealed class BatchParts
         Pool = pool;
         Algebra = algebra;
         Direction = pool.Take<double>(Length);
-        LowerDuals = pool.TakeReserve<double>(Length);
-        _upperDuals = pool.TakeReserve<double>(Length);
+        LowerDuals = pool.TakeRarelyUsed<double>(Length);
+        _upperDuals = pool.TakeRarelyUsed<double>(Length);
         IsNonNegative = layout.Blocks[0].NeedsNonNegative;
         _lower = Gather(block => block.Set.Bounds.Lower, Length, floor: IsNonNegative ? 0 : double.NegativeInfinity);
         _upper = Gather(block => block.Set.Bounds.Upper, Length);

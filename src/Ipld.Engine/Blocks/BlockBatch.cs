@@ -31,10 +31,10 @@ internal sealed class BlockBatch(BatchParts parts)
     public BoxView Box => parts.Box;
 
     /// <summary>The last predictor step, in half the bytes.</summary>
-    public Buffer<float> Affine { get; } = parts.Pool.TakeReserve<float>(parts.Length);
+    public Buffer<float> Affine { get; } = parts.Pool.TakeRarelyUsed<float>(parts.Length);
 
     /// <summary>Room for <see cref="BatchParts.Scales"/>. It is empty unless the blocks need scaling.</summary>
-    public Buffer<double> ScaleStorage { get; } = parts.Pool.TakeReserve<double>(parts.Layout.Blocks[0].NeedsScaling ? parts.Length : 0);
+    public Buffer<double> ScaleStorage { get; } = parts.Pool.TakeRarelyUsed<double>(parts.Layout.Blocks[0].NeedsScaling ? parts.Length : 0);
 
     /// <summary>The barrier parameter ν of its bounds and its set together.</summary>
     public double Degree { get; set; }

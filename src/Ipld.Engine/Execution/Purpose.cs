@@ -9,7 +9,7 @@ internal enum Purpose
     Vote,
     Setup,
     Solve,
-    Sweep,
+    Prices,
     Close,
 
     // From here on a rank has stopped work. The order matters: the later the purpose, the more its rank is to blame.

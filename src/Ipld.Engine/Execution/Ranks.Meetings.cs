@@ -122,7 +122,7 @@ public abstract partial class Ranks
                 $"Ranks 0 and {culprit} differ in their number of rows, solver options, back end or vector width.",
             (Purpose.Solve, Purpose.Solve) =>
                 $"Ranks 0 and {culprit} differ in their rows' terms, their objective's constant, or whether they start warm.",
-            (Purpose.Sweep, Purpose.Sweep) =>
+            (Purpose.Prices, Purpose.Prices) =>
                 $"Ranks 0 and {culprit} have different prices. " +
                 "They need the same rows and starting prices, and the same kind of processor.",
             _ => $"Ranks 0 and {culprit} are out of step. All must be given the same problem, and make the same calls.",

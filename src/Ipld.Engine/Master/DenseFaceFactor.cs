@@ -34,7 +34,7 @@ internal sealed class DenseFaceFactor(MasterProblem problem, IDenseAlgebra algeb
         {
             for (int i = j; i < _count; i++)
                 _factor[(j * _count) + i] = _hessian[(_slots[j] * size) + _slots[i]];
-            _factor[(j * _count) + j] += Diagonal(_slots[j], shift) - Problem.Sparse.Diagonal(_slots[j]);
+            _factor[(j * _count) + j] += Diagonal(_slots[j], shift) - Problem.Hessian.Sparse.Diagonal(_slots[j]);
         }
 
         return algebra.TryFactor(_factor.First(_count * _count), _count);
@@ -56,9 +56,9 @@ internal sealed class DenseFaceFactor(MasterProblem problem, IDenseAlgebra algeb
         _pool.Reserve(ref _slots, size);
         _pool.Reserve(ref _vector, size);
         Buffer<double> hessian = _hessian.First(size * size);
-        Buffer<int> starts = Problem.Sparse.Starts;
-        Buffer<int> rows = Problem.Sparse.Rows;
-        Buffer<double> values = Problem.Sparse.Values;
+        Buffer<int> starts = Problem.Hessian.Sparse.Starts;
+        Buffer<int> rows = Problem.Hessian.Sparse.Rows;
+        Buffer<double> values = Problem.Hessian.Sparse.Values;
         hessian.Clear();
         for (int j = 0; j < size; j++)
         {
@@ -66,7 +66,7 @@ internal sealed class DenseFaceFactor(MasterProblem problem, IDenseAlgebra algeb
                 hessian[(rows[k] * size) + j] = values[k];
         }
 
-        Problem.LowRank.Subtract(hessian, size);
+        Problem.Hessian.LowRank.Subtract(hessian, size);
         _hessianVersion = Problem.Version;
     }
 }

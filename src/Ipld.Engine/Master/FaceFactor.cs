@@ -71,12 +71,12 @@ internal abstract class FaceFactor(MasterProblem problem, PhaseClock clock, Buff
     /// Makes later factors closer to the matrix, if one would cost about as much as the products spent on iterating so far.
     /// True if the face must now be factored again.
     /// </summary>
-    public virtual bool TrySharpen(int productsSpent) => false;
+    public virtual bool TryLowerDropTolerance(int productsSpent) => false;
 
     protected virtual double NextShift(double shift) => Math.Max(FirstShift, ShiftGrowth * shift);
 
     protected double Diagonal(int slot, double shift) =>
-        (problem.Sparse.Diagonal(slot) * (1 + shift)) + problem.Pieces[slot].Softness + problem.Dense.Support(slot, shift);
+        (problem.Hessian.Sparse.Diagonal(slot) * (1 + shift)) + problem.Pieces[slot].Softness + problem.Hessian.Dense.Support(slot, shift);
 
     protected abstract bool TryFactor(Buffer<bool> face, double shift);
 

@@ -62,7 +62,7 @@ internal sealed class FaceSolver(MasterProblem problem, Interrupt interrupt, Buf
         {
             if (interrupt.Poll())
                 break;
-            if (step % SharpenInterval == 0 && factor.TrySharpen(step))
+            if (step % SharpenInterval == 0 && factor.TryLowerDropTolerance(step))
             {
                 if (!factor.TryFactor(face))
                     return false;
@@ -124,7 +124,7 @@ internal sealed class FaceSolver(MasterProblem problem, Interrupt interrupt, Buf
             {
                 _residual[slot] = loads[slot] - (piece.Softness * price) - piece.LimitAt(_anchors[slot]);
                 onFace = double.MaxNative(onFace, Math.Abs(_residual[slot]) / tolerances[slot]);
-                violation = (price - piece.ClampToPiece(price, _anchors[slot])) * problem.Sparse.Diagonal(slot);
+                violation = (price - piece.ClampToPiece(price, _anchors[slot])) * problem.Hessian.Sparse.Diagonal(slot);
             }
             else
             {

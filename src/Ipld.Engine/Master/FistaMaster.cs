@@ -69,7 +69,7 @@ internal sealed class FistaMaster(MasterProblem problem, int mostSteps, Interrup
     private void ResetMetric()
     {
         for (int slot = 0; slot < problem.Size; slot++)
-            _metric[slot] = problem.Sparse.Diagonal(slot);
+            _metric[slot] = problem.Hessian.Sparse.Diagonal(slot);
         foreach (JointTerm term in problem.Joint)
             term.Slots(_metric).Span.Fill(TensorPrimitives.Max<double>(term.Slots(_metric)));
     }

@@ -14,9 +14,9 @@ internal sealed class GaussSeidel(MasterProblem problem, BufferPool pool)
     [MethodImpl(Jit.Hot)]
     public int Pass(Buffer<double> prices, Buffer<double> loads)
     {
-        Buffer<int> starts = problem.Sparse.Starts;
-        Buffer<int> rows = problem.Sparse.Rows;
-        Buffer<double> values = problem.Sparse.Values;
+        Buffer<int> starts = problem.Hessian.Sparse.Starts;
+        Buffer<int> rows = problem.Hessian.Sparse.Rows;
+        Buffer<double> values = problem.Hessian.Sparse.Values;
         Buffer<RowPiece> pieces = problem.Pieces;
         Buffer<double> changes = _changes;
         int switched = 0;

@@ -43,11 +43,7 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, DualHess
     /// <summary>A residual of the joint terms' rows at the last prices, which only their prox can supply.</summary>
     public Buffer<double> JointResiduals { get; } = pool.Take<double>(terms.JointRows);
 
-    public SparsePart Sparse => hessian.Sparse;
-
-    public LowRankPart LowRank => hessian.LowRank;
-
-    public DenseColumns Dense => hessian.Dense;
+    public DualHessian Hessian => hessian;
 
     /// <summary>Counts the changes of H.</summary>
     public int Version { get; private set; }
@@ -104,7 +100,7 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, DualHess
         for (int slot = 0; slot < Size; slot++)
         {
             double rounding = UnitRounding * Math.Abs(_centreLoads[slot]);
-            _tolerances[slot] = (accuracy * Math.Sqrt(Sparse.Diagonal(slot))) + rounding + double.Epsilon;
+            _tolerances[slot] = (accuracy * Math.Sqrt(hessian.Sparse.Diagonal(slot))) + rounding + double.Epsilon;
         }
     }
 
@@ -145,7 +141,7 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, DualHess
             double diagonal = hessian.Diagonal(slot);
             if (slot >= known)
                 _firstDiagonal[slot] = diagonal;
-            ref double stored = ref Sparse.Diagonal(slot);
+            ref double stored = ref hessian.Sparse.Diagonal(slot);
             stored = diagonal > 0 ? stored + (ofDiagonal * diagonal) + (ofFirstDiagonal * _firstDiagonal[slot]) : EmptyRowCurvature;
         }
 

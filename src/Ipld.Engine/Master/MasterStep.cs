@@ -52,13 +52,13 @@ internal sealed class MasterStep
             ? new FistaMaster(problem, FistaSteps, interrupt, pool)
             : new ActiveSetMaster(problem, ChooseFactor, new FistaMaster(problem, SafeguardSteps, interrupt, pool), interrupt, pool);
         if (provesAccuracy)
-            _gap = new(problem, problem.LowRank.Columns > 0 ? _dense : _sparse, pool);
+            _gap = new(problem, problem.Hessian.LowRank.Columns > 0 ? _dense : _sparse, pool);
     }
 
     public MasterProblem Problem { get; }
 
     /// <summary>Whether it needs the rows to have barriers, because H has terms that an active set does not see.</summary>
-    public bool HasDenseColumns => Problem.Dense.Count > 0;
+    public bool HasDenseColumns => Problem.Hessian.Dense.Count > 0;
 
     public int Analyses => _sparse.Analyses;
 
@@ -76,7 +76,7 @@ internal sealed class MasterStep
     public void Forget(bool illConditioned)
     {
         _working.Clear();
-        _sparse.Relax(illConditioned);
+        _sparse.ResetDropTolerance(illConditioned);
     }
 
     /// <summary>Builds the model around these prices from the Hessian that the workers have just written. It has no loads yet.</summary>
@@ -169,6 +169,6 @@ internal sealed class MasterStep
     private FaceFactor ChooseFactor()
     {
         bool wantsAllOfH = _method is MasterMethod.Cholesky || (_method is MasterMethod.Auto && Problem.Size <= LargestDense);
-        return wantsAllOfH && Problem.LowRank.Columns > 0 ? _dense : _sparse;
+        return wantsAllOfH && Problem.Hessian.LowRank.Columns > 0 ? _dense : _sparse;
     }
 }

@@ -9,7 +9,7 @@ namespace Ipld.Master;
 /// and their entries cause nearly all of the fill while adding little to a preconditioner.
 /// Rows off the face become rows of the identity, so one analysis serves every face.
 /// </summary>
-internal sealed class SparseFaceFactor(MasterProblem problem, ISparseCholesky cholesky, bool mayThin, PhaseClock clock, BufferPool pool)
+internal sealed class SparseFaceFactor(MasterProblem problem, ISparseCholesky cholesky, bool mayDropEntries, PhaseClock clock, BufferPool pool)
     : FaceFactor(problem, clock, pool)
 {
     // An entry is dropped if |sᵢⱼ| < tolerance·√(sᵢᵢ·sⱼⱼ). The tolerance starts high, for a cheap factor, and is divided whenever
@@ -56,23 +56,23 @@ internal sealed class SparseFaceFactor(MasterProblem problem, ISparseCholesky ch
         get
         {
             double factorCost = (_cost.Flops / DenseSpeedup) + (CostPerFactorEntry * _cost.Entries);
-            double productCost = (CostPerProductEntry * Problem.Sparse.Rows.Length) + ((double)Problem.Size * Problem.LowRank.Columns);
+            double productCost = (CostPerProductEntry * Problem.Hessian.Sparse.Rows.Length) + ((double)Problem.Size * Problem.Hessian.LowRank.Columns);
             return factorCost / productCost;
         }
     }
 
-    public override bool IsExact => !_isIncomplete && Problem.LowRank.Columns == 0;
+    public override bool IsExact => !_isIncomplete && Problem.Hessian.LowRank.Columns == 0;
 
     /// <summary>Goes back to the first drop tolerance. An ill-conditioned matrix gets a complete factor if that is affordable.</summary>
-    public void Relax(bool illConditioned)
+    public void ResetDropTolerance(bool illConditioned)
     {
-        _dropTolerance = mayThin ? FirstDropTolerance : 0;
+        _dropTolerance = mayDropEntries ? FirstDropTolerance : 0;
         _productsBeforeSharpening = 0;
         _pattern = -1;
         _prefersComplete = illConditioned;
     }
 
-    public override bool TrySharpen(int productsSpent)
+    public override bool TryLowerDropTolerance(int productsSpent)
     {
         if (!_isIncomplete || productsSpent < _productsBeforeSharpening)
             return false;
@@ -97,13 +97,13 @@ internal sealed class SparseFaceFactor(MasterProblem problem, ISparseCholesky ch
     [MethodImpl(Jit.Hot)]
     protected override bool TryFactor(Buffer<bool> face, double shift)
     {
-        if (_pattern != Problem.Sparse.Pattern)
+        if (_pattern != Problem.Hessian.Sparse.Pattern)
             Analyze();
 
         Buffer<int> starts = _starts.First(face.Length + 1);
         Buffer<int> rows = _rows.First(starts[face.Length]);
         Buffer<double> values = _values.First(starts[face.Length]);
-        Buffer<double> source = Problem.Sparse.Values;
+        Buffer<double> source = Problem.Hessian.Sparse.Values;
         for (int j = 0; j < face.Length; j++)
         {
             int diagonal = starts[j + 1] - 1;
@@ -117,18 +117,18 @@ internal sealed class SparseFaceFactor(MasterProblem problem, ISparseCholesky ch
             values[diagonal] = face[j] ? Diagonal(j, shift) : 1;
         }
 
-        return cholesky.TryFactor(starts, rows, values) && Problem.Dense.TryFactor(cholesky, face);
+        return cholesky.TryFactor(starts, rows, values) && Problem.Hessian.Dense.TryFactor(cholesky, face);
     }
 
     protected override void Solve(Buffer<double> vector)
     {
         cholesky.Solve(vector);
-        Problem.Dense.Correct(vector);
+        Problem.Hessian.Dense.Correct(vector);
     }
 
     private void Analyze()
     {
-        int entries = Problem.Sparse.Rows.Length;
+        int entries = Problem.Hessian.Sparse.Rows.Length;
         if (_prefersComplete)
         {
             Analyze(dropTolerance: 0);
@@ -142,7 +142,7 @@ internal sealed class SparseFaceFactor(MasterProblem problem, ISparseCholesky ch
     [MethodImpl(Jit.Hot)]
     private void Analyze(double dropTolerance)
     {
-        SparsePart sparse = Problem.Sparse;
+        SparsePart sparse = Problem.Hessian.Sparse;
         Buffer<int> starts = sparse.Starts;
         Buffer<int> rows = sparse.Rows;
         Buffer<double> values = sparse.Values;

@@ -27,7 +27,7 @@ internal sealed class Iterate(PassRunner runner, Incumbent incumbent, Ranks rank
     {
         // Every rank finds the master's step for itself. The bound is a proof only if they all found the same prices.
         if (ranks.Count > 1)
-            ranks.Meet(Purpose.Sweep, Fingerprint.Of<double>(Prices));
+            ranks.Meet(Purpose.Prices, Fingerprint.Of<double>(Prices));
         return TryMove<TPass, TResult>(pass, new(Loads, StepLoads));
     }
 }

@@ -41,8 +41,8 @@ internal sealed class PredictorCorrector(
     private readonly Buffer<double> _centringLoads = pool.Take<double>(iterate.Prices.Length);
 
     // The loads that the whole step leads to, and the step's share of them.
-    private readonly Buffer<double> _reachedLoads = pool.TakeReserve<double>(iterate.Prices.Length);
-    private readonly Buffer<double> _stepLoads = pool.TakeReserve<double>(iterate.Prices.Length);
+    private readonly Buffer<double> _reachedLoads = pool.TakeRarelyUsed<double>(iterate.Prices.Length);
+    private readonly Buffer<double> _stepLoads = pool.TakeRarelyUsed<double>(iterate.Prices.Length);
 
     /// <summary>Finds the step and moves the prices along it. Returns how far the blocks are to move, or null if interrupted.</summary>
     /// <param name="at">The point.</param>

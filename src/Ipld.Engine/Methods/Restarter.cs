@@ -16,7 +16,7 @@ internal sealed class Restarter(
         scaling.Forget();
         iterate.Prices.Clear();
         iterate.Loads.Clear();
-        terms.Admit(iterate.Prices, iterate.Loads);
+        terms.ProjectPrices(iterate.Prices, iterate.Loads);
     }
 
     /// <summary>Puts the blocks at their cold point. Returns null if it was interrupted.</summary>
@@ -26,7 +26,7 @@ internal sealed class Restarter(
     public bool TryLoadSolution()
     {
         solution.GetRows(iterate.Loads, iterate.Prices);
-        terms.Admit(iterate.Prices, iterate.Loads);
+        terms.ProjectPrices(iterate.Prices, iterate.Loads);
         return iterate.TryMove<WarmStartPass, Done>(new(solution.Point)) is not null;
     }
 }

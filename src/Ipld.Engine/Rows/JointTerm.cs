@@ -49,7 +49,7 @@ internal sealed class JointTerm(IProximal function, int firstRow, int firstSlot,
     public void Forget() => Curvature = 1;
 
     /// <summary>Assesses loads against the prices that the last prox gave.</summary>
-    public RowAssessment Judge(Buffer<double> loads, Buffer<double> prices)
+    public RowAssessment Assess(Buffer<double> loads, Buffer<double> prices)
     {
         loads.CopyTo(_work);
         double cost = function.Prox(_work, 0); // With a step of 0, the prox projects onto the domain.

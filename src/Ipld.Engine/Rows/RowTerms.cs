@@ -59,7 +59,7 @@ internal sealed class RowTerms
     }
 
     /// <summary>Moves arbitrary prices into the domain of φ*, given the loads that are expected with them.</summary>
-    public void Admit(Buffer<double> prices, Buffer<double> loads)
+    public void ProjectPrices(Buffer<double> prices, Buffer<double> loads)
     {
         foreach (RowGroup group in _groups)
         {
@@ -76,7 +76,7 @@ internal sealed class RowTerms
         }
     }
 
-    public RowAssessment Judge(Buffer<double> loads, Buffer<double> prices)
+    public RowAssessment Assess(Buffer<double> loads, Buffer<double> prices)
     {
         RowAssessment total = default;
         foreach (RowGroup group in _groups)
@@ -86,7 +86,7 @@ internal sealed class RowTerms
         }
 
         foreach (JointTerm term in Joint)
-            total += term.Judge(term.Rows(loads), term.Rows(prices));
+            total += term.Assess(term.Rows(loads), term.Rows(prices));
         return total;
     }
 

@@ -20,7 +20,7 @@ internal sealed class TerminationCheck(RowTerms terms)
 
     public Assessment Assess(in Evaluation blocks, Buffer<double> loads, Buffer<double> prices)
     {
-        RowAssessment rows = terms.Judge(loads, prices);
+        RowAssessment rows = terms.Assess(loads, prices);
         DualBoundTerms bound = blocks.Bound;
         double objective = blocks.Objective + rows.Cost + Constant;
 

@@ -30,7 +30,7 @@ internal abstract class Cone(int size, BufferPool pool)
     public abstract void ScaleTwice(Buffer<double> v, bool inverse);
 
     /// <summary>W⁻¹(λ∖τ), where τ is the target: minus the barrier's gradient.</summary>
-    public abstract Buffer<double> Pull(ComplementarityTarget target);
+    public abstract Buffer<double> CorrectorTerm(ComplementarityTarget target);
 
     /// <summary>The largest multiple of the cone's axis that v can lose and stay in the cone.</summary>
     public abstract double LeastEigenvalue(Buffer<double> v);
@@ -67,7 +67,7 @@ internal abstract class Cone(int size, BufferPool pool)
         }
 
         if (target != default)
-            Vectors.AddScaled(DualStep, 1, Pull(target));
+            Vectors.AddScaled(DualStep, 1, CorrectorTerm(target));
 
         double ratio = StepRatio() / FractionToBoundary;
         ratios.Limit(ratio, ratio);

@@ -57,7 +57,7 @@ internal sealed class LorentzCone(int size, BufferPool pool) : Cone(size, pool)
         Apply(v, inverse);
     }
 
-    public override Buffer<double> Pull(ComplementarityTarget target)
+    public override Buffer<double> CorrectorTerm(ComplementarityTarget target)
     {
         // The target τ = 2·centre·e − weight·(second-order term).
         TensorPrimitives.Multiply(_secondOrder.Span, -target.Weight, _work.Span);

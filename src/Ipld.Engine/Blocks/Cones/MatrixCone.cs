@@ -80,7 +80,7 @@ internal sealed class MatrixCone : Cone
     }
 
     [MethodImpl(Jit.Hot)]
-    public override Buffer<double> Pull(ComplementarityTarget target)
+    public override Buffer<double> CorrectorTerm(ComplementarityTarget target)
     {
         // Solve (ΛU + UΛ)/2 = centre·I − weight·(second-order term), and return F·U·Fᵀ.
         for (int j = 0; j < _order; j++)

@@ -24,9 +24,9 @@ internal abstract class BatchCoupling
         Multiply(first, second, loads, scratch);
 
     /// <summary>
-    /// On the working rows, adds A·diag(weights)·Aᵀ to the share, and A·(weights∘form) to <paramref name="column"/>.
-    /// With <paramref name="columnOnly"/> it skips the first, and with an empty form the second.
+    /// On the working rows, adds A·diag(weights)·Aᵀ to the share, and A·(weights∘lowRankRow) to <paramref name="column"/>.
+    /// With <paramref name="columnOnly"/> it skips the first, and with an empty row the second.
     /// </summary>
     public abstract void AddHessian(
-        Buffer<double> weights, Buffer<double> form, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch);
+        Buffer<double> weights, Buffer<double> lowRankRow, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch);
 }

@@ -118,7 +118,7 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
 
     [MethodImpl(Jit.Hot)]
     public override void AddHessian(
-        Buffer<double> weights, Buffer<double> form, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch)
+        Buffer<double> weights, Buffer<double> lowRankRow, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch)
     {
         Buffer<int> starts = Starts;
         Buffer<int> rows = matrix.Rows;
@@ -142,7 +142,7 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
                 int slot = working[a].Slot;
                 double weighted = working[a].Value * weights[j];
                 if (!column.IsEmpty)
-                    column[slot] += weighted * form[j];
+                    column[slot] += weighted * lowRankRow[j];
                 if (columnOnly)
                     continue;
 

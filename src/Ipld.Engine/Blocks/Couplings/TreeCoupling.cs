@@ -47,9 +47,9 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
     // Two links share exactly the flows below the lower one, and only if the other is its ancestor.
     [MethodImpl(Jit.Hot)]
     public override void AddHessian(
-        Buffer<double> weights, Buffer<double> form, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch)
+        Buffer<double> weights, Buffer<double> lowRankRow, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch)
     {
-        int count = Contract(weights, form, share.Slots, scratch);
+        int count = Contract(weights, lowRankRow, share.Slots, scratch);
         Buffer<WorkingEdge> tree = scratch.WorkingEdges;
         Buffer<Vector128<double>> sums = scratch.ZeroPairs;
         for (int node = count; node > 0; node--)
@@ -73,7 +73,7 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
 
     /// <summary>Shrinks the tree to its working links, each holding the flows for which it is the last one. Returns their number.</summary>
     [MethodImpl(Jit.Hot)]
-    private int Contract(Buffer<double> weights, Operand form, Buffer<int> slots, Scratch scratch)
+    private int Contract(Buffer<double> weights, Operand lowRankRow, Buffer<int> slots, Scratch scratch)
     {
         Buffer<TreeEdge<TIndex>> edges = _edges;
         Buffer<WorkingEdge> tree = scratch.WorkingEdges;
@@ -91,7 +91,7 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
             count -= working;
             int owner = above ^ ((above ^ count) & working);
             owners[j + 1] = owner;
-            sums[owner] += Vector128.Create(weights[j], weights[j] * form[j]);
+            sums[owner] += Vector128.Create(weights[j], weights[j] * lowRankRow[j]);
         }
 
         return count;

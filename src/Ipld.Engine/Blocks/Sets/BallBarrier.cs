@@ -72,7 +72,7 @@ internal sealed class BallBarrier : SetBarrier
     }
 
     public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient) =>
-        Vectors.AddScaled(gradient, -1, Tail(_cone.Pull(target)));
+        Vectors.AddScaled(gradient, -1, Tail(_cone.CorrectorTerm(target)));
 
     public override void Limit(ComplementarityTarget target, ref StepRatios ratios)
     {

@@ -11,15 +11,15 @@ internal static class BoxKernels
 
     /// <summary>
     /// inverse = 1/(curvature + zl/(x − l) + zu/(u − x)), or 0 for a fixed variable. Sum: the complementarity.
-    /// Primal regularisation keeps the whole curvature at least <c>proximity/max(scale², x²)</c>, as if from a distant bound, where
-    /// <paramref name="units"/> holds the scale factors. With <paramref name="isPulled"/> the least curvature is
-    /// <c>proximity/(scale·max(scale, |x|))</c> instead, which goes with <see cref="AddNormGradient"/>.
+    /// Primal regularisation keeps the whole curvature at least <c>regularization/max(scale², x²)</c>, as if from a distant bound, where
+    /// <paramref name="scales"/> holds the scale factors. With <paramref name="regularizesNorm"/> the least curvature is
+    /// <c>regularization/(scale·max(scale, |x|))</c> instead, which goes with <see cref="AddNormGradient"/>.
     /// </summary>
     internal readonly struct Invert(
-        BoxView box, Operand fixedCurvature, Operand curvature, Operand units, double proximity, Buffer<double> inverse,
-        bool isPulled = false) : IKernel
+        BoxView box, Operand fixedCurvature, Operand curvature, Operand scales, double regularization, Buffer<double> inverse,
+        bool regularizesNorm = false) : IKernel
     {
-        private readonly double _inverseRegularization = 1 / proximity;
+        private readonly double _inverseRegularization = 1 / regularization;
 
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -33,9 +33,9 @@ internal static class BoxKernels
             // Multiplying through by both slacks leaves one division. For a fixed variable it is 0/Tiny.
             TV slacks = lowerSlack * upperSlack;
             TV denominator = ((fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i)) * slacks) + (zl * upperSlack) + (zu * lowerSlack);
-            TV scale = units.Load<TV>(i);
+            TV scale = scales.Load<TV>(i);
             TV size = TV.Max(TV.Abs(x), scale);
-            inverse.Store(i, TV.Min(slacks / (denominator + Floats.Tiny), size * (isPulled ? scale : size) * _inverseRegularization));
+            inverse.Store(i, TV.Min(slacks / (denominator + Floats.Tiny), size * (regularizesNorm ? scale : size) * _inverseRegularization));
             totals.Sum += (zl * lowerSlack) + (zu * upperSlack);
         }
     }
@@ -87,14 +87,14 @@ internal static class BoxKernels
     }
 
     /// <summary>gradient += weight·x/(scale·max(scale, |x|)): a regularisation towards 0, by Huber's function of x/scale.</summary>
-    internal readonly struct AddNormGradient(Buffer<double> point, Buffer<double> units, double weight, Buffer<double> gradient) : IKernel
+    internal readonly struct AddNormGradient(Buffer<double> point, Buffer<double> scales, double weight, Buffer<double> gradient) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
             TV x = point.Load<TV>(i);
-            TV scale = units.Load<TV>(i);
+            TV scale = scales.Load<TV>(i);
             gradient.Add(i, weight * x / (scale * TV.Max(scale, TV.Abs(x))));
         }
     }
@@ -119,7 +119,7 @@ internal static class BoxKernels
     }
 
     /// <summary>Moves x and the multipliers.</summary>
-    internal readonly struct Move(BoxView box, Buffer<double> direction, Buffer<float> affine, StepLengths stride) : IKernel
+    internal readonly struct Move(BoxView box, Buffer<double> direction, Buffer<float> affine, StepLengths lengths) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -128,11 +128,11 @@ internal static class BoxKernels
             BoxLanes<TV> at = new(box, i);
             TV estimate = affine.Load<TV>(i);
             TV step = direction.Load<TV>(i);
-            box.LowerDuals.Store(i, at.Zl + (stride.Dual * at.LowerDualStep(stride.Target, estimate, step)));
-            box.UpperDuals.Store(i, at.Zu + (stride.Dual * at.UpperDualStep(stride.Target, estimate, step)));
+            box.LowerDuals.Store(i, at.Zl + (lengths.Dual * at.LowerDualStep(lengths.Target, estimate, step)));
+            box.UpperDuals.Store(i, at.Zu + (lengths.Dual * at.UpperDualStep(lengths.Target, estimate, step)));
 
             // Rounding can put x on a bound that it was a few units in the last place from. It then stays where it was.
-            TV moved = at.X + (stride.Primal * step);
+            TV moved = at.X + (lengths.Primal * step);
             box.X.Store(i, TV.IfLess(0.0, TV.Min(moved - at.Lower, at.Upper - moved), moved, at.X));
         }
     }

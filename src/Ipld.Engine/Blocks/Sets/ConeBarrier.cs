@@ -112,7 +112,7 @@ internal sealed class ConeBarrier : SetBarrier
     }
 
     public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient) =>
-        Vectors.AddScaled(gradient, -1, _cone.Pull(target));
+        Vectors.AddScaled(gradient, -1, _cone.CorrectorTerm(target));
 
     public override void Limit(ComplementarityTarget target, ref StepRatios ratios)
     {

@@ -69,7 +69,7 @@ internal static class ProjectedKernels
     }
 
     /// <summary>Puts on its bound each variable that the gradient would push past it. Sum: how many there were.</summary>
-    internal readonly struct IdentifyActiveSet(BoxView box, Operand curvatures, Buffer<double> gradient, Buffer<double> snapped) : IKernel
+    internal readonly struct IdentifyActiveSet(BoxView box, Operand curvatures, Buffer<double> gradient, Buffer<double> projected) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -79,7 +79,7 @@ internal static class ProjectedKernels
             TV unconstrained = x - (gradient.Load<TV>(i) / curvatures.Load<TV>(i));
             TV clamped = TV.Min(TV.Max(unconstrained, box.Lower.Load<TV>(i)), box.Upper.Load<TV>(i));
             TV overshoot = TV.Abs(unconstrained - clamped);
-            snapped.Store(i, TV.IfLess(0.0, overshoot, clamped, x));
+            projected.Store(i, TV.IfLess(0.0, overshoot, clamped, x));
             totals.Sum += TV.IfLess(0.0, overshoot, 1.0, 0.0);
         }
     }

@@ -37,7 +37,7 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
         where T : unmanaged => Take<T>(count, ref BytesFor<T>(count) < SmallBuffer ? ref _small : ref _large);
 
     /// <summary>The same, for a buffer that may never be used. It shares no page with the others, so until then it is free.</summary>
-    public Buffer<T> TakeReserve<T>(long count)
+    public Buffer<T> TakeRarelyUsed<T>(long count)
         where T : unmanaged => Take<T>(count, ref _reserve);
 
     public Buffer<T> TakeCleared<T>(long count)
