@@ -9,7 +9,8 @@ namespace Ipld.Master;
 /// and their entries cause nearly all of the fill while adding little to a preconditioner.
 /// Rows off the face become rows of the identity, so one analysis serves every face.
 /// </summary>
-internal sealed class SparseFaceFactor(MasterProblem problem, ISparseCholesky cholesky, bool mayDropEntries, PhaseClock clock, BufferPool pool)
+internal sealed class SparseFaceFactor(
+    MasterProblem problem, ISparseCholesky cholesky, bool mayDropEntries, PhaseClock clock, BufferPool pool)
     : FaceFactor(problem, clock, pool)
 {
     // An entry is dropped if |sᵢⱼ| < tolerance·√(sᵢᵢ·sⱼⱼ). The tolerance starts high, for a cheap factor, and is divided whenever
@@ -56,7 +57,8 @@ internal sealed class SparseFaceFactor(MasterProblem problem, ISparseCholesky ch
         get
         {
             double factorCost = (_cost.Flops / DenseSpeedup) + (CostPerFactorEntry * _cost.Entries);
-            double productCost = (CostPerProductEntry * Problem.Hessian.Sparse.Rows.Length) + ((double)Problem.Size * Problem.Hessian.LowRank.Columns);
+            double lowRankEntries = (double)Problem.Size * Problem.Hessian.LowRank.Columns;
+            double productCost = (CostPerProductEntry * Problem.Hessian.Sparse.Rows.Length) + lowRankEntries;
             return factorCost / productCost;
         }
     }

@@ -40,7 +40,7 @@ internal sealed class BarrierSchedule(ProblemTraits traits, double tolerance)
         return plan.Model(NewtonModel.RegularizationAt(Math.Max(t, floor)));
     }
 
-    /// <summary>The model for the point after this one. A scaled start's t is far too large to set a floor, so the objective does.</summary>
+    /// <summary>The model for the next point. A scaled start's t is far too large to set a floor, so the objective does.</summary>
     public NewtonModel NextModel(in PrimalDualPlan plan, double t, in Assessment point, double degree)
     {
         if (!IsScaled(plan))

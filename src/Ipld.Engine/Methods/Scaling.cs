@@ -15,7 +15,8 @@ internal sealed class Scaling(Iterate iterate, RowTerms terms, BufferPool pool)
     private const int Rounds = 8;
 
     private readonly Buffer<double> _factors = pool.TakeRarelyUsed<double>(terms.Count);
-    private readonly Buffer<double> _nearestLoads = pool.TakeRarelyUsed<double>(terms.Count), _norms = pool.TakeRarelyUsed<double>(terms.Count);
+    private readonly Buffer<double> _nearestLoads = pool.TakeRarelyUsed<double>(terms.Count);
+    private readonly Buffer<double> _norms = pool.TakeRarelyUsed<double>(terms.Count);
 
     /// <summary>The load that each row can be expected to have. It is 1 if the problem is not scaled.</summary>
     public Buffer<double> RowScales { get; } = pool.Take<double>(terms.Count);

@@ -193,6 +193,6 @@ internal sealed class ShortStepMethod(
         };
     }
 
-    /// <summary>A point, its inexact decrement λ, and the proved error of the master's step. Those are NaN if they were not found.</summary>
+    /// <summary>A point, its inexact decrement λ, and the proved error of the master's step. NaN means not found.</summary>
     private readonly record struct Examination(Assessment Point, double Decrement = double.NaN, double MasterError = double.NaN);
 }

@@ -3,7 +3,7 @@ using Ipld.Execution;
 
 namespace Ipld.Passes;
 
-/// <summary>One job that is done to every batch while it is in cache. Its fields are its arguments, so running it allocates nothing.</summary>
+/// <summary>One job that is done to every batch while it is in cache. It is a struct, so running it allocates nothing.</summary>
 /// <typeparam name="TResult">What it finds out, summed over the batches of all workers and ranks.</typeparam>
 internal interface IPass<TResult>
     where TResult : unmanaged, IPartialResult<TResult>

@@ -2,7 +2,7 @@ using Ipld.Modeling;
 
 namespace Ipld.Setup;
 
-/// <summary>Cuts and joins the user's blocks into batches: long enough to fill vectors and hide a call, short enough for the cache.</summary>
+/// <summary>Cuts and joins blocks into batches: long enough to fill vectors and hide a call, short enough for the cache.</summary>
 internal static class BatchPlanner
 {
     // Not a power of two, so that a batch's arrays fall in different cache sets.

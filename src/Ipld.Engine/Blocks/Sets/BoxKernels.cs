@@ -35,7 +35,8 @@ internal static class BoxKernels
             TV denominator = ((fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i)) * slacks) + (zl * upperSlack) + (zu * lowerSlack);
             TV scale = scales.Load<TV>(i);
             TV size = TV.Max(TV.Abs(x), scale);
-            inverse.Store(i, TV.Min(slacks / (denominator + Floats.Tiny), size * (regularizesNorm ? scale : size) * _inverseRegularization));
+            TV most = size * (regularizesNorm ? scale : size) * _inverseRegularization;
+            inverse.Store(i, TV.Min(slacks / (denominator + Floats.Tiny), most));
             totals.Sum += (zl * lowerSlack) + (zu * upperSlack);
         }
     }

@@ -56,7 +56,7 @@ internal abstract class SetBarrier
     /// <summary>Moves the slacks and multipliers. It is called before x moves.</summary>
     public abstract void Move(StepLengths lengths);
 
-    /// <summary>The relative error by which a direction misses being a ray of the set. By default there is none, so it is cleared.</summary>
+    /// <summary>The relative error by which a direction misses being a ray of the set. A set with no rays clears it.</summary>
     public virtual double RayError(Buffer<double> ray)
     {
         ray.Clear();
