@@ -5,36 +5,66 @@ namespace Ipld;
 /// <summary>Finds a point of a block's set at which all of its logarithms are defined, by a small linear program.</summary>
 internal static class DomainSearch
 {
+    // Tighter than the default, because the domain may be only a thin slice of the set.
+    private const double Tolerance = 1e-9;
+
+    // The search's answer hugs the set's boundary, so the point moves back towards the start, which is inside.
+    // It goes at most this share of the way, and every form loses at most this share of its value.
+    private const double MostRetreat = 0.5;
+
     /// <summary>Moves x, which is inside the set, to such a point. False if there is none.</summary>
     public static bool TryEnter(Block block, Span<double> x)
     {
-        AffineObjective[] logs = [.. block.Terms.Select(term => term.PositiveForms).OfType<AffineObjective>()];
-        (double[] Form, double Offset)[] forms =
-            [.. logs.SelectMany(log => Enumerable.Range(0, log.Rank).Select(k => (log.Forms.Dense.Slice(k * block.Size, block.Size).Span.ToArray(), log.Offsets[k])))];
+        Form[] forms = [.. PositiveForms(block)];
         double[] start = x.ToArray();
-        if (forms.All(form => Vectors.Dot(form.Form, start) + form.Offset > 0))
+        if (forms.All(form => form.At(start) > 0))
             return true;
 
-        // Maximise the least distance, up to 1, from the planes on which the forms vanish.
-        Problem search = new();
-        search.AddRows(forms.Length, Limits.AtLeast((double[])[.. forms.Select(form => -form.Offset)]));
-        Objective domain = block.NeedsNonNegative ? new AlphaFair(0, double.Epsilon) : Objective.Zero;
-        search.AddBlock(block.Size, domain, block.Set, Coupling.FromMatrix(Matrix.FromRows(forms.Length, block.Size, [.. forms.SelectMany(form => form.Form)])));
-        double[] norms = [.. forms.Select(form => -TensorPrimitives.Norm<double>(form.Form))];
-        search.AddBlock(1, new Linear(-1), new Box(double.NegativeInfinity, 1), Coupling.FromMatrix(Matrix.FromRows(forms.Length, 1, norms)));
-        Solution found = search.Solve(new() { Threads = 1, Backend = Backend.Managed, Tolerance = 1e-9 });
-
-        // That point hugs the set's boundary, so go back towards the start for as long as every form keeps half its value.
-        double back = 0.5;
-        foreach ((double[] form, double offset) in forms)
+        ReadOnlySpan<double> deepest = FindDeepestPoint(block, forms);
+        double retreat = MostRetreat;
+        foreach (Form form in forms)
         {
-            double there = Vectors.Dot(form, found.X[..^1]) + offset, here = Vectors.Dot(form, start) + offset;
-            if (!(there > 0))
+            double atDeepest = form.At(deepest);
+            double atStart = form.At(start);
+            if (!(atDeepest > 0))
                 return false;
-            back = here < there ? Math.Min(back, 0.5 * there / (there - here)) : back;
+            if (atStart < atDeepest)
+                retreat = Math.Min(retreat, MostRetreat * atDeepest / (atDeepest - atStart));
         }
 
-        TensorPrimitives.Lerp(found.X[..^1], start, back, x);
+        TensorPrimitives.Lerp(deepest, start, retreat, x);
         return true;
+    }
+
+    private static IEnumerable<Form> PositiveForms(Block block)
+    {
+        foreach (AffineObjective log in block.Terms.Select(term => term.PositiveForms).OfType<AffineObjective>())
+        {
+            for (int k = 0; k < log.Rank; k++)
+                yield return new(log.Forms.Dense.Slice(k * block.Size, block.Size).Span.ToArray(), log.Offsets[k]);
+        }
+    }
+
+    /// <summary>Maximises a depth d ≤ 1 over the set, subject to <c>aᵀx + offset ≥ ‖a‖·d</c> for every form.</summary>
+    private static ReadOnlySpan<double> FindDeepestPoint(Block block, Form[] forms)
+    {
+        Problem search = new();
+        double[] limits = [.. forms.Select(form => -form.Offset)];
+        search.AddRows(forms.Length, Limits.AtLeast(limits));
+
+        // A utility of negligible weight adds x ≥ 0 to the set, as the block's own objective does.
+        Objective domain = block.NeedsNonNegative ? new AlphaFair(0, double.Epsilon) : Objective.Zero;
+        Matrix coefficients = Matrix.FromRows(forms.Length, block.Size, [.. forms.SelectMany(form => form.Coefficients)]);
+        Range point = search.AddBlock(block.Size, domain, block.Set, Coupling.FromMatrix(coefficients));
+
+        Matrix depthColumn = Matrix.FromRows(forms.Length, 1, [.. forms.Select(form => -TensorPrimitives.Norm<double>(form.Coefficients))]);
+        search.AddBlock(1, new Linear(-1), new Box(double.NegativeInfinity, 1), Coupling.FromMatrix(depthColumn));
+        return search.Solve(new() { Threads = 1, Backend = Backend.Managed, Tolerance = Tolerance }).X[point];
+    }
+
+    /// <summary>The argument of one logarithm.</summary>
+    private readonly record struct Form(double[] Coefficients, double Offset)
+    {
+        public double At(ReadOnlySpan<double> x) => Vectors.Dot(Coefficients, x) + Offset;
     }
 }

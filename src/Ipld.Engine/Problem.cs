@@ -24,11 +24,19 @@ public sealed class Problem(Ranks? ranks = null)
     /// <summary>The number of coupling rows.</summary>
     public int Rows { get; private set; }
 
-    /// <summary>A constant added to the objective, and so to the bound and the scale of the gap. By default 0. Ranks all give the whole of it.</summary>
+    /// <summary>
+    /// A constant added to the objective, and so to the bound and the scale of the gap. By default 0.
+    /// Each rank gives the whole of it.
+    /// </summary>
     public double Constant
     {
         get;
-        set => field = double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "The constant must be finite.");
+        set
+        {
+            if (!double.IsFinite(value))
+                throw new ArgumentOutOfRangeException(nameof(value), value, "The constant must be finite.");
+            field = value;
+        }
     }
 
     /// <summary>Adds rows, and the term φ that limits or charges their loads.</summary>
@@ -44,7 +52,9 @@ public sealed class Problem(Ranks? ranks = null)
         term.Attach(count);
         if (count > 0)
             _rowGroups.Add(new(Rows, count, term));
-        return Rows..(Rows += count);
+        int first = Rows;
+        Rows += count;
+        return first..Rows;
     }
 
     /// <summary>Adds a block of variables.</summary>
@@ -54,25 +64,29 @@ public sealed class Problem(Ranks? ranks = null)
     /// <param name="coupling">How it loads the rows, which must have been added. By default it loads none.</param>
     /// <param name="start">A point to start cold solves from, moved inside the set if it is not. By default the solver picks one.</param>
     /// <returns>Where the variables are in <see cref="Solution.X"/>.</returns>
-    public Range AddBlock(int size, Objective objective, ConvexSet? set = null, Coupling? coupling = null, ReadOnlySpan<double> start = default)
+    public Range AddBlock(
+        int size, Objective objective, ConvexSet? set = null, Coupling? coupling = null, ReadOnlySpan<double> start = default)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(size);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(size, Array.MaxLength - Variables);
         ArgumentNullException.ThrowIfNull(objective);
         Rule.Finite.Check(start, nameof(start));
-        Block block = new(
-            _blocks.Count, Variables, size, objective.Terms, set ?? Box.Everywhere(), coupling ?? Coupling.None, start.IsEmpty ? null : start.ToArray());
+        set ??= Box.Everywhere();
+        coupling ??= Coupling.None;
+        Block block = new(_blocks.Count, Variables, size, objective.Terms, set, coupling, start.IsEmpty ? null : start.ToArray());
         if (FindMisfit(block) is { } misfit)
             throw new ArgumentException($"Block {block.Index} has {size} variables, but {misfit}.");
-        if (block.Coupling.RowEnd(size) > Rows)
-            throw new ArgumentException($"Block {block.Index} loads row {block.Coupling.RowEnd(size) - 1}, but {Rows} rows have been added.", nameof(coupling));
+        long lastRow = coupling.RowEnd(size) - 1;
+        if (lastRow >= Rows)
+            throw new ArgumentException($"Block {block.Index} loads row {lastRow}, but {Rows} rows have been added.", nameof(coupling));
         if (block.NeedsNonNegative)
             block.Set.Bounds.ReserveNonNegative(block);
 
         Array.ForEach(block.Terms, term => term.Attach(size));
         block.Set.Attach(size);
         _blocks.Add(block);
-        return Variables..(Variables += size);
+        Variables += size;
+        return block.FirstVariable..Variables;
     }
 
     /// <summary>Solves once. To solve again and again, keep a <see cref="Solver"/>.</summary>

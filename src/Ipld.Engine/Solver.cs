@@ -18,7 +18,7 @@ public sealed class Solver : IDisposable
     private long _version = -1;
     private int _state;
 
-    // An exception reaches the ranks at different steps, and only a cold start does not depend on where each had got to.
+    // An exception stops the ranks at different steps, so their states may differ. The next solve must then start cold.
     private bool _ranksMayDiffer;
 
     /// <summary>Prepares to solve a problem whose blocks and rows have all been added.</summary>
@@ -58,24 +58,29 @@ public sealed class Solver : IDisposable
 
     /// <summary>Solves from a cold start. The result does not depend on earlier solves.</summary>
     /// <param name="timeLimit">How long this call may take. By default, any time.</param>
-    /// <param name="cancellationToken">Ends the solve with <see cref="SolveStatus.Cancelled"/> and the best point, not with an exception.</param>
+    /// <param name="cancellationToken">
+    /// Ends the solve with <see cref="SolveStatus.Cancelled"/> and the best point, not with an exception.
+    /// </param>
     /// <returns>This solver's one <see cref="Solution"/>, which its next solve overwrites.</returns>
     public Solution Solve(TimeSpan? timeLimit = null, CancellationToken cancellationToken = default) =>
-        Run(Start.Cold, default, default, timeLimit, cancellationToken);
+        RunOnAllRanks(Start.Cold, default, default, timeLimit, cancellationToken);
 
     /// <summary>Solves from the last solution, or from a cold start if there is none worth using.</summary>
     /// <inheritdoc cref="Solve"/>
     public Solution Resolve(TimeSpan? timeLimit = null, CancellationToken cancellationToken = default) =>
-        Run(Start.Last, default, default, timeLimit, cancellationToken);
+        RunOnAllRanks(Start.Last, default, default, timeLimit, cancellationToken);
 
     /// <summary>Solves from the caller's guess. It need not be feasible, and a poor one costs only time.</summary>
     /// <param name="x">A value for each variable.</param>
     /// <param name="prices">A price for each row, or none for all 0.</param>
     /// <param name="timeLimit">How long this call may take. By default, any time.</param>
-    /// <param name="cancellationToken">Ends the solve with <see cref="SolveStatus.Cancelled"/> and the best point, not with an exception.</param>
+    /// <param name="cancellationToken">
+    /// Ends the solve with <see cref="SolveStatus.Cancelled"/> and the best point, not with an exception.
+    /// </param>
     /// <returns>This solver's one <see cref="Solution"/>, which its next solve overwrites.</returns>
-    public Solution SolveFrom(ReadOnlySpan<double> x, ReadOnlySpan<double> prices, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default) =>
-        Run(Start.Given, x, prices, timeLimit, cancellationToken);
+    public Solution SolveFrom(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> prices, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default) =>
+        RunOnAllRanks(Start.Given, x, prices, timeLimit, cancellationToken);
 
     /// <summary>Frees the solver's memory and ends its threads. Its <see cref="Solution"/> stays readable.</summary>
     /// <exception cref="InvalidOperationException">A solve is running.</exception>
@@ -88,14 +93,15 @@ public sealed class Solver : IDisposable
             Engine.Dispose();
     }
 
-    private Solution Run(Start start, ReadOnlySpan<double> x, ReadOnlySpan<double> prices, TimeSpan? timeLimit, CancellationToken token)
+    private Solution RunOnAllRanks(
+        Start start, ReadOnlySpan<double> x, ReadOnlySpan<double> prices, TimeSpan? timeLimit, CancellationToken token)
     {
         _problem.Ranks.Open();
         try
         {
             if (start is Start.Given)
                 CheckGuess(x, prices);
-            Follow(_ranksMayDiffer ? Start.Cold : start, x, prices, timeLimit, token);
+            RunEngine(_ranksMayDiffer ? Start.Cold : start, x, prices, timeLimit, token);
             _problem.Ranks.Close();
             _ranksMayDiffer = false;
             return Engine.Solution;
@@ -110,15 +116,17 @@ public sealed class Solver : IDisposable
 
     private void CheckGuess(ReadOnlySpan<double> x, ReadOnlySpan<double> prices)
     {
-        if (x.Length != Engine.Solution.Point.Length)
-            throw new ArgumentException($"x has {x.Length} numbers, but the problem has {Engine.Solution.Point.Length} variables.", nameof(x));
-        if (!prices.IsEmpty && prices.Length != Engine.Iterate.Prices.Length)
-            throw new ArgumentException($"prices has {prices.Length} numbers, but the problem has {Engine.Iterate.Prices.Length} rows.", nameof(prices));
+        int variables = Engine.Solution.Point.Length;
+        int rows = Engine.Iterate.Prices.Length;
+        if (x.Length != variables)
+            throw new ArgumentException($"x has {x.Length} numbers, but the problem has {variables} variables.", nameof(x));
+        if (!prices.IsEmpty && prices.Length != rows)
+            throw new ArgumentException($"prices has {prices.Length} numbers, but the problem has {rows} rows.", nameof(prices));
         Rule.Finite.Check(x, nameof(x));
         Rule.Finite.Check(prices, nameof(prices));
     }
 
-    private void Follow(Start start, ReadOnlySpan<double> x, ReadOnlySpan<double> prices, TimeSpan? timeLimit, CancellationToken token)
+    private void RunEngine(Start start, ReadOnlySpan<double> x, ReadOnlySpan<double> prices, TimeSpan? timeLimit, CancellationToken token)
     {
         Solution solution = Engine.Solution;
         using Activity? activity = Telemetry.Begin();

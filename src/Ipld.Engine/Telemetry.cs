@@ -9,21 +9,28 @@ internal static class Telemetry
     private static readonly ActivitySource Source = new("Ipld");
     private static readonly Meter Meter = new("Ipld");
     private static readonly Histogram<double> Duration = Meter.CreateHistogram<double>("ipld.solve.duration", "s", "The time of a solve.");
-    private static readonly Histogram<int> Iterations = Meter.CreateHistogram<int>("ipld.solve.iterations", "{iteration}", "The iterations of a solve.");
+    private static readonly Histogram<int> Iterations =
+        Meter.CreateHistogram<int>("ipld.solve.iterations", "{iteration}", "The iterations of a solve.");
     private static readonly string[] Statuses = Enum.GetNames<SolveStatus>();
 
     public static Activity? Begin() => Source.StartActivity("ipld.solve");
 
     public static void End(Activity? activity, Solution solution, bool warm)
     {
-        KeyValuePair<string, object?> status = new("ipld.status", Statuses[(int)solution.Status]), start = new("ipld.start", warm ? "warm" : "cold");
+        KeyValuePair<string, object?> status = new("ipld.status", Statuses[(int)solution.Status]);
+        KeyValuePair<string, object?> start = new("ipld.start", warm ? "warm" : "cold");
         Duration.Record(solution.Times.Total.TotalSeconds, status, start);
         Iterations.Record(solution.Iterations, status, start);
         if (activity is not { IsAllDataRequested: true })
             return;
 
-        activity.SetTag(status.Key, status.Value).SetTag(start.Key, start.Value).SetTag("ipld.backend", solution.Backend)
-            .SetTag("ipld.variables", solution.Point.Length).SetTag("ipld.iterations", solution.Iterations).SetTag("ipld.gap", solution.Gap)
-            .SetStatus(solution.Status is SolveStatus.Unsolved or SolveStatus.NumericalTrouble ? ActivityStatusCode.Error : ActivityStatusCode.Unset);
+        activity.SetTag(status.Key, status.Value);
+        activity.SetTag(start.Key, start.Value);
+        activity.SetTag("ipld.backend", solution.Backend);
+        activity.SetTag("ipld.variables", solution.Point.Length);
+        activity.SetTag("ipld.iterations", solution.Iterations);
+        activity.SetTag("ipld.gap", solution.Gap);
+        bool hasFailed = solution.Status is SolveStatus.Unsolved or SolveStatus.NumericalTrouble;
+        activity.SetStatus(hasFailed ? ActivityStatusCode.Error : ActivityStatusCode.Unset);
     }
 }

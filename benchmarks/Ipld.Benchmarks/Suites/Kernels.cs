@@ -4,7 +4,9 @@ using Ipld.Numerics;
 
 namespace Ipld.Benchmarks.Suites;
 
-/// <summary>The slave kernels on a block that is in cache: the same source one double at a time, and at the processor's full width.</summary>
+/// <summary>
+/// The slave kernels on a block that is in cache: the same source one double at a time, and at the processor's full width.
+/// </summary>
 public class Kernels : IDisposable
 {
     private const int Length = 2389;
@@ -30,7 +32,11 @@ public class Kernels : IDisposable
         }
 
         _box = new(Draw(1), Operand.Zero, Operand.One, Draw(1), Draw(1));
-        (_direction, _change, _output, _form, _affine) = (Draw(0), Draw(0), Draw(1), Draw(1), _pool.TakeCleared<float>(Length));
+        _direction = Draw(0);
+        _change = Draw(0);
+        _output = Draw(1);
+        _form = Draw(1);
+        _affine = _pool.TakeCleared<float>(Length);
     }
 
     [Benchmark(Baseline = true)]
@@ -59,7 +65,8 @@ public class Kernels : IDisposable
         "Predict" => Time(scalar, new BoxKernels.Predict(_box, _direction, _affine, _change, _output)),
         "Correct" => Time(scalar, new BoxKernels.AddGradient(_box, _affine, new(0.1, 1), _output))
             + Time(scalar, new BoxKernels.Correct(_box, _direction, _affine, new(0.1, 1), _change)),
-        "Projected" => Time(scalar, new ProjectedKernels.Invert(_box, Operand.One, Operand.Zero, _output)) + Time(scalar, new ProjectedKernels.Move(_box, _direction, _change)),
+        "Projected" => Time(scalar, new ProjectedKernels.Invert(_box, Operand.One, Operand.Zero, _output))
+            + Time(scalar, new ProjectedKernels.Move(_box, _direction, _change)),
         _ => Time(scalar, new BoxKernels.Move(_box, _direction, _affine, default)),
     };
 }

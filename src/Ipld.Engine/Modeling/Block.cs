@@ -6,7 +6,7 @@ internal sealed record Block(int Index, int FirstVariable, int Size, Objective[]
     /// <summary>How many rank-one terms its Newton matrix has.</summary>
     public int Rank { get; } = Terms.Sum(term => term.Rank) + Set.Rank;
 
-    /// <summary>Whether its Newton matrix has a part with no such structure.</summary>
+    /// <summary>Whether its Newton matrix has a part that is neither diagonal nor of low rank.</summary>
     public bool IsDense { get; } = Set.IsDense || Terms.Any(term => term.IsDense);
 
     /// <summary>Whether its objective is defined only where no variable is negative.</summary>
@@ -23,7 +23,7 @@ internal sealed record Block(int Index, int FirstVariable, int Size, Objective[]
     public bool NeedsScaling =>
         Start is null && (Set.IsPolyhedral || Set.IsCone) && Array.TrueForAll(Terms, term => term.PolynomialDegree is not null);
 
-    /// <summary>Whether it is a box in which every variable has a positive curvature of its own, and nothing else limits a step.</summary>
+    /// <summary>Whether its set is a box, every variable has positive curvature, and every term allows whole Newton steps.</summary>
     public bool AllowsProjectedNewton =>
         Set.IsBox
         && Array.TrueForAll(Terms, term => term.AllowsProjectedNewton)
@@ -31,7 +31,8 @@ internal sealed record Block(int Index, int FirstVariable, int Size, Objective[]
 
     public HashSet<int> LoadedRows()
     {
-        (List<int> rows, List<double> values) = ([], []);
+        List<int> rows = [];
+        List<double> values = [];
         for (int j = 0; j < Size; j++)
             Coupling.AppendColumn(j, rows, values);
         return [.. rows];

@@ -23,34 +23,52 @@ internal sealed class CompressedColumns
 
     public Operand Values => _values is null ? Operand.One : Pinned.View(_values);
 
-    public double this[int row, int column] =>
-        Array.BinarySearch(_rows, _starts[column], _starts[column + 1] - _starts[column], row) is >= 0 and int position ? Values[position] : 0;
+    public double this[int row, int column]
+    {
+        get
+        {
+            int position = Find(row, column);
+            return position >= 0 ? Values[position] : 0;
+        }
+    }
 
     /// <summary>How many entries of a column lie above the diagonal.</summary>
     public int CountAboveDiagonal(int column)
     {
-        int position = Array.BinarySearch(_rows, _starts[column], _starts[column + 1] - _starts[column], column);
+        int position = Find(column, column);
         return (position >= 0 ? position : ~position) - _starts[column];
     }
 
     /// <summary>Sorts each column, adds up repeated entries and drops zeros.</summary>
     public static CompressedColumns Tidy(ReadOnlySpan<int> starts, ReadOnlySpan<int> rowIndices, Values entries)
     {
-        (int[] tidyStarts, int[] rows, double[] values) = (new int[starts.Length], rowIndices.ToArray(), new double[rowIndices.Length]);
+        int[] tidyStarts = new int[starts.Length];
+        int[] rows = rowIndices.ToArray();
+        double[] values = new double[rowIndices.Length];
         for (int k = 0; k < values.Length; k++)
             values[k] = entries[k];
 
         int kept = 0;
-        for (int j = 0; j + 1 < starts.Length; tidyStarts[++j] = kept)
+        for (int j = 0; j + 1 < starts.Length; j++)
         {
-            rows.AsSpan(starts[j]..starts[j + 1]).Sort(values.AsSpan(starts[j]..starts[j + 1]));
-            for (int k = starts[j]; k < starts[j + 1]; k++)
+            (int start, int end) = (starts[j], starts[j + 1]);
+            rows.AsSpan(start..end).Sort(values.AsSpan(start..end));
+            for (int k = start; k < end; k++)
             {
-                if (k + 1 < starts[j + 1] && rows[k + 1] == rows[k])
+                bool isRepeated = k + 1 < end && rows[k + 1] == rows[k];
+                if (isRepeated)
+                {
                     values[k + 1] += values[k];
+                }
                 else if (values[k] != 0)
-                    (rows[kept], values[kept++]) = (rows[k], values[k]);
+                {
+                    rows[kept] = rows[k];
+                    values[kept] = values[k];
+                    kept++;
+                }
             }
+
+            tidyStarts[j + 1] = kept;
         }
 
         return new(tidyStarts, rows.AsSpan(0, kept), values.AsSpan(0, kept));
@@ -58,16 +76,21 @@ internal sealed class CompressedColumns
 
     public static CompressedColumns FromDense(int rowCount, int columnCount, ReadOnlySpan<double> entries)
     {
-        (int[] starts, List<int> rows, List<double> values) = (new int[columnCount + 1], [], []);
-        for (int j = 0; j < columnCount; starts[++j] = rows.Count)
+        int[] starts = new int[columnCount + 1];
+        List<int> rows = [];
+        List<double> values = [];
+        for (int j = 0; j < columnCount; j++)
         {
             for (int i = 0; i < rowCount; i++)
             {
-                if (entries[(i * columnCount) + j] == 0)
+                double entry = entries[(i * columnCount) + j];
+                if (entry == 0)
                     continue;
                 rows.Add(i);
-                values.Add(entries[(i * columnCount) + j]);
+                values.Add(entry);
             }
+
+            starts[j + 1] = rows.Count;
         }
 
         return new(starts, CollectionsMarshal.AsSpan(rows), CollectionsMarshal.AsSpan(values));
@@ -87,4 +110,7 @@ internal sealed class CompressedColumns
 
         return dense;
     }
+
+    /// <summary>The position of an entry, or the bitwise complement of where it would go.</summary>
+    private int Find(int row, int column) => Array.BinarySearch(_rows, _starts[column], _starts[column + 1] - _starts[column], row);
 }

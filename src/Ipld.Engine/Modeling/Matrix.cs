@@ -33,15 +33,18 @@ public sealed class Matrix
     public static Matrix FromRows(int rows, int columns, ReadOnlySpan<double> entries)
     {
         CheckShape(rows, columns);
-        if (entries.Length != (long)rows * columns)
-            throw new ArgumentException($"A {rows} by {columns} matrix has {(long)rows * columns} entries, not {entries.Length}.", nameof(entries));
+        long count = (long)rows * columns;
+        if (entries.Length != count)
+            throw new ArgumentException($"A {rows} by {columns} matrix has {count} entries, not {entries.Length}.", nameof(entries));
         Rule.Finite.Check(entries, nameof(entries));
         return new(rows, columns) { _dense = Pinned.Copy(entries) };
     }
 
     /// <summary>A sparse matrix from compressed columns. Rows may come in any order, and repeated entries add up.</summary>
     /// <param name="rows">The number of rows.</param>
-    /// <param name="starts">Where each column starts in <paramref name="rowIndices"/>, then the total: one more number than columns.</param>
+    /// <param name="starts">
+    /// Where each column starts in <paramref name="rowIndices"/>, then the total: one more number than columns.
+    /// </param>
     /// <param name="rowIndices">The row of each entry.</param>
     /// <param name="entries">The value of each entry, or one value for all.</param>
     public static Matrix FromColumns(int rows, ReadOnlySpan<int> starts, ReadOnlySpan<int> rowIndices, Values entries)
@@ -71,7 +74,8 @@ public sealed class Matrix
     public static Matrix FromEntries(int rows, int columns, IEnumerable<(int Row, int Column, double Value)> entries)
     {
         CheckShape(rows, columns);
-        (int Row, int Column, double Value)[] list = [.. entries ?? throw new ArgumentNullException(nameof(entries))];
+        ArgumentNullException.ThrowIfNull(entries);
+        (int Row, int Column, double Value)[] list = [.. entries];
         int[] starts = new int[columns + 1];
         foreach ((int row, int column, double value) in list)
         {
@@ -84,9 +88,18 @@ public sealed class Matrix
 
         for (int j = 0; j < columns; j++)
             starts[j + 1] += starts[j];
-        (int[] next, int[] rowIndices, double[] values) = ([.. starts], new int[list.Length], new double[list.Length]);
+
+        int[] next = [.. starts];
+        int[] rowIndices = new int[list.Length];
+        double[] values = new double[list.Length];
         foreach ((int row, int column, double value) in list)
-            (rowIndices[next[column]], values[next[column]++]) = (row, value);
+        {
+            int position = next[column];
+            rowIndices[position] = row;
+            values[position] = value;
+            next[column]++;
+        }
+
         return FromColumns(rows, starts, rowIndices, values);
     }
 

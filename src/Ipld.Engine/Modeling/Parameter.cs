@@ -19,10 +19,17 @@ internal sealed class Parameter
     public void Set(Values values)
     {
         if (values.IsList)
-            values.Items.CopyTo(_items ??= Pinned.Allocate<double>(values.Count));
+        {
+            _items ??= Pinned.Allocate<double>(values.Count);
+            values.Items.CopyTo(_items);
+        }
         else if (_items is not null)
+        {
             Array.Fill(_items, values.Single);
+        }
         else
+        {
             _single = values.Single;
+        }
     }
 }

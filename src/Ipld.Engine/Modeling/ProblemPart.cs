@@ -8,7 +8,11 @@ namespace Ipld;
 /// </summary>
 public abstract class ProblemPart
 {
-    private const int Unknown = -1, Mixed = -2, Updating = -1;
+    // Values of _length: no size has been seen yet, or several have.
+    private const int Unknown = -1, Mixed = -2;
+
+    // The value of _users during an update. Otherwise it counts the solves that are reading the part.
+    private const int Updating = -1;
 
     private int _length = Unknown;
     private bool _hasList;
@@ -27,13 +31,16 @@ public abstract class ProblemPart
     /// <summary>Notes the size that later updates must keep to.</summary>
     internal virtual void Attach(int size) => _length = _length == Unknown || _length == size ? size : Mixed;
 
+    /// <summary>Waits for any update to end, and bars others until <see cref="EndUse"/>.</summary>
     internal void BeginUse()
     {
-        for (SpinWait wait = default; ; wait.SpinOnce())
+        SpinWait wait = default;
+        while (true)
         {
             int users = Volatile.Read(ref _users);
             if (users != Updating && Interlocked.CompareExchange(ref _users, users + 1, users) == users)
                 return;
+            wait.SpinOnce();
         }
     }
 
@@ -43,7 +50,7 @@ public abstract class ProblemPart
     {
         Check(values, rule, name);
         if (values.IsList)
-            (_length, _hasList) = (values.Count, true);
+            FixLength(values.Count);
         return new(values);
     }
 
@@ -56,7 +63,8 @@ public abstract class ProblemPart
         rule.Check(values, name);
     }
 
-    private protected void Update(Parameter parameter, Values values, Rule rule, [CallerArgumentExpression(nameof(values))] string name = "")
+    private protected void Update(
+        Parameter parameter, Values values, Rule rule, [CallerArgumentExpression(nameof(values))] string name = "")
     {
         Check(values, rule, name);
         Store(parameter, values);
@@ -80,7 +88,7 @@ public abstract class ProblemPart
         {
             Version++;
             if (firstValues.IsList || secondValues.IsList)
-                (_length, _hasList) = (firstValues.IsList ? firstValues.Count : secondValues.Count, true);
+                FixLength(firstValues.IsList ? firstValues.Count : secondValues.Count);
             first.Set(firstValues);
             second?.Set(secondValues);
         }
@@ -88,5 +96,12 @@ public abstract class ProblemPart
         {
             Volatile.Write(ref _users, 0);
         }
+    }
+
+    /// <summary>Notes that the part holds a list, and so serves that one size only.</summary>
+    private void FixLength(int length)
+    {
+        _length = length;
+        _hasList = true;
     }
 }

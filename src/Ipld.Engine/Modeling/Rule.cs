@@ -45,10 +45,14 @@ internal sealed record Rule(double Least, double Most, string Demand)
         if (lower.IsList && upper.IsList && lower.Count != upper.Count)
             throw new ArgumentException($"lower has {lower.Count} numbers, but upper has {upper.Count}.", nameof(upper));
 
-        for (int i = 0, count = lower.IsList ? lower.Count : upper.Count; i < count; i++)
+        int count = lower.IsList ? lower.Count : upper.Count;
+        for (int i = 0; i < count; i++)
         {
             if (lower[i] > upper[i])
-                throw new ArgumentException(Invariant($"The bounds at index {i} cross: lower is {lower[i]}, upper is {upper[i]}."), nameof(lower));
+            {
+                string message = Invariant($"The bounds at index {i} cross: lower is {lower[i]}, upper is {upper[i]}.");
+                throw new ArgumentException(message, nameof(lower));
+            }
         }
     }
 

@@ -6,7 +6,8 @@ namespace Ipld.Modeling;
 internal readonly struct TreeEdge<TIndex>(int parent, int row)
     where TIndex : unmanaged, IBinaryInteger<TIndex>
 {
-    private readonly TIndex _parent = TIndex.CreateTruncating(parent), _row = TIndex.CreateTruncating(row);
+    private readonly TIndex _parent = TIndex.CreateTruncating(parent);
+    private readonly TIndex _row = TIndex.CreateTruncating(row);
 
     public nint Parent
     {

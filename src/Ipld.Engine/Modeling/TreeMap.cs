@@ -9,7 +9,11 @@ internal static class TreeMap
     public static Coupling Create(ReadOnlySpan<int> parents, ReadOnlySpan<int> rows)
     {
         if (parents.Length != rows.Length || rows.IsEmpty)
-            throw new ArgumentException($"A tree needs a row for each parent, and at least one: there are {parents.Length} parents and {rows.Length} rows.", nameof(rows));
+        {
+            string counts = $"there are {parents.Length} parents and {rows.Length} rows";
+            throw new ArgumentException($"A tree needs a row for each parent, and at least one: {counts}.", nameof(rows));
+        }
+
         for (int j = 0; j < parents.Length; j++)
         {
             if (parents[j] < -1 || parents[j] >= j)
@@ -20,20 +24,25 @@ internal static class TreeMap
 
         int lastRow = TensorPrimitives.Max(rows);
         CheckDistinct(rows, lastRow);
-        return Math.Max(lastRow, rows.Length) <= ushort.MaxValue ? new TreeMap<ushort>(parents, rows, lastRow) : new TreeMap<uint>(parents, rows, lastRow);
+        bool isNarrow = Math.Max(lastRow, rows.Length) <= ushort.MaxValue;
+        return isNarrow ? new TreeMap<ushort>(parents, rows, lastRow) : new TreeMap<uint>(parents, rows, lastRow);
     }
 
     private static void CheckDistinct(ReadOnlySpan<int> rows, int lastRow)
     {
-        using IMemoryOwner<ulong> rented = MemoryPool<ulong>.Shared.Rent((lastRow / 64) + 1);
+        // One bit a row. Only the words that these rows touch are cleared, so a small tree costs little in a large network.
+        const int WordBits = 64;
+        using IMemoryOwner<ulong> rented = MemoryPool<ulong>.Shared.Rent((lastRow / WordBits) + 1);
         Span<ulong> seen = rented.Memory.Span;
         foreach (int row in rows)
-            seen[row >> 6] = 0;
+            seen[row / WordBits] = 0;
         for (int j = 0; j < rows.Length; j++)
         {
-            if ((seen[rows[j] >> 6] & (1UL << rows[j])) != 0)
+            int word = rows[j] / WordBits;
+            ulong bit = 1UL << (rows[j] % WordBits);
+            if ((seen[word] & bit) != 0)
                 throw new ArgumentException($"rows[{j}] is {rows[j]}, which rows[{rows.IndexOf(rows[j])}] already is.", nameof(rows));
-            seen[rows[j] >> 6] |= 1UL << rows[j];
+            seen[word] |= bit;
         }
     }
 }
@@ -47,7 +56,8 @@ internal sealed class TreeMap<TIndex> : Coupling
 
     public TreeMap(ReadOnlySpan<int> parents, ReadOnlySpan<int> rows, int lastRow)
     {
-        (_edges, _lastRow) = (Pinned.Allocate<TreeEdge<TIndex>>(rows.Length), lastRow);
+        _lastRow = lastRow;
+        _edges = Pinned.Allocate<TreeEdge<TIndex>>(rows.Length);
         for (int j = 0; j < rows.Length; j++)
             _edges[j] = new(parents[j] + 1, rows[j]);
     }

@@ -20,27 +20,39 @@ public sealed class QuadraticProgram : MathProgram
     public QuadraticProgram(QuadraticProgramData data)
     {
         ArgumentNullException.ThrowIfNull(data);
-        (int variables, int rows) = (data.Costs.Count, data.RowLower.Count);
-        (Sense, _costs, _hessian, _constraints) = (data.Maximize ? -1 : 1, [.. data.Costs], [.. data.Hessian], [.. data.Constraints]);
-        (VariableNames, RowNames) = (Names(data.VariableNames, variables, "x"), Names(data.RowNames, rows, "r"));
+        int variables = data.Costs.Count;
+        int rows = data.RowLower.Count;
+        Sense = data.Maximize ? -1 : 1;
+        _costs = [.. data.Costs];
+        _hessian = [.. data.Hessian];
+        _constraints = [.. data.Constraints];
+        VariableNames = Names(data.VariableNames, variables, "x", "variables");
+        RowNames = Names(data.RowNames, rows, "r", "rows");
         (double[] lower, double[] upper) = ([.. data.Lower], [.. data.Upper]);
         CheckCosts(_costs);
         CheckBounds(lower, upper);
 
-        // These name a bad entry by its place in the whole matrix.
-        _ = (Matrix.FromEntries(rows, variables, _constraints), Matrix.FromEntries(variables, variables, _hessian));
+        // The whole matrices are built only to check them, so that an error names a bad entry by its place in the program.
+        _ = Matrix.FromEntries(rows, variables, _constraints);
+        _ = Matrix.FromEntries(variables, variables, _hessian);
+
         Problem.Constant = Sense * data.Constant;
-        Problem.AddRows(rows, _limits = new(data.RowLower.ToArray(), data.RowUpper.ToArray()));
+        _limits = new(data.RowLower.ToArray(), data.RowUpper.ToArray());
+        Problem.AddRows(rows, _limits);
 
         Partition partition = new(variables, _hessian);
         ILookup<int, Entry> hessians = _hessian.Where(entry => entry.Value != 0).ToLookup(entry => partition.BlockOf(entry.Column));
         ILookup<int, Entry> columns = _constraints.ToLookup(entry => partition.BlockOf(entry.Column));
+        Entry LocalHessian(Entry entry) => (partition.PlaceOf(entry.Row), partition.PlaceOf(entry.Column), Sense * entry.Value);
+        Entry LocalColumn(Entry entry) => (entry.Row, partition.PlaceOf(entry.Column), entry.Value);
         foreach ((int block, int[] members) in partition.Blocks.Index())
         {
-            _blocks.Add((members, new(Pick(_costs, members, Sense)), new(Pick(lower, members), Pick(upper, members))));
-            Entry[] own = [.. hessians[block].Select(entry => (partition.PlaceOf(entry.Row), partition.PlaceOf(entry.Column), Sense * entry.Value))];
-            Matrix loads = Matrix.FromEntries(rows, members.Length, columns[block].Select(entry => (entry.Row, partition.PlaceOf(entry.Column), entry.Value)));
-            Problem.AddBlock(members.Length, _blocks[^1].Costs + Curvature(members, own), _blocks[^1].Bounds, Coupling.FromMatrix(loads));
+            Linear costs = new(Pick(_costs, members, Sense));
+            Box bounds = new(Pick(lower, members), Pick(upper, members));
+            Matrix loads = Matrix.FromEntries(rows, members.Length, columns[block].Select(LocalColumn));
+            Objective curvature = Curvature(members, [.. hessians[block].Select(LocalHessian)]);
+            Problem.AddBlock(members.Length, costs + curvature, bounds, Coupling.FromMatrix(loads));
+            _blocks.Add((members, costs, bounds));
         }
     }
 
@@ -74,7 +86,8 @@ public sealed class QuadraticProgram : MathProgram
     public void UpdateLimits(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper) => _limits.UpdateLimits(lower, upper);
 
     /// <inheritdoc/>
-    public override ProgramSolution Solve(SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default)
+    public override ProgramSolution Solve(
+        SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default)
     {
         using Solver solver = new(Problem, options);
         return Read(solver.Solve(timeLimit, cancellationToken));
@@ -85,10 +98,17 @@ public sealed class QuadraticProgram : MathProgram
     {
         ArgumentNullException.ThrowIfNull(solution);
         if (solution.Status is SolveStatus.Infeasible or SolveStatus.Unbounded || !solution.HasPoint)
-            return new(solution.Status, solution) { Certificate = solution.Status is SolveStatus.Unbounded ? InOwnOrder(solution.Certificate) : solution.Certificate.ToArray() };
+        {
+            bool isRay = solution.Status is SolveStatus.Unbounded;
+            double[] certificate = isRay ? InOwnOrder(solution.Certificate) : solution.Certificate.ToArray();
+            return new(solution.Status, solution) { Certificate = certificate };
+        }
 
-        (double[] x, double[] reduced) = (InOwnOrder(solution.X), [.. _costs]);
+        double[] x = InOwnOrder(solution.X);
         double[] duals = [.. solution.Prices.ToArray().Select(price => -Sense * price)];
+
+        // The reduced costs are c + Qx − Aᵀ·duals.
+        double[] reduced = [.. _costs];
         foreach ((int row, int column, double value) in _hessian)
             reduced[row] += value * x[column];
         foreach ((int row, int column, double value) in _constraints)
@@ -106,10 +126,14 @@ public sealed class QuadraticProgram : MathProgram
 
     private static double[] Pick(double[] all, int[] members, double sign = 1) => Array.ConvertAll(members, j => sign * all[j]);
 
-    private static string[] Names(IReadOnlyList<string>? given, int count, string stem) =>
-        given is null ? [.. Enumerable.Range(0, count).Select(index => Invariant($"{stem}{index}"))]
-        : given.Count == count ? [.. given]
-        : throw new ArgumentException($"There are {given.Count} names for {count} {(stem == "x" ? "variables" : "rows")}.");
+    private static string[] Names(IReadOnlyList<string>? given, int count, string stem, string things)
+    {
+        if (given is null)
+            return [.. Enumerable.Range(0, count).Select(index => Invariant($"{stem}{index}"))];
+        if (given.Count != count)
+            throw new ArgumentException($"There are {given.Count} names for {count} {things}.");
+        return [.. given];
+    }
 
     private Objective Curvature(int[] members, Entry[] entries)
     {
@@ -117,7 +141,8 @@ public sealed class QuadraticProgram : MathProgram
         foreach (Entry entry in entries.Where(entry => entry.Row == entry.Column))
             diagonal[entry.Row] += entry.Value;
         string refusal = Sense > 0 ? "The objective is not convex in" : "The objective is maximised, and is not concave in";
-        if (Array.FindIndex(diagonal, value => value < 0) is >= 0 and int negative)
+        int negative = Array.FindIndex(diagonal, value => value < 0);
+        if (negative >= 0)
             throw new ArgumentException($"{refusal} the variable '{VariableNames[members[negative]]}'.");
         if (Array.TrueForAll(entries, entry => entry.Row == entry.Column))
             return entries is [] ? Objective.Zero : new Quadratic(diagonal);
@@ -137,21 +162,21 @@ public sealed class QuadraticProgram : MathProgram
     private void CheckCosts(double[] costs)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(costs.Length, VariableNames.Count);
-        _ = new Linear(costs);
+        _ = new Linear(costs); // This checks the numbers.
     }
 
     private void CheckBounds(double[] lower, double[] upper)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(lower.Length, VariableNames.Count);
-        _ = new Box(lower, upper);
+        _ = new Box(lower, upper); // This checks the numbers.
     }
 
     private double[] InOwnOrder(ReadOnlySpan<double> byBlock)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(byBlock.Length, _costs.Length);
-        (double[] own, int next) = (new double[byBlock.Length], 0);
-        foreach (int variable in _blocks.SelectMany(block => block.Variables))
-            own[variable] = byBlock[next++];
+        double[] own = new double[byBlock.Length];
+        foreach ((int position, int variable) in _blocks.SelectMany(block => block.Variables).Index())
+            own[variable] = byBlock[position];
         return own;
     }
 }

@@ -12,7 +12,9 @@ public sealed class CustomObjective : Objective
     public CustomObjective(ISmoothFunction function, double? selfConcordance = null)
     {
         Rule.NonNegative.Check(selfConcordance ?? 0, nameof(selfConcordance));
-        (Function, _selfConcordance) = (function ?? throw new ArgumentNullException(nameof(function)), selfConcordance);
+        ArgumentNullException.ThrowIfNull(function);
+        Function = function;
+        _selfConcordance = selfConcordance;
     }
 
     internal ISmoothFunction Function { get; }

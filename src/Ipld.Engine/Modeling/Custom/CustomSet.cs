@@ -16,7 +16,10 @@ public sealed class CustomSet : ConvexSet
         int size = interiorPoint.Length;
         if (!double.IsFinite(barrier.Evaluate(interiorPoint, new double[size], new double[size * size])))
             throw new ArgumentException("The barrier is not finite at the interior point.", nameof(interiorPoint));
-        (Barrier, BarrierParameter, InteriorPoint) = (barrier, parameter, interiorPoint.ToArray());
+
+        Barrier = barrier;
+        BarrierParameter = parameter;
+        InteriorPoint = interiorPoint.ToArray();
     }
 
     internal ISmoothFunction Barrier { get; }

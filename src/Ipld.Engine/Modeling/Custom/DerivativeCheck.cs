@@ -5,6 +5,18 @@ namespace Ipld;
 /// <summary>Tests the user's own functions against finite differences. A wrong derivative makes the solver's bound wrong too.</summary>
 public static class DerivativeCheck
 {
+    // Relative steps, near the cube root of the machine's precision, where a central difference's truncation and rounding balance.
+    private const double DerivativeStep = 1e-5, ProxStep = 1e-6;
+
+    // Differences are poor near the domain's edge. So a step shrinks until the edge is this many steps away, or it is mere rounding.
+    private const double StepsToEdge = 1000, StepDivisor = 4, SmallestStep = 1e-14;
+
+    // The relative error of a function's value: a few units in the last place.
+    private const double Rounding = 1e-15;
+
+    // A relative test means nothing near 0, so a smaller derivative is judged as if it had this size.
+    private const double SmallestScale = 1e-3;
+
     /// <summary>Compares the gradient and Hessian at a point inside the function's domain with central differences.</summary>
     /// <returns>A sentence for each entry that is off by more than the relative <paramref name="tolerance"/>; none if all agree.</returns>
     public static IReadOnlyList<string> Derivatives(ISmoothFunction function, ReadOnlySpan<double> x, double tolerance = 1e-5)
@@ -13,8 +25,10 @@ public static class DerivativeCheck
         double[] point = x.ToArray();
         (double Value, double[] Gradient, double[] Hessian) At(int j, double offset)
         {
-            (double[] moved, double[] gradient, double[] hessian) = ([.. point], new double[point.Length], new double[point.Length * point.Length]);
+            double[] moved = [.. point];
             moved[j] += offset;
+            double[] gradient = new double[point.Length];
+            double[] hessian = new double[point.Length * point.Length];
             return (function.Evaluate(moved, gradient, hessian), gradient, hessian);
         }
 
@@ -26,14 +40,18 @@ public static class DerivativeCheck
         List<string> faults = [];
         for (int j = 0; j < point.Length; j++)
         {
-            // Keep well clear of the domain's edge, where the differences would be poor.
-            double step = 1e-5 * Math.Max(1, Math.Abs(point[j]));
-            while (step > 1e-14 && !double.IsFinite(At(j, 1000 * step).Value + At(j, -1000 * step).Value))
-                step /= 4;
+            bool IsClearOfEdge(double distance) => double.IsFinite(At(j, distance).Value + At(j, -distance).Value);
+            double step = DerivativeStep * Math.Max(1, Math.Abs(point[j]));
+            while (step > SmallestStep && !IsClearOfEdge(StepsToEdge * step))
+                step /= StepDivisor;
+
             var (above, below) = (At(j, step), At(j, -step));
             Compare(faults, $"gradient[{j}]", gradient[j], above.Value, below.Value, step, tolerance);
             for (int i = 0; i < point.Length; i++)
-                Compare(faults, $"hessian[{i}, {j}]", hessian[(i * point.Length) + j], above.Gradient[i], below.Gradient[i], step, tolerance);
+            {
+                double claimed = hessian[(i * point.Length) + j];
+                Compare(faults, $"hessian[{i}, {j}]", claimed, above.Gradient[i], below.Gradient[i], step, tolerance);
+            }
         }
 
         return faults;
@@ -51,14 +69,15 @@ public static class DerivativeCheck
             double[] moved = [.. centre];
             moved[j] += offset;
             double[] prox = [.. moved];
-            double value = function.Prox(prox, scale), distance = TensorPrimitives.Distance<double>(prox, moved);
+            double value = function.Prox(prox, scale);
+            double distance = TensorPrimitives.Distance<double>(prox, moved);
             return (value + (distance * distance / (2 * scale)), (moved[j] - prox[j]) / scale);
         }
 
         List<string> faults = [];
         for (int j = 0; j < centre.Length; j++)
         {
-            double step = 1e-6 * Math.Max(1, Math.Abs(centre[j]));
+            double step = ProxStep * Math.Max(1, Math.Abs(centre[j]));
             Compare(faults, $"(point − prox)[{j}]/scale", At(j, 0).Slope, At(j, step).Envelope, At(j, -step).Envelope, step, tolerance);
         }
 
@@ -67,8 +86,10 @@ public static class DerivativeCheck
 
     private static void Compare(List<string> faults, string name, double claimed, double above, double below, double step, double tolerance)
     {
-        double difference = (above - below) / (2 * step), rounding = 1e-15 * (Math.Abs(above) + Math.Abs(below)) / step;
-        if (!(Math.Abs(claimed - difference) <= (tolerance * Math.Max(Math.Abs(difference), 1e-3)) + rounding))
+        double difference = (above - below) / (2 * step);
+        double rounding = Rounding * (Math.Abs(above) + Math.Abs(below)) / step;
+        double allowed = (tolerance * Math.Max(Math.Abs(difference), SmallestScale)) + rounding;
+        if (!(Math.Abs(claimed - difference) <= allowed))
             faults.Add(Invariant($"{name} is {claimed:G8}, but differences give {difference:G8}."));
     }
 }

@@ -1,6 +1,8 @@
 namespace Ipld;
 
-/// <summary>A closed convex function φ of a group of rows, given by its proximal operator. <see cref="DerivativeCheck"/> tests it.</summary>
+/// <summary>
+/// A closed convex function φ of a group of rows, given by its proximal operator. <see cref="DerivativeCheck"/> tests it.
+/// </summary>
 public interface IProximal
 {
     /// <summary>Replaces <paramref name="point"/> by the u that minimises <c>scale·φ(u) + ½‖u − point‖²</c>, and returns φ(u).</summary>

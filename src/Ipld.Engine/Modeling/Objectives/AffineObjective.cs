@@ -10,7 +10,8 @@ public abstract class AffineObjective : Objective
         Forms = forms ?? throw new ArgumentNullException(nameof(forms));
         ArgumentOutOfRangeException.ThrowIfZero(forms.Rows);
         base.Attach(forms.Rows);
-        (Offsets, Weights) = (Accept(offsets, Rule.Finite), Accept(weights, Rule.NonNegative));
+        Offsets = Accept(offsets, Rule.Finite);
+        Weights = Accept(weights, Rule.NonNegative);
     }
 
     internal Matrix Forms { get; }
@@ -29,7 +30,7 @@ public abstract class AffineObjective : Objective
 
     internal override string? FindMisfit(int size) => Forms.Columns == size ? null : $"its {GetType().Name} has {Forms.Columns} columns";
 
-    // Its lists follow its forms, not the block's variables.
+    // Its lists have a number for each form, so the block's size does not bind them.
     internal override void Attach(int size)
     {
     }

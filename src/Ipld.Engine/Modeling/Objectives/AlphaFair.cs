@@ -13,7 +13,8 @@ public sealed class AlphaFair : Objective
     public AlphaFair(double alpha, Values weights)
     {
         Rule.NonNegative.Check(alpha, nameof(alpha));
-        (Alpha, Weights) = (alpha, Accept(weights, Rule.Positive));
+        Alpha = alpha;
+        Weights = Accept(weights, Rule.Positive);
     }
 
     /// <summary>The degree of fairness.</summary>
@@ -33,10 +34,19 @@ public sealed class AlphaFair : Objective
     // Up to α = 2, |h‴| ≤ 3h″/x, and the barrier of x ≥ 0 does the rest. Beyond, |h‴|/h″^(3/2) grows with x.
     internal override double SelfConcordance(Block block)
     {
+        if (Alpha <= 2)
+            return 0;
+
         double constant = 0;
-        for (int j = 0; j < block.Size && Alpha > 2; j++)
-            constant = Math.Max(constant, (Alpha + 1) * Math.Pow(block.Set.Bounds.Upper[j], (Alpha - 1) / 2) / Math.Sqrt(Alpha * Weights[j]));
-        return double.IsFinite(constant) ? constant : throw NotSelfConcordant(block, "above α = 2 it needs a finite upper bound on every variable");
+        for (int j = 0; j < block.Size; j++)
+        {
+            double atUpper = (Alpha + 1) * Math.Pow(block.Set.Bounds.Upper[j], (Alpha - 1) / 2) / Math.Sqrt(Alpha * Weights[j]);
+            constant = Math.Max(constant, atUpper);
+        }
+
+        if (!double.IsFinite(constant))
+            throw NotSelfConcordant(block, "above α = 2 it needs a finite upper bound on every variable");
+        return constant;
     }
 
     internal override bool SharesBatchWith(Objective other) => other is AlphaFair fair && fair.Alpha == Alpha;
@@ -62,13 +72,15 @@ internal readonly struct LogUtilityProfile : ISeparableProfile
 /// <summary>h(x) = −x^(1−α)/(1−α).</summary>
 internal readonly struct PowerProfile(double alpha) : ISeparableProfile
 {
+    // Stands for infinity where h never has the slope. It is finite, so that arithmetic on it gives no NaN.
     private const double Nowhere = 1e260;
 
     [MethodImpl(Jit.Inline)]
     public TV Evaluate<TV>(TV x, out TV slope, out TV curvature)
         where TV : struct, ILanes<TV>
     {
-        TV power = TV.Exp((1 - alpha) * TV.Log(x)), inverse = 1.0 / x;
+        TV power = TV.Exp((1 - alpha) * TV.Log(x));
+        TV inverse = 1.0 / x;
         slope = -(power * inverse);
         curvature = alpha * power * inverse * inverse;
         return power * (1 / (alpha - 1));

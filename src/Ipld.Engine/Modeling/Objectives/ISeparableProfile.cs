@@ -1,12 +1,12 @@
 namespace Ipld.Modeling;
 
-/// <summary>A strictly convex function h of one variable that is not negative.</summary>
+/// <summary>A strictly convex function h(x) on x ≥ 0.</summary>
 internal interface ISeparableProfile
 {
     TV Evaluate<TV>(TV x, out TV slope, out TV curvature)
         where TV : struct, ILanes<TV>;
 
-    /// <summary>Where h has this slope; a huge number if it is steeper nowhere.</summary>
+    /// <summary>The x at which h has this slope, or a huge number if its slope is smaller everywhere.</summary>
     TV WhereSlopeIs<TV>(TV slope)
         where TV : struct, ILanes<TV>;
 }

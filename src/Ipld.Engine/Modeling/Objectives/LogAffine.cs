@@ -12,7 +12,7 @@ public sealed class LogAffine(Matrix forms, Values offsets, Values weights) : Af
 
     internal override AffineObjective PositiveForms => this;
 
-    // −w·ln u has the constant 2/√w. A term of weight 0 still walls off its domain, with no barrier to show for it.
+    // −w·ln u has the constant 2/√w. At w = 0 the term still requires u > 0, but is no barrier for it.
     internal override double SelfConcordance(Block block) =>
         Weights.Min > 0 ? 2 / Math.Sqrt(Weights.Min) : throw NotSelfConcordant(block, "one of its weights is 0");
 }

@@ -18,7 +18,7 @@ public abstract class Objective : ProblemPart
     /// <summary>How many rank-one terms its Hessian has beside the diagonal.</summary>
     internal virtual int Rank => 0;
 
-    /// <summary>Whether its Hessian has no such structure.</summary>
+    /// <summary>Whether its Hessian is more than a diagonal and rank-one terms.</summary>
     internal virtual bool IsDense => false;
 
     /// <summary>Whether it is more than linear.</summary>
@@ -30,7 +30,7 @@ public abstract class Objective : ProblemPart
     /// <summary>1 if it is linear and 2 if it is quadratic, whatever its numbers.</summary>
     internal virtual int? PolynomialDegree => null;
 
-    /// <summary>A curvature that it has at least, everywhere and in every direction.</summary>
+    /// <summary>A lower bound on its curvature, everywhere and in every direction.</summary>
     internal virtual double StrongConvexity => 0;
 
     /// <summary>Whether whole Newton steps, clamped to the bounds, can be trusted on it.</summary>
@@ -42,7 +42,7 @@ public abstract class Objective : ProblemPart
     /// <summary>Affine forms that must be positive for it to be defined.</summary>
     internal virtual AffineObjective? PositiveForms => null;
 
-    /// <summary>Whether it may be infinite at points of which nothing else tells.</summary>
+    /// <summary>Whether only evaluating it can tell where it is finite.</summary>
     internal virtual bool HasUnknownDomain => false;
 
     /// <summary>The sum of two objectives.</summary>

@@ -7,8 +7,11 @@ public sealed class Quadratic : Objective
 {
     /// <param name="weights">Not negative.</param>
     /// <param name="targets">By default 0.</param>
-    public Quadratic(Values weights, Values targets = default) =>
-        (Weights, Targets) = (Accept(weights, Rule.NonNegative), Accept(targets, Rule.Finite));
+    public Quadratic(Values weights, Values targets = default)
+    {
+        Weights = Accept(weights, Rule.NonNegative);
+        Targets = Accept(targets, Rule.Finite);
+    }
 
     internal Parameter Weights { get; }
 

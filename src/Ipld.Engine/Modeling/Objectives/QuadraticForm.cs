@@ -9,7 +9,9 @@ public sealed class QuadraticForm : Objective
     private const int LargestAlwaysDense = 64;
     private const double MostSparseFill = 0.1;
 
-    /// <param name="matrix">Q, with both its triangles: symmetric and positive semidefinite. A large sparse one gets a sparse factor.</param>
+    /// <param name="matrix">
+    /// Q, with both its triangles: symmetric and positive semidefinite. A large sparse one gets a sparse factor.
+    /// </param>
     /// <exception cref="NotConvexException">It is symmetric, but not positive semidefinite.</exception>
     public QuadraticForm(Matrix matrix)
     {

@@ -7,7 +7,11 @@ public sealed class Ball : ConvexSet
 {
     /// <param name="radius">Positive.</param>
     /// <param name="centre">By default the origin.</param>
-    public Ball(double radius, Values centre = default) => (Radius, Centre) = (Accept(radius, Rule.Positive), Accept(centre, Rule.Finite));
+    public Ball(double radius, Values centre = default)
+    {
+        Radius = Accept(radius, Rule.Positive);
+        Centre = Accept(centre, Rule.Finite);
+    }
 
     internal Parameter Radius { get; }
 

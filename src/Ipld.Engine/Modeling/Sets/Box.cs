@@ -39,7 +39,7 @@ public sealed class Box : ConvexSet
         UpdateBounds(Lower, Upper, lower, upper);
     }
 
-    /// <summary>Notes that an objective is defined only for x ≥ 0, so that the box must always reach there.</summary>
+    /// <summary>Notes that an objective is defined only for x ≥ 0, so that no upper bound may ever be negative.</summary>
     internal void ReserveNonNegative(Block block)
     {
         if (!_servesNonNegative && Upper.Min < 0)

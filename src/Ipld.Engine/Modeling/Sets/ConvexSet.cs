@@ -13,7 +13,7 @@ public abstract class ConvexSet : ProblemPart
     /// <summary>How many rank-one terms its barrier's Hessian has beside the diagonal.</summary>
     internal virtual int Rank => 0;
 
-    /// <summary>Whether that Hessian has no such structure.</summary>
+    /// <summary>Whether its barrier's Hessian is more than a diagonal and rank-one terms.</summary>
     internal virtual bool IsDense => false;
 
     /// <summary>Whether it is a cone other than a box, whose variables share one scale.</summary>

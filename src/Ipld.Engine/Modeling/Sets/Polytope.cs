@@ -8,6 +8,7 @@ namespace Ipld;
 /// </summary>
 public sealed class Polytope : ConvexSet
 {
+    // Above this many variables a dense factor, at n³/3 operations an iteration, costs too much.
     private const int LargestDense = 2000;
 
     private readonly bool[] _isEquation;
@@ -18,7 +19,9 @@ public sealed class Polytope : ConvexSet
     /// <param name="bounds">Bounds on single variables, which cost less than rows. By default none.</param>
     public Polytope(Matrix matrix, Values lower, Values upper, Box? bounds = null)
     {
-        (Matrix, Bounds) = (matrix ?? throw new ArgumentNullException(nameof(matrix)), bounds ?? Box.Everywhere());
+        ArgumentNullException.ThrowIfNull(matrix);
+        Matrix = matrix;
+        Bounds = bounds ?? Box.Everywhere();
         base.Attach(matrix.Rows);
         (Lower, Upper) = (Accept(lower, Rule.Lower), Accept(upper, Rule.Upper));
         Rule.CheckBounds(lower, upper);
@@ -57,7 +60,10 @@ public sealed class Polytope : ConvexSet
         for (int row = 0; row < _isEquation.Length; row++)
         {
             if (_isEquation[row] != (lower[row] == upper[row]))
-                throw new ArgumentException($"Row {row} of the polytope cannot change between an equation and an inequality.", nameof(upper));
+            {
+                string message = $"Row {row} of the polytope cannot change between an equation and an inequality.";
+                throw new ArgumentException(message, nameof(upper));
+            }
         }
 
         Store(Lower, lower, Upper, upper);
@@ -65,8 +71,9 @@ public sealed class Polytope : ConvexSet
 
     internal int[] RowsWhere(bool equation) => [.. Enumerable.Range(0, Matrix.Rows).Where(row => _isEquation[row] == equation)];
 
-    internal override string? FindMisfit(int size) => Matrix.Columns == size ? Bounds.FindMisfit(size) : $"its Polytope has {Matrix.Columns} columns";
+    internal override string? FindMisfit(int size) =>
+        Matrix.Columns == size ? Bounds.FindMisfit(size) : $"its Polytope has {Matrix.Columns} columns";
 
-    // Its own lists follow its rows, not the block's variables.
+    // Its own lists have a number for each row, so the block's size binds only its bounds.
     internal override void Attach(int size) => Bounds.Attach(size);
 }

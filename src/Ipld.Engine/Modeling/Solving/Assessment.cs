@@ -5,7 +5,7 @@ namespace Ipld.Modeling;
 /// <param name="Bound">The dual function at the prices.</param>
 /// <param name="Violation">The worst relative breach of a constraint.</param>
 /// <param name="DualResidual">What the bound leaves unproved; 0 if nothing.</param>
-/// <param name="Parts">The relative gap with its parts added in magnitude, so that a breach cannot pay for a shortfall.</param>
+/// <param name="Parts">The relative gap with its parts added in magnitude, so that parts of opposite sign cannot cancel.</param>
 internal readonly record struct Assessment(double Objective, double Bound, double Violation, double DualResidual, double Parts)
 {
     public static Assessment None { get; } = new(double.NaN, double.NaN, double.NaN, double.NaN, double.NaN);
@@ -13,5 +13,12 @@ internal readonly record struct Assessment(double Objective, double Bound, doubl
     public double Gap => Math.Abs(Objective - Bound) / Math.Max(1, Math.Abs(Objective));
 
     /// <summary>The least tolerance at which the point is optimal. It is NaN if any number is not finite.</summary>
-    public double Error => Math.Max(Math.Max(Gap, Parts), Math.Max(Violation, DualResidual)) is var error && double.IsFinite(error) ? error : double.NaN;
+    public double Error
+    {
+        get
+        {
+            double error = Math.Max(Math.Max(Gap, Parts), Math.Max(Violation, DualResidual));
+            return double.IsFinite(error) ? error : double.NaN;
+        }
+    }
 }

@@ -22,14 +22,14 @@ public sealed record ShortStepOptions
     /// <summary>δ, the accuracy of the slaves, in (0, 0.1]. The default, β/100, is the most that the theory allows.</summary>
     public double SlaveAccuracy
     {
-        get => _slaveAccuracy ?? (Beta / 100);
+        get => _slaveAccuracy ?? LoosestProvenAccuracy;
         init => _slaveAccuracy = AtMostATenth(value);
     }
 
     /// <summary>ε, the accuracy of the master, in (0, 0.1]. The default, β/100, is the most that the theory allows.</summary>
     public double MasterAccuracy
     {
-        get => _masterAccuracy ?? (Beta / 100);
+        get => _masterAccuracy ?? LoosestProvenAccuracy;
         init => _masterAccuracy = AtMostATenth(value);
     }
 
@@ -40,7 +40,10 @@ public sealed record ShortStepOptions
         init => field = value is null or (> 0 and < 1) ? value : throw SolverOptions.Refuse(value, "must be between 0 and 1");
     }
 
-    internal bool IsWithinTheory => Math.Max(SlaveAccuracy, MasterAccuracy) <= Beta / 100;
+    internal bool IsWithinTheory => Math.Max(SlaveAccuracy, MasterAccuracy) <= LoosestProvenAccuracy;
+
+    // The paper's analysis takes δ and ε to be at most β/100.
+    private double LoosestProvenAccuracy => Beta / 100;
 
     private static double AtMostATenth(double value, [CallerMemberName] string name = "") =>
         value is > 0 and <= 0.1 ? value : throw SolverOptions.Refuse(value, "must be in (0, 0.1]", name);

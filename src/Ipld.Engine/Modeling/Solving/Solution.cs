@@ -40,8 +40,14 @@ public sealed class Solution
     private double[]? _ray;
     private Assessment _point = Assessment.None;
 
-    internal Solution(int variables, int rows, string backend) =>
-        (_x, _prices, _loads, _certificate, Backend) = (Pinned.Allocate<double>(variables), new double[rows], new double[rows], new double[rows], backend);
+    internal Solution(int variables, int rows, string backend)
+    {
+        _x = Pinned.Allocate<double>(variables);
+        _prices = new double[rows];
+        _loads = new double[rows];
+        _certificate = new double[rows];
+        Backend = backend;
+    }
 
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status { get; private set; }
@@ -55,7 +61,9 @@ public sealed class Solution
     /// <summary>The variables, block after block.</summary>
     public ReadOnlySpan<double> X => HasPoint ? _x : default;
 
-    /// <summary>By how much one more unit of each row's limit would lower the objective: positive at an upper limit, negative at a lower.</summary>
+    /// <summary>
+    /// By how much one more unit of each row's limit would lower the objective: positive at an upper limit, negative at a lower.
+    /// </summary>
     public ReadOnlySpan<double> Prices => HasPoint ? _prices : default;
 
     /// <summary>The rows of <c>Ax</c>.</summary>
@@ -73,7 +81,9 @@ public sealed class Solution
     /// <summary>The worst constraint's excess over <c>max(1, |the limit that it passes|)</c>.</summary>
     public double Violation => _point.Violation;
 
-    /// <summary>The Lagrangian's largest relative slope along a variable that has neither a bound nor a known curvature to stop it.</summary>
+    /// <summary>
+    /// The Lagrangian's largest relative slope along a variable that has neither a bound nor a known curvature to stop it.
+    /// </summary>
     public double DualResidual => _point.DualResidual;
 
     /// <summary>
@@ -81,7 +91,12 @@ public sealed class Solution
     /// For an unbounded one, a direction for the variables: from <see cref="X"/>, which is feasible, the objective falls along it for ever.
     /// Otherwise empty.
     /// </summary>
-    public ReadOnlySpan<double> Certificate => Status is SolveStatus.Infeasible ? _certificate : Status is SolveStatus.Unbounded ? _ray : default;
+    public ReadOnlySpan<double> Certificate => Status switch
+    {
+        SolveStatus.Infeasible => _certificate,
+        SolveStatus.Unbounded => _ray,
+        _ => default,
+    };
 
     /// <summary>The number of master steps.</summary>
     public int Iterations { get; private set; }
@@ -98,13 +113,20 @@ public sealed class Solution
     /// <summary>What the short-step method proved, if it ran.</summary>
     public ShortStepReport? ShortStep { get; internal set; }
 
-    /// <summary>Whether it holds a point worth starting from, even one that it does not show.</summary>
+    /// <summary>Whether it holds a point worth starting from, which it may even if <see cref="HasPoint"/> is false.</summary>
     internal bool IsUsable { get; private set; }
 
     internal Buffer<double> Point => Pinned.View(_x);
 
     /// <summary>Room for a ray, which few problems need.</summary>
-    internal Buffer<double> Ray => Pinned.View(_ray ??= Pinned.Allocate<double>(_x.Length));
+    internal Buffer<double> Ray
+    {
+        get
+        {
+            _ray ??= Pinned.Allocate<double>(_x.Length);
+            return Pinned.View(_ray);
+        }
+    }
 
     internal void SetRows(Buffer<double> loads, Buffer<double> prices)
     {
@@ -120,9 +142,14 @@ public sealed class Solution
 
     internal void Reset(bool keepStart)
     {
-        (Status, _point, Iterations, Times, ShortStep) = (SolveStatus.Unsolved, Assessment.None, 0, default, null);
+        Status = SolveStatus.Unsolved;
+        _point = Assessment.None;
+        Iterations = 0;
+        Times = default;
+        ShortStep = null;
         Attempt = Attempt.None;
-        (HasPoint, IsUsable) = (false, keepStart && IsUsable);
+        HasPoint = false;
+        IsUsable = keepStart && IsUsable;
     }
 
     internal void SetStart(ReadOnlySpan<double> x, ReadOnlySpan<double> prices)
@@ -135,12 +162,21 @@ public sealed class Solution
     }
 
     internal void Conclude(
-        SolveStatus status, in Assessment point, bool hasPoint, int iterations, Attempt attempt, SolveTimes times, Buffer<double> certificate)
+        SolveStatus status, in Assessment point, bool hasPoint, int iterations, Attempt attempt, SolveTimes times,
+        Buffer<double> certificate)
     {
-        (Status, _point, Iterations, Times) = (status, point, iterations, times);
+        Status = status;
+        _point = point;
+        Iterations = iterations;
+        Times = times;
         Attempt = attempt;
         HasPoint = hasPoint;
-        IsUsable = !hasPoint ? IsUsable : status is not (SolveStatus.Infeasible or SolveStatus.Unbounded or SolveStatus.NumericalTrouble) && !double.IsNaN(point.Error);
+        if (hasPoint)
+        {
+            bool hasFailed = status is SolveStatus.Infeasible or SolveStatus.Unbounded or SolveStatus.NumericalTrouble;
+            IsUsable = !hasFailed && !double.IsNaN(point.Error);
+        }
+
         if (status is SolveStatus.Infeasible)
             certificate.CopyTo(_certificate);
     }

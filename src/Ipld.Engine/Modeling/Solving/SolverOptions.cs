@@ -6,7 +6,9 @@ public enum Method
     /// <summary>Primal-dual steps that cut the barrier parameter as fast as they can. It takes a dozen iterations or so.</summary>
     Adaptive,
 
-    /// <summary>The paper's Algorithms 1 and 2, which carry its proof. It takes thousands of iterations, and serves small problems.</summary>
+    /// <summary>
+    /// The paper's Algorithms 1 and 2, which carry its proof. It takes thousands of iterations, and serves small problems.
+    /// </summary>
     ShortStep,
 }
 
@@ -36,7 +38,9 @@ public sealed record SolverOptions
         init => field = value is > 0 and < 1 ? value : throw Refuse(value, "must be between 0 and 1");
     } = 1e-7;
 
-    /// <summary>The most iterations of one solve. By default 500 for the adaptive method; the short-step method has its own bound.</summary>
+    /// <summary>
+    /// The most iterations of one solve. By default 500 for the adaptive method; the short-step method has its own bound.
+    /// </summary>
     public int? MaxIterations
     {
         get;
@@ -50,7 +54,9 @@ public sealed record SolverOptions
         init => field = value > 0 ? value : throw Refuse(value, "must be at least 1");
     } = Environment.ProcessorCount;
 
-    /// <summary>The host's threads, to be given up to <see cref="Threads"/> pieces of work at a time. By default the solver starts its own.</summary>
+    /// <summary>
+    /// The host's threads, to be given up to <see cref="Threads"/> pieces of work at a time. By default the solver starts its own.
+    /// </summary>
     public IWorkers? Workers { get; init; }
 
     /// <summary>The most bytes that the solver's own buffers may take. By default, what the machine or container has.</summary>

@@ -9,7 +9,8 @@ public abstract class GroupNorm : CouplingTerm
 
     private protected GroupNorm(double weight, Values targets)
     {
-        (_weight, _targets) = (Accept(weight, Rule.NonNegative), Accept(targets, Rule.Finite));
+        _weight = Accept(weight, Rule.NonNegative);
+        _targets = Accept(targets, Rule.Finite);
         Joint = new Shifted(this);
     }
 
@@ -45,9 +46,10 @@ public sealed class L2Norm(double weight, Values targets = default) : GroupNorm(
 {
     private protected override double Shrink(Span<double> point, double amount)
     {
-        double norm = TensorPrimitives.Norm<double>(point), left = Math.Max(0, norm - amount);
-        Vectors.Scale(point, left == 0 ? 0 : left / norm);
-        return left;
+        double norm = TensorPrimitives.Norm<double>(point);
+        double shrunk = Math.Max(0, norm - amount);
+        Vectors.Scale(point, shrunk == 0 ? 0 : shrunk / norm);
+        return shrunk;
     }
 }
 
@@ -56,18 +58,27 @@ public sealed class L2Norm(double weight, Values targets = default) : GroupNorm(
 /// <param name="targets">By default 0.</param>
 public sealed class MaxNorm(double weight, Values targets = default) : GroupNorm(weight, targets)
 {
-    // Clips at the level above which the magnitudes add up to the amount. Newton's method from below finds it in a few passes.
+    // Clips at the level that solves Σ max(0, |value| − level) = amount. Newton's method from below finds it in a few passes.
     private protected override double Shrink(Span<double> point, double amount)
     {
         double level = amount == 0 ? Vectors.MaxAbs(point) : 0;
         while (true)
         {
-            (double sum, int count) = (0, 0);
+            double sum = 0;
+            int count = 0;
             foreach (double value in point)
-                (sum, count) = Math.Abs(value) > level ? (sum + Math.Abs(value), count + 1) : (sum, count);
-            if (count == 0 || !((sum - amount) / count > level))
+            {
+                if (Math.Abs(value) > level)
+                {
+                    sum += Math.Abs(value);
+                    count++;
+                }
+            }
+
+            double next = (sum - amount) / count;
+            if (count == 0 || !(next > level))
                 break;
-            level = (sum - amount) / count;
+            level = next;
         }
 
         foreach (ref double value in point)

@@ -7,7 +7,11 @@ public abstract class RowPenalty : CouplingTerm
 {
     private readonly Parameter _weights, _targets;
 
-    private protected RowPenalty(Values weights, Values targets) => (_weights, _targets) = (Accept(weights, Rule.NonNegative), Accept(targets, Rule.Finite));
+    private protected RowPenalty(Values weights, Values targets)
+    {
+        _weights = Accept(weights, Rule.NonNegative);
+        _targets = Accept(targets, Rule.Finite);
+    }
 
     /// <summary>Changes the weights.</summary>
     public void UpdateWeights(Values weights) => Update(_weights, weights, Rule.NonNegative);

@@ -9,7 +9,8 @@ internal readonly record struct RowPiece
 {
     public RowPiece(double lower, double upper, double lowerWeight, double upperWeight, double softness)
     {
-        (Lower, Upper, Softness) = (lower, upper, softness);
+        (Lower, Upper) = (lower, upper);
+        Softness = softness;
         MinPrice = double.IsFinite(lower) ? -lowerWeight : 0;
         MaxPrice = double.IsFinite(upper) ? upperWeight : 0;
     }
@@ -34,20 +35,22 @@ internal readonly record struct RowPiece
 
     public static RowPiece Hard(double lower, double upper) => new(lower, upper, double.PositiveInfinity, double.PositiveInfinity, 0);
 
-    public static RowPiece Quadratic(double target, double softness) => new(target, target, double.PositiveInfinity, double.PositiveInfinity, softness);
+    public static RowPiece Quadratic(double target, double softness) =>
+        new(target, target, double.PositiveInfinity, double.PositiveInfinity, softness);
 
     /// <summary>The limit that a price of this sign refers to.</summary>
     [MethodImpl(Jit.Inline)]
     public double LimitAt(double price) => price > 0 ? Upper : Lower;
 
-    /// <summary>The signed distance of a load from the limits.</summary>
+    /// <summary>The signed distance of a load from the limits. A load of NaN gives NaN.</summary>
     [MethodImpl(Jit.Inline)]
     public double Excess(double load) => load > Upper ? load - Upper : load < Lower ? load - Lower : load * 0;
 
     /// <summary>φ(load), for a row that is not hard.</summary>
     public double Cost(double load)
     {
-        double excess = Excess(load), price = excess == 0 ? 0 : Clamp(excess / Softness);
+        double excess = Excess(load);
+        double price = excess == 0 ? 0 : Clamp(excess / Softness);
         return price * (excess - (0.5 * Softness * price));
     }
 
@@ -56,12 +59,16 @@ internal readonly record struct RowPiece
     [MethodImpl(Jit.Inline)]
     public double Clamp(double price) => price > MaxPrice ? MaxPrice : price < MinPrice ? MinPrice : price;
 
-    /// <summary>The best price if the load, now at <paramref name="load"/>, falls by <paramref name="curvature"/> for each unit of price.</summary>
+    /// <summary>
+    /// The best price if the load, now at <paramref name="load"/>, falls by <paramref name="curvature"/> for each unit of price.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public double Prox(double price, double load, double curvature)
     {
-        double inverse = 1 / (curvature + Softness), net = load - (Softness * price);
-        double above = price + ((net - Upper) * inverse), below = price + ((net - Lower) * inverse);
+        double inverse = 1 / (curvature + Softness);
+        double net = load - (Softness * price);
+        double above = price + ((net - Upper) * inverse);
+        double below = price + ((net - Lower) * inverse);
         return Clamp(above > 0 ? above : below < 0 ? below : 0);
     }
 
@@ -70,13 +77,22 @@ internal readonly record struct RowPiece
     public double Residual(double price, double load)
     {
         double net = load - (Softness * price);
-        double up = net - (price >= 0 ? Upper : Lower), down = net - (price > 0 ? Upper : Lower);
-        return up > 0 && price < MaxPrice ? up : down < 0 && price > MinPrice ? down : load * 0;
+        double up = net - (price >= 0 ? Upper : Lower);
+        double down = net - (price > 0 ? Upper : Lower);
+        if (up > 0 && price < MaxPrice)
+            return up;
+        if (down < 0 && price > MinPrice)
+            return down;
+        return load * 0; // 0, unless the load is not finite.
     }
 
     /// <summary>Whether the conjugate is smooth at this price.</summary>
     [MethodImpl(Jit.Inline)]
-    public bool IsFreeAt(double price) => price > MinPrice && price < MaxPrice && (price != 0 || Lower == Upper);
+    public bool IsFreeAt(double price)
+    {
+        bool isAtKink = price == 0 && Lower != Upper;
+        return price > MinPrice && price < MaxPrice && !isAtKink;
+    }
 
     /// <summary>The price nearest to <paramref name="price"/> on the smooth piece that holds <paramref name="anchor"/>.</summary>
     [MethodImpl(Jit.Inline)]

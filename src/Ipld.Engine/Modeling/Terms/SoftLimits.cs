@@ -2,7 +2,10 @@ using Ipld.Modeling;
 
 namespace Ipld;
 
-/// <summary>Limits that may be passed at a price: <c>Σ weight·(max(0, load − upper) + max(0, lower − load))</c>. With one limit infinite it is a hinge.</summary>
+/// <summary>
+/// Limits that may be passed at a price: <c>Σ weight·(max(0, load − upper) + max(0, lower − load))</c>.
+/// With one limit infinite it is a hinge.
+/// </summary>
 public sealed class SoftLimits : CouplingTerm
 {
     private readonly Parameter _lower, _upper, _weights;
@@ -12,7 +15,8 @@ public sealed class SoftLimits : CouplingTerm
     /// <param name="weights">The cost of each unit beyond them. Not negative.</param>
     public SoftLimits(Values lower, Values upper, Values weights)
     {
-        (_lower, _upper, _weights) = (Accept(lower, Rule.Lower), Accept(upper, Rule.Upper), Accept(weights, Rule.NonNegative));
+        (_lower, _upper) = (Accept(lower, Rule.Lower), Accept(upper, Rule.Upper));
+        _weights = Accept(weights, Rule.NonNegative);
         Rule.CheckBounds(lower, upper);
     }
 
