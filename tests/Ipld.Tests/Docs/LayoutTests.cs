@@ -16,13 +16,10 @@ public partial class LayoutTests
         """;
 
     private static readonly string Engine = Path.Combine(Needs.Checkout, "src", "Ipld.Engine");
+    private static readonly string Manual = File.ReadAllText(Path.Combine(Needs.Checkout, "docs", "architecture.md"));
 
     /// <summary>The folders in the order of the manual's table, and then the root.</summary>
-    private static readonly string[] Folders =
-    [
-        .. FolderRow().Matches(File.ReadAllText(Path.Combine(Needs.Checkout, "docs", "architecture.md"))).Select(row => row.Groups[1].Value),
-        Root,
-    ];
+    private static readonly string[] Folders = [.. FolderRow().Matches(Manual).Select(row => row.Groups[1].Value), Root];
 
     [Fact]
     public void EachFolderOfTheEngineUsesOnlyThoseBeforeIt()

@@ -35,7 +35,8 @@ public class DerivativeTests
         {
             Random random = new(seed);
             PlainTerm plain = Catalogue.Term(kind, random, random.Vector(5));
-            double[] point = random.Vector(5, -3, 3), prox = [.. point];
+            double[] point = random.Vector(5, -3, 3);
+            double[] prox = [.. point];
             if (plain.Term.Joint is { } joint)
             {
                 double value = joint.Prox(prox, 1);
@@ -69,11 +70,18 @@ public class DerivativeTests
     {
         public double Evaluate(ReadOnlySpan<double> x, Span<double> gradient, Span<double> hessian)
         {
-            (gradient[0], gradient[1], hessian[0], hessian[3]) = (2 * x[0], 2.001 * x[1], 2, 2);
+            gradient[0] = 2 * x[0];
+            gradient[1] = 2.001 * x[1];
+            hessian[0] = 2;
+            hessian[3] = 2;
             return (x[0] * x[0]) + (x[1] * x[1]);
         }
 
-        public double Prox(Span<double> point, double scale) => Math.Abs(point[0] -= Math.Clamp(point[0], -scale / 2, scale / 2));
+        public double Prox(Span<double> point, double scale)
+        {
+            point[0] -= Math.Clamp(point[0], -scale / 2, scale / 2);
+            return Math.Abs(point[0]);
+        }
     }
 
     /// <summary>The engine's evaluators of an objective, with their pieces of the Newton matrix added up.</summary>

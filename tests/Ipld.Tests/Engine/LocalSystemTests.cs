@@ -27,14 +27,17 @@ public class LocalSystemTests
         {
             double[] inside = random.Vector(size, 0.5, 1.5);
             Coupling coupling = Coupling.FromMatrix(random.Rows(Rows, size).AsMatrix());
-            problem.AddBlock(size, Catalogue.Objective(objective, random, inside).Objective, Catalogue.Set(set, random, inside).Set, coupling);
+            Objective cost = Catalogue.Objective(objective, random, inside).Objective;
+            problem.AddBlock(size, cost, Catalogue.Set(set, random, inside).Set, coupling);
         }
 
         using Solver solver = new(problem, new() { Method = Method.ShortStep, MaxIterations = 0 });
         solver.Solve();
         Setup.Engine engine = solver.Engine;
         Buffer<double> ByRow() => engine.Pool.Take<double>(Rows);
-        Buffer<double> vector = ByRow(), assembled = ByRow(), negated = ByRow();
+        Buffer<double> vector = ByRow();
+        Buffer<double> assembled = ByRow();
+        Buffer<double> negated = ByRow();
         random.Vector(Rows).CopyTo(vector);
         double[] LoadsAt(double multiple)
         {

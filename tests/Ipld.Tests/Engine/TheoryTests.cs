@@ -19,7 +19,9 @@ public class TheoryTests
     public TheoryTests()
     {
         Random random = new(3);
-        (_costs, _weights, _a) = (random.Vector(Size, -9, 9), random.Vector(Size, 0, 2), random.Rows(2, Size));
+        _costs = random.Vector(Size, -9, 9);
+        _weights = random.Vector(Size, 0, 2);
+        _a = random.Rows(2, Size);
         _limits = _a.Times(random.Vector(Size, 0.1, 0.9));
         _problem.AddRows(2, Limits.EqualTo(_limits));
         _problem.AddBlock(Size, new Linear(_costs) + new Quadratic(_weights), new Box(0, 1), Coupling.FromMatrix(_a.AsMatrix()));
@@ -32,7 +34,8 @@ public class TheoryTests
     public void PhaseTwoStaysInTheNeighbourhoodAndEndsWithinItsBound(MasterMethod master)
     {
         (List<Step> all, Solution solution) = Follow(new() { Master = master });
-        (ShortStepReport report, Step[] steps) = (solution.ShortStep!.Value, [.. all.Where(step => step.Phase == 2)]);
+        ShortStepReport report = solution.ShortStep!.Value;
+        Step[] steps = [.. all.Where(step => step.Phase == 2)];
         Assert.Equal((SolveStatus.Optimal, true, 2.0 * Size), (solution.Status, report.IsProven, report.BarrierParameter));
         Expect.Near(1 - (0.29 * Beta / ((0.3 * Beta) + Math.Sqrt(2 * Size))), report.Sigma, 1e-15);
         Assert.Equal(solution.Iterations - report.PhaseOneIterations, steps.Length);
@@ -55,7 +58,10 @@ public class TheoryTests
         Step[] steps = [.. Follow(new() { ShortStep = new() { InitialBarrier = 0.01 } }).Steps.Where(step => step.Phase == 1)];
         Assert.True(steps.Length > 10 && steps[^1].Decrement <= Beta);
         foreach ((Step step, Step next) in steps.Zip(steps[1..]))
-            Assert.True(Dual(step.T, step.Prices) - Dual(step.T, next.Prices) >= Omega((step.Decrement - (2 * Inexactness)) * (1 - Inexactness)));
+        {
+            double promised = Omega((step.Decrement - (2 * Inexactness)) * (1 - Inexactness));
+            Assert.True(Dual(step.T, step.Prices) - Dual(step.T, next.Prices) >= promised);
+        }
     }
 
     [Theory]
@@ -63,12 +69,14 @@ public class TheoryTests
     public void TheMasterIsWithinEpsilonOfTheExactNewtonPoint(MasterMethod master)
     {
         const double Epsilon = 1e-3;
-        SolverOptions options = new() { Master = master, Tolerance = 1e-3, ShortStep = new() { SlaveAccuracy = 1e-8, MasterAccuracy = Epsilon } };
+        ShortStepOptions accuracies = new() { SlaveAccuracy = 1e-8, MasterAccuracy = Epsilon };
+        SolverOptions options = new() { Master = master, Tolerance = 1e-3, ShortStep = accuracies };
         Step[] steps = [.. Follow(options).Steps.Where(step => step.Phase == 2)];
         foreach ((Step step, Step next) in steps.Zip(steps[1..]))
         {
             // Q(v) − min Q is half the squared dual norm of Q's gradient at v.
-            double[] x = Slave(step.T, step.Prices), moved = Catalogue.Minus(next.Prices, step.Prices);
+            double[] x = Slave(step.T, step.Prices);
+            double[] moved = Catalogue.Minus(next.Prices, step.Prices);
             double[][] hessian = Hessian(step.T, x);
             Assert.InRange(DualNorm(hessian, Catalogue.Minus(Gradient(step.T, x), hessian.Times(moved))), 0, Epsilon * 1.001);
         }
@@ -83,20 +91,24 @@ public class TheoryTests
         using Solver solver = new(_problem, new() { Method = Method.ShortStep, MaxIterations = 0 });
         Setup.Engine engine = solver.Engine;
         Random random = new(5);
-        Buffer<double> unit = engine.Pool.Take<double>(2), column = engine.Pool.Take<double>(2);
+        Buffer<double> unit = engine.Pool.Take<double>(2);
+        Buffer<double> column = engine.Pool.Take<double>(2);
         solver.Solve();
         for (int trial = 0; trial < 30; trial++)
         {
             double t = Math.Pow(10, random.Between(-3, 0));
             double[] p = random.Vector(2, -3, 3);
             p.CopyTo(engine.Iterate.Prices);
-            Assert.True(engine.InexactOracle.TrySolveSlaves(t, delta) is not null && engine.InexactOracle.TryModel());
+            Assert.NotNull(engine.InexactOracle.TrySolveSlaves(t, delta));
+            Assert.True(engine.InexactOracle.TryModel());
             engine.Runner.Run<PublishPass, BoundViolation>(new(engine.Solution.Point));
-            double[] rough = engine.Solution.X.ToArray(), exact = Slave(t, p);
+            double[] rough = engine.Solution.X.ToArray();
+            double[] exact = Slave(t, p);
             double[] gradient = [.. engine.Iterate.Loads.Span.ToArray().Zip(_limits, (load, limit) => (load - limit) / t)];
             double[][] hessian = [.. Enumerable.Range(0, 2).Select(i =>
             {
-                (unit[i], unit[1 - i]) = (1 / t, 0);
+                unit[i] = 1 / t;
+                unit[1 - i] = 0;
                 engine.Master.Problem.Multiply(unit, column);
                 return column.Span.ToArray();
             })];
@@ -119,9 +131,12 @@ public class TheoryTests
     public void TheCertificateIsThatOfSectionFiveFour()
     {
         (List<Step> steps, Solution solution) = Follow(new() { Tolerance = 1e-5 });
-        (ShortStepReport report, double t, double[] x) = (solution.ShortStep!.Value, steps[^1].T, solution.X.ToArray());
+        ShortStepReport report = solution.ShortStep!.Value;
+        double t = steps[^1].T;
+        double[] x = solution.X.ToArray();
         double[] pull = _a.Transposed().Times(solution.Prices.ToArray());
-        double primal = Math.Sqrt(x.Select((value, j) => Math.Pow(_costs[j] + (_weights[j] * value) + pull[j], 2) * t / Curvature(t, j, value)).Sum());
+        double Slope(int j) => _costs[j] + (_weights[j] * x[j]) + pull[j];
+        double primal = Math.Sqrt(x.Select((value, j) => Math.Pow(Slope(j), 2) * t / Curvature(t, j, value)).Sum());
         Expect.Near(1, report.PrimalOptimality / primal);
         Assert.InRange(report.DualOptimality / t, 0.99 * DualNorm(Hessian(t, x), Gradient(t, x)), Beta);
         Assert.InRange(report.Epsilon, primal * 0.999, (Math.Sqrt(2 * Size) + 1) * t);
@@ -150,15 +165,19 @@ public class TheoryTests
         Expect.Near(25, Rescaling(new LogAffine(form, 1, 0.04), new(0, 1)));
         Expect.Near(2 * 25 / 0.01 / 4, Rescaling(new Logistic(form, 0, 1) + new Quadratic(0.01), Box.Everywhere()));
         Expect.Near(9, Rescaling(new CustomObjective(new LogSumExp(), 6), new(0, 1)));
-        Expect.Refused<NotSupportedException>("Logistic of block 0, and it needs a Quadratic", () => Rescaling(new Logistic(form, 0, 1), Box.Everywhere()));
+        Expect.Refused<NotSupportedException>(
+            "Logistic of block 0, and it needs a Quadratic", () => Rescaling(new Logistic(form, 0, 1), Box.Everywhere()));
         Expect.Refused<NotSupportedException>("finite upper bound", () => Rescaling(new AlphaFair(3, 1), Box.NonNegative()));
         Expect.Refused<NotSupportedException>("it was not given one", () => Rescaling(new CustomObjective(new LogSumExp()), new(0, 1)));
     }
 
     private static double Omega(double tau) => tau - Math.Log(1 + tau);
 
-    private static double DualNorm(double[][] h, double[] v) =>
-        Math.Sqrt(((h[1][1] * v[0] * v[0]) - (2 * h[0][1] * v[0] * v[1]) + (h[0][0] * v[1] * v[1])) / ((h[0][0] * h[1][1]) - (h[0][1] * h[0][1])));
+    private static double DualNorm(double[][] h, double[] v)
+    {
+        double determinant = (h[0][0] * h[1][1]) - (h[0][1] * h[0][1]);
+        return Math.Sqrt(((h[1][1] * v[0] * v[0]) - (2 * h[0][1] * v[0] * v[1]) + (h[0][0] * v[1] * v[1])) / determinant);
+    }
 
     private (List<Step> Steps, Solution Solution) Follow(SolverOptions options)
     {
@@ -174,8 +193,14 @@ public class TheoryTests
     private double[] Slave(double t, double[] prices) => [.. _a.Transposed().Times(prices).Select((pull, j) =>
     {
         (double low, double high) = (0, 1);
-        for (double x = 0.5; low < x && x < high; x = (low + high) / 2)
-            (low, high) = _costs[j] + pull + (_weights[j] * x) - (t / x) + (t / (1 - x)) > 0 ? (low, x) : (x, high);
+        double x = 0.5;
+        while (low < x && x < high)
+        {
+            double slope = _costs[j] + pull + (_weights[j] * x) - (t / x) + (t / (1 - x));
+            (low, high) = slope > 0 ? (low, x) : (x, high);
+            x = (low + high) / 2;
+        }
+
         return low;
     })];
 
@@ -188,7 +213,8 @@ public class TheoryTests
 
     private double[] Gradient(double t, double[] x) => [.. _a.Times(x).Zip(_limits, (load, limit) => (load - limit) / t)];
 
-    private double[][] Hessian(double t, double[] x) => [.. _a.Select(row => _a.Times([.. row.Select((entry, j) => entry / Curvature(t, j, x[j]) / t)]))];
+    private double[][] Hessian(double t, double[] x) =>
+        [.. _a.Select(row => _a.Times([.. row.Select((entry, j) => entry / Curvature(t, j, x[j]) / t)]))];
 
     private double Decrement(double t, double[] prices) => DualNorm(Hessian(t, Slave(t, prices)), Gradient(t, Slave(t, prices)));
 

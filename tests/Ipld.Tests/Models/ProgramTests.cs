@@ -25,7 +25,9 @@ public class ProgramTests
     {
         // The last row is a positive combination of the others, and must be larger than they let it be.
         Random random = new(seed);
-        (double[][] others, double[] mix, double[] upper) = (random.Rows(6, 9), random.Vector(6, 0.1, 2), random.Vector(6));
+        double[][] others = random.Rows(6, 9);
+        double[] mix = random.Vector(6, 0.1, 2);
+        double[] upper = random.Vector(6);
         double[][] rows = [.. others, [.. others.Transposed().Times(mix).Select(entry => -entry - 0.01)]];
         double[] limits = [.. upper, -upper.Dot(mix) - 0.2];
         ProgramSolution solution = Linear(random.Vector(9), rows, limits, most: 1).Solve();
@@ -41,12 +43,15 @@ public class ProgramTests
         Random random = new(seed);
         double[] ray = random.Vector(9, 0, 1);
         double[] Falling(double[] form) => [.. form.Zip(ray, (entry, along) => entry - (along * (form.Dot(ray) + 0.05) / ray.Dot(ray)))];
-        (double[][] rows, double[] costs) = ([.. random.Rows(6, 9).Select(Falling)], Falling(random.Vector(9)));
+        double[][] rows = [.. random.Rows(6, 9).Select(Falling)];
+        double[] costs = Falling(random.Vector(9));
         ProgramSolution solution = Linear(costs, rows, random.Vector(6), most: Infinity).Solve();
 
         Assert.Equal(SolveStatus.Unbounded, solution.Status);
         double size = solution.Certificate.Max();
-        Assert.True(solution.Certificate.Min() >= 0 && costs.Dot(solution.Certificate) < -1e-6 * size && rows.Times([.. solution.Certificate]).Max() <= 1e-8 * size);
+        Assert.True(solution.Certificate.Min() >= 0);
+        Assert.True(costs.Dot(solution.Certificate) < -1e-6 * size);
+        Assert.True(rows.Times([.. solution.Certificate]).Max() <= 1e-8 * size);
     });
 
     [Fact]
@@ -88,7 +93,8 @@ public class ProgramTests
     [Fact]
     public void UpdatesInPlaceGiveWhatANewProgramDoes()
     {
-        (QuadraticProgramData data, Random random) = (new PlantedProgram(1, isQuadratic: true).Data, new(1));
+        QuadraticProgramData data = new PlantedProgram(1, isQuadratic: true).Data;
+        Random random = new(1);
         QuadraticProgram program = new(data);
         using Solver solver = new(program.Problem);
         solver.Solve();
@@ -119,9 +125,10 @@ public class ProgramTests
         Needs.Algebra(backend);
         Problem problem = new();
         problem.AddRows(1, Limits.EqualTo(1));
-        Matrix springs = Matrix.FromEntries(Size, Size, [
-            (0, 0, Size), .. Enumerable.Range(1, Size - 1).SelectMany(j => ((int, int, double)[])[(j, j, Size), (j - 1, j - 1, Size), (j, j - 1, -Size), (j - 1, j, -Size)])]);
-        problem.AddBlock(Size, new QuadraticForm(springs), Box.NonNegative(), Coupling.FromMatrix(Matrix.FromEntries(1, Size, [(0, Size - 1, 1)])));
+        static (int, int, double)[] Spring(int j) => [(j, j, Size), (j - 1, j - 1, Size), (j, j - 1, -Size), (j - 1, j, -Size)];
+        Matrix springs = Matrix.FromEntries(Size, Size, [(0, 0, Size), .. Enumerable.Range(1, Size - 1).SelectMany(Spring)]);
+        Matrix end = Matrix.FromEntries(1, Size, [(0, Size - 1, 1)]);
+        problem.AddBlock(Size, new QuadraticForm(springs), Box.NonNegative(), Coupling.FromMatrix(end));
         Solution solution = Expect.Optimal(0.5, problem.Solve(new() { Backend = backend, MemoryLimit = 100 << 20 }));
         Expect.Near([.. Enumerable.Range(1, Size).Select(j => (double)j / Size)], solution.X, 1e-3);
     }
@@ -132,7 +139,8 @@ public class ProgramTests
     public void BothFormsOfATwoStageProgramCostWhatTheirScenariosDo(int scenarios, bool hasDenseColumns)
     {
         TwoStage program = new(scenarios);
-        using Solver flat = new(program.Flat()), inBlocks = new(program.InBlocks());
+        using Solver flat = new(program.Flat());
+        using Solver inBlocks = new(program.InBlocks());
         double cost = program.CostOf(flat.Solve().X[..4].ToArray());
         Expect.Optimal(cost, flat.Resolve(), 1e-6);
         Expect.Optimal(cost, inBlocks.Solve(), 1e-6);
@@ -142,8 +150,11 @@ public class ProgramTests
     private static void Check(PlantedProgram planted, ProgramSolution solution)
     {
         Assert.Equal(SolveStatus.Optimal, solution.Status);
-        double[] x = [.. solution.Values], loads = planted.Rows.Times(x), bend = planted.Hessian.Times(x);
-        double[] reduced = [.. planted.Rows.Transposed().Times([.. solution.Duals]).Select((pull, j) => planted.Data.Costs[j] + bend[j] - pull)];
+        double[] x = [.. solution.Values];
+        double[] loads = planted.Rows.Times(x);
+        double[] bend = planted.Hessian.Times(x);
+        double[] charges = planted.Rows.Transposed().Times([.. solution.Duals]);
+        double[] reduced = [.. charges.Select((charge, j) => planted.Data.Costs[j] + bend[j] - charge)];
         Expect.Near([planted.Optimum, planted.Optimum], [solution.Objective, planted.Data.Costs.Dot(x) + (bend.Dot(x) / 2)]);
         Expect.Near([.. loads.Select((load, i) => Math.Clamp(load, planted.Data.RowLower[i], planted.Data.RowUpper[i]))], loads);
         Expect.Near(reduced, [.. solution.ReducedCosts]);

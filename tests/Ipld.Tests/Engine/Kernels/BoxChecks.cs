@@ -8,7 +8,8 @@ internal static class BoxChecks
 {
     public static void Invert(KernelCase c)
     {
-        Buffer<double> curvature = c.Draw(0.1, 2), inverse = c.Draw();
+        Buffer<double> curvature = c.Draw(0.1, 2);
+        Buffer<double> inverse = c.Draw();
         Totals<double> totals = c.Run(new BoxKernels.Invert(c.Box, Operand.One, curvature, Operand.One, 1e-9, inverse));
         c.Each(inverse, (v, j) => v.IsFixed ? 0 : 1 / (1 + curvature[j] + v.Barriers.Sum(b => b.Dual / b.Slack)));
         c.Sum(totals.Sum, (v, _) => v.Barriers.Sum(b => b.Dual * b.Slack));
@@ -16,7 +17,9 @@ internal static class BoxChecks
 
     public static void Predict(KernelCase c)
     {
-        Buffer<double> direction = c.Make((v, _) => v.Affine - 0.25), change = c.Make((_, _) => 0.25), centre = c.Draw();
+        Buffer<double> direction = c.Make((v, _) => v.Affine - 0.25);
+        Buffer<double> change = c.Make((_, _) => 0.25);
+        Buffer<double> centre = c.Draw();
         Totals<double> totals = c.Run(new BoxKernels.Predict(c.Box, direction, c.AffineSteps(), change, centre));
         c.Each(direction, (v, _) => v.Affine);
         c.Each(change, (v, _) => v.Gradient(new(0, 1)));
@@ -31,7 +34,8 @@ internal static class BoxChecks
     {
         ComplementarityTarget target = new(0.3, 0.8);
         Buffer<float> affine = c.AffineSteps();
-        Buffer<double> gradient = c.Make((_, _) => 2), direction = c.Make((v, _) => v.Affine);
+        Buffer<double> gradient = c.Make((_, _) => 2);
+        Buffer<double> direction = c.Make((v, _) => v.Affine);
         c.Run(new BoxKernels.AddGradient(c.Box, affine, target, gradient));
         c.Each(gradient, (v, _) => 2 + v.Gradient(target));
 
@@ -49,7 +53,8 @@ internal static class BoxChecks
 
     public static void AddNormGradient(KernelCase c)
     {
-        Buffer<double> units = c.Draw(0.1, 1), gradient = c.Make((_, _) => 2);
+        Buffer<double> units = c.Draw(0.1, 1);
+        Buffer<double> gradient = c.Make((_, _) => 2);
         c.Run(new BoxKernels.AddNormGradient(c.Box.X, units, 3, gradient));
         c.Each(gradient, (v, j) => 2 + (3 * Math.Clamp(v.X / units[j], -1, 1) / units[j]));
     }
@@ -70,7 +75,8 @@ internal static class BoxChecks
 
     public static void ReachAndLoosen(KernelCase c)
     {
-        Buffer<double> gradient = c.Draw(), curvature = c.Draw(0, 1);
+        Buffer<double> gradient = c.Draw();
+        Buffer<double> curvature = c.Draw(0, 1);
         double Room(Variable v) => v.IsFixed ? 0 : v.Barriers.Select(b => b.Slack).DefaultIfEmpty(1).Min();
         double reach = c.Run(new BoxStartKernels.Reach(c.Box, gradient, Operand.One, curvature)).Sum;
         c.Sum(reach, (v, j) => (Room(v) * Math.Abs(gradient[j])) + (Room(v) * Room(v) * (1 + curvature[j])));
@@ -99,7 +105,11 @@ internal static class BoxChecks
 
     public static void ProjectedStep(KernelCase c)
     {
-        Buffer<double> curvature = c.Draw(0.5, 2), gradient = c.Draw(), inverse = c.Draw(), direction = c.Draw(), free = c.Draw();
+        Buffer<double> curvature = c.Draw(0.5, 2);
+        Buffer<double> gradient = c.Draw();
+        Buffer<double> inverse = c.Draw();
+        Buffer<double> direction = c.Draw();
+        Buffer<double> free = c.Draw();
         double Minimiser(Variable v, int j) => v.X - (gradient[j] / curvature[j]);
         bool IsActive(Variable v, int j) => v.Clamp(Minimiser(v, j)) != Minimiser(v, j);
         double Start(Variable v, int j) => IsActive(v, j) ? v.Clamp(Minimiser(v, j)) : v.X;
@@ -116,7 +126,9 @@ internal static class BoxChecks
 
     public static void ProjectedStepOfPositiveVariables(KernelCase c)
     {
-        Buffer<double> before = c.Draw(0.1, 1), direction = c.Draw(), change = c.Draw();
+        Buffer<double> before = c.Draw(0.1, 1);
+        Buffer<double> direction = c.Draw();
+        Buffer<double> change = c.Draw();
         BoxView box = c.Box with { X = c.Copy(before), Lower = Operand.Zero, Upper = Operand.One };
         double After(int j) => Math.Clamp(before[j] + direction[j] + change[j], 0.3 * before[j], 1);
         c.Max(c.Run(new ProjectedKernels.MovePositive(box, direction, change)).Max, (_, j) => Math.Abs((After(j) / before[j]) - 1));
@@ -125,11 +137,15 @@ internal static class BoxChecks
 
     public static void DropSmallSlopes(KernelCase c)
     {
-        Buffer<double> slopes = c.Draw(), parts = c.Draw(0, 1), costs = c.Draw(), gradient = c.Copy(slopes);
+        Buffer<double> slopes = c.Draw();
+        Buffer<double> parts = c.Draw(0, 1);
+        Buffer<double> costs = c.Draw();
+        Buffer<double> gradient = c.Copy(slopes);
         Buffer<double> curvature = c.Make((_, j) => j % 3 == 0 ? 1 : 0);
         bool IsUnstopped(Variable v, int j) => curvature[j] == 0 && double.IsInfinity(v.Room(slopes[j]));
         double Forgiven(Variable v, int j) => IsUnstopped(v, j) && Math.Abs(slopes[j]) < (0.5 * parts[j]) + 0.1 ? slopes[j] : 0;
-        Totals<double> totals = c.Run(new ProofKernels.DropSmallSlopes(c.Box, Operand.One, curvature, costs, parts, new(0.5, 0.1, 100), gradient));
+        ProofKernels.DropSmallSlopes kernel = new(c.Box, Operand.One, curvature, costs, parts, new(0.5, 0.1, 100), gradient);
+        Totals<double> totals = c.Run(kernel);
         c.Each(gradient, (v, j) => slopes[j] - Forgiven(v, j));
         c.Sum(totals.Sum, (v, j) => Math.Abs(Forgiven(v, j) * v.X));
         c.Sum(totals.SecondSum, (v, j) => Math.Abs(Forgiven(v, j)));
@@ -139,7 +155,8 @@ internal static class BoxChecks
 
     public static void Recede(KernelCase c)
     {
-        Buffer<double> units = c.Draw(0.1, 1), ray = c.Draw();
+        Buffer<double> units = c.Draw(0.1, 1);
+        Buffer<double> ray = c.Draw();
         double RunOff(Variable v, int j) => double.IsInfinity(v.Room(-v.X)) ? Math.Abs(v.X) / units[j] : 0;
         c.Max(c.Run(new ProofKernels.ExtractRay(c.Box, units, 0.5, ray)).Max, RunOff);
         c.Each(ray, (v, j) => RunOff(v, j) > 0.5 ? v.X : 0);

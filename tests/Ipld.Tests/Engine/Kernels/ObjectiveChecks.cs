@@ -1,4 +1,5 @@
 using Ipld.Blocks;
+using Ipld.Modeling;
 using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine.Kernels;
@@ -11,7 +12,8 @@ internal static class ObjectiveChecks
 
     public static void Linear(KernelCase c)
     {
-        Buffer<double> costs = c.Draw(), gradient = c.Make((_, _) => 2);
+        Buffer<double> costs = c.Draw();
+        Buffer<double> gradient = c.Make((_, _) => 2);
         c.Sum(c.Run(new LinearTerm.Evaluation(costs, -1, c.Box.X, gradient)).Sum, (v, j) => -costs[j] * v.X);
         c.Each(gradient, (_, j) => 2 - costs[j]);
 
@@ -22,7 +24,10 @@ internal static class ObjectiveChecks
 
     public static void Quadratic(KernelCase c)
     {
-        Buffer<double> weights = c.Draw(0.1, 2), targets = c.Draw(), gradient = c.Make((_, _) => 1), curvature = c.Make((_, _) => 3);
+        Buffer<double> weights = c.Draw(0.1, 2);
+        Buffer<double> targets = c.Draw();
+        Buffer<double> gradient = c.Make((_, _) => 1);
+        Buffer<double> curvature = c.Make((_, _) => 3);
         double twice = c.Run(new QuadraticTerm.Evaluation(weights, targets, c.Box.X, gradient, curvature)).Sum;
         c.Sum(twice, (v, j) => weights[j] * Math.Pow(v.X - targets[j], 2));
         c.Each(gradient, (v, j) => 1 + (weights[j] * (v.X - targets[j])));
@@ -55,7 +60,10 @@ internal static class ObjectiveChecks
     private static void Separable<TProfile>(KernelCase c, TProfile profile, Formula h)
         where TProfile : struct, ISeparableProfile
     {
-        Buffer<double> x = c.Draw(0.5, 2), weights = c.Draw(0.5, 2), gradient = c.Make((_, _) => 1), curvature = c.Make((_, _) => 3);
+        Buffer<double> x = c.Draw(0.5, 2);
+        Buffer<double> weights = c.Draw(0.5, 2);
+        Buffer<double> gradient = c.Make((_, _) => 1);
+        Buffer<double> curvature = c.Make((_, _) => 3);
         double value = c.Run(new SeparableTerm<TProfile>.Evaluation(profile, weights, x, gradient, curvature)).Sum;
         c.Sum(value, (_, j) => weights[j] * h(x[j]).Value);
         c.Each(gradient, (_, j) => 1 + (weights[j] * h(x[j]).Slope));
@@ -66,8 +74,14 @@ internal static class ObjectiveChecks
         double Minimiser(int j)
         {
             (double low, double high) = (0.4, 2.1);
-            for (double at = 1; low < at && at < high; at = (low + high) / 2)
-                (low, high) = (weights[j] * h(at).Slope) + 1 > 0 ? (low, at) : (at, high);
+            double at = 1;
+            while (low < at && at < high)
+            {
+                double slope = (weights[j] * h(at).Slope) + 1;
+                (low, high) = slope > 0 ? (low, at) : (at, high);
+                at = (low + high) / 2;
+            }
+
             return low;
         }
 
@@ -79,7 +93,11 @@ internal static class ObjectiveChecks
     private static void Affine<TProfile>(KernelCase c, double offset, Formula h, Func<double, double, double> ratio)
         where TProfile : struct, IAffineProfile
     {
-        Buffer<double> arguments = c.Copy(c.Box.X), weights = c.Draw(0, 2), slopes = c.Draw(), curvatures = c.Draw(), changes = c.Draw();
+        Buffer<double> arguments = c.Copy(c.Box.X);
+        Buffer<double> weights = c.Draw(0, 2);
+        Buffer<double> slopes = c.Draw();
+        Buffer<double> curvatures = c.Draw();
+        Buffer<double> changes = c.Draw();
         Operand offsets = c.Make((_, _) => offset);
         double value = c.Run(new AffineTerm<TProfile>.Evaluation(offsets, weights, arguments, slopes, curvatures)).Sum;
         c.Sum(value, (v, j) => weights[j] * h(v.X + offset).Value);
