@@ -20,7 +20,7 @@ public sealed class AllocateCommandTests : IDisposable
 
         // With video at v and files at 70 − v, the prices add up when 3/v = 1/(70 − v) + 2/(150 − v).
         double video = (950 - Math.Sqrt((950 * 950) - (24 * 31500))) / 12;
-        double[] found = [.. rates.Select(row => double.Parse(row[3], CultureInfo.InvariantCulture))];
+        double[] found = [.. rates.Select(row => Number(row[3]))];
         Expect.Near([video, 70 - video, 30, 20, 15, 150 - video], found);
     }
 
@@ -34,25 +34,30 @@ public sealed class AllocateCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("networks/Rediris.graphml", null, 0, "")]
-    [InlineData("networks/SwitchL3.graphml", null, 0, "")]
+    [InlineData("networks/Rediris.graphml", null, 0, null)]
+    [InlineData("networks/SwitchL3.graphml", null, 0, null)]
     [InlineData("networks/Geant2012.graphml", null, 2, "no capacity is given for 22 of the 61 links")]
-    [InlineData("networks/Geant2012.graphml", "1e9", 0, "")]
+    [InlineData("networks/Geant2012.graphml", "1e9", 0, null)]
     [InlineData("networks/atlanta.txt", null, 0, "3 links have zero capacity")]
-    [InlineData("networks/atlanta.txt", "1000", 0, "")]
-    [InlineData("graphs/moreno_oz.edges", "1", 0, "")]
-    [InlineData("graphs/ca-netscience.mtx", "1", 0, "")]
+    [InlineData("networks/atlanta.txt", "1000", 0, null)]
+    [InlineData("graphs/moreno_oz.edges", "1", 0, null)]
+    [InlineData("graphs/ca-netscience.mtx", "1", 0, null)]
     [InlineData("graphs/ca-GrQc.txt", null, 2, "no capacity is given for 14484 of the 14484 links")]
     [InlineData("graphs/ca-GrQc.txt", "1", 2, "is not connected")]
     [InlineData("graphs/cora.edges", "1", 2, "is not connected")]
     [InlineData("graphs/out.subelj_euroroad_euroroad", "1", 2, "is not connected")]
     [InlineData("graphs/tech-routers-rf.mtx", null, 2, "--default-capacity")]
     [InlineData("graphs/tech-pgp.edges", null, 2, "24316 of the 24316 links")]
-    public void PublishedNetworksSolveOrSayWhatTheyLack(string file, string? capacity, int status, string words)
+    public void PublishedNetworksSolveOrSayWhatTheyLack(string file, string? capacity, int status, string? words)
     {
         string[] flags = capacity is null ? [] : ["--default-capacity", capacity];
-        Ran ran = Ran.Command(["allocate", Needs.Data(file), "--quiet", .. flags]);
-        Assert.True(ran.Status == status && ran.Log.Contains(words, StringComparison.Ordinal), ran.Log);
+        string path = Needs.Data(file);
+        Ran ran = Ran.Command(["allocate", path, "--quiet", "--json", "--out", _sandbox.Folder, .. flags]);
+        Assert.True(ran.Status == status, ran.Log);
+        if (words is not null)
+            Assert.Contains(words, ran.Log, StringComparison.Ordinal);
+        if (status == 0)
+            ExpectProportionalFairness(Network.Read(path, capacity is null ? null : Number(capacity)), ran);
     }
 
     [Theory]
@@ -132,10 +137,39 @@ public sealed class AllocateCommandTests : IDisposable
         Ran.Command("allocate", star, "--default-capacity", "1").ExpectRefusal("9,999,900,000 pairs of nodes needs about");
     }
 
+    private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
+
     private static Ran AllocateSample(params string[] flags)
     {
         string folder = Path.Combine(Needs.Checkout, "samples", "network");
         return Ran.Command(["allocate", Path.Combine(folder, "links.csv"), Path.Combine(folder, "flows.csv"), .. flags]);
+    }
+
+    /// <summary>Proves the tables optimal by weak duality: the rates fit, and their utility meets the bound that the prices give.</summary>
+    private void ExpectProportionalFairness(Network network, Ran ran)
+    {
+        AllocationModel routing = new(network.Links, network.Flows);
+        double[] rates = [.. _sandbox.ReadTable("rates.csv")[1..].Select(row => Number(row[^1]))];
+        double[] prices = [.. _sandbox.ReadTable("links.csv")[1..].Select(row => Math.Max(0, Number(row[^1])))];
+        double[] capacities = [.. network.Links.Select(link => link.Capacity)];
+        double[] loads = new double[capacities.Length];
+        double utility = 0;
+        double bound = prices.Dot(capacities);
+        foreach ((int j, Flow flow) in routing.Flows.Index())
+        {
+            int[] route = routing.Route(j).ToArray();
+            foreach (int link in route)
+                loads[link] += rates[j];
+            utility += flow.Weight * Math.Log(rates[j]);
+
+            double price = route.Sum(link => prices[link]);
+            double best = Math.Clamp(flow.Weight / price, flow.Min, flow.Max);
+            bound += (flow.Weight * Math.Log(best)) - (price * best);
+        }
+
+        Assert.Equal("optimal", ran["status"].GetString());
+        Assert.All(loads.Zip(capacities), link => Assert.InRange(link.First, 0, link.Second * (1 + 1e-7)));
+        Expect.Near([bound, bound], [utility, ran["objective"].GetDouble()], 2e-7);
     }
 
     private Ran Allocate(string rows, params string[] flags)

@@ -30,7 +30,9 @@ public sealed class MpiTests : IDisposable
             Assert.Equal((0, count, alone["variables"].GetInt32()), (ran.Status, ran["ranks"].GetInt32(), ran["variables"].GetInt32()));
             Expect.Near([optimum, optimum], [ran["objective"].GetDouble(), ran["bound"].GetDouble()], 2e-7);
             Assert.InRange(ran["iterations"].GetInt32() - alone["iterations"].GetInt32(), -1, 1);
-            Assert.Equal(ran["iterations"].GetInt32() + 3, ran.Log.Count(c => c == '\n'));
+
+            // Besides the iterations, the log has the size, the headings, the attempt and the starting point.
+            Assert.Equal(ran["iterations"].GetInt32() + 4, ran.Log.Count(c => c == '\n'));
             ExpectSameTables("alone", $"{count}");
         }
     }

@@ -20,7 +20,18 @@ public sealed class NumCommandTests : IDisposable
         string[] keys = ["objective", "bound", "gap", "violation"];
         Expect.Near([109.04457617, 109.04457617, 0, 0], [.. keys.Select(key => ran[key].GetDouble())], 2e-9);
         Assert.True(ran["buildSeconds"].GetDouble() > 0 && ran["solveSeconds"].GetDouble() > 0);
-        Assert.Equal(ran["iterations"].GetInt32() + 3, ran.Log.Count(c => c == '\n'));
+
+        // Besides the iterations, the log has the size, the headings, the attempt and the starting point.
+        Assert.Equal(ran["iterations"].GetInt32() + 4, ran.Log.Count(c => c == '\n'));
+    }
+
+    [Fact]
+    public void TheLogAndTheJsonNameTheAttempt()
+    {
+        Ran ran = Ran.Command("num", "--nodes", "12", "--json");
+        Assert.Equal((0, "primal-dual"), (ran.Status, ran["attempt"].GetString()));
+        string[] lines = ran.Log.Split(Environment.NewLine);
+        Assert.Equal("attempt: primal-dual", Assert.Single(lines, line => line.StartsWith("attempt:", StringComparison.Ordinal)));
     }
 
     [Fact]

@@ -16,6 +16,7 @@ public class HostingTests
     {
         Needs.Algebra(backend);
         NumModel model = Draws.Network(140);
+        NumChecker checker = Draws.Checker(140);
         double[] capacities = model.Capacities.ToArray();
         int reports = 0;
         InlineWorkers workers = new();
@@ -23,27 +24,32 @@ public class HostingTests
         using Solver solver = new(model.Problem, new() { Backend = backend, Threads = 3, Workers = workers, Progress = _ => reports++ });
         solver.Solve();
 
-        long before = GC.GetAllocatedBytesForCurrentThread();
         for (int round = 0; round < 6; round++)
         {
             capacities[round] *= 0.9;
+            checker.Limits[round].Upper = capacities[round];
+
+            long before = GC.GetAllocatedBytesForCurrentThread();
             model.UpdateLimits(model.MinLoads, capacities);
-            _ = round == 3 ? solver.Solve() : solver.Resolve(TimeSpan.FromHours(1), never.Token);
+            Solution solution = round == 3 ? solver.Solve() : solver.Resolve(TimeSpan.FromHours(1), never.Token);
+            Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
+            Expect.Optimal(checker, model, solution);
         }
 
-        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
         Assert.True(reports > 20 && workers.MostShares == 3);
     }
 
     [Fact]
     public void NativeMemoryStopsGrowing()
     {
-        using Solver solver = new(Draws.Network(80).Problem);
+        NumModel model = Draws.Network(80);
+        NumChecker checker = Draws.Checker(80);
+        using Solver solver = new(model.Problem);
         solver.Solve();
         solver.Solve();
         long bytes = solver.Engine.Pool.Bytes;
         for (int round = 0; round < 10; round++)
-            solver.Solve();
+            Expect.Optimal(checker, model, solver.Solve());
         Assert.Equal(bytes, solver.Engine.Pool.Bytes);
     }
 
@@ -54,9 +60,9 @@ public class HostingTests
     {
         double[] Answer(int seed, IWorkers? workers)
         {
-            Problem problem = Draws.Network(110 + seed, (ulong)seed).Problem;
-            using Solver solver = new(problem, new() { Threads = 2, Master = master, Workers = workers });
-            Solution solution = solver.Solve();
+            NumModel model = Draws.Network(110 + seed, (ulong)seed);
+            using Solver solver = new(model.Problem, new() { Threads = 2, Master = master, Workers = workers });
+            Solution solution = Expect.Optimal(Draws.Checker(110 + seed, (ulong)seed), model, solver.Solve());
             double[] first = [solution.Bound, .. solution.X, .. solution.Prices];
             solver.Solve();
             Assert.Equal(first, (double[])[solution.Bound, .. solution.X, .. solution.Prices]);
@@ -110,11 +116,18 @@ public class HostingTests
     [Fact]
     public void ALargeProblemStoppedAtOnceHasNoPointAndASmallOneHas()
     {
-        using Solver large = new(Draws.Network(600).Problem), small = new(Draws.Network(10).Problem);
-        Solution none = large.Solve(TimeSpan.Zero), some = small.Solve(TimeSpan.Zero);
+        NumModel largeModel = Draws.Network(600);
+        using Solver large = new(largeModel.Problem);
+        Solution none = large.Solve(TimeSpan.Zero);
         Assert.Equal((SolveStatus.TimeLimit, false, 0, double.NaN), (none.Status, none.HasPoint, none.X.Length, none.Bound));
+        Expect.Optimal(Draws.Checker(600), largeModel, large.Resolve());
+
+        NumModel smallModel = Draws.Network(10);
+        using Solver small = new(smallModel.Problem);
+        Solution some = small.Solve(TimeSpan.Zero);
         Assert.Equal((SolveStatus.TimeLimit, true, 90), (some.Status, some.HasPoint, some.X.Length));
-        Assert.Equal(SolveStatus.Optimal, large.Resolve().Status);
+        NumVerdict verdict = Draws.Checker(10).Check(source => smallModel.Rates(some, source), some.Prices.ToArray());
+        Expect.Near([verdict.Utility, verdict.Violation], [-some.Objective, some.Violation], 1e-10);
     }
 
     [Fact]

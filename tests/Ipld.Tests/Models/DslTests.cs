@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Ipld.Tests.Models;
 
 public sealed class DslTests : IDisposable
@@ -72,6 +74,16 @@ public sealed class DslTests : IDisposable
         Ran ran = Ran.Command("dsl", "--users", "3", "--tones", "20", "--rounds", "5", "--json", "--out", _sandbox.Folder);
         Assert.Equal((0, 60, 3, 3), (ran.Status, ran["variables"].GetInt32(), ran["rows"].GetInt32(), ran["bitRates"].GetArrayLength()));
         Assert.Equal((61, 4), (_sandbox.ReadTable("spectra.csv").Length, _sandbox.ReadTable("users.csv").Length));
+
+        // The same rounds by the other method, on the managed back end.
+        DslModel model = new(DslData.Generate(3, 20));
+        using Solver solver = new(model.Problem, new() { Method = Method.ShortStep, Backend = Backend.Managed });
+        Solution reference = Expect.Optimal(ran["objective"].GetDouble(), model.Iterate(solver, 5), 1e-6);
+        double[] rates = model.BitRates(reference.X);
+        Assert.Equal("optimal", ran["status"].GetString());
+        Expect.Near(rates, [.. ran["bitRates"].EnumerateArray().Select(rate => rate.GetDouble())], 1e-4);
+        Expect.Near(rates, Column("users.csv", "bitRate"), 1e-4);
+        Expect.Near(reference.X, Column("spectra.csv", "power"), 1e-3);
     }
 
     [Fact]
@@ -80,10 +92,19 @@ public sealed class DslTests : IDisposable
         string path = _sandbox.Write("one.json", SampleFiles.Binder);
         Ran ran = Ran.Command("dsl", path, "--method", "short-step", "--beta", "0.05", "--t0", "1", "--json");
         Assert.Equal((0, true), (ran.Status, ran["shortStep"].GetProperty("proven").GetBoolean()));
+        Assert.Equal("optimal", ran["status"].GetString());
+        Expect.Near(-2 * Math.Log(3), ran["objective"].GetDouble(), 2e-7); // Water-filling gives the powers 2 and 1.
         long most = ran["shortStep"].GetProperty("maxIterations").GetInt64();
         Assert.Contains($"at most {most:N0} iterations lie ahead", ran.Log, StringComparison.Ordinal);
         Ran.Command("dsl", "--sigma", "0.5").ExpectRefusal("--sigma needs --method short-step");
     }
 
     private static Problem Binder(string name) => new DslModel(DslData.Read(Needs.Data($"dsl/{name}.json"))).Problem;
+
+    private double[] Column(string table, string heading)
+    {
+        string[][] rows = _sandbox.ReadTable(table);
+        int column = Array.IndexOf(rows[0], heading);
+        return [.. rows[1..].Select(row => double.Parse(row[column], CultureInfo.InvariantCulture))];
+    }
 }

@@ -40,7 +40,11 @@ public sealed class LoadingTests : IDisposable
     {
         LinkLibraries();
         Ran ran = Run("mkl", (variable, value));
-        Assert.Equal((0, "cholmod+mkl"), (ran.Status, ran["backend"].GetString()));
+        Assert.Equal((0, "optimal", "cholmod+mkl"), (ran.Status, ran["status"].GetString(), ran["backend"].GetString()));
+
+        NumModel model = Draws.Network(80);
+        Solution managed = Expect.Optimal(Draws.Checker(80), model, model.Problem.Solve(new() { Backend = Backend.Managed }));
+        Expect.Near([-managed.Objective, -managed.Objective], [ran["objective"].GetDouble(), ran["bound"].GetDouble()], 2e-7);
     }
 
     private void LinkLibraries()

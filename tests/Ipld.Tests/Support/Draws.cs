@@ -1,3 +1,5 @@
+using Ipld.Benchmarks.Support;
+
 namespace Ipld.Tests.Support;
 
 /// <summary>Seeded random data.</summary>
@@ -21,4 +23,7 @@ internal static class Draws
         [.. Enumerable.Range(0, rows[0].Length).Select(j => rows.Select(row => row[j]).ToArray())];
 
     public static NumModel Network(int nodes, ulong seed = 1) => new(Graph.ScaleFree(nodes, seed), NumData.Random(nodes, seed));
+
+    /// <summary>The independent checker of the same <see cref="Network"/>.</summary>
+    public static NumChecker Checker(int nodes, ulong seed = 1) => new(Graph.ScaleFree(nodes, seed), NumData.Random(nodes, seed), nodes);
 }

@@ -1,3 +1,5 @@
+using Ipld.Benchmarks.Support;
+
 namespace Ipld.Tests.Support;
 
 /// <summary>Assertions on numbers, relative to <c>max(1, |expected|)</c>.</summary>
@@ -23,6 +25,14 @@ internal static class Expect
         Near(optimum, solution.Objective, tolerance);
         Near(optimum, solution.Bound, tolerance);
         return solution;
+    }
+
+    /// <summary>The solution is optimal, and the checker proves it from the rates and prices alone.</summary>
+    public static Solution Optimal(NumChecker checker, NumModel model, Solution solution)
+    {
+        NumVerdict verdict = checker.Check(source => model.Rates(solution, source), solution.Prices.ToArray());
+        Assert.True(verdict.Passes(1e-7), verdict.ToString());
+        return Optimal(-verdict.Utility, solution);
     }
 
     public static void Refused<TException>(string words, Action action)
