@@ -19,6 +19,7 @@ Dictionary<string, Action<Bench>> studies = new()
     ["tolerances"] = ToleranceStudy.Run,
     ["flows"] = FlowStudy.Run,
     ["sets"] = SetStudy.Run,
+    ["units"] = UnitStudy.Run,
     ["scenarios"] = ScenarioStudy.Run,
     ["peers"] = PeerStudy.Run,
     ["limit"] = LimitStudy.Run,

@@ -132,14 +132,14 @@ public sealed class Solver : IDisposable
         using Activity? activity = Telemetry.Begin();
         Enter();
         bool warm = start is Start.Given || (start is Start.Last && solution.IsUsable);
-        double lastObjective = warm && solution.HasPoint ? solution.Objective : 0;
+        double lastScale = warm && solution.HasPoint ? solution.Scale : 0;
         try
         {
             Engine.Begin(warm, timeLimit, token);
             if (start is Start.Given)
                 solution.SetStart(x, prices);
             TakeUpUpdates();
-            Engine.Solve(warm, lastObjective, _problem.Constant, _setup);
+            Engine.Solve(warm, lastScale, _problem.Constant, _setup);
             _setup = TimeSpan.Zero;
         }
         finally

@@ -61,7 +61,7 @@ public class Kernels : IDisposable
         "Invert" => Time(scalar, new BoxKernels.Invert(_box, Operand.One, Operand.Zero, Operand.One, 1e-9, _output)),
         "Woodbury" => Time(scalar, new DiagonalSystem.WeightedDot(_form, _box.X, _box.LowerDuals))
             + Time(scalar, new DiagonalSystem.Recover(_form, 2, _box.X, _box.LowerDuals, _output)),
-        "Bound" => Time(scalar, new QuadraticTerm.Descent(_box, Operand.One, _form)),
+        "Bound" => Time(scalar, new QuadraticTerm.Descent(_box, Operand.One, Operand.Infinity, _form)),
         "Predict" => Time(scalar, new BoxKernels.Predict(_box, _direction, _affine, _change, _output)),
         "Correct" => Time(scalar, new BoxKernels.AddGradient(_box, _affine, new(0.1, 1), _output))
             + Time(scalar, new BoxKernels.Correct(_box, _direction, _affine, new(0.1, 1), _change)),

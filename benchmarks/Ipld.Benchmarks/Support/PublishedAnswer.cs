@@ -24,13 +24,15 @@ public sealed record PublishedAnswer(string File, string Expected)
             .Select(line => line.Split('\t'))
             .Select(cells => new PublishedAnswer(Path.Combine(folder, cells[0]), cells[1]));
 
-    public Mark Judge(ProgramSolution solution)
+    public Mark Judge(ProgramSolution solution) => Judge(solution.Status, solution.Objective);
+
+    public Mark Judge(SolveStatus status, double objective)
     {
-        if (solution.Status is not (SolveStatus.Optimal or SolveStatus.Infeasible or SolveStatus.Unbounded))
+        if (status is not (SolveStatus.Optimal or SolveStatus.Infeasible or SolveStatus.Unbounded))
             return Mark.Unsolved;
         bool agrees = double.TryParse(Expected, CultureInfo.InvariantCulture, out double optimum)
-            ? Math.Abs(solution.Objective - optimum) <= Allowance(optimum)
-            : Expected.Equals(solution.Status.ToString(), StringComparison.OrdinalIgnoreCase);
+            ? Math.Abs(objective - optimum) <= Allowance(optimum)
+            : Expected.Equals(status.ToString(), StringComparison.OrdinalIgnoreCase);
         return agrees ? Mark.Right : Mark.False;
     }
 

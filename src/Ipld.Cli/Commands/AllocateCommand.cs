@@ -69,6 +69,7 @@ internal sealed class AllocateCommand : SolvingCommand
             return outcome with
             {
                 Status = _allocation.Status,
+                Trouble = _allocation.Trouble,
                 Objective = _allocation.Utility,
                 Bound = _allocation.Bound,
                 Violation = _allocation.Violation,

@@ -14,14 +14,24 @@ internal sealed class SolveCommand : SolvingCommand
 
     private readonly Argument<string?> _file = Flags.File("FILE", "An MPS, QPS or SDPA sparse file.", required: true);
     private readonly Option<bool> _relax = Flags.Switch("--relax", "Read integer variables as continuous ones.");
+    private readonly Option<double?> _convexityTolerance = Flags.Number<double>(
+        "--convexity-tolerance",
+        "X",
+        "Accept a Hessian that is convex once its diagonal is raised by this share. [default: 1e-4]",
+        "a number from 0 up",
+        value => value >= 0);
 
     public SolveCommand(Terminal terminal)
-        : base("solve", "Solves a linear, quadratic or semidefinite program.", terminal) => Takes([_file], _relax);
+        : base("solve", "Solves a linear, quadratic or semidefinite program.", terminal) => Takes([_file], _relax, _convexityTolerance);
 
     protected override string[] Tables => ["variables.csv", "rows.csv"];
 
-    protected override Job Build(ParseResult arguments, ReadOptions reading, SolverOptions solving) =>
-        new ProgramJob(MathProgram.Read(arguments.GetValue(_file)!, arguments.GetValue(_relax), reading));
+    protected override Job Build(ParseResult arguments, ReadOptions reading, SolverOptions solving)
+    {
+        if (arguments.GetValue(_convexityTolerance) is { } tolerance)
+            reading = reading with { ConvexityTolerance = tolerance };
+        return new ProgramJob(MathProgram.Read(arguments.GetValue(_file)!, arguments.GetValue(_relax), reading));
+    }
 
     private sealed class ProgramJob(MathProgram program) : Job
     {

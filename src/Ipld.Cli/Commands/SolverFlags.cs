@@ -6,7 +6,7 @@ namespace Ipld.Cli.Commands;
 internal sealed class SolverFlags
 {
     private readonly Option<double?> _tolerance = Fraction(
-        "--tolerance", "EPSILON", "The largest gap and violation of an optimal point. [default: 1e-7]");
+        "--tolerance", "EPSILON", "The largest relative error of an optimal point. [default: 1e-7]");
     private readonly Option<int?> _maxIterations = Flags.Count(
         "--max-iterations", "N", "Stop after this many iterations, with the best point.", least: 0);
     private readonly Option<int?> _threads = Flags.Count("--threads", "N", "The most threads to use. [default: one a core]");

@@ -17,6 +17,8 @@ internal sealed record Outcome(
 
     public Solution? Solution { get; init; }
 
+    public Trouble Trouble { get; init; }
+
     /// <summary>The times of each solve that the run took.</summary>
     public IReadOnlyList<SolveTimes> Times { get; init; } = [];
 
@@ -43,6 +45,7 @@ internal sealed record Outcome(
             return
             [
                 new("status", Flags.NameOf(Status), "status", Flags.NameOf(Status)),
+                .. DescribeTrouble(),
                 Measured("objective", Objective, "G12"),
                 Measured("bound", Bound, "G12"),
                 Measured("gap", Math.Abs(Objective - Bound) / Math.Max(1, Math.Abs(Objective)), "0.0e+00"),
@@ -70,7 +73,7 @@ internal sealed record Outcome(
         return new(
             solution.Status, scale * solution.Objective, scale * solution.Bound, solution.Violation, solution.Iterations,
             problem.Variables, problem.Rows, solution.Backend)
-        { Solution = solution, Times = [solution.Times] };
+        { Solution = solution, Trouble = solution.Trouble, Times = [solution.Times] };
     }
 
     public static JsonNode? Number(double value) => double.IsFinite(value) ? JsonValue.Create(value + 0.0) : null;
@@ -100,7 +103,11 @@ internal sealed record Outcome(
         "dualResidual",
         Number(residual),
         residual > 0 ? "residual" : null,
-        $"{residual:0.0e+00} of dual slope, which the bound leaves unproved");
+        $"{residual:0.0e+00} of dual slope, relative to its terms");
+
+    private Fact[] DescribeTrouble() => Trouble.Explain() is { } explanation
+        ? [new("trouble", Flags.NameOf(Trouble)), new("explanation", explanation, "why", explanation)]
+        : [];
 
     private TimeSpan Sum(Func<SolveTimes, TimeSpan> phase) => new(Times.Sum(times => phase(times).Ticks));
 

@@ -11,6 +11,8 @@ internal sealed class BatchParts
     private readonly List<BatchParameter> _parameters = [];
     private readonly BatchParameter _lower, _upper;
     private readonly Buffer<double> _upperDuals;
+    private Buffer<double> _recededLower, _recededUpper;
+    private bool _isReceded;
 
     public BatchParts(BatchLayout layout, Buffer<double> x, BufferPool pool, LinearAlgebra algebra)
     {
@@ -42,13 +44,17 @@ internal sealed class BatchParts
     /// <summary>The multipliers of the lower bounds.</summary>
     public Buffer<double> LowerDuals { get; }
 
-    public BoxView Box => new(X, _lower.Value, _upper.Value, LowerDuals, _upperDuals);
+    public BoxView Box =>
+        new(X, _isReceded ? _recededLower : _lower.Value, _isReceded ? _recededUpper : _upper.Value, LowerDuals, _upperDuals);
 
     /// <summary>Whether the objective is defined only for x ≥ 0.</summary>
     public bool IsNonNegative { get; }
 
-    /// <summary>The size that each variable can be expected to have. It is 1 until the problem has been scaled.</summary>
-    public Operand Scales { get; set; } = Operand.One;
+    /// <summary>The size that the data gives each variable. It is infinite until the scales are known.</summary>
+    public Operand Sizes { get; set; } = Operand.Infinity;
+
+    /// <summary>The size that this attempt expects each variable to have. If it is infinite, the width of the box stands in.</summary>
+    public Operand Scales { get; set; } = Operand.Infinity;
 
     /// <summary>A diagonal of B that is a parameter, and so needs no storage.</summary>
     public BatchParameter? FixedCurvature { get; set; }
@@ -113,6 +119,21 @@ internal sealed class BatchParts
 
     public InvalidOperationException NoInterior(string cause, int lane = 0) =>
         new($"Block {Layout.Blocks[lane].Index} has no point to start from: {cause}.");
+
+    /// <summary>Makes <see cref="Box"/> the box's recession cone, or the box itself again.</summary>
+    public void SetReceded(bool isReceded)
+    {
+        _isReceded = isReceded;
+        if (!isReceded)
+            return;
+        if (_recededLower.IsEmpty)
+            (_recededLower, _recededUpper) = (Pool.Take<double>(Length), Pool.Take<double>(Length));
+        for (int j = 0; j < Length; j++)
+        {
+            _recededLower[j] = Floats.Recede(_lower.Value[j]);
+            _recededUpper[j] = Floats.Recede(_upper.Value[j]);
+        }
+    }
 
     /// <summary>Takes up the user's updates.</summary>
     public void Refresh()

@@ -6,6 +6,8 @@ namespace Ipld.Blocks;
 /// </summary>
 internal sealed class BlockBatch(BatchParts parts)
 {
+    private SizeSearch _sizeSearch;
+
     public BatchParts Parts => parts;
 
     public BatchLayout Layout => parts.Layout;
@@ -34,7 +36,8 @@ internal sealed class BlockBatch(BatchParts parts)
     public Buffer<float> Affine { get; } = parts.Pool.TakeRarelyUsed<float>(parts.Length);
 
     /// <summary>Room for <see cref="BatchParts.Scales"/>. It is empty unless the blocks need scaling.</summary>
-    public Buffer<double> ScaleStorage { get; } = parts.Pool.TakeRarelyUsed<double>(parts.Layout.Blocks[0].NeedsScaling ? parts.Length : 0);
+    public Buffer<double> ScaleStorage { get; } =
+        parts.Pool.TakeRarelyUsed<double>(parts.Layout.Blocks[0].NeedsScaling ? parts.Length : 0);
 
     /// <summary>The barrier parameter ν of its bounds and its set together.</summary>
     public double Degree { get; set; }
@@ -44,4 +47,12 @@ internal sealed class BlockBatch(BatchParts parts)
 
     /// <summary>Whether that point was found for the present data.</summary>
     public bool HasFoundStart { get; set; }
+
+    /// <summary>Takes the storage when it is first needed. The largest problems never need it.</summary>
+    public SizeSearch RequireSizeSearch()
+    {
+        if (_sizeSearch.Sizes.IsEmpty)
+            _sizeSearch = new(Length, parts.Pool);
+        return _sizeSearch;
+    }
 }

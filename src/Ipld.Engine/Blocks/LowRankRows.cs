@@ -83,6 +83,17 @@ internal sealed class LowRankRows
         }
     }
 
+    /// <summary>sum += Σ |coefficientsₖ·aₖ|. An empty sum is left alone.</summary>
+    public void AddMagnitudes(Buffer<double> coefficients, Buffer<double> sum)
+    {
+        for (int k = 0; k < Count; k++)
+        {
+            Buffer<double> row = Row(k);
+            for (int position = 0; position < sum.Length; position++)
+                sum[position] += Math.Abs(coefficients[(k * Lanes) + (position % Lanes)] * row[position]);
+        }
+    }
+
     private static Buffer<double> Interleave(Matrix[] matrices, BufferPool pool)
     {
         if (matrices.Length == 1)

@@ -1,6 +1,30 @@
 using Ipld.Execution;
+using Ipld.Rows;
 
 namespace Ipld.Blocks;
+
+/// <summary>The objective's value, and its size in a sense that no change of units adds a constant to.</summary>
+internal struct ObjectiveValue : IPartialResult<ObjectiveValue>
+{
+    public double Value;
+
+    /// <summary>The value of the terms that have a natural 0, as polynomials do.</summary>
+    public double Signed;
+
+    /// <summary>The size of the others, such as the weights of logarithms.</summary>
+    public double Size;
+
+    public static implicit operator ObjectiveValue(double value) => new() { Value = value, Signed = value };
+
+    public static ObjectiveValue WithNoOrigin(double value, double size) => new() { Value = value, Size = size };
+
+    public void Add(in ObjectiveValue other)
+    {
+        Value += other.Value;
+        Signed += other.Signed;
+        Size += other.Size;
+    }
+}
 
 /// <summary>The state of the barriers at a point.</summary>
 internal struct BarrierMeasures : IPartialResult<BarrierMeasures>
@@ -11,31 +35,31 @@ internal struct BarrierMeasures : IPartialResult<BarrierMeasures>
     /// <summary>ν: the number of such products.</summary>
     public double Degree;
 
-    /// <summary>The worst relative breach of a block's own constraints.</summary>
-    public double Violation;
+    /// <summary>The worst breach of a block's own constraints.</summary>
+    public Violations Violations;
 
     public void Add(in BarrierMeasures other)
     {
         Complementarity += other.Complementarity;
         Degree += other.Degree;
-        Violation = Math.Max(Violation, other.Violation);
+        Violations.Add(other.Violations);
     }
 }
 
 /// <summary>The blocks' part of the dual bound.</summary>
 internal struct DualBoundTerms : IPartialResult<DualBoundTerms>
 {
-    /// <summary>How far the Lagrangian can fall from x within the sets.</summary>
+    /// <summary>How far the Lagrangian can fall from x within the sets, if no variable moves much further than its size.</summary>
     public double Descent;
 
-    /// <summary>The largest slope of the Lagrangian in a direction where its descent could not be bounded.</summary>
-    public double Residual;
+    /// <summary>How much further it can fall if they do. It is infinite if nothing stops one of them.</summary>
+    public double DistantDescent;
 
-    /// <summary>The largest |Aᵀp| in the batches that have such a residual.</summary>
-    public double ResidualScale;
+    /// <summary>The most that a variable which nothing stops adds to <see cref="Descent"/>.</summary>
+    public double LargestUnstopped;
 
-    /// <summary>The residual over each variable's own scale, so that a dear variable cannot hide a cheap one.</summary>
-    public double RelativeResidual;
+    /// <summary>Under a steep objective, the largest relative distance of a variable from the Lagrangian's minimiser.</summary>
+    public double Displacement;
 
     /// <summary>The largest distance from the central path of a barrier that has no multipliers of its own; 0 if there is none.</summary>
     public double Eccentricity;
@@ -43,9 +67,9 @@ internal struct DualBoundTerms : IPartialResult<DualBoundTerms>
     public void Add(in DualBoundTerms other)
     {
         Descent += other.Descent;
-        Residual = Math.Max(Residual, other.Residual);
-        ResidualScale = Math.Max(ResidualScale, other.ResidualScale);
-        RelativeResidual = Math.Max(RelativeResidual, other.RelativeResidual);
+        DistantDescent += other.DistantDescent;
+        LargestUnstopped = Math.Max(LargestUnstopped, other.LargestUnstopped);
+        Displacement = Math.Max(Displacement, other.Displacement);
         Eccentricity = Math.Max(Eccentricity, other.Eccentricity);
     }
 }
@@ -106,8 +130,12 @@ internal struct RaySlope : IPartialResult<RaySlope>
     /// <summary>The relative error by which the direction misses being a ray of the sets on which the objective is linear.</summary>
     public double Error;
 
+    /// <summary>The share of <see cref="Magnitude"/> that the slope may owe to missing it, where that is more than the error.</summary>
+    public double Doubt;
+
     public void Add(in RaySlope other)
     {
+        Doubt = Math.Max(Doubt, other.Doubt);
         Slope += other.Slope;
         Magnitude += other.Magnitude;
         Error = Math.Max(Error, other.Error);

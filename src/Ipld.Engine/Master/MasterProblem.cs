@@ -8,7 +8,7 @@ namespace Ipld.Master;
 /// The proximal-Newton subproblem on the working rows: <c>min ½(v − p)ᵀH(v − p) − qᵀ(v − p) + φ*(v)</c>.
 /// It is solved when the modelled loads <c>q − H(v − p)</c> agree with the prices v.
 /// </summary>
-internal sealed class MasterProblem(WorkingSet working, RowTerms terms, DualHessian hessian, BufferPool pool)
+internal sealed class MasterProblem(WorkingSet working, RowTerms terms, ScaleFactors scales, DualHessian hessian, BufferPool pool)
 {
     // Rows that repeat or that nothing loads make H singular. Raising its diagonal by this share is a proximal term around p,
     // so it moves no fixed point.
@@ -20,7 +20,15 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, DualHess
     // A row's diagonal falls with t once its variables are at their bounds. The term may not fall below this share of the
     // first diagonal that the row had, or rounding would drive the prices.
     private const double LeastRegularization = 1e-14;
-    private const double EmptyRowCurvature = 1e-12;
+
+    // A row that nothing moves gets this curvature, in units of its own scale and the objective's.
+    private const double EmptyRowCurvature = 1e-9;
+
+    // A factored block holds a fixed variable still by a vast curvature, which leaves its rows a diagonal below this rather than 0.
+    private const double EmptyRowDiagonal = 1e-200;
+
+    // A row whose load is small is judged against this share of its scale.
+    private const double LeastShareOfScale = 1e-3;
 
     // A row whose limit is near 0 is judged by this multiple of √(t·H), which is how far the barrier lets its load swing.
     private const double SwingMultiple = 100;
@@ -67,7 +75,8 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, DualHess
     /// <summary>Sums the Hessian that the workers have just written, and centres the model on these prices.</summary>
     /// <param name="prices">p, by row.</param>
     /// <param name="allRows">The rows as the master is to see them, if it sees all. Otherwise it takes the problem's own.</param>
-    public void Assemble(Buffer<double> prices, FullRowModel? allRows)
+    /// <param name="objectiveScale">The size of the objective.</param>
+    public void Assemble(Buffer<double> prices, FullRowModel? allRows, double objectiveScale)
     {
         Version++;
         hessian.Assemble(Size);
@@ -78,10 +87,13 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, DualHess
             IsSmooth &= piece.IsSmooth || piece.MinPrice == piece.MaxPrice;
 
         if (IsSmooth)
-            Regularize(SmoothRegularization, allRows!.Value.DualRegularization);
+            Regularize(SmoothRegularization, allRows!.Value.DualRegularization, objectiveScale);
         else
-            Regularize(Regularization, LeastRegularization);
+            Regularize(Regularization, LeastRegularization, objectiveScale);
     }
+
+    /// <summary>Makes the next model's diagonal count as the first, by which the regularisation is floored.</summary>
+    public void ForgetFirstDiagonals() => _knownSlots = 0;
 
     /// <summary>Asks for this relative accuracy in each load, at the barrier parameter t.</summary>
     public void SetAccuracy(double accuracy, double t)
@@ -89,7 +101,9 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, DualHess
         for (int slot = 0; slot < Size; slot++)
         {
             double load = Math.Abs(_centreLoads[slot] - _pieces[slot].Excess(_centreLoads[slot]));
-            double scale = Math.Min(Math.Max(1, load), load + (SwingMultiple * Math.Sqrt(t * hessian.Diagonal(slot))));
+            double swing = SwingMultiple * Math.Sqrt(t * hessian.Diagonal(slot));
+            double floor = LeastShareOfScale * scales.Rows[working.Rows[slot]];
+            double scale = load > 0 || floor > 0 ? Math.Min(Math.Max(floor, load), load + swing) : swing;
             _tolerances[slot] = (accuracy * scale) + (LoadRounding * Math.Abs(_centreLoads[slot])) + double.Epsilon;
         }
     }
@@ -133,7 +147,7 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, DualHess
         return worst;
     }
 
-    private void Regularize(double ofDiagonal, double ofFirstDiagonal)
+    private void Regularize(double ofDiagonal, double ofFirstDiagonal, double objectiveScale)
     {
         int known = _generation == working.Generation ? _knownSlots : 0;
         for (int slot = 0; slot < Size; slot++)
@@ -142,11 +156,22 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, DualHess
             if (slot >= known)
                 _firstDiagonal[slot] = diagonal;
             ref double stored = ref hessian.Sparse.Diagonal(slot);
-            stored = diagonal > 0 ? stored + (ofDiagonal * diagonal) + (ofFirstDiagonal * _firstDiagonal[slot]) : EmptyRowCurvature;
+            stored = diagonal > EmptyRowDiagonal
+                ? stored + (ofDiagonal * diagonal) + (ofFirstDiagonal * _firstDiagonal[slot])
+                : CurvatureOfEmptyRow(slot, objectiveScale);
         }
 
         _knownSlots = Size;
         _generation = working.Generation;
+    }
+
+    private double CurvatureOfEmptyRow(int slot, double objectiveScale)
+    {
+        ref readonly RowPiece piece = ref _pieces[slot];
+        if (piece.Softness > 0)
+            return EmptyRowCurvature * piece.Softness;
+        double size = Math.Max(Math.Abs(piece.Excess(0)), scales.Rows[working.Rows[slot]]);
+        return size > 0 ? EmptyRowCurvature * size * size / objectiveScale : EmptyRowCurvature;
     }
 }
 

@@ -80,9 +80,9 @@ internal sealed class MasterStep
     }
 
     /// <summary>Builds the model around these prices from the Hessian that the workers have just written. It has no loads yet.</summary>
-    public void Assemble(Buffer<double> prices, FullRowModel? allRows)
+    public void Assemble(Buffer<double> prices, FullRowModel? allRows, double objectiveScale)
     {
-        Problem.Assemble(prices, allRows);
+        Problem.Assemble(prices, allRows, objectiveScale);
         Problem.Centre.CopyTo(_origin);
         Problem.Centre.CopyTo(_prices);
         Problem.CentreLoads.Clear();

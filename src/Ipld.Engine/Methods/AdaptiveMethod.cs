@@ -4,39 +4,44 @@ namespace Ipld.Methods;
 
 /// <summary>The default method: attempts from the fastest to the most robust. Each returns null if the next is to be made.</summary>
 internal sealed class AdaptiveMethod(
-    ProjectedNewtonMethod projectedNewton, PrimalDualMethod primalDual, FeasibilityPhase feasibility, PrimalDualStarts starts,
-    Restarter restarter, Incumbent incumbent, SolveMonitor monitor, ProblemTraits traits, bool hasDenseColumns) : IMethod
+    ProjectedNewtonMethod projectedNewton, PrimalDualMethod primalDual, FeasibilityPhase feasibility, RaySearch raySearch,
+    PrimalDualStarts starts, Restarter restarter, Incumbent incumbent, SolveMonitor monitor, ProblemTraits traits, bool hasDenseColumns)
+    : IMethod
 {
     // Projected steps from a cold start need some variables to stay free. They begin to fail when nine in ten press on a bound.
     private const double MostPressed = 0.85;
 
     private bool MayPickActiveRows => traits.IsCurved && !hasDenseColumns;
 
-    public SolveStatus Run(bool isWarm, double lastObjective) =>
-        (isWarm ? FromLastSolution(lastObjective) : null)
-        ?? (MayPickActiveRows ? WithActiveRows(lastObjective) : null)
+    private bool MayHaveHiddenRay =>
+        traits.NeedsScaling && traits.HasOnlyBoxes && !traits.HasJointTerms && !double.IsFinite(incumbent.Best.ProvedBound);
+
+    public SolveStatus Run(bool isWarm, double lastScale) =>
+        (isWarm ? FromLastSolution(lastScale) : null)
+        ?? (MayPickActiveRows ? WithActiveRows(lastScale) : null)
         ?? WithRowBarriers()
         ?? SolveStatus.NumericalTrouble;
 
-    private SolveStatus? FromLastSolution(double lastObjective)
+    private SolveStatus? FromLastSolution(double lastScale)
     {
-        if (!restarter.TryLoadSolution())
+        bool needsRowBarriers = starts.LastPlan.HasRowBarriers || !MayPickActiveRows;
+        bool isProjected = traits.AllowsProjectedNewton && !needsRowBarriers;
+        if (!restarter.TryLoadSolution(withScales: needsRowBarriers || !(isProjected || traits.HasOwnScales)))
             return monitor.Interrupted;
 
-        bool needsRowBarriers = starts.LastPlan.HasRowBarriers || !MayPickActiveRows;
-        return traits.AllowsProjectedNewton && !needsRowBarriers
-            ? FinishByPrimalDual(projectedNewton.RunFromWarmPoint(), lastObjective)
-            : primalDual.Run(starts.TryWarm(needsRowBarriers, lastObjective), Patience.Hasty).Status;
+        return isProjected
+            ? FinishByPrimalDual(projectedNewton.RunFromWarmPoint(), lastScale)
+            : primalDual.Run(starts.TryWarm(needsRowBarriers, lastScale), Patience.Hasty).Status;
     }
 
-    private SolveStatus? WithActiveRows(double lastObjective)
+    private SolveStatus? WithActiveRows(double lastScale)
     {
         if (starts.TryColdPoint() is not { } start)
             return monitor.Interrupted;
 
         if (traits.AllowsProjectedNewton && start.PressedVariables <= MostPressed * traits.Variables)
         {
-            if (FinishByPrimalDual(projectedNewton.RunFromColdPoint(), lastObjective) is { } status)
+            if (FinishByPrimalDual(projectedNewton.RunFromColdPoint(), lastScale) is { } status)
                 return status;
             if (starts.TryColdPoint() is null)
                 return monitor.Interrupted;
@@ -46,15 +51,15 @@ internal sealed class AdaptiveMethod(
     }
 
     /// <summary>If projected Newton steps did not settle, primal-dual steps go on from their best point.</summary>
-    private SolveStatus? FinishByPrimalDual(ProjectedOutcome outcome, double lastObjective)
+    private SolveStatus? FinishByPrimalDual(ProjectedOutcome outcome, double lastScale)
     {
         if (outcome.Status is not null || outcome.HasDiverged)
             return outcome.Status;
 
         incumbent.Close();
-        if (!restarter.TryLoadSolution())
+        if (!restarter.TryLoadSolution(withScales: !traits.HasOwnScales))
             return monitor.Interrupted;
-        return primalDual.Run(starts.TryWarm(withRowBarriers: false, lastObjective), Patience.Hasty).Status;
+        return primalDual.Run(starts.TryWarm(withRowBarriers: false, lastScale), Patience.Hasty).Status;
     }
 
     /// <summary>Tries each restart in turn. A ray, or a failure with no feasible point seen, is followed by a search for one.</summary>
@@ -67,11 +72,19 @@ internal sealed class AdaptiveMethod(
         {
             if (!hasRay)
             {
-                PrimalDualOutcome outcome = primalDual.Run(starts.TryWithRowBarriers(restart, seeksFeasibility: false), patience);
+                PrimalDualOutcome outcome = primalDual.Run(starts.TryWithRowBarriers(restart, Goal.Optimum), patience);
                 if (outcome.Status is not (null or SolveStatus.Unbounded))
                     return outcome.Status;
                 hasRay = outcome.Status is SolveStatus.Unbounded;
                 isFeasible |= outcome.SawFeasiblePoint;
+            }
+
+            if (!hasRay && MayHaveHiddenRay)
+            {
+                SolveStatus? status = raySearch.Run(restart);
+                if (status is not (null or SolveStatus.Unbounded))
+                    return status;
+                hasRay = status is SolveStatus.Unbounded;
             }
 
             if (traits.HasJointTerms || (isFeasible && !hasRay))

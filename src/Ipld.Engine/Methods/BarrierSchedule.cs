@@ -10,6 +10,9 @@ internal sealed class BarrierSchedule(ProblemTraits traits, double tolerance)
     // At the last t the barriers make up this share of the gap that is allowed. Below it there is only rounding to gain.
     private const double LastGapShare = 0.03;
 
+    // A point that looks optimal and has not ended the solve needs a smaller t for its proof: this share of the present one.
+    private const double PolishCut = 0.01;
+
     // The feasibility phase has no gap to close, and must go on until the rows are met.
     private const double FeasibilityShare = 1e-10;
 
@@ -22,14 +25,15 @@ internal sealed class BarrierSchedule(ProblemTraits traits, double tolerance)
     private const double RegularizationFloor = 1e-7, JointRegularizationFloor = 1e-4;
 
     /// <summary>The t at which barriers of this degree are well within the tolerance.</summary>
-    public double LastBarrier(double objective, double degree) =>
-        LastGapShare * tolerance * Math.Max(1, Math.Abs(objective)) / Math.Max(1, degree);
+    public double LastBarrier(double scale, double degree) => LastGapShare * tolerance * scale / Math.Max(1, degree);
 
     /// <summary>The least t that a corrector may aim at.</summary>
-    public double LeastTarget(in PrimalDualPlan plan, in Assessment point, in Evaluation evaluation)
+    public double LeastTarget(in PrimalDualPlan plan, in Assessment point, in Evaluation evaluation, double t)
     {
         double degree = evaluation.Barriers.Degree;
-        double last = (plan.SeeksFeasibility ? FeasibilityShare : 1) * LastBarrier(point.Objective, degree);
+        double last = (plan.SeeksFeasibility ? FeasibilityShare : 1) * LastBarrier(point.Scale, degree);
+        if (point.Error <= tolerance)
+            last = Math.Min(last, PolishCut * t);
         return Math.Max(last, IsScaled(plan) ? 0 : LeastShareOfDescent * evaluation.Bound.Descent / Math.Max(1, degree));
     }
 
@@ -45,7 +49,10 @@ internal sealed class BarrierSchedule(ProblemTraits traits, double tolerance)
     {
         if (!IsScaled(plan))
             return FirstModel(plan, t);
-        double floor = plan.Restart.RegularizationFloor * Math.Max(1, Math.Abs(point.Objective)) / Math.Max(1, degree);
+
+        // A slope that is small beside the gap, but keeps the bound from being proved, must be free to move its variable.
+        bool isHeldBack = point.Error <= tolerance && point.Trouble is Trouble.UnprovedBound;
+        double floor = isHeldBack ? 0 : plan.Restart.RegularizationFloor * point.Scale / Math.Max(1, degree);
         return plan.Model(NewtonModel.RegularizationAt(Math.Max(t, floor)));
     }
 

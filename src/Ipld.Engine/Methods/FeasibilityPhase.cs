@@ -14,7 +14,7 @@ internal sealed class FeasibilityPhase(
     /// <summary>The outcome has a status only if that ends the solve.</summary>
     public PrimalDualOutcome Run(RestartSettings restart, Patience patience, bool hasRay)
     {
-        PrimalDualOutcome outcome = primalDual.Run(starts.TryWithRowBarriers(restart, seeksFeasibility: true), patience);
+        PrimalDualOutcome outcome = primalDual.Run(starts.TryWithRowBarriers(restart, Goal.FeasiblePoint), patience);
         if (outcome.Status is not SolveStatus.Optimal)
             return outcome;
         return outcome with { Status = hasRay ? KeepFeasiblePoint() : null };

@@ -4,6 +4,6 @@ namespace Ipld.Methods;
 internal interface IMethod
 {
     /// <param name="isWarm">Whether to start from the point and prices that the solution holds.</param>
-    /// <param name="lastObjective">The objective of the solve that this one follows, or 0.</param>
-    SolveStatus Run(bool isWarm, double lastObjective);
+    /// <param name="lastScale">The size of the objective in the solve that this one follows, or 0.</param>
+    SolveStatus Run(bool isWarm, double lastScale);
 }

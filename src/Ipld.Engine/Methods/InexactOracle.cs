@@ -19,6 +19,6 @@ internal sealed class InexactOracle(Iterate iterate, Oracle oracle, RowTerms ter
     }
 
     /// <summary>Gives the master that gradient and the Hessian. False if it was interrupted.</summary>
-    public bool TryModel() =>
-        !interrupt.Poll() && oracle.TryModelAllRows(NewtonModel.Exact, new(terms.Pieces, 0), iterate.Prices, iterate.Loads);
+    public bool TryModel(double objectiveScale) => !interrupt.Poll()
+        && oracle.TryModelAllRows(NewtonModel.Exact, new(terms.Pieces, 0), iterate.Prices, iterate.Loads, objectiveScale);
 }

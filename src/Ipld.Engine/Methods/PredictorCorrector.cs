@@ -1,6 +1,7 @@
 using Ipld.Blocks;
 using Ipld.Execution;
 using Ipld.Master;
+using Ipld.Modeling;
 using Ipld.Passes;
 
 namespace Ipld.Methods;
@@ -24,7 +25,7 @@ internal sealed class PredictorCorrector(
     // The master is solved only to these shares of the present error. The predictor does no more than choose a target.
     private const double PredictorAccuracy = 0.1, CorrectorAccuracy = 1e-3;
 
-    // It need never be more accurate than this share of the tolerance.
+    // It need never be more accurate than this share of the tolerance, unless the point is being polished.
     private const double FinestAccuracy = 0.01;
 
     // With row barriers an inexact master puts a side's slack off centre, so the error counts as no more than this.
@@ -47,21 +48,23 @@ internal sealed class PredictorCorrector(
     /// <summary>Finds the step and moves the prices along it. Returns how far the blocks are to move, or null if interrupted.</summary>
     /// <param name="at">The point.</param>
     /// <param name="t">The mean complementarity there.</param>
-    /// <param name="error">How far the point is from optimal.</param>
+    /// <param name="point">Its assessment.</param>
     /// <param name="leastTarget">The t below which there is nothing to gain.</param>
-    public StepLengths? TryFind(in Linearization at, double t, double error, double leastTarget)
+    /// <param name="longest">The most that x may move, in whole steps. Without row barriers nothing would stop it, so it is then 1.</param>
+    public StepLengths? TryFind(in Linearization at, double t, in Assessment point, double leastTarget, double longest)
     {
         RowBarrier? rows = at.Plan.HasRowBarriers ? rowBarrier : null;
-        error = Math.Min(error, rows is null ? 1 : MostErrorWithRowBarriers);
-        if (!TryModel(at) || TryPredict(at.Model, rows, PredictorAccuracy * error, t) is not { } affine)
+        double error = Math.Min(point.Error, rows is null ? 1 : MostErrorWithRowBarriers);
+        if (!TryModel(at, point.Scale) || TryPredict(at.Model, rows, PredictorAccuracy * error, t) is not { } affine)
             return null;
 
         ComplementarityTarget target = ChooseTarget(at.Evaluation, affine, t, leastTarget);
-        double accuracy = Math.Max(CorrectorAccuracy * error, FinestAccuracy * tolerance);
+        double accuracy = Math.Max(CorrectorAccuracy * error, FinestAccuracy * Math.Min(tolerance, error));
         if (TryCorrect(at.Model, rows, target, accuracy, t) is not { } ratios)
             return null;
 
-        StepLengths lengths = new(Math.Min(1, FractionToBoundary / ratios.Primal), Math.Min(1, FractionToBoundary / ratios.Dual), target);
+        double primal = Math.Min(rows is null ? 1 : longest, FractionToBoundary / ratios.Primal);
+        StepLengths lengths = new(primal, Math.Min(1, FractionToBoundary / ratios.Dual), target);
 
         // The next step does not depend on the prices that it starts from. So where no barrier holds them, they move in full.
         master.MovePrices(iterate.Prices, rows is null ? 1 : lengths.Dual);
@@ -84,13 +87,13 @@ internal sealed class PredictorCorrector(
         return new(Math.Max(cut * t, Math.Min(t, leastTarget)), Weight: Math.Min(1, SecondOrderTrust * Math.Min(primal, dual)));
     }
 
-    private bool TryModel(in Linearization at)
+    private bool TryModel(in Linearization at, double objectiveScale)
     {
         if (!at.Plan.HasRowBarriers)
-            return oracle.TryModelWorkingRows(at.Model, iterate);
+            return oracle.TryModelWorkingRows(at.Model, iterate, objectiveScale);
 
         FullRowModel rows = new(rowBarrier.Pieces, at.Plan.Restart.DualRegularization);
-        if (!oracle.TryModelAllRows(at.Model, rows, rowBarrier.Origin, iterate.Loads))
+        if (!oracle.TryModelAllRows(at.Model, rows, rowBarrier.Origin, iterate.Loads, objectiveScale))
             return false;
         master.AddLoads(1, iterate.StepLoads);
         master.AddLoads(1, rowBarrier.TakeOwnStepLoads());

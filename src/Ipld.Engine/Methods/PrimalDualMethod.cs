@@ -26,8 +26,8 @@ internal sealed class PrimalDualMethod(
             return new(monitor.Interrupted, SawFeasiblePoint: false);
 
         PrimalDualPlan plan = at.Plan;
-        monitor.Attempt = plan.Attempt;
-        ProgressWatch watch = new(patience);
+        monitor.Begin(plan.Attempt);
+        ProgressWatch watch = new(patience, monitor.Tolerance);
         StepLengths lengths = default;
         double t = plan.FirstBarrier;
         bool sawFeasiblePoint = false;
@@ -38,16 +38,17 @@ internal sealed class PrimalDualMethod(
             BarrierMeasures barriers = at.Evaluation.Barriers;
             t = barriers.Degree > 0 ? barriers.Complementarity / barriers.Degree : t * BarrierFreeCut;
             Assessment point = Record(at, t, lengths.Primal);
-            sawFeasiblePoint |= point.Violation <= monitor.Tolerance;
+            sawFeasiblePoint |= point.ProvedInfeasibility <= monitor.Tolerance;
             watch.Add(point, t, lengths);
-            if (monitor.Verdict(point, watch.IsStruggling) is { } status)
+            if (monitor.Verdict(point, watch.IsStruggling || plan.SeeksFeasibility) is { } status)
                 return new(status, sawFeasiblePoint);
             if (looksForRay && watch.IsStruggling && detector.FindsRay())
                 return new(SolveStatus.Unbounded, sawFeasiblePoint);
             if (watch.HasStalled)
-                return new(null, sawFeasiblePoint);
+                return new(monitor.HasProof ? SolveStatus.Optimal : null, sawFeasiblePoint);
 
-            if (step.TryFind(at, t, point.Error, schedule.LeastTarget(plan, point, at.Evaluation)) is not { } found)
+            double leastTarget = schedule.LeastTarget(plan, point, at.Evaluation, t);
+            if (step.TryFind(at, t, point, leastTarget, watch.LongestStep) is not { } found)
                 return new(monitor.Interrupted, sawFeasiblePoint);
 
             lengths = found;
@@ -65,17 +66,15 @@ internal sealed class PrimalDualMethod(
         if (!at.Plan.HasRowBarriers)
             return at;
         Evaluation evaluation = at.Evaluation;
-        rowBarrier.Linearize(at.Plan.SeeksFeasibility, iterate.Loads, iterate.Prices, ref evaluation.Barriers);
+        rowBarrier.Linearize(at.Plan, iterate.Loads, iterate.Prices, ref evaluation.Barriers);
         return at with { Evaluation = evaluation };
     }
 
-    /// <summary>In the feasibility phase only the violation counts, and no point is kept.</summary>
+    /// <summary>In the feasibility phase only the violation counts.</summary>
     private Assessment Record(in Linearization at, double t, double stepLength)
     {
-        Assessment point = monitor.Assess(at.Evaluation);
-        if (at.Plan.SeeksFeasibility)
-            point = new(0, 0, point.Violation, 0, 0);
-        else
+        Assessment point = at.Plan.SeeksFeasibility ? monitor.AssessFeasibility(at.Evaluation) : monitor.Assess(at.Evaluation);
+        if (at.Plan.Goal is Goal.Optimum)
             monitor.Offer(point);
         monitor.Report(point, t, stepLength);
         return point;

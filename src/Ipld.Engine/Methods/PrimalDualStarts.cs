@@ -1,13 +1,14 @@
 using Ipld.Blocks;
 using Ipld.Modeling;
 using Ipld.Passes;
+using Ipld.Rows;
 
 namespace Ipld.Methods;
 
 /// <summary>How a primal-dual attempt gets its first point and its first t. Each method returns null if it was interrupted.</summary>
 internal sealed class PrimalDualStarts(
-    Iterate iterate, Restarter restarter, Scaling scaling, RowBarrier rowBarrier, BarrierSchedule schedule, SolveMonitor monitor,
-    ProblemTraits traits)
+    Iterate iterate, Restarter restarter, ScaledStart scaledStart, ScaleFactors scales, RowBarrier rowBarrier, BarrierSchedule schedule,
+    SolveMonitor monitor, ProblemTraits traits)
 {
     // The first t is the objective's mean range, or this share of it where the master picks the rows and so needs no room on them.
     private const double ActiveRowsBarrierShare = 0.2;
@@ -18,8 +19,8 @@ internal sealed class PrimalDualStarts(
     // It gives the rows a relative slack equal to its error, within these limits.
     private const double LeastWarmSlack = 1e-6, MostWarmSlack = 0.1;
 
-    /// <summary>The plan of the last cold start, which warm starts go on with.</summary>
-    public PrimalDualPlan LastPlan { get; private set; } = new() { FirstBarrier = 1 };
+    /// <summary>The plan of the last cold start, which warm starts go on with. Before the first, its t is 0.</summary>
+    public PrimalDualPlan LastPlan { get; private set; }
 
     /// <summary>Goes to the cold point of an attempt in which the master picks the active rows.</summary>
     public ColdPoint? TryColdPoint() => TryColdPoint(default);
@@ -28,56 +29,59 @@ internal sealed class PrimalDualStarts(
     public Linearization? TryCentreColdPoint() => TryCentre(LastPlan, LastPlan.FirstBarrier, relativeSlack: 1);
 
     /// <summary>Starts cold, with barriers on the rows.</summary>
-    public Linearization? TryWithRowBarriers(RestartSettings restart, bool seeksFeasibility)
+    public Linearization? TryWithRowBarriers(RestartSettings restart, Goal goal)
     {
-        if (TryColdPoint(new() { HasRowBarriers = true, SeeksFeasibility = seeksFeasibility, Restart = restart }) is null)
+        if (TryColdPoint(new() { HasRowBarriers = true, Goal = goal, Restart = restart }) is null)
             return null;
         if (!traits.NeedsScaling)
             return TryCentreColdPoint();
-        if (scaling.TryStart(LastPlan.Model(), restart) is not { } t)
+        if (scaledStart.TryStart(LastPlan.Model(), restart) is not { } t)
             return null;
 
         LastPlan = LastPlan with { FirstBarrier = t };
-        return TryCentre(LastPlan, t, relativeSlack: 1, scaledSlack: 1);
+        return TryCentre(LastPlan, t, relativeSlack: 1, leastSlacks: scaledStart.RowScales);
     }
 
     /// <summary>Starts from the point that the blocks hold, loosened to match a t that is a share of the gap there.</summary>
-    public Linearization? TryWarm(bool withRowBarriers, double lastObjective)
+    public Linearization? TryWarm(bool withRowBarriers, double lastScale)
     {
-        PrimalDualPlan plan = LastPlan with { HasRowBarriers = false, SeeksFeasibility = false };
-        if (TryCentre(plan, schedule.LastBarrier(lastObjective, 2.0 * traits.Variables), relativeSlack: 0) is not { } tight)
+        PrimalDualPlan plan = LastPlan with { HasRowBarriers = false, Goal = Goal.Optimum };
+        double last = schedule.LastBarrier(lastScale > 0 ? lastScale : scales.CostIn(seeksFeasibility: false), 2.0 * traits.Variables);
+        if (TryCentre(plan, last, relativeSlack: 0) is not { } tight)
             return null;
 
         Assessment point = monitor.Assess(tight.Evaluation);
-        if (!(point.Error > monitor.Tolerance))
+        if (!(point.PolishError > monitor.Tolerance))
             return tight;
 
         monitor.Offer(point);
-        double gap = Math.Min(point.Error, 1) * Math.Max(1, Math.Abs(point.Objective));
-        double t = Math.Min(WarmGapShare * gap / Math.Max(1, tight.Evaluation.Barriers.Degree), plan.FirstBarrier);
+        double meanScale = point.Scale / Math.Max(1, tight.Evaluation.Barriers.Degree);
+        plan = plan with { HasRowBarriers = withRowBarriers, FirstBarrier = plan.FirstBarrier > 0 ? plan.FirstBarrier : meanScale };
+        double t = Math.Min(WarmGapShare * Math.Clamp(point.Error, monitor.Tolerance, 1) * meanScale, plan.FirstBarrier);
         if (iterate.TryMove<LoosenPass, Done>(new(plan.Model(), iterate.Prices, t)) is null)
             return null;
-        return TryCentre(plan with { HasRowBarriers = withRowBarriers }, t, Math.Clamp(point.Error, LeastWarmSlack, MostWarmSlack));
+        return TryCentre(plan, t, Math.Clamp(point.Error, LeastWarmSlack, MostWarmSlack));
     }
 
     private ColdPoint? TryColdPoint(PrimalDualPlan plan)
     {
         restarter.ResetRows(illConditioned: plan.HasRowBarriers);
-        ColdPoint? start = restarter.TryColdPoint(plan.Model());
-        double range = start is { ObjectiveRange: > 0 and double total } ? total / traits.Variables : 1;
+        ColdPoint? start = restarter.TryColdPoint(plan.Model(), withScales: plan.HasRowBarriers || !traits.HasOwnScales);
+        double total = start?.ObjectiveRange ?? 0;
+        double range = total > 0 ? total / traits.Variables : scales.CostIn(plan.SeeksFeasibility);
         LastPlan = plan with { FirstBarrier = (plan.HasRowBarriers ? 1 : ActiveRowsBarrierShare) * range };
         return start;
     }
 
     /// <summary>Puts every multiplier on the central path for t. The rows' barriers need the loads first, and change the prices.</summary>
-    private Linearization? TryCentre(in PrimalDualPlan plan, double t, double relativeSlack, double scaledSlack = 0)
+    private Linearization? TryCentre(in PrimalDualPlan plan, double t, double relativeSlack, Buffer<double> leastSlacks = default)
     {
         NewtonModel model = schedule.FirstModel(plan, t);
         CentrePass pass = new(model, iterate.Prices, t);
         Evaluation? evaluation = iterate.TryEvaluate<CentrePass, Evaluation>(pass);
         if (evaluation is not null && plan.HasRowBarriers)
         {
-            rowBarrier.Start(plan.SeeksFeasibility, t, relativeSlack, scaledSlack, iterate.Loads, iterate.Prices);
+            rowBarrier.Start(plan.SeeksFeasibility, t, relativeSlack, leastSlacks, iterate.Loads, iterate.Prices);
             evaluation = iterate.TryEvaluate<CentrePass, Evaluation>(pass);
         }
 

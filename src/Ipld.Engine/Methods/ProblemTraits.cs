@@ -6,7 +6,7 @@ namespace Ipld.Methods;
 internal sealed class ProblemTraits(ProblemStatement problem)
 {
     private readonly Ranks _ranks = problem.Ranks;
-    private bool _isCurvedHere, _allowsProjectedNewtonHere;
+    private bool _isCurvedHere, _allowsProjectedNewtonHere, _hasOwnScalesHere;
 
     /// <summary>The number of variables.</summary>
     public double Variables { get; } = problem.Ranks.Sum(problem.Variables);
@@ -15,6 +15,8 @@ internal sealed class ProblemTraits(ProblemStatement problem)
     public bool NeedsScaling { get; } = !problem.Ranks.Any(Array.Exists(problem.Blocks, block => !block.NeedsScaling));
 
     public bool HasCones { get; } = problem.Ranks.Any(Array.Exists(problem.Blocks, block => block.Set.IsCone));
+
+    public bool HasOnlyBoxes { get; } = !problem.Ranks.Any(Array.Exists(problem.Blocks, block => !block.Set.IsBox));
 
     /// <summary>Whether a term binds its rows together.</summary>
     public bool HasJointTerms { get; } = Array.Exists(problem.RowGroups, group => group.Term.Joint is not null);
@@ -25,11 +27,16 @@ internal sealed class ProblemTraits(ProblemStatement problem)
     /// <summary>Whether every block <see cref="Block.AllowsProjectedNewton"/>.</summary>
     public bool AllowsProjectedNewton { get; private set; }
 
+    /// <summary>Whether every block <see cref="Block.HasOwnScale"/>, and every row is a constraint.</summary>
+    public bool HasOwnScales { get; private set; }
+
     /// <summary>Takes up this rank's updates.</summary>
     public void Refresh()
     {
         _isCurvedHere = Array.TrueForAll(problem.Blocks, block => block.IsCurved);
         _allowsProjectedNewtonHere = Array.TrueForAll(problem.Blocks, block => block.AllowsProjectedNewton);
+        _hasOwnScalesHere = Array.TrueForAll(problem.Blocks, block => block.HasOwnScale)
+            && Array.TrueForAll(problem.RowGroups, group => group.Term.IsConstraint);
     }
 
     /// <summary>Pools what each rank knows. All must call it before a solve.</summary>
@@ -37,5 +44,6 @@ internal sealed class ProblemTraits(ProblemStatement problem)
     {
         IsCurved = !_ranks.Any(!_isCurvedHere);
         AllowsProjectedNewton = !_ranks.Any(!_allowsProjectedNewtonHere);
+        HasOwnScales = !_ranks.Any(!_hasOwnScalesHere);
     }
 }

@@ -16,7 +16,7 @@ internal enum Patience
 }
 
 /// <summary>Tells when an attempt has stopped getting anywhere.</summary>
-internal struct ProgressWatch(Patience patience)
+internal struct ProgressWatch(Patience patience, double tolerance)
 {
     // Progress is an error or a violation below this share of its least value so far, or a t below this share of its own.
     private const double ErrorGain = 0.9, BarrierGain = 0.5;
@@ -24,13 +24,20 @@ internal struct ProgressWatch(Patience patience)
     // A violation below this share of the error is not what holds the attempt back.
     private const double TellingViolation = 1e-3;
 
+    // Below this share of the gap that is allowed, t is not what holds the attempt back, and its fall is no progress.
+    private const double VanishedBarrier = 1e-9;
+
     private const double ShortStep = 0.1;
 
     // A hasty attempt also ends after this many short steps in a row, this growth of t, or this many points.
     private const int MostShortSteps = 3, MostBarrierGrowth = 100, MostHastyPoints = 60;
 
+    // Whole steps whose gains are within this factor of each other are crawling. Each stretch of one is this much longer than the last.
+    private const double SameGain = 2, StretchGrowth = 8;
+
+    private double _lastObjective, _lastGain, _stretch = 1;
     private double _leastError = double.PositiveInfinity, _leastViolation = double.PositiveInfinity;
-    private double _leastBarrier = double.PositiveInfinity;
+    private double _leastBarrier = double.PositiveInfinity, _leastProofError = double.PositiveInfinity;
     private int _points, _sinceProgress, _shortSteps;
 
     /// <summary>Whether it is worth a pass to look for a proof that there is no solution.</summary>
@@ -38,23 +45,48 @@ internal struct ProgressWatch(Patience patience)
 
     public bool HasStalled { get; private set; }
 
+    /// <summary>
+    /// The most that the next step may be stretched. Along a flat direction of a singular Hessian, the shift that lets it be factored
+    /// holds every step to the same length. Stretched steps alternate with plain ones, which undo their overshoot in other directions.
+    /// </summary>
+    public double LongestStep { get; private set; } = 1;
+
     public void Add(in Assessment point, double t, StepLengths lengths)
     {
-        bool isLessViolated = point.Violation < ErrorGain * _leastViolation && point.Violation > TellingViolation * point.Error;
+        bool isLessViolated = point.Infeasibility < ErrorGain * _leastViolation && point.Infeasibility > TellingViolation * point.Error;
+        bool isSteep = point.Trouble is Trouble.SteepObjective;
+        bool isBarrierLess = t < BarrierGain * _leastBarrier && (t > VanishedBarrier * tolerance * point.Scale || isSteep);
+        bool isNearerProof = point.ProofError < ErrorGain * _leastProofError;
         _sinceProgress++;
-        if (point.Error < ErrorGain * _leastError || isLessViolated || t < BarrierGain * _leastBarrier)
+        if (point.Error < ErrorGain * _leastError || isLessViolated || isBarrierLess || isNearerProof)
         {
             _leastError = Math.Min(_leastError, point.Error);
-            _leastViolation = Math.Min(_leastViolation, point.Violation);
+            _leastViolation = Math.Min(_leastViolation, point.Infeasibility);
             _leastBarrier = Math.Min(_leastBarrier, t);
+            _leastProofError = Math.Min(_leastProofError, point.ProofError);
             _sinceProgress = 0;
         }
 
+        WatchForCrawl(point, lengths.Primal);
         bool wasShort = _points > 0 && Math.Min(lengths.Primal, lengths.Dual) < ShortStep;
         _shortSteps = wasShort ? _shortSteps + 1 : 0;
         _points++;
 
         bool showsTrouble = _shortSteps > MostShortSteps || t > MostBarrierGrowth * _leastBarrier || _points > MostHastyPoints;
         HasStalled = double.IsNaN(point.Error) || _sinceProgress > (int)patience || (patience is Patience.Hasty && showsTrouble);
+    }
+
+    private void WatchForCrawl(in Assessment point, double step)
+    {
+        double gain = _lastObjective - point.Objective;
+        _lastObjective = point.Objective;
+        LongestStep = 1;
+        if (step > 1)
+            return;
+
+        bool isCrawling = step == 1 && point.Trouble is Trouble.UnprovedBound && gain < SameGain * _lastGain && _lastGain < SameGain * gain;
+        _lastGain = gain;
+        _stretch = isCrawling ? StretchGrowth * _stretch : 1;
+        LongestStep = _stretch;
     }
 }

@@ -18,6 +18,9 @@ internal sealed class ProjectedNewtonMethod(
     // Steps on a quadratic settle in a few, or cycle. A positive variable changes only by a bounded factor a step, and needs more.
     private const int MostSteps = 7, MostStepsWithPositiveVariables = 40;
 
+    // Under a steep power that factor is about 1 + 1/α. Steps go on for as long as the gap has been closed within this many of them.
+    private const int SteepPatience = 10;
+
     // The forcing term of an inexact Newton method is the error itself, within these limits.
     private const double LeastForcing = 1e-4, MostForcing = 0.01;
 
@@ -32,20 +35,23 @@ internal sealed class ProjectedNewtonMethod(
 
     private ProjectedOutcome Run(ProjectedEvaluation? next)
     {
-        monitor.Attempt = Attempt.ProjectedNewton;
+        monitor.Begin(Attempt.ProjectedNewton);
         double leastError = 1;
+        int lastSteepStep = 0;
         for (int steps = 0; next is { } at; steps++)
         {
             Assessment point = monitor.Assess(at.Evaluation);
             monitor.Offer(point);
             monitor.Report(point, t: 0, step: steps > 0 ? 1 : 0);
 
-            bool isLast = steps == (at.HasPositiveVariables ? MostStepsWithPositiveVariables : MostSteps);
+            lastSteepStep = point is { Trouble: Trouble.SteepObjective } && !monitor.HasProof ? steps : lastSteepStep;
+            int most = at.HasPositiveVariables ? Math.Max(MostStepsWithPositiveVariables, lastSteepStep + SteepPatience) : MostSteps;
+            bool isLast = steps >= most;
             bool mayEndOptimal = IsSettled(at, steps) || isLast || monitor.IsOutOfIterations;
             if (monitor.Verdict(point, isStruggling: false) is { } status && (status is not SolveStatus.Optimal || mayEndOptimal))
                 return new(status);
             if (double.IsNaN(point.Error) || isLast)
-                return new(null, HasDiverged: double.IsNaN(point.Error));
+                return new(monitor.HasProof ? SolveStatus.Optimal : null, HasDiverged: double.IsNaN(point.Error));
 
             leastError = Math.Min(leastError, point.Error);
             if (!TryMovePrices(point, leastError))
@@ -63,12 +69,15 @@ internal sealed class ProjectedNewtonMethod(
 
     private bool TryMovePrices(in Assessment point, double error)
     {
-        if (!oracle.TryModelWorkingRows(NewtonModel.Projected, iterate))
+        // With no barrier to drive it, a diagonal that falls by many decades is the true one: a steep power's does.
+        master.Problem.ForgetFirstDiagonals();
+        if (!oracle.TryModelWorkingRows(NewtonModel.Projected, iterate, point.Scale))
             return false;
 
         // There is no barrier, so the objective's share for one variable stands in for t.
-        double t = Math.Max(1, Math.Abs(point.Objective)) / traits.Variables;
-        double accuracy = Math.Max(error * Math.Clamp(error, LeastForcing, MostForcing), FinestAccuracy * monitor.Tolerance);
+        double t = point.Scale / traits.Variables;
+        double forcing = Math.Clamp(error, LeastForcing, MostForcing);
+        double accuracy = Math.Max(error * forcing, FinestAccuracy * Math.Min(monitor.Tolerance, error));
         master.Solve(accuracy, t, _priceChange);
         master.MovePrices(iterate.Prices, 1);
         return !interrupt.IsRaised;

@@ -11,6 +11,12 @@ namespace Ipld.Methods;
 internal readonly record struct RestartSettings(
     double Boost, bool RegularizesNorm, bool ExpectsTypical, double DualRegularization, double RegularizationFloor = 1e-6)
 {
+    /// <summary>
+    /// If not 0, hard rows give way by t·price/reach², where reach is this many typical costs over the row's scale. Where the rows leave
+    /// no interior, prices otherwise grow until their rounding hides the gap.
+    /// </summary>
+    public double PriceReach { get; init; }
+
     /// <summary>In the order in which they are tried.</summary>
     public static RestartSettings[] All { get; } =
     [
@@ -18,7 +24,7 @@ internal readonly record struct RestartSettings(
         new(Boost: 1, RegularizesNorm: false, ExpectsTypical: false, DualRegularization: 1e-19),
 
         // For optimal faces that are unbounded, in x or in the prices.
-        new(Boost: 1, RegularizesNorm: true, ExpectsTypical: true, DualRegularization: 1e-16),
+        new(Boost: 1, RegularizesNorm: true, ExpectsTypical: true, DualRegularization: 1e-16) { PriceReach = 1e4 },
 
         // For answers far larger than the data suggests.
         new(Boost: 1e3, RegularizesNorm: true, ExpectsTypical: false, DualRegularization: 1e-24),

@@ -13,6 +13,7 @@ namespace Ipld.Methods;
 internal sealed class RowBarrier
 {
     private readonly RowTerms _terms;
+    private readonly ScaleFactors _scales;
     private readonly int _rows;
     private readonly Buffer<double> _rowScales, _softness;
 
@@ -23,11 +24,12 @@ internal sealed class RowBarrier
     private double _complementarity;
     private int _degree;
 
-    public RowBarrier(RowTerms terms, Buffer<double> rowScales, BufferPool pool)
+    public RowBarrier(RowTerms terms, ScaleFactors scales, BufferPool pool)
     {
         _terms = terms;
         _rows = terms.Count;
-        _rowScales = rowScales;
+        _scales = scales;
+        _rowScales = pool.Take<double>(_rows);
         _softness = pool.Take<double>(_rows);
         Pieces = pool.Take<RowPiece>(_rows);
         Origin = pool.Take<double>(_rows);
@@ -59,10 +61,12 @@ internal sealed class RowBarrier
 
     /// <summary>
     /// Centres each side on t, and adds what that takes to the prices. No slack is less than <paramref name="relativeSlack"/> times
-    /// the row's load, or than <paramref name="scaledSlack"/> times its scale.
+    /// the row's load, or than <paramref name="leastSlacks"/>, which stand for the rows' scales if they are given.
     /// </summary>
-    public void Start(bool isElastic, double t, double relativeSlack, double scaledSlack, Buffer<double> loads, Buffer<double> prices)
+    public void Start(
+        bool isElastic, double t, double relativeSlack, Buffer<double> leastSlacks, Buffer<double> loads, Buffer<double> prices)
     {
+        (leastSlacks.IsEmpty ? _scales.Storage : leastSlacks).CopyTo(_rowScales);
         _degree = 0;
         for (int side = 0; side < Sides; side++)
         {
@@ -75,9 +79,9 @@ internal sealed class RowBarrier
             if (width == 0)
                 continue;
 
-            double leastSlack = Math.Max(relativeSlack * Math.Abs(loads[row]), scaledSlack * _rowScales[row]);
+            double leastSlack = Math.Max(relativeSlack * Math.Abs(loads[row]), leastSlacks.IsEmpty ? 0 : leastSlacks[row]);
             double slack = Math.Max(Math.Abs(piece.LimitAt(sign) - loads[row]), leastSlack);
-            double centred = Math.Min(t / (slack > 0 ? slack : relativeSlack), width / 2);
+            double centred = Math.Min(t / (slack > 0 ? slack : relativeSlack * _rowScales[row]), width / 2);
             _sides.X[side] = Math.Max(centred, Math.Min(sign * prices[row], width * (1 - (relativeSlack / 2))));
             _degree += double.IsFinite(width) ? 2 : 1;
         }
@@ -87,17 +91,21 @@ internal sealed class RowBarrier
     }
 
     /// <summary>Finds the sides' own Newton step at these loads, and the pieces that stand for them.</summary>
-    public void Linearize(bool isElastic, Buffer<double> loads, Buffer<double> prices, ref BarrierMeasures measures)
+    public void Linearize(in PrimalDualPlan plan, Buffer<double> loads, Buffer<double> prices, ref BarrierMeasures measures)
     {
         BoxKernels.Invert invert = new(_sides, Operand.Zero, Operand.Zero, Operand.One, Floats.Tiny, _inverse);
         _complementarity = Kernel.Run(Sides, invert).Sum;
         measures.Complementarity += _complementarity;
         measures.Degree += _degree;
+        double t = measures.Complementarity / Math.Max(1, measures.Degree);
+        double reach = plan.Restart.PriceReach * _scales.CostIn(plan.SeeksFeasibility);
         _direction.Clear();
         OwnLoads.Clear();
         for (int row = 0; row < _rows; row++)
         {
-            RowPiece piece = Piece(row, isElastic);
+            RowPiece piece = Piece(row, plan.SeeksFeasibility);
+            if (reach > 0 && piece.IsHard)
+                piece = piece with { Softness = t * Math.Pow(_scales.Storage[row] / reach, 2) };
             int lower = _rows + row;
             double net = loads[row] - (piece.Softness * prices[row]);
             double both = _inverse[row] + _inverse[lower];

@@ -22,11 +22,17 @@ internal sealed class ShortStepMethod(
     // The inexact decrement cannot be trusted below this multiple of δ + ε.
     private const double DecrementNoise = 4;
 
-    // Phase 2 gives up once t is this share of what k_max cuts would make it.
+    // Phase 2 gives up once t is this share of what k_max cuts would make it, and the barrier this share of the error.
     private const double GiveUpShare = 1e-3;
+
+    // δ and ε are tightened once the barrier's part of the gap is this multiple of the tolerance.
+    private const double TighteningMultiple = 10;
 
     // Late on δ and ε are tightened, but rounding allows no better than these.
     private const double LeastDelta = 1e-9, LeastEpsilon = 1e-6;
+
+    // The objective's size at t₀ is mostly the barrier's doing if ν·t is large. It is then taken to fall to this share.
+    private const double LeastShareOfScale = 1e-3;
 
     // A proof of infeasibility is sought once in this many damped steps.
     private const int ProofInterval = 10;
@@ -47,11 +53,13 @@ internal sealed class ShortStepMethod(
         return problem.Ranks.Largest(constant * constant / 4);
     }
 
-    public SolveStatus Run(bool isWarm, double lastObjective)
+    public SolveStatus Run(bool isWarm, double lastScale)
     {
-        monitor.Attempt = Attempt.ShortStep;
+        monitor.Begin(Attempt.ShortStep);
         restarter.ResetRows(illConditioned: true);
-        bool hasStarted = isWarm ? restarter.TryLoadSolution() : restarter.TryColdPoint(NewtonModel.Exact) is not null;
+        bool hasStarted = isWarm
+            ? restarter.TryLoadSolution(withScales: true)
+            : restarter.TryColdPoint(NewtonModel.Exact, withScales: true) is not null;
         _report = new()
         {
             Rescaling = Rescaling(problem),
@@ -101,13 +109,15 @@ internal sealed class ShortStepMethod(
         (double delta, double epsilon) = (settings.SlaveAccuracy, settings.MasterAccuracy);
         double floor = GiveUpShare * t * Math.Pow(_report.Sigma, _report.MaxIterations);
         double step = 1;
-        while (t > floor && monitor.Iterations < int.MaxValue)
+        double error = 0;
+        while ((t > floor || t * _report.BarrierParameter > GiveUpShare * error) && t > Floats.Tiny && monitor.Iterations < int.MaxValue)
         {
             monitor.Iterations++;
             if (step == 1)
                 t *= _report.Sigma;
 
             Examination found = Examine(t, delta, epsilon);
+            error = found.Point.Error * found.Point.Scale;
             double lambda = found.Decrement;
             step = lambda <= LargestFullStep + (DecrementNoise * (delta + epsilon)) ? 1 : DampedStep(lambda, delta, epsilon);
             _report = _report with
@@ -120,7 +130,7 @@ internal sealed class ShortStepMethod(
             master.MovePrices(iterate.Prices, step);
 
             // Once t is small enough, what is left of the error is the oracles'. The theory allows any smaller δ and ε.
-            if (t * _report.BarrierParameter <= monitor.Tolerance * Math.Max(1, Math.Abs(found.Point.Objective)))
+            if (t * _report.BarrierParameter <= TighteningMultiple * monitor.Tolerance * found.Point.Scale)
             {
                 delta = Math.Max(delta / 10, LeastDelta);
                 epsilon = Math.Max(epsilon / 10, Math.Min(epsilon, LeastEpsilon));
@@ -136,10 +146,9 @@ internal sealed class ShortStepMethod(
         if (oracle.TrySolveSlaves(t, delta) is not { } slaves)
             return new(Assessment.None);
 
-        bool hasModel = oracle.TryModel();
         Assessment point = monitor.Assess(slaves.Evaluation);
         monitor.Offer(point);
-        if (!hasModel)
+        if (!oracle.TryModel(point.Scale))
             return new(point);
 
         (double distance, double length) = master.SolveWithin(epsilon * Math.Sqrt(t));
@@ -160,7 +169,8 @@ internal sealed class ShortStepMethod(
         (double nu, double beta) = (_report.BarrierParameter, settings.Beta);
         double proven = 1 - (0.29 * beta / ((0.3 * beta) + Math.Sqrt(nu)));
         double sigma = settings.Sigma ?? proven;
-        double size = Math.Max(1, Math.Min(Math.Abs(point.Objective), Math.Abs(point.Bound)) - (2 * nu * t));
+        double reported = Math.Max(1, Math.Min(Math.Abs(point.Objective), Math.Abs(point.Bound)) - (2 * nu * t));
+        double size = Math.Min(reported, Math.Max(point.Scale - (2 * nu * t), LeastShareOfScale * point.Scale));
         double cuts = Math.Log(t / (0.5 * monitor.Tolerance * size / Math.Max(1, nu))) / -Math.Log(sigma);
         _report = _report with
         {

@@ -3,6 +3,9 @@ namespace Ipld.Modeling;
 /// <summary>One block as the user stated it.</summary>
 internal sealed record Block(int Index, int FirstVariable, int Size, Objective[] Terms, ConvexSet Set, Coupling Coupling, double[]? Start)
 {
+    // A wider box may well stand for no bounds at all.
+    private const double WidestTrustedBox = 1e5;
+
     /// <summary>How many rank-one terms its Newton matrix has.</summary>
     public int Rank { get; } = Terms.Sum(term => term.Rank) + Set.Rank;
 
@@ -28,6 +31,15 @@ internal sealed record Block(int Index, int FirstVariable, int Size, Objective[]
         Set.IsBox
         && Array.TrueForAll(Terms, term => term.AllowsProjectedNewton)
         && Array.Exists(Terms, term => term.IsCurved && term.Rank == 0);
+
+    /// <summary>
+    /// Whether its own box or start is a fair guide to the size of its answer. This only saves a search for the data's scales:
+    /// they are still found if they turn out to be needed, so a wrong guess costs time and no more.
+    /// </summary>
+    public bool HasOwnScale =>
+        Set.IsBox
+        && !Array.Exists(Terms, term => term.HasUnknownDomain)
+        && Set.Bounds.Upper.Max - Set.Bounds.Lower.Min < (Start is null ? WidestTrustedBox : double.PositiveInfinity);
 
     public HashSet<int> LoadedRows()
     {

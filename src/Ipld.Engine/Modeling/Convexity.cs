@@ -1,10 +1,13 @@
-using System.Runtime.InteropServices;
+using System.Globalization;
 using static System.FormattableString;
 
 namespace Ipld.Modeling;
 
-/// <summary>Checks that a matrix is the Hessian of a convex quadratic. A bound computed from any other would be no bound.</summary>
-internal static class Convexity
+/// <summary>
+/// Measures how far a matrix is from being the Hessian of a convex quadratic. Every measure is a series of Cholesky trials on one
+/// analysis. Each trial is scaled to a constant diagonal, so its answer does not depend on the variables' units.
+/// </summary>
+internal sealed class Convexity : IDisposable
 {
     // A row's sum is allowed this much relative rounding for each term. The cap keeps a large matrix from hiding real concavity.
     private const double RoundingPerTerm = 1e-14;
@@ -16,64 +19,253 @@ internal static class Convexity
     // A small matrix is not worth loading a native library for.
     private const int LargestManaged = 200;
 
-    /// <summary>Scales the matrix to a unit diagonal, adds an allowance for rounding to that, and tries to factor it.</summary>
-    public static void Require(Matrix matrix)
+    // A defect is one of the two-digit decimals, so that it prints exactly. They run from 10e-16, below any allowance, to 99e306.
+    private const int LeastMantissa = 10, MantissasPerDecade = 90, LeastExponent = -16, GreatestExponent = 306;
+    private const int Candidates = MantissasPerDecade * (GreatestExponent - LeastExponent + 1);
+
+    // The logarithms of all doubles span 1,454. So many halvings leave less than 1e-4 of that: four digits of an eigenvalue.
+    private const int EigenvalueBisections = 24;
+
+    // With a shift that close, inverse iteration settles in a few steps, unless eigenvalues cluster. Then any mix of them will do.
+    private const int MostInverseIterations = 50;
+    private const double SettledChange = 1e-9;
+
+    // A refusal names so many variables, and none with less than this share. Shares that agree to so many digits are a tie.
+    private const int MostNamed = 5, ShareDigits = 6;
+    private const double LeastNamedShare = 1e-3;
+
+    private readonly BufferPool _pool = new();
+    private readonly Interop.ISparseCholesky _cholesky;
+    private readonly double _allowance;
+    private readonly double[] _diagonal;
+
+    // The upper triangle by columns, each ending in its diagonal: as given, and as the last trial scaled it.
+    private readonly int[] _starts, _rows;
+    private readonly double[] _entries, _scaled;
+
+    // What a trial divides each row and column by.
+    private readonly double[] _roots;
+
+    private Convexity(CompressedColumns q, double[] diagonal)
+    {
+        int order = q.Columns;
+        _diagonal = diagonal;
+        _allowance = RoundingPerTerm * Math.Min(order, MostTermsAllowedFor);
+        _roots = new double[order];
+        _starts = new int[order + 1];
+        for (int j = 0; j < order; j++)
+            _starts[j + 1] = _starts[j] + q.CountAboveDiagonal(j) + 1;
+
+        _rows = new int[_starts[order]];
+        _entries = new double[_rows.Length];
+        _scaled = new double[_rows.Length];
+        for (int j = 0; j < order; j++)
+        {
+            int last = _starts[j + 1] - 1;
+            for (int k = _starts[j]; k < last; k++)
+            {
+                int source = q.Starts[j] + (k - _starts[j]);
+                _rows[k] = q.Rows[source];
+                _entries[k] = q.Values[source];
+            }
+
+            _rows[last] = j;
+            _entries[last] = diagonal[j];
+        }
+
+        Backend backend = order > LargestManaged ? Backend.Auto : Backend.Managed;
+        _cholesky = LinearAlgebra.For(backend).CreateCholesky(_pool);
+    }
+
+    /// <summary>The least δ that makes Q + δ·diag(Q) positive semidefinite, rounded up; or 0 if Q is so to within rounding.</summary>
+    /// <exception cref="NotConvexException">It is more than the tolerance.</exception>
+    public static double Require(Matrix matrix, double tolerance)
     {
         if (matrix.Rows != matrix.Columns)
             throw new ArgumentException($"The matrix must be square, but is {matrix.Rows} by {matrix.Columns}.", nameof(matrix));
 
-        double allowance = RoundingPerTerm * Math.Min(matrix.Rows, MostTermsAllowedFor);
+        double[] diagonal = [.. Enumerable.Range(0, matrix.Rows).Select(j => matrix.Sparse[j, j])];
+        RequireSymmetry(matrix, diagonal);
+        using Convexity trials = new(matrix.Sparse, diagonal);
+        trials._cholesky.Analyze(trials._starts, trials._rows);
+        double defect = trials.FindDefect(matrix.Sparse, tolerance);
+        if (defect <= tolerance)
+            return defect;
+
+        (double eigenvalue, int[] variables) = trials.FindLeastEigenvalue();
+        throw new NotConvexException(eigenvalue, variables, defect, tolerance, nameof(matrix));
+    }
+
+    public void Dispose()
+    {
+        _cholesky.Dispose();
+        _pool.Dispose();
+    }
+
+    private static void RequireSymmetry(Matrix matrix, double[] diagonal)
+    {
         CompressedColumns q = matrix.Sparse;
-        List<int> starts = [0];
-        List<int> rows = [];
-        List<double> values = [];
         for (int j = 0; j < q.Columns; j++)
         {
-            double diagonal = q[j, j];
             for (int k = q.Starts[j]; k < q.Starts[j + 1]; k++)
             {
                 int i = q.Rows[k];
                 double entry = q.Values[k];
                 double mirror = q[j, i];
-
-                // No entry of a semidefinite matrix is larger than this. It is NaN if the diagonal is negative.
-                double scale = Math.Sqrt(diagonal) * Math.Sqrt(q[i, i]);
-                if (Math.Abs(entry - mirror) > SymmetryTolerance * Math.Max(Math.Abs(entry), scale > 0 ? scale : 0))
+                double scale = Math.Sqrt(Math.Abs(diagonal[i])) * Math.Sqrt(Math.Abs(diagonal[j]));
+                if (Math.Abs(entry - mirror) > SymmetryTolerance * Math.Max(Math.Abs(entry), scale))
                 {
                     string fault = Invariant($"entry ({i}, {j}) is {entry}, but entry ({j}, {i}) is {mirror}");
                     throw new ArgumentException($"The matrix is not symmetric: {fault}.", nameof(matrix));
                 }
-
-                if (!(Math.Abs(entry) <= scale * (1 + allowance)))
-                {
-                    string fault = Invariant($"entry ({i}, {j}) is {entry}, which the diagonal does not allow");
-                    throw new NotConvexException($"The objective is not convex: {fault}.", nameof(matrix));
-                }
-
-                if (i < j)
-                {
-                    rows.Add(i);
-                    values.Add(entry / scale);
-                }
             }
-
-            rows.Add(j);
-            values.Add(1 + allowance);
-            starts.Add(rows.Count);
         }
-
-        if (!IsPositiveDefinite(CollectionsMarshal.AsSpan(starts), CollectionsMarshal.AsSpan(rows), CollectionsMarshal.AsSpan(values)))
-            throw new NotConvexException("The objective is not convex: its matrix has a negative eigenvalue.", nameof(matrix));
     }
 
-    /// <summary>Whether the matrix with this upper triangle, by columns, has a Cholesky factor.</summary>
-    private static bool IsPositiveDefinite(Span<int> starts, Span<int> rows, Span<double> values)
+    private static double Candidate(int index)
     {
-        int order = starts.Length - 1;
-        Backend backend = order > LargestManaged ? Backend.Auto : Backend.Managed;
-        using BufferPool pool = new();
-        using Interop.ISparseCholesky cholesky = LinearAlgebra.For(backend).CreateCholesky(pool);
-        cholesky.Analyze(starts, rows);
-        return cholesky.TryFactor(starts, rows, values);
+        (int decade, int step) = Math.DivRem(index, MantissasPerDecade);
+        return double.Parse(Invariant($"{LeastMantissa + step}e{LeastExponent + decade}"), CultureInfo.InvariantCulture);
+    }
+
+    /// <summary>The defect, which is infinite if no multiple of the diagonal helps.</summary>
+    private double FindDefect(CompressedColumns q, double tolerance)
+    {
+        for (int j = 0; j < _roots.Length; j++)
+        {
+            bool isAbsent = q.Starts[j] == q.Starts[j + 1];
+            if (_diagonal[j] <= 0 && !isAbsent)
+                return double.PositiveInfinity;
+            _roots[j] = isAbsent ? 1 : Math.Sqrt(_diagonal[j]);
+        }
+
+        if (TryFactor(1 + _allowance))
+            return 0;
+
+        // Here the allowance is a margin, so that the raised matrix factors in any order of elimination.
+        bool Mends(double defect) => TryFactor(1 + defect - _allowance);
+        bool isTolerated = Mends(tolerance);
+        int failing = 0;
+        int mending = Candidates;
+        while (mending - failing > 1)
+        {
+            int middle = (failing + mending) / 2;
+            double defect = Candidate(middle);
+
+            // The trial of the tolerance has settled every candidate on one side of it.
+            bool isSettled = isTolerated ? defect >= tolerance : defect <= tolerance;
+            bool mends = isSettled ? isTolerated : Mends(defect);
+            if (mends)
+                mending = middle;
+            else
+                failing = middle;
+        }
+
+        double rounded = mending < Candidates ? Candidate(mending) : double.PositiveInfinity;
+        return isTolerated ? Math.Min(rounded, tolerance) : rounded;
+    }
+
+    /// <summary>Bisects for the least σ with which Q + σI factors. Even a tiny eigenvalue among huge ones keeps its digits.</summary>
+    private (double Eigenvalue, int[] Variables) FindLeastEigenvalue()
+    {
+        double failing = double.Epsilon;
+        double shift = double.MaxValue;
+        for (int trial = 0; trial < EigenvalueBisections; trial++)
+        {
+            double middle = Math.Sqrt(failing) * Math.Sqrt(shift);
+            if (TryFactorShifted(middle))
+                shift = middle;
+            else
+                failing = middle;
+        }
+
+        // No shift was enough, so the eigenvalue is beyond the range of a double. The largest entry is the best clue.
+        if (!TryFactorShifted(shift))
+            return (double.NegativeInfinity, [_rows[TensorPrimitives.IndexOfMaxMagnitude<double>(_entries)]]);
+
+        // The trials' allowance raised the eigenvalue by this much, to first order.
+        double[] vector = FindEigenvector(shift);
+        double lift = vector.Zip(_roots, (weight, root) => weight * root).Sum(scaled => _allowance * scaled * scaled);
+        return (-shift - lift, Heaviest(vector, shift));
+    }
+
+    /// <summary>Inverse iteration with the factor of Q + σI. The result has length 1.</summary>
+    private double[] FindEigenvector(double shift)
+    {
+        // A start with any pattern could be orthogonal to the eigenvector. The seed makes the refusal repeatable.
+        Random random = new(1);
+        double[] vector = [.. _roots.Select(_ => 1 + random.NextDouble())];
+        double[] next = new double[vector.Length];
+
+        // These undo the trial's scaling, and multiply the inverse by σ, which keeps it in range.
+        double[] scales = [.. _roots.Select(root => Math.Sqrt(shift) / root)];
+        for (int iteration = 0; iteration < MostInverseIterations; iteration++)
+        {
+            TensorPrimitives.Multiply<double>(vector, scales, next);
+            _cholesky.Solve(next);
+            TensorPrimitives.Multiply<double>(next, scales, next);
+            TensorPrimitives.Divide<double>(next, TensorPrimitives.Norm<double>(next), next);
+            double change = TensorPrimitives.Distance<double>(next, vector);
+            (vector, next) = (next, vector);
+            if (change <= SettledChange)
+                break;
+        }
+
+        return vector;
+    }
+
+    /// <summary>
+    /// The variables with the largest entries. An entry that is small only because of its variable's units still counts: without
+    /// that variable the others may be convex.
+    /// </summary>
+    private int[] Heaviest(double[] vector, double shift)
+    {
+        static double[] Shares(double[] weights)
+        {
+            double largest = weights.Max(Math.Abs);
+            return [.. weights.Select(weight => Math.Abs(weight) / largest)];
+        }
+
+        double[] shares = Shares(vector);
+        double[] unitFree = Shares([.. vector.Zip(_diagonal, (weight, diagonal) => weight * Math.Sqrt(Math.Max(diagonal, shift)))]);
+        IEnumerable<int> involved = Enumerable.Range(0, vector.Length).Where(j => Math.Max(shares[j], unitFree[j]) >= LeastNamedShare);
+        return [.. involved.OrderByDescending(j => Math.Round(Math.Log(shares[j]), ShareDigits)).Take(MostNamed)];
+    }
+
+    /// <summary>Whether Q + σI has a Cholesky factor, with the allowance for rounding.</summary>
+    private bool TryFactorShifted(double shift)
+    {
+        for (int j = 0; j < _roots.Length; j++)
+        {
+            double diagonal = _diagonal[j];
+            if (diagonal <= -shift)
+                return false;
+
+            // Two positive numbers could overflow in their sum.
+            _roots[j] = diagonal > 0 ? double.Hypot(Math.Sqrt(diagonal), Math.Sqrt(shift)) : Math.Sqrt(diagonal + shift);
+        }
+
+        return TryFactor(1 + _allowance);
+    }
+
+    /// <summary>Whether Q has a Cholesky factor when it is divided by the roots on both sides and given this diagonal.</summary>
+    private bool TryFactor(double diagonal)
+    {
+        for (int j = 0; j < _roots.Length; j++)
+        {
+            int last = _starts[j + 1] - 1;
+            for (int k = _starts[j]; k < last; k++)
+            {
+                _scaled[k] = _entries[k] / (_roots[_rows[k]] * _roots[j]);
+
+                // No entry of a semidefinite matrix is larger. This also keeps infinities from the factor.
+                if (Math.Abs(_scaled[k]) > diagonal)
+                    return false;
+            }
+
+            _scaled[last] = diagonal;
+        }
+
+        return _cholesky.TryFactor(_starts, _rows, _scaled);
     }
 }

@@ -15,6 +15,8 @@ internal sealed class Parameter
 
     public double Min => _items is null or [] ? _single : TensorPrimitives.Min<double>(_items);
 
+    public double Max => _items is null or [] ? _single : TensorPrimitives.Max<double>(_items);
+
     /// <summary>Stores numbers that have been checked. Only the first list allocates.</summary>
     public void Set(Values values)
     {
@@ -30,6 +32,26 @@ internal sealed class Parameter
         else
         {
             _single = values.Single;
+        }
+    }
+
+    /// <summary>Replaces each huge bound by infinity, unless the bound on its other side is as far out.</summary>
+    public static void WidenStandIns(Parameter lower, Parameter upper)
+    {
+        if (upper.Max >= Floats.Huge)
+            upper.Widen(1, lower);
+        if (lower.Min <= -Floats.Huge)
+            lower.Widen(-1, upper);
+    }
+
+    private void Widen(double sign, Parameter other)
+    {
+        if (_items is null && sign * _single >= Floats.Huge && Math.Max(sign * other.Min, sign * other.Max) < Floats.Huge)
+            _single = sign * double.PositiveInfinity;
+        for (int i = 0; i < Items.Length; i++)
+        {
+            if (sign * _items![i] >= Floats.Huge && sign * other[i] < Floats.Huge)
+                _items[i] = sign * double.PositiveInfinity;
         }
     }
 }

@@ -54,6 +54,14 @@ public abstract class ProblemPart
         return new(values);
     }
 
+    private protected (Parameter Lower, Parameter Upper) AcceptBounds(Values lower, Values upper)
+    {
+        (Parameter Lower, Parameter Upper) bounds = (Accept(lower, Rule.Lower), Accept(upper, Rule.Upper));
+        Rule.CheckBounds(lower, upper);
+        Parameter.WidenStandIns(bounds.Lower, bounds.Upper);
+        return bounds;
+    }
+
     private protected void Check(Values values, Rule rule, [CallerArgumentExpression(nameof(values))] string name = "")
     {
         if (values.IsList && _length == Mixed)
@@ -78,7 +86,7 @@ public abstract class ProblemPart
         Store(storedLower, lower, storedUpper, upper);
     }
 
-    /// <summary>Stores one or two checked lists as one change.</summary>
+    /// <summary>Stores a checked list, or lower and upper bounds, as one change.</summary>
     private protected void Store(Parameter first, Values firstValues, Parameter? second = null, Values secondValues = default)
     {
         if (Interlocked.CompareExchange(ref _users, Updating, 0) != 0)
@@ -91,6 +99,8 @@ public abstract class ProblemPart
                 FixLength(firstValues.IsList ? firstValues.Count : secondValues.Count);
             first.Set(firstValues);
             second?.Set(secondValues);
+            if (second is not null)
+                Parameter.WidenStandIns(first, second);
         }
         finally
         {

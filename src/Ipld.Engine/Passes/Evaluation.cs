@@ -7,7 +7,7 @@ namespace Ipld.Passes;
 internal struct Evaluation : IPartialResult<Evaluation>
 {
     /// <summary>Σ gᵢ(xᵢ).</summary>
-    public double Objective;
+    public ObjectiveValue Objective;
 
     public BarrierMeasures Barriers;
 
@@ -15,7 +15,7 @@ internal struct Evaluation : IPartialResult<Evaluation>
 
     public void Add(in Evaluation other)
     {
-        Objective += other.Objective;
+        Objective.Add(other.Objective);
         Barriers.Add(other.Barriers);
         Bound.Add(other.Bound);
     }

@@ -6,23 +6,24 @@ namespace Ipld.Passes;
 internal static class LocalNewton
 {
     /// <summary>Returns g(x), adds its gradient, and refreshes its pieces of B.</summary>
-    public static double EvaluateObjective(this BlockBatch batch, in NewtonModel model, Buffer<double> gradient)
+    public static ObjectiveValue EvaluateObjective(this BlockBatch batch, in NewtonModel model, Buffer<double> gradient)
     {
-        double value = 0;
+        ObjectiveValue value = default;
         batch.Parts.Curvature.Clear();
         foreach (Term term in batch.Terms)
         {
             if (model.IgnoresObjective)
                 term.Omit();
             else
-                value += term.Evaluate(batch.X, gradient);
+                value.Add(term.Evaluate(batch.X, gradient));
         }
 
         return value;
     }
 
     /// <summary>Returns g(x), and writes the Lagrangian's gradient <c>∇g + Aᵀp</c>.</summary>
-    public static double EvaluateLagrangian(this BlockBatch batch, in NewtonModel model, Buffer<double> prices, Buffer<double> gradient)
+    public static ObjectiveValue EvaluateLagrangian(
+        this BlockBatch batch, in NewtonModel model, Buffer<double> prices, Buffer<double> gradient)
     {
         batch.Coupling.MultiplyTransposed(prices, gradient);
         return batch.EvaluateObjective(model, gradient);
@@ -32,7 +33,7 @@ internal static class LocalNewton
     public static void Linearize(this BlockBatch batch, in NewtonModel model, Buffer<double> prices, Worker worker, ref Evaluation result)
     {
         Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
-        result.Objective += batch.EvaluateLagrangian(model, prices, gradient);
+        result.Objective.Add(batch.EvaluateLagrangian(model, prices, gradient));
 
         // A set adds to the right-hand side, and the bound needs the gradient without that.
         Buffer<double> rightHandSide = gradient;
@@ -44,7 +45,7 @@ internal static class LocalNewton
 
         Buffer<double> inverse = batch.Factor(model, rightHandSide, worker.Scratch, ref result.Barriers);
         batch.StartDirection(inverse, rightHandSide);
-        batch.AddDualBound(model, prices, gradient, worker.Scratch, ref result.Bound);
+        batch.AddDualBound(model, gradient, ref result.Bound);
         batch.Barrier?.AfterSolve(batch.System);
         batch.AddStepLoads(worker);
     }
@@ -100,7 +101,7 @@ internal static class LocalNewton
     {
         if (!model.RegularizesNorm || batch.Barrier is { HasOneScale: true })
             return;
-        Kernel.Run(batch.Length, new BoxKernels.AddNormGradient(batch.X, batch.ScaleStorage, NewtonModel.RegularizationAt(t), gradient));
+        Kernel.Run(batch.Length, new BoxKernels.AddNormGradient(batch.X, batch.Parts.Scales, NewtonModel.RegularizationAt(t), gradient));
     }
 
     /// <summary>Adds to the direction the step for a further right-hand side, which is overwritten, and makes the ratio test.</summary>

@@ -73,6 +73,12 @@ internal readonly struct RefinementPass(NewtonModel model, Buffer<double> priceC
     }
 }
 
+/// <summary>Loads: Ax and |A||x|.</summary>
+internal readonly struct LoadMagnitudePass : IPass<Done>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref Done result) => batch.AddLoadMagnitudes(batch.X, worker);
+}
+
 /// <summary>Loads: Ax and AΔx.</summary>
 internal readonly struct StepLoadsPass : IPass<Done>
 {

@@ -31,12 +31,12 @@ internal readonly struct ProjectedStartPass(Buffer<double> prices) : IPass<Proje
     {
         NewtonModel model = NewtonModel.Projected;
         Buffer<double> gradient = worker.Scratch.Gradient(batch.Length), inverse = worker.Scratch.Inverse(batch.Length);
-        result.Evaluation.Objective += batch.EvaluateLagrangian(model, prices, gradient);
+        result.Evaluation.Objective.Add(batch.EvaluateLagrangian(model, prices, gradient));
         result.HasPositiveVariables |= batch.Parts.IsNonNegative;
         batch.InvertDiagonal(model, inverse);
         batch.System.Factor(inverse, model);
         batch.StartDirection(inverse, gradient);
-        batch.AddDualBound(model, prices, gradient, worker.Scratch, ref result.Evaluation.Bound);
+        batch.AddDualBound(model, gradient, ref result.Evaluation.Bound);
 
         Buffer<double> freeStep = gradient;
         Kernel.Run(batch.Length, new ProjectedKernels.KeepFree(batch.Box, batch.Direction, freeStep));

@@ -3,9 +3,13 @@ using Ipld.Execution;
 
 namespace Ipld.Passes;
 
-/// <summary>The relative change of the data that a proof of infeasibility or unboundedness may call for.</summary>
+/// <summary>The relative change of the data that a proof may call for.</summary>
 internal static class ProofTolerance
 {
+    /// <summary>For a bound on the optimum. A solve goes on towards <see cref="Polyhedral"/> for as long as it gains.</summary>
+    public const double Slope = 1e-9;
+
+    /// <summary>For infeasibility and unboundedness.</summary>
     public const double Polyhedral = 1e-12;
 
     /// <summary>A cone's certificate cannot be cleaned of small entries, and so is only as good as the iterates get.</summary>
@@ -18,14 +22,17 @@ internal struct Support : IPartialResult<Support>
     /// <summary>wᵀAx at the present point.</summary>
     public double AtPoint;
 
-    /// <summary>Its residual is the largest slope that no bound stops and that is too large to be rounding.</summary>
     public DualBoundTerms Bound;
 
     /// <summary>What the slopes that were dropped as rounding could do over the size of x.</summary>
     public double DroppedEffect;
 
+    /// <summary>What the terms of all slopes come to over the size of x. Their rounding is a share of it.</summary>
+    public double Magnitude;
+
     public void Add(in Support other)
     {
+        Magnitude += other.Magnitude;
         AtPoint += other.AtPoint;
         Bound.Add(other.Bound);
         DroppedEffect += other.DroppedEffect;
@@ -33,27 +40,19 @@ internal struct Support : IPartialResult<Support>
 }
 
 /// <summary>The blocks' part of Farkas's test, for these weights w of the rows.</summary>
-internal readonly struct SupportPass(Buffer<double> weights) : IPass<Support>
+internal readonly struct SupportPass(Buffer<double> weights, double negligible) : IPass<Support>
 {
-    // Only slopes towards an infinite bound are dropped, and this many times the size of x stands for one.
-    private const double InfinitelyFar = 1e100;
-
     public void Visit(BlockBatch batch, Worker worker, ref Support result)
     {
-        Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
-        batch.Coupling.MultiplyTransposed(weights, gradient);
-        result.AtPoint += Vectors.Dot(gradient, batch.X);
-        batch.Barrier?.Relax(gradient, ref result.Bound);
+        Slopes slopes = batch.PriceSlopes(weights, negligible, worker.Scratch);
+        result.AtPoint += Vectors.Dot(slopes.Gradient, batch.X);
+        batch.Barrier?.Relax(slopes, ref result.Bound);
+        for (int j = 0; j < batch.Length; j++)
+            result.Magnitude += slopes.Magnitudes[j] * Math.Max(Math.Abs(batch.X[j]), batch.Parts.Sizes[j]);
 
         double rounding = batch.Barrier is { HasOneScale: true } ? ProofTolerance.Conic : ProofTolerance.Polyhedral;
-        ProofKernels.SlopeTolerance tolerance = new(rounding, 0, InfinitelyFar);
-        result.DroppedEffect += batch.DropSmallSlopes(weights, Operand.Zero, Operand.Zero, tolerance, gradient, worker.Scratch).SecondSum;
-        Totals<double> descent = batch.LinearDescent(gradient);
-        result.Bound.Descent += descent.Sum;
-
-        // A set's own multipliers add terms of unknown size, so there a residual is only held against the proof's margin.
-        bool isFatal = descent.Max > 0 && batch.Barrier is not { RelaxesByMultipliers: true };
-        result.Bound.Residual = Math.Max(result.Bound.Residual, isFatal ? double.PositiveInfinity : descent.Max);
+        result.DroppedEffect += batch.DropSmallSlopes(slopes, Operand.Zero, rounding).SecondSum;
+        batch.AddBoxDescent(exact: null, slopes.Gradient, ref result.Bound);
     }
 }
 
@@ -80,7 +79,7 @@ internal readonly struct RayPass(double least, Buffer<double> destination) : IPa
 {
     public void Visit(BlockBatch batch, Worker worker, ref RayCandidate result)
     {
-        Buffer<double> ray = worker.Scratch.Gradient(batch.Length), magnitudes = worker.Scratch.Spare(batch.Length);
+        Buffer<double> ray = worker.Scratch.Gradient(batch.Length);
         double furthest = Kernel.Run(batch.Length, new ProofKernels.ExtractRay(batch.Box, batch.Parts.Scales, least, ray)).Max;
         result.Furthest = Math.Max(result.Furthest, furthest);
         if (batch.Barrier is { HasOneScale: true } && furthest > least)
@@ -91,9 +90,7 @@ internal readonly struct RayPass(double least, Buffer<double> destination) : IPa
         foreach (Term term in batch.Terms)
             term.AddRaySlope(ray, ref result.Objective);
 
-        TensorPrimitives.Abs(ray.Span, magnitudes.Span);
-        batch.ShareScale(magnitudes);
-        batch.Coupling.MultiplyWithMagnitudes(ray, magnitudes, worker.Loads, worker.Scratch);
+        batch.AddLoadMagnitudes(ray, worker);
         if (!destination.IsEmpty)
             batch.Layout.Export(ray, destination);
     }

@@ -3,41 +3,20 @@ using Ipld.Execution;
 
 namespace Ipld.Passes;
 
-/// <summary>Some positive numbers, by what their geometric mean needs.</summary>
-internal struct GeometricMean : IPartialResult<GeometricMean>
-{
-    private double _logarithms, _count;
-
-    /// <summary>The mean, or 1 if there are no numbers.</summary>
-    public readonly double Value => _count > 0 ? Math.Exp(_logarithms / _count) : 1;
-
-    public void Add(double number)
-    {
-        _logarithms += Math.Log(number);
-        _count++;
-    }
-
-    public void Add(in GeometricMean other)
-    {
-        _logarithms += other._logarithms;
-        _count += other._count;
-    }
-}
-
 /// <summary>
-/// One round of Ruiz's equilibration, for these factors of the rows. With none, it starts again from 1. It finds the mean scaled
-/// width of the boxes. Loads: A times the point of the box nearest to 0, and |A| times the scales of the variables that can move.
+/// One round of Ruiz's equilibration, for these factors of the rows. With none, it starts from the data's sizes. It finds the
+/// mean scaled width of the boxes. Loads: A times the point of the box nearest to 0, and |A| times the movable variables' scales.
 /// </summary>
 internal readonly struct EquilibrationPass(Buffer<double> rowFactors) : IPass<GeometricMean>
 {
     // A box this many times wider than its variable's scale stands for no bound, and says nothing of the answer's size.
-    private const double WidestTelling = 1e9;
+    private const double WidestTelling = 1e5;
 
     public void Visit(BlockBatch batch, Worker worker, ref GeometricMean result)
     {
         Buffer<double> scales = batch.ScaleStorage;
         if (rowFactors.IsEmpty)
-            scales.Span.Fill(1);
+            batch.RequireSizeSearch().Sizes.CopyTo(scales);
         else
             Rescale(batch, worker.Scratch.Spare(batch.Length));
 
@@ -92,7 +71,7 @@ internal readonly struct ScaledStartPass(NewtonModel model, double distance, dou
             box.X[j] = Math.Min(Math.Max(0, box.Lower[j] + margin), box.Upper[j] - margin);
         }
 
-        batch.Enter(batch.X, Interior.ColdMargin, isTrustedInBox: true, isTrustedInSet: false);
+        batch.Enter(batch.X, scales, Interior.ColdMargin, isTrustedInBox: true, isTrustedInSet: false);
         gradient.Clear();
         batch.EvaluateObjective(model, gradient);
         for (int j = 0; j < batch.Length; j++)

@@ -54,7 +54,7 @@ internal readonly struct SlavePass(Buffer<double> prices, double t, double allow
             bool mustGiveUp = !double.IsFinite(squared) || steps == MostSteps || interrupt.IsDue;
             if ((isInside && hasConverged) || mustGiveUp)
             {
-                batch.AddDualBound(NewtonModel.Exact, prices, gradient, worker.Scratch, ref evaluation.Bound);
+                batch.AddDualBound(NewtonModel.Exact, gradient, ref evaluation.Bound);
                 batch.AddStepLoads(worker);
                 result.Evaluation = evaluation;
                 result.SquaredDecrement += isInside ? squared : double.PositiveInfinity;
@@ -72,7 +72,7 @@ internal readonly struct SlavePass(Buffer<double> prices, double t, double allow
     {
         Buffer<double> rightHandSide = scratch.Spare(batch.Length);
         batch.CentreMultipliers(t);
-        evaluation.Objective += batch.EvaluateLagrangian(NewtonModel.Exact, prices, gradient);
+        evaluation.Objective.Add(batch.EvaluateLagrangian(NewtonModel.Exact, prices, gradient));
         gradient.CopyTo(rightHandSide);
         Buffer<double> inverse = batch.Factor(NewtonModel.Exact, rightHandSide, scratch, ref evaluation.Barriers);
         batch.AddBarrierGradient(new(t, 0), rightHandSide);

@@ -5,7 +5,7 @@ using Ipld.Modeling;
 namespace Ipld.Passes;
 
 /// <summary>Moves x, which is inside a block's set, to where all its logarithms are defined. False if there is no such point.</summary>
-internal delegate bool DomainSearcher(Block block, Span<double> x);
+internal delegate bool DomainSearcher(Block block, Span<double> x, ReadOnlySpan<double> sizes);
 
 /// <summary>How a batch gets strictly inside its set.</summary>
 internal static class Interior
@@ -17,9 +17,10 @@ internal static class Interior
     public const double WarmMargin = 1e-12;
 
     /// <summary>Sets x to the wish, kept a margin inside. Where the wish is trusted, it is moved only if it is not inside.</summary>
-    public static void Enter(this BlockBatch batch, Operand wish, double margin, bool isTrustedInBox, bool isTrustedInSet)
+    public static void Enter(
+        this BlockBatch batch, Operand wish, Operand scales, double margin, bool isTrustedInBox, bool isTrustedInSet)
     {
-        batch.Degree = Kernel.Run(batch.Length, new BoxStartKernels.Enter(batch.Box, wish, margin, isTrustedInBox)).Sum;
+        batch.Degree = Kernel.Run(batch.Length, new BoxStartKernels.Enter(batch.Box, wish, scales, margin, isTrustedInBox)).Sum;
         batch.Barrier?.Enter(isTrustedInSet);
         batch.Degree += batch.Barrier?.Degree ?? 0;
     }
@@ -33,6 +34,12 @@ internal readonly struct RefreshPass : IPass<Done>
         batch.Parts.Refresh();
         batch.HasFoundStart = false;
     }
+}
+
+/// <summary>Puts the boxes' finite bounds at 0, or back where they were.</summary>
+internal readonly struct RecedePass(bool isReceded) : IPass<Done>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref Done result) => batch.Parts.SetReceded(isReceded);
 }
 
 /// <summary>What the cold point is like.</summary>
@@ -58,13 +65,14 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
     {
         BatchParts parts = batch.Parts;
         Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
-        parts.Scales = Operand.One;
+        parts.Scales = parts.Sizes;
         bool isInDomain = Place(batch, gradient);
         if (!isInDomain && !batch.HasFoundStart && TryFindStart(batch))
             Place(batch, gradient);
 
         Operand curvature = parts.FixedCurvatureIn(model);
-        result.ObjectiveRange += Kernel.Run(batch.Length, new BoxStartKernels.Reach(batch.Box, gradient, curvature, parts.Curvature)).Sum;
+        BoxStartKernels.Reach reach = new(batch.Box, parts.Scales, gradient, curvature, parts.Curvature);
+        result.ObjectiveRange += Kernel.Run(batch.Length, reach).Sum;
         if (parts.HasOnlyFixedCurvature)
         {
             ProjectedKernels.IdentifyActiveSet count = new(batch.Box, curvature, gradient, gradient);
@@ -87,7 +95,7 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
         else if (batch.Parts.ExactTerm?.Minimizer is { } minimizer)
             return minimizer;
         else
-            Kernel.Run(batch.Length, new BoxStartKernels.Middle(batch.Box));
+            Kernel.Run(batch.Length, new BoxStartKernels.Middle(batch.Box, batch.Parts.Scales));
         return batch.X;
     }
 
@@ -95,9 +103,9 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
     private bool Place(BlockBatch batch, Buffer<double> gradient)
     {
         bool isTrusted = batch.HasFoundStart || batch.Layout.Blocks[0].Start is not null;
-        batch.Enter(Wish(batch), Interior.ColdMargin, isTrusted, isTrusted);
+        batch.Enter(Wish(batch), batch.Parts.Scales, Interior.ColdMargin, isTrusted, isTrusted);
         gradient.Clear();
-        return double.IsFinite(batch.EvaluateObjective(model, gradient));
+        return double.IsFinite(batch.EvaluateObjective(model, gradient).Value);
     }
 
     /// <summary>Looks for a point at which the blocks' logarithms are defined. False if the objective has none to blame.</summary>
@@ -114,12 +122,18 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
         if (batch.FoundStart.IsEmpty)
             batch.FoundStart = batch.Parts.Pool.Take<double>(batch.Length);
         int lanes = batch.Layout.Lanes;
-        double[] x = new double[batch.Length / lanes];
+        double[] x = new double[batch.Length / lanes], sizes = new double[x.Length];
+        BoxView box = batch.Box;
         for (int lane = 0; lane < lanes; lane++)
         {
             for (int j = 0; j < x.Length; j++)
-                x[j] = batch.X[(j * lanes) + lane];
-            if (!search(batch.Layout.Blocks[lane], x))
+            {
+                int position = (j * lanes) + lane;
+                x[j] = batch.X[position];
+                sizes[j] = Math.Min(batch.Parts.Scales[position], box.Upper[position] - box.Lower[position]);
+            }
+
+            if (!search(batch.Layout.Blocks[lane], x, sizes))
                 throw batch.Parts.NoInterior("no point of its set makes all of its logarithms' arguments positive", lane);
             for (int j = 0; j < x.Length; j++)
                 batch.FoundStart[(j * lanes) + lane] = x[j];
@@ -136,7 +150,11 @@ internal readonly struct WarmStartPass(Buffer<double> point) : IPass<Done>
     public void Visit(BlockBatch batch, Worker worker, ref Done result)
     {
         batch.Layout.Import(point, batch.X);
-        batch.Enter(batch.X, Interior.WarmMargin, isTrustedInBox: true, isTrustedInSet: true);
+        batch.Parts.Scales = batch.Parts.Sizes;
+
+        // A box may be far wider than its answer, so with no scales the margin comes from x alone.
+        Operand scales = double.IsFinite(batch.Parts.Sizes[0]) ? batch.Parts.Sizes : Operand.Negligible;
+        batch.Enter(batch.X, scales, Interior.WarmMargin, isTrustedInBox: true, isTrustedInSet: true);
     }
 }
 
@@ -148,7 +166,8 @@ internal readonly struct LoosenPass(NewtonModel model, Buffer<double> prices, do
         Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
         batch.EvaluateLagrangian(model, prices, gradient);
         Operand fixedCurvature = batch.Parts.FixedCurvatureIn(model);
-        Kernel.Run(batch.Length, new BoxStartKernels.Loosen(batch.Box, gradient, fixedCurvature, batch.Parts.Curvature, t));
+        BoxStartKernels.Loosen loosen = new(batch.Box, batch.Parts.Scales, gradient, fixedCurvature, batch.Parts.Curvature, t);
+        Kernel.Run(batch.Length, loosen);
         batch.Barrier?.Loosen(t, gradient);
     }
 }

@@ -4,12 +4,13 @@ namespace Ipld.Rows;
 /// A term of φ that is not separable over its rows, and is known only by its prox. Its rows hold the first slots of the working set.
 /// A prox gives a point u with a subgradient p there, and so the conjugate <c>φ*(p) = pᵀu − φ(u)</c>, which the user need not supply.
 /// </summary>
-internal sealed class JointTerm(IProximal function, int firstRow, int firstSlot, int count, BufferPool pool)
+internal sealed class JointTerm(CouplingTerm term, int firstRow, int firstSlot, int count, BufferPool pool)
 {
     // The prox is taken at loads + curvature·prices. Past this ratio of the second part to the first, the loads would lose many digits.
     private const double LargestImbalance = 1e3;
 
     private readonly Buffer<double> _work = pool.Take<double>(count);
+    private readonly IProximal _function = term.Joint!;
     private double _conjugate;
 
     public int FirstRow => firstRow;
@@ -30,7 +31,7 @@ internal sealed class JointTerm(IProximal function, int firstRow, int firstSlot,
     {
         Curvature = curvature;
         TensorPrimitives.MultiplyAdd(prices.Span, curvature, loads.Span, _work.Span);
-        double value = function.Prox(_work, curvature);
+        double value = _function.Prox(_work, curvature);
         for (int i = 0; i < count; i++)
             result[i] = prices[i] + ((loads[i] - _work[i]) / curvature);
         _conjugate = Vectors.Dot(result, _work) - value;
@@ -48,15 +49,38 @@ internal sealed class JointTerm(IProximal function, int firstRow, int firstSlot,
 
     public void Forget() => Curvature = 1;
 
+    /// <summary>Loads that cost little: its targets, or else the point of its domain nearest to 0.</summary>
+    public Buffer<double> Centre()
+    {
+        for (int i = 0; i < count; i++)
+            _work[i] = term.Target(i) ?? 0;
+        _function.Prox(_work, 0);
+        return _work;
+    }
+
+    /// <summary>By how much φ changes between that centre and a point that is off it by these amounts.</summary>
+    public double CostOffCentre(Buffer<double> offsets)
+    {
+        double atCentre = _function.Prox(Centre(), 0);
+        Vectors.AddScaled(_work, 1, offsets);
+        return Math.Abs(_function.Prox(_work, 0) - atCentre);
+    }
+
     /// <summary>Assesses loads against the prices that the last prox gave.</summary>
-    public RowAssessment Assess(Buffer<double> loads, Buffer<double> prices)
+    public RowAssessment Assess(Buffer<double> loads, Buffer<double> prices, Operand scales, Operand magnitudes)
     {
         loads.CopyTo(_work);
-        double cost = function.Prox(_work, 0); // With a step of 0, the prox projects onto the domain.
-        double violation = 0;
+        double cost = _function.Prox(_work, 0); // With a step of 0, the prox projects onto the domain.
+        Violations violations = default;
         for (int i = 0; i < count; i++)
-            violation = Math.Max(violation, Math.Abs(loads[i] - _work[i]) / Math.Max(1, Math.Abs(_work[i])));
+        {
+            // The nearest point moves with the loads, so an entry of it may pass near 0 and is no scale by itself.
+            double scale = scales[firstRow + i];
+            if (loads[i] != _work[i])
+                violations.Add(loads[i] - _work[i], _work[i], scale, Math.Max(scale, magnitudes[firstRow + i]));
+        }
+
         double dual = Vectors.Dot(prices, loads) - _conjugate;
-        return new(cost, violation, dual, Math.Abs(cost - dual));
+        return new(cost, violations, dual, Math.Abs(cost - dual));
     }
 }

@@ -1,16 +1,27 @@
+using Ipld.Execution;
 using Ipld.Modeling;
 
 namespace Ipld.Rows;
 
 /// <summary>The rows' share of the objective, the infeasibility and the duality gap, at some loads and prices.</summary>
 /// <param name="Cost">φ at the loads, with hard limits counted as met.</param>
-/// <param name="Violation">The worst excess over a hard limit, relative to max(1, |limit|).</param>
+/// <param name="Violations">The worst excess over a hard limit.</param>
 /// <param name="Dual"><c>pᵀloads − φ*(p)</c>, the rows' part of the Lagrangian.</param>
 /// <param name="Mismatch">Σ |each row's cost less its part of the Lagrangian|: the gap that the rows leave, with no cancellation.</param>
-internal readonly record struct RowAssessment(double Cost, double Violation, double Dual, double Mismatch)
+internal readonly record struct RowAssessment(double Cost, Violations Violations, double Dual, double Mismatch)
 {
-    public static RowAssessment operator +(RowAssessment left, RowAssessment right) =>
-        new(left.Cost + right.Cost, Math.Max(left.Violation, right.Violation), left.Dual + right.Dual, left.Mismatch + right.Mismatch);
+    /// <summary>Σ |price·load|, which says how much rounding there is in <see cref="Dual"/>.</summary>
+    public double Magnitude { get; init; }
+
+    public static RowAssessment operator +(RowAssessment left, RowAssessment right)
+    {
+        Violations violations = left.Violations;
+        violations.Add(right.Violations);
+        return new(left.Cost + right.Cost, violations, left.Dual + right.Dual, left.Mismatch + right.Mismatch)
+        {
+            Magnitude = left.Magnitude + right.Magnitude,
+        };
+    }
 }
 
 /// <summary>The function φ on all rows.</summary>
@@ -27,9 +38,9 @@ internal sealed class RowTerms
         List<JointTerm> joint = [];
         foreach (RowGroup group in groups)
         {
-            if (group.Term.Joint is not { } function)
+            if (group.Term.Joint is null)
                 continue;
-            joint.Add(new(function, group.FirstRow, firstSlot: JointRows, group.Count, pool));
+            joint.Add(new(group.Term, group.FirstRow, firstSlot: JointRows, group.Count, pool));
             JointRows += group.Count;
         }
 
@@ -58,6 +69,13 @@ internal sealed class RowTerms
         }
     }
 
+    /// <summary>Puts every finite limit at 0, until the next <see cref="Refresh"/>.</summary>
+    public void Recede()
+    {
+        foreach (ref RowPiece piece in Pieces.Span)
+            piece = new(Floats.Recede(piece.Lower), Floats.Recede(piece.Upper), -piece.MinPrice, piece.MaxPrice, piece.Softness);
+    }
+
     /// <summary>Moves arbitrary prices into the domain of φ*, given the loads that are expected with them.</summary>
     public void ProjectPrices(Buffer<double> prices, Buffer<double> loads)
     {
@@ -76,24 +94,58 @@ internal sealed class RowTerms
         }
     }
 
-    public RowAssessment Assess(Buffer<double> loads, Buffer<double> prices)
+    /// <summary>Writes what each row's limits or target say of its size.</summary>
+    public void WriteAnchors(Buffer<Anchor> anchors)
+    {
+        for (int row = 0; row < Count; row++)
+            anchors[row] = Anchor.OfRow(Pieces[row].Lower, Pieces[row].Upper);
+        foreach (JointTerm term in Joint)
+        {
+            Buffer<double> centre = term.Centre();
+            for (int i = 0; i < term.Count; i++)
+                anchors[term.FirstRow + i] = Anchor.OfRow(centre[i], centre[i]);
+        }
+    }
+
+    /// <summary>Adds what each soft row or joint term costs when it is off by its scale.</summary>
+    public void AddCosts(Buffer<double> scales, ref GeometricMean costs)
+    {
+        for (int row = 0; row < Count; row++)
+        {
+            ref readonly RowPiece piece = ref Pieces[row];
+            double cost = scales[row] * Math.Min(Math.Max(piece.MaxPrice, -piece.MinPrice), scales[row] / piece.Softness);
+            if (cost is > 0 and < double.PositiveInfinity)
+                costs.Add(cost);
+        }
+
+        foreach (JointTerm term in Joint)
+        {
+            if (term.CostOffCentre(term.Rows(scales)) is > 0 and < double.PositiveInfinity and double cost)
+                costs.Add(cost);
+        }
+    }
+
+    /// <summary>Assesses loads and prices, given each row's scale and the magnitudes of its terms where those are known.</summary>
+    public RowAssessment Assess(Buffer<double> loads, Buffer<double> prices, Operand scales, Operand magnitudes)
     {
         RowAssessment total = default;
         foreach (RowGroup group in _groups)
         {
             if (group.Term.Joint is null)
-                total += AssessSeparable(group.FirstRow, group.FirstRow + group.Count, loads, prices);
+                total += AssessSeparable(group.FirstRow, group.FirstRow + group.Count, loads, prices, scales, magnitudes);
         }
 
         foreach (JointTerm term in Joint)
-            total += term.Assess(term.Rows(loads), term.Rows(prices));
+            total += term.Assess(term.Rows(loads), term.Rows(prices), scales, magnitudes);
         return total;
     }
 
     [MethodImpl(Jit.Hot)]
-    private RowAssessment AssessSeparable(int first, int end, Buffer<double> loads, Buffer<double> prices)
+    private RowAssessment AssessSeparable(
+        int first, int end, Buffer<double> loads, Buffer<double> prices, Operand scales, Operand magnitudes)
     {
-        double cost = 0, violation = 0, dual = 0, mismatch = 0;
+        double cost = 0, dual = 0, mismatch = 0, magnitude = 0;
+        Violations violations = default;
         for (int row = first; row < end; row++)
         {
             ref readonly RowPiece piece = ref Pieces[row];
@@ -104,7 +156,7 @@ internal sealed class RowTerms
             {
                 double excess = piece.Excess(load);
                 if (excess != 0)
-                    violation = Math.Max(violation, Math.Abs(excess) / Math.Max(1, Math.Abs(piece.LimitAt(excess))));
+                    violations.Add(excess, piece.LimitAt(excess), scales[row], magnitudes[row]);
             }
             else
             {
@@ -116,8 +168,9 @@ internal sealed class RowTerms
             cost += rowCost;
             dual += rowDual;
             mismatch += Math.Abs(rowCost - rowDual);
+            magnitude += Math.Abs(price * load);
         }
 
-        return new(cost, violation, dual, mismatch);
+        return new(cost, violations, dual, mismatch) { Magnitude = magnitude };
     }
 }

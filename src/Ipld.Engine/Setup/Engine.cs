@@ -24,7 +24,9 @@ internal sealed class Engine : IDisposable
     private readonly RowTerms _terms;
     private readonly TerminationCheck _check;
     private readonly Incumbent _incumbent;
-    private readonly Scaling _scaling;
+    private readonly DefectAllowance _defects;
+    private readonly ScaleFactors _scales;
+    private readonly ScaleFinder _scaleFinder;
     private readonly InfeasibilityDetector _detector;
     private readonly SolveMonitor _monitor;
     private readonly IMethod _method;
@@ -38,12 +40,14 @@ internal sealed class Engine : IDisposable
         _problem = problem;
         _options = options;
         _traits = new(problem);
+        _defects = new(problem);
         _interrupt = new(ranks);
         Pool = new(options.MemoryLimit ?? (MachineMemory - GC.GetTotalMemory(forceFullCollection: false)));
         try
         {
             Solution = new(problem.Variables, problem.Rows, algebra.Name);
             _terms = new(problem.RowGroups, problem.Rows, Pool);
+            _scales = new(problem.Rows, Pool);
             WorkingSet working = new(_terms, Pool);
             double largestShare = ranks.Largest(problem.Variables);
             bool keepsCopy = largestShare <= options.MostCopiedVariables;
@@ -52,16 +56,15 @@ internal sealed class Engine : IDisposable
             Runner = new(workers, _dispatcher, ranks, _interrupt, _clock);
             Master = CreateMaster(workers, working, algebra);
 
-            _check = new(_terms);
+            _check = new(_terms, _scales, Runner, options.Tolerance, Pool);
             _incumbent = new(Solution, Runner, options.Tolerance, keepsCopy, largestShare);
             Iterate = new(Runner, _incumbent, ranks, problem.Rows, Pool);
-            _scaling = new(Iterate, _terms, Pool);
-            _scaling.Forget();
-            _detector = new(_terms, _scaling.RowScales, Runner, ranks, Solution, _traits.HasCones, Pool);
-            _monitor = new(Iterate, _check, _incumbent, _detector, working, _interrupt, _clock, options);
+            _scaleFinder = new(Iterate, Runner, _terms, _scales, Pool);
+            _detector = new(_terms, _scales, Runner, ranks, Solution, _traits.HasCones, Pool);
+            _monitor = new(Iterate, _check, _incumbent, _detector, _scaleFinder, working, _interrupt, _clock, options);
 
             Oracle oracle = new(Runner, working, Master, _interrupt, _clock);
-            Restarter restarter = new(Iterate, _terms, Master, _scaling, Solution, search);
+            Restarter restarter = new(Iterate, _terms, Master, _scaleFinder, Solution, search);
             InexactOracle = new(Iterate, oracle, _terms, _traits, _interrupt);
             _method = options.Method is Method.ShortStep ? CreateShortStepMethod(restarter) : CreateAdaptiveMethod(oracle, restarter);
         }
@@ -89,13 +92,12 @@ internal sealed class Engine : IDisposable
     {
         _clock.Restart();
         _interrupt.Arm(timeLimit, token);
-        if (!isWarm)
-            _check.Forget();
+        _scaleFinder.Forget();
         Solution.Reset(keepStart: isWarm);
         Master.ResetCounts();
         _incumbent.Clear();
         _monitor.Iterations = 0;
-        _monitor.Attempt = Attempt.None;
+        _monitor.Begin(Attempt.None);
     }
 
     /// <summary>Takes up the user's updates.</summary>
@@ -104,23 +106,24 @@ internal sealed class Engine : IDisposable
         _terms.Refresh();
         Runner.RunLocally(default(RefreshPass));
         _traits.Refresh();
+        _scaleFinder.Invalidate();
     }
 
     /// <summary>Runs the method and completes the solution. Only the check of the point that is returned can make it optimal.</summary>
     /// <param name="isWarm">Whether to start from the solution's point.</param>
-    /// <param name="lastObjective">The objective of the solve that this one follows, or 0.</param>
+    /// <param name="lastScale">The size of the objective in the solve that this one follows, or 0.</param>
     /// <param name="constant">The objective's constant.</param>
     /// <param name="setupTime">What to report as the time of set-up.</param>
-    public void Solve(bool isWarm, double lastObjective, double constant, TimeSpan setupTime)
+    public void Solve(bool isWarm, double lastScale, double constant, TimeSpan setupTime)
     {
         if (_problem.Ranks.Count > 1)
             _problem.Ranks.Meet(Purpose.Solve, Fingerprint.Of([constant, isWarm ? 1 : 0], _terms.Fingerprint));
         _traits.Agree();
         _check.Constant = constant;
 
-        SolveStatus status = _method.Run(isWarm, lastObjective);
-        Assessment point = _incumbent.Close();
-        if (point.Error <= _options.Tolerance)
+        SolveStatus status = _method.Run(isWarm, lastScale);
+        Assessment point = _defects.Restate(_incumbent.Close(), Solution.Point);
+        if (point.ProofError <= _options.Tolerance && status is not (SolveStatus.Infeasible or SolveStatus.Unbounded))
             status = SolveStatus.Optimal;
         else if (status is SolveStatus.Optimal)
             status = SolveStatus.NumericalTrouble;
@@ -187,21 +190,24 @@ internal sealed class Engine : IDisposable
         HessianShare[] shares = Array.ConvertAll(workers, worker => worker.Hessian);
         LowRankPart lowRank = new(shares, _problem.Rows, _dispatcher, _problem.Ranks, algebra.Dense, Pool);
         DualHessian hessian = new(new(shares, _problem.Ranks, Pool), shares[0].Dense, lowRank);
-        MasterStep master = new(new(working, _terms, hessian, Pool), working, _options, algebra, _interrupt, _clock, Pool);
+        MasterStep master = new(new(working, _terms, _scales, hessian, Pool), working, _options, algebra, _interrupt, _clock, Pool);
         master.Forget(illConditioned: false);
         return master;
     }
 
     private AdaptiveMethod CreateAdaptiveMethod(Oracle oracle, Restarter restarter)
     {
-        RowBarrier rowBarrier = new(_terms, _scaling.RowScales, Pool);
+        RowBarrier rowBarrier = new(_terms, _scales, Pool);
         BarrierSchedule schedule = new(_traits, _options.Tolerance);
-        PrimalDualStarts starts = new(Iterate, restarter, _scaling, rowBarrier, schedule, _monitor, _traits);
+        ScaledStart scaledStart = new(Iterate, _terms, _scales, Pool);
+        PrimalDualStarts starts = new(Iterate, restarter, scaledStart, _scales, rowBarrier, schedule, _monitor, _traits);
         PredictorCorrector step = new(Iterate, Runner, oracle, Master, rowBarrier, _interrupt, _options.Tolerance, Pool);
         PrimalDualMethod primalDual = new(Iterate, step, rowBarrier, schedule, _detector, _monitor);
         ProjectedNewtonMethod projectedNewton = new(Iterate, oracle, Master, _monitor, _traits, _interrupt, Pool);
         FeasibilityPhase feasibility = new(Iterate, starts, primalDual, _incumbent, _monitor);
-        return new(projectedNewton, primalDual, feasibility, starts, restarter, _incumbent, _monitor, _traits, Master.HasDenseColumns);
+        RaySearch raySearch = new(Runner, _terms, starts, primalDual);
+        return new(
+            projectedNewton, primalDual, feasibility, raySearch, starts, restarter, _incumbent, _monitor, _traits, Master.HasDenseColumns);
     }
 
     private ShortStepMethod CreateShortStepMethod(Restarter restarter)

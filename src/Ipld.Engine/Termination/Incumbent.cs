@@ -14,6 +14,9 @@ internal sealed class Incumbent(Solution solution, PassRunner runner, double tol
     // Up to this size a solve evaluates its first point whatever the deadline, so that there always is one to return.
     private const int MostAlwaysStarted = 1 << 18;
 
+    // A small breach of the rows cannot gain this multiple of itself, nor rounding this share of the objective.
+    private const double MostGainOfBreach = 1e3, MostGainOfRounding = 1e-12;
+
     public Assessment Best { get; private set; }
 
     /// <summary>Whether the solution holds a point of this solve.</summary>
@@ -29,15 +32,18 @@ internal sealed class Incumbent(Solution solution, PassRunner runner, double tol
     }
 
     /// <summary>Takes the blocks' present point if it is optimal or the best so far, or if there is no room to keep another.</summary>
-    public void Offer(in Assessment point, Buffer<double> loads, Buffer<double> prices)
+    public void Offer(in Assessment point, Buffer<double> loads)
     {
-        bool isBetter = point.Error <= Math.Max(Best.Error, tolerance) || double.IsNaN(Best.Error);
+        // A feasible point that is clearly below the best point's bound shows that a slope which passed for rounding was real.
+        double margin = ((MostGainOfBreach * point.ProvedInfeasibility) + MostGainOfRounding) * Math.Max(Best.Scale, point.Scale);
+        bool refutes = point.ProvedInfeasibility <= tolerance && point.Objective < Best.ProvedBound - margin;
+        bool isBetter = point.IsBetterThan(Best, tolerance) || (Best.ProofError <= tolerance && Best.DualResidual > 0 && refutes);
         if (HasPoint && keepsCopy && !isBetter)
             return;
 
         Best = point;
         HasPoint = true;
-        solution.SetRows(loads, prices);
+        solution.SetRows(loads, point.Prices);
         if (keepsCopy)
             Publish();
     }
@@ -53,6 +59,10 @@ internal sealed class Incumbent(Solution solution, PassRunner runner, double tol
     private void Publish()
     {
         BoundViolation violation = runner.Run<PublishPass, BoundViolation>(new(solution.Point));
-        Best = Best with { Violation = Math.Max(Best.Violation, violation.Value) };
+        if (violation.Value != 0)
+        {
+            double worst = Math.Max(Best.Violation, violation.Value);
+            Best = Best with { Violation = worst, Error = double.NaN, ProofError = double.NaN, Trouble = Trouble.NotFinite };
+        }
     }
 }

@@ -10,16 +10,13 @@ namespace Ipld.Termination;
 /// Iterates run off along such a certificate, so it is their large entries: each test tries several ideas of what is large.
 /// </summary>
 internal sealed class InfeasibilityDetector(
-    RowTerms terms, Buffer<double> rowScales, PassRunner runner, Ranks ranks, Solution solution, bool hasCones, BufferPool pool)
+    RowTerms terms, ScaleFactors scales, PassRunner runner, Ranks ranks, Solution solution, bool hasCones, BufferPool pool)
 {
     // A proof must have this much to spare beyond what its errors could do over the size of x.
     private const double Safety = 1e3;
 
     // It must also clear this share of the magnitudes that it was summed from.
     private const double Rounding = 1e-11;
-
-    // Where the size of a slope's terms is not known, the proof must cover points this large.
-    private const double ProvedReach = 1e9;
 
     // The shares of the largest entry below which entries are dropped, in the order in which they are tried.
     private static readonly double[] DropTolerances = [0, 1e-12, 1e-9, 1e-6, 1e-3];
@@ -34,20 +31,21 @@ internal sealed class InfeasibilityDetector(
     {
         double largest = 0;
         for (int row = 0; row < terms.Count; row++)
-            largest = Math.Max(largest, Math.Abs(prices[row]) * rowScales[row]);
+            largest = Math.Max(largest, Math.Abs(prices[row]) * scales.Rows[row]);
 
         foreach (double dropTolerance in DropTolerances)
         {
             (double allowed, double magnitude) = SetWeights(prices, dropTolerance * largest);
-            if (runner.TryRun<SupportPass, Support>(new(Weights)) is not { } support)
+            if (runner.TryRun<SupportPass, Support>(new(Weights, dropTolerance * largest)) is not { } support)
                 return false;
 
             double margin = support.AtPoint - support.Bound.Descent - allowed;
-            if (!(margin > 0) && double.IsFinite(support.Bound.Residual))
+            if (!(margin > 0) && support.Bound.DistantDescent == 0)
                 return false;
 
             double rounding = Rounding * (magnitude + Math.Abs(support.AtPoint) + Math.Abs(support.Bound.Descent));
-            if (margin > rounding + (Safety * support.DroppedEffect) + (ProvedReach * support.Bound.Residual))
+            rounding += Floats.Rounding * DescentTotals.Distant * support.Magnitude;
+            if (margin > rounding + (Safety * support.DroppedEffect) + support.Bound.DistantDescent)
             {
                 Vectors.Scale(Weights, 1 / (Vectors.MaxAbs(Weights) + Floats.Tiny));
                 return true;
@@ -87,7 +85,7 @@ internal sealed class InfeasibilityDetector(
         for (int row = 0; row < terms.Count; row++)
         {
             ref readonly RowPiece piece = ref terms.Pieces[row];
-            bool isKept = piece.IsHard && Math.Abs(prices[row]) * rowScales[row] >= least;
+            bool isKept = piece.IsHard && Math.Abs(prices[row]) * scales.Rows[row] >= least;
             Weights[row] = isKept ? piece.Clamp(prices[row]) : 0;
             allowed += piece.Conjugate(Weights[row]);
             magnitude += Math.Abs(piece.Conjugate(Weights[row]));
@@ -115,6 +113,6 @@ internal sealed class InfeasibilityDetector(
         }
 
         bool isRay = terms.Joint is [] && ray.Error <= (hasCones ? ProofTolerance.Conic : ProofTolerance.Polyhedral);
-        return isRay && ray.Slope < -Math.Max(Safety * ray.Error, Rounding) * ray.Magnitude;
+        return isRay && ray.Slope < -Math.Max(Safety * Math.Max(ray.Error, ray.Doubt), Rounding) * ray.Magnitude;
     }
 }

@@ -10,6 +10,12 @@ public sealed class Allocation
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status { get; }
 
+    /// <inheritdoc cref="Solution.Trouble"/>
+    public Trouble Trouble { get; internal init; }
+
+    /// <inheritdoc cref="Solution.Explanation"/>
+    public string? Explanation => Trouble.Explain();
+
     /// <summary>The total utility.</summary>
     public double Utility { get; internal init; } = double.NaN;
 

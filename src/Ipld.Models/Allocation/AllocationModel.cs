@@ -4,19 +4,12 @@ namespace Ipld.Models;
 
 /// <summary>
 /// Weighted α-fair rates on a network: maximise <c>Σ weight·rate^(1−α)/(1−α)</c>, or <c>Σ weight·ln(rate)</c> at α = 1.
-/// The problem is stated in units taken from the data, so the network's own units change nothing.
 /// </summary>
 public sealed class AllocationModel
 {
     // The rounds that bring the starting rates to about the right size, and how far inside its bounds each is then kept.
     private const int StartRounds = 8;
     private const double StartMargin = 1e-3;
-
-    // The size, per unit of α, to which the starting utility is scaled. It is well above 1, so that the engine's gap is relative.
-    private const double StartUtility = 1000;
-
-    // How far, relatively, a rate may be from the one that its route's price calls for.
-    private const double FairEnough = 0.02;
 
     // A relative difference between a load and a capacity that is put down to rounding.
     private const double Rounding = 1e-12;
@@ -36,8 +29,9 @@ public sealed class AllocationModel
     private readonly Routes _routes;
     private readonly Topology _topology;
 
-    // The problem's unit of rate, and the factor on its weights.
-    private readonly double _unit, _scale;
+    // The problem's unit of rate. It keeps a high power of the rates within the range of a double, and at α = 0 it makes the choice
+    // among equally good allocations the same in any units.
+    private readonly double _unit;
     private readonly Limits _limits;
     private readonly Box _rates;
 
@@ -72,15 +66,12 @@ public sealed class AllocationModel
         _flows = IsAlone ? _all : _all[own];
         _routes = Problem.Ranks.Together(OwnRoutes);
 
-        double heaviest = _all.Max(flow => flow.Weight);
         double[] most = Ceilings(_links);
-        double[] start = FairShares(most, heaviest);
+        double[] start = FairShares(most);
         _unit = ChooseUnit(start);
         start = InUnits(start);
-        _scale = ChooseScale(start, heaviest);
-        double[] weights = Array.ConvertAll(_flows, flow => _scale * flow.Weight);
-        UtilityScale = -Math.Pow(_unit, 1 - fairness) / _scale;
-        Problem.Constant = fairness == 1 ? -_all.Sum(flow => _scale * flow.Weight) * Math.Log(_unit) : 0;
+        double[] weights = Array.ConvertAll(_flows, flow => flow.Weight);
+        UtilityScale = -Math.Pow(_unit, 1 - fairness);
 
         _limits = new(MinLoads(), InUnits(_links.Select(link => link.Capacity)));
         Problem.AddRows(_links.Length, _limits);
@@ -151,16 +142,16 @@ public sealed class AllocationModel
         if (solution.Status is SolveStatus.Infeasible)
             return ReadCertificate(solution.Certificate.ToArray());
         if (!solution.HasPoint)
-            return new(solution.Status);
+            return new(solution.Status) { Trouble = solution.Trouble };
 
         ArgumentOutOfRangeException.ThrowIfNotEqual(solution.X.Length, _flows.Length);
         double[] rates = new double[_flows.Length];
         for (int j = 0; j < rates.Length; j++)
             rates[j] = Math.Clamp(solution.X[j] * _unit, _flows[j].Min, _flows[j].Max);
         double[] loads = Loads(rates);
-        bool isFalselyOptimal = solution.Status is SolveStatus.Optimal && !AreRatesFair(solution, rates);
-        return new(isFalselyOptimal ? SolveStatus.NumericalTrouble : solution.Status)
+        return new(solution.Status)
         {
+            Trouble = solution.Trouble,
             Utility = UtilityScale * solution.Objective,
             Bound = UtilityScale * solution.Bound,
             Violation = _links.Zip(loads, Violation).Append(0).Max(),
@@ -190,7 +181,7 @@ public sealed class AllocationModel
                 return new(SolveStatus.Infeasible) { Conflict = conflict };
         }
 
-        return new(SolveStatus.NumericalTrouble);
+        return new(SolveStatus.NumericalTrouble) { Trouble = Trouble.Constraints };
     }
 
     /// <summary>The loads of all ranks' flows, given the rates of this one's.</summary>
@@ -208,22 +199,14 @@ public sealed class AllocationModel
         return Problem.Ranks.Share(Array.ConvertAll(_all, flow => CostInHops + (flow.Path?.Count ?? TypicalHops)));
     }
 
-    /// <summary>The least positive limit or starting rate. With none below 1, every test of the engine's is a relative one.</summary>
+    /// <summary>The least starting rate, which counts most in a steep utility. A logarithm needs no unit.</summary>
     private double ChooseUnit(double[] start)
     {
-        IEnumerable<double> limits = _links.SelectMany(link => (double[])[link.Capacity, link.Min]);
-        double ownLeast = limits.Concat(start).Where(value => value > 0).Min();
-        return Problem.Ranks.Gather(ownLeast).Min();
-    }
-
-    /// <summary>The factor on the weights, given the starting rates in the problem's unit.</summary>
-    private double ChooseScale(double[] start, double heaviest)
-    {
-        double Size(Flow flow, double rate) => rate > 0 ? flow.Weight / heaviest * Math.Pow(rate, 1 - Fairness) : 0;
-        double total = Problem.Ranks.Gather(_flows.Zip(start, Size).Sum()).Sum();
         if (Fairness == 1)
-            return Math.Max(1, 1 / heaviest);
-        return StartUtility * Math.Max(1, Fairness) / (heaviest * (total > 0 ? total : 1));
+            return 1;
+        double ownLeast = start.Where(rate => rate > 0).Append(double.PositiveInfinity).Min();
+        double least = Problem.Ranks.Gather(ownLeast).Min();
+        return double.IsFinite(least) ? least : 1;
     }
 
     private Routes OwnRoutes()
@@ -236,29 +219,6 @@ public sealed class AllocationModel
         {
             return AllRoutes(); // This throws too, and its message counts the flows of all ranks.
         }
-    }
-
-    /// <summary>
-    /// Under a steep utility the large flows add less to the objective than its tolerance, so the gap says nothing of them.
-    /// Each must have about the rate that the price of its route calls for.
-    /// </summary>
-    private bool AreRatesFair(Solution solution, double[] rates)
-    {
-        double unfair = 0;
-        for (int j = 0; j < _flows.Length && Fairness > 1; j++)
-        {
-            double price = 0;
-            foreach (int link in _routes[j])
-                price += solution.Prices[link];
-            double wanted = price > 0 ? _unit * Math.Pow(_scale * _flows[j].Weight / price, 1 / Fairness) : double.PositiveInfinity;
-            double error = Math.Abs((Math.Clamp(wanted, _flows[j].Min, _flows[j].Max) / rates[j]) - 1);
-            bool isFair = error <= FairEnough + Math.Sqrt(solution.Gap);
-            if (!isFair)
-                unfair++;
-        }
-
-        Problem.Ranks.Sum(new(ref unfair));
-        return unfair == 0;
     }
 
     /// <summary>The routes of all ranks' flows. Only a conflict needs them, because it may name any flow.</summary>
@@ -295,8 +255,9 @@ public sealed class AllocationModel
     }
 
     /// <summary>Rates of about the right size: each flow grows or shrinks, a few times over, by the room on its fullest link.</summary>
-    private double[] FairShares(double[] most, double heaviest)
+    private double[] FairShares(double[] most)
     {
+        double heaviest = _all.Max(flow => flow.Weight);
         double[] rates = [.. _flows.Select(flow => Math.Pow(flow.Weight / heaviest, 1 / Math.Max(1, Fairness)))];
         for (int round = 0; round < StartRounds; round++)
         {

@@ -9,10 +9,10 @@ internal static class Labels
     private const int MostNamed = 25, MostWarnings = 5, MostLookalikes = 3;
 
     /// <summary>The names of the first few items, and how many more there are.</summary>
-    public static string Some<T>(IReadOnlyCollection<T> items, Func<T, string> name)
+    public static string Some<T>(IReadOnlyCollection<T> items, Func<T, string> name, int most = MostNamed)
     {
-        string first = string.Join(", ", items.Take(MostNamed).Select(name));
-        return items.Count > MostNamed ? Invariant($"{first} and {items.Count - MostNamed:N0} more") : first;
+        string first = string.Join(", ", items.Take(most).Select(name));
+        return items.Count > most ? Invariant($"{first} and {items.Count - most:N0} more") : first;
     }
 
     /// <summary>Trims a name, and composes its accents, which macOS and Windows store differently.</summary>

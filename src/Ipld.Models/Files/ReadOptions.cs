@@ -1,4 +1,5 @@
 using System.Text;
+using Ipld.Models.Programs;
 
 namespace Ipld.Models;
 
@@ -12,4 +13,7 @@ public sealed record ReadOptions
 
     /// <summary>Told of everything that a reader skips or assumes.</summary>
     public Action<string>? Warn { get; init; }
+
+    /// <summary>The <see cref="QuadraticProgramData.ConvexityTolerance"/> of a quadratic program. Other files ignore it.</summary>
+    public double ConvexityTolerance { get; init => field = Curvatures.CheckTolerance(value); } = QuadraticForm.DefaultConvexityTolerance;
 }

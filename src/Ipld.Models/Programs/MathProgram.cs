@@ -27,7 +27,7 @@ public abstract class MathProgram
     /// <summary>Reads an MPS, QPS or SDPA sparse file. The content tells which.</summary>
     /// <param name="path">The file.</param>
     /// <param name="relaxIntegers">Whether to read integer variables as continuous ones, rather than refuse them.</param>
-    /// <param name="options">The encoding, and where warnings go.</param>
+    /// <param name="options">The encoding, the tolerance of convexity, and where warnings go.</param>
     /// <exception cref="InputFileException">The file is not valid, or its program is not convex.</exception>
     public static MathProgram Read(string path, bool relaxIntegers = false, ReadOptions? options = null)
     {
@@ -36,7 +36,12 @@ public abstract class MathProgram
         {
             if (SdpaReader.Recognises(file))
                 return new SemidefiniteProgram(SdpaReader.Read(file, relaxIntegers));
-            return new QuadraticProgram(MpsReader.Read(file, relaxIntegers));
+
+            double tolerance = options?.ConvexityTolerance ?? QuadraticForm.DefaultConvexityTolerance;
+            QuadraticProgram program = new(MpsReader.Read(file, relaxIntegers) with { ConvexityTolerance = tolerance });
+            if (program.ConvexityWarning is { } warning)
+                file.Warn(null, warning);
+            return program;
         }
         catch (Exception error) when (error is ArgumentException or InsufficientMemoryException)
         {

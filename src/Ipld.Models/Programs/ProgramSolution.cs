@@ -14,13 +14,13 @@ public sealed class ProgramSolution
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status { get; }
 
-    /// <summary>The engine's own solution, with the iterations and times.</summary>
+    /// <summary>The engine's own solution, with the iterations, the times, and the reason for any numerical trouble.</summary>
     public Solution Engine { get; }
 
     /// <summary>The objective at <see cref="Values"/>, its constant included.</summary>
     public double Objective { get; internal init; } = double.NaN;
 
-    /// <summary>The dual objective: no feasible point is better.</summary>
+    /// <summary>The dual objective: no feasible point is better. It is infinite if the duals prove nothing.</summary>
     public double Bound { get; internal init; } = double.NaN;
 
     /// <summary>The value of each variable.</summary>

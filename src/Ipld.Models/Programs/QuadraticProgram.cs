@@ -1,4 +1,3 @@
-using Ipld.Models.Files;
 using Ipld.Models.Programs;
 using Entry = (int Row, int Column, double Value);
 
@@ -45,15 +44,20 @@ public sealed class QuadraticProgram : MathProgram
         ILookup<int, Entry> columns = _constraints.ToLookup(entry => partition.BlockOf(entry.Column));
         Entry LocalHessian(Entry entry) => (partition.PlaceOf(entry.Row), partition.PlaceOf(entry.Column), Sense * entry.Value);
         Entry LocalColumn(Entry entry) => (entry.Row, partition.PlaceOf(entry.Column), entry.Value);
+        Curvatures curvatures = new(VariableNames, data.Maximize, data.ConvexityTolerance);
         foreach ((int block, int[] members) in partition.Blocks.Index())
         {
             Linear costs = new(Pick(_costs, members, Sense));
             Box bounds = new(Pick(lower, members), Pick(upper, members));
             Matrix loads = Matrix.FromEntries(rows, members.Length, columns[block].Select(LocalColumn));
-            Objective curvature = Curvature(members, [.. hessians[block].Select(LocalHessian)]);
+            Objective curvature = curvatures.Make(members, [.. hessians[block].Select(LocalHessian)]);
             Problem.AddBlock(members.Length, costs + curvature, bounds, Coupling.FromMatrix(loads));
             _blocks.Add((members, costs, bounds));
         }
+
+        curvatures.RequireConvex();
+        ConvexityDefect = curvatures.Defect;
+        ConvexityWarning = curvatures.Warning;
     }
 
     /// <inheritdoc/>
@@ -64,6 +68,12 @@ public sealed class QuadraticProgram : MathProgram
 
     /// <inheritdoc/>
     public override IReadOnlyList<string> RowNames { get; }
+
+    /// <summary>How far the Hessian is from convex: the largest <see cref="QuadraticForm.Defect"/> of its blocks, or 0.</summary>
+    public double ConvexityDefect { get; }
+
+    /// <summary>What a reader says of the defect, if there is one.</summary>
+    internal string? ConvexityWarning { get; }
 
     /// <summary>Changes c in place.</summary>
     public void UpdateCosts(ReadOnlySpan<double> costs)
@@ -133,30 +143,6 @@ public sealed class QuadraticProgram : MathProgram
         if (given.Count != count)
             throw new ArgumentException($"There are {given.Count} names for {count} {things}.");
         return [.. given];
-    }
-
-    private Objective Curvature(int[] members, Entry[] entries)
-    {
-        double[] diagonal = new double[members.Length];
-        foreach (Entry entry in entries.Where(entry => entry.Row == entry.Column))
-            diagonal[entry.Row] += entry.Value;
-        string refusal = Sense > 0 ? "The objective is not convex in" : "The objective is maximised, and is not concave in";
-        int negative = Array.FindIndex(diagonal, value => value < 0);
-        if (negative >= 0)
-            throw new ArgumentException($"{refusal} the variable '{VariableNames[members[negative]]}'.");
-        if (Array.TrueForAll(entries, entry => entry.Row == entry.Column))
-            return entries is [] ? Objective.Zero : new Quadratic(diagonal);
-
-        try
-        {
-            return new QuadraticForm(Matrix.FromEntries(members.Length, members.Length, entries));
-        }
-        catch (ArgumentException error)
-        {
-            string names = Labels.Some(members, j => $"'{VariableNames[j]}'");
-            string fault = error is NotConvexException ? refusal : "The Hessian is not symmetric in";
-            throw new ArgumentException($"{fault} the variables {names}.", error);
-        }
     }
 
     private void CheckCosts(double[] costs)

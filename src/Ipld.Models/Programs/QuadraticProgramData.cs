@@ -1,3 +1,5 @@
+using Ipld.Models.Programs;
+
 namespace Ipld.Models;
 
 /// <summary>
@@ -31,6 +33,9 @@ public sealed record QuadraticProgramData
 
     /// <summary>Whether the objective is maximised, and so must be concave.</summary>
     public bool Maximize { get; init; }
+
+    /// <summary>The largest <see cref="QuadraticForm.Defect"/> of Q to accept as rounding. By default 1e-4; 0 accepts none.</summary>
+    public double ConvexityTolerance { get; init => field = Curvatures.CheckTolerance(value); } = QuadraticForm.DefaultConvexityTolerance;
 
     /// <summary>By default x0, x1 and so on.</summary>
     public IReadOnlyList<string>? VariableNames { get; init; }

@@ -32,6 +32,24 @@ public class AttemptTests
     }
 
     [Fact]
+    public void ARayThatADistantLimitHidesIsFoundOnTheRecessionCone()
+    {
+        // The objective first falls to −3e19 along x₂, beside which the ray (1, 0, 0, −1) gains too little to be seen.
+        const double Infinity = double.PositiveInfinity;
+        Problem problem = new();
+        problem.AddRows(3, new Limits([-1e20, -1e30, -Infinity], [Infinity, -6, 2]));
+        Matrix rows = new double[,] { { 2, -3, 3, 0 }, { -2, 0, 2, -2 }, { 2, 1, -1, 3 } };
+        Box box = new([-4, -1, -1e20, -Infinity], [Infinity, 1e10, Infinity, 1e15]);
+        problem.AddBlock(4, new Linear([-1, 2, 1, 0]), box, Coupling.FromMatrix(rows));
+        (Solution solution, List<Attempt> attempts) = Solve(problem);
+        Assert.Equal([RowBarriers, RaySearch, Feasibility], attempts);
+        Assert.Equal(SolveStatus.Unbounded, solution.Status);
+        double[] ray = solution.Certificate.ToArray();
+        Expect.Near([0, 0], [ray[1], ray[2] - ray[0] - ray[3]], 1e-11);
+        Assert.True(ray[2] >= 0 && ray[0] > ray[2]);
+    }
+
+    [Fact]
     public void AResolveOfANetworkTakesProjectedNewtonSteps()
     {
         NumModel model = Draws.Network(40);

@@ -80,7 +80,7 @@ public class ClosedFormTests
     {
         Expect.Refused("not convex", () => new QuadraticForm(new double[,] { { 1, 0 }, { 0, -1e-9 } }));
         double[,] indefinite = { { 1, -0.6, -0.6 }, { -0.6, 1, -0.6 }, { -0.6, -0.6, 1 } };
-        Expect.Refused("negative eigenvalue", () => new QuadraticForm(indefinite));
+        Expect.Refused("least eigenvalue is -0.2,", () => new QuadraticForm(indefinite));
         Expect.Refused("not symmetric: entry (1, 0) is 0.5", () => new QuadraticForm(new double[,] { { 1, 0 }, { 0.5, 1 } }));
     }
 

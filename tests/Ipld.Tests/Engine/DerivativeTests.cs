@@ -107,7 +107,7 @@ public class DerivativeTests
             Buffer<double> sum = _pool.TakeCleared<double>(x.Length);
             x.CopyTo(_parts.X);
             _parts.Curvature.Clear();
-            double value = _terms.Sum(term => term.Evaluate(_parts.X, sum));
+            double value = _terms.Sum(term => term.Evaluate(_parts.X, sum).Value);
             sum.CopyTo(gradient);
             for (int k = 0; k < hessian.Length; k++)
             {

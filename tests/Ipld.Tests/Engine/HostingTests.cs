@@ -106,7 +106,11 @@ public class HostingTests
             Assert.InRange(workers.Jobs, job, job + 4);
             double[] reported = [-solution.Objective, -solution.Bound, solution.Violation];
             Expect.Near([verdict.Utility, verdict.Bound, verdict.Violation], reported, 1e-10);
-            Assert.Equal(errors.Min(), Math.Max(solution.Gap, solution.Violation), 1e-12);
+
+            // The best point is chosen by errors that have no units, which differ a little from the reported ones.
+            double error = Math.Max(solution.Gap, solution.Violation);
+            Assert.Contains(errors, seen => Math.Abs(seen - error) < 1e-12);
+            Assert.InRange(error, 0, 2 * errors.Min());
         }
 
         workers.OnJob = null;

@@ -49,7 +49,7 @@ public class LocalSystemTests
 
         double[] differences = [.. LoadsAt(-Step).Zip(LoadsAt(Step), (before, after) => (before - after) / (2 * Step))];
         LoadsAt(0);
-        Assert.True(engine.InexactOracle.TryModel());
+        Assert.True(engine.InexactOracle.TryModel(objectiveScale: 1));
         engine.Master.Problem.Multiply(vector, assembled);
         engine.Runner.Run<HessianProductPass, Done>(new(NewtonModel.Exact, vector), new(ByRow(), negated));
         Vectors.Scale(negated, -1);

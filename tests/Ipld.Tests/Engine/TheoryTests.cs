@@ -100,7 +100,7 @@ public class TheoryTests
             double[] p = random.Vector(2, -3, 3);
             p.CopyTo(engine.Iterate.Prices);
             Assert.NotNull(engine.InexactOracle.TrySolveSlaves(t, delta));
-            Assert.True(engine.InexactOracle.TryModel());
+            Assert.True(engine.InexactOracle.TryModel(objectiveScale: 1));
             engine.Runner.Run<PublishPass, BoundViolation>(new(engine.Solution.Point));
             double[] rough = engine.Solution.X.ToArray();
             double[] exact = Slave(t, p);

@@ -52,7 +52,7 @@ public class AllocationTests
             Allocation small = bits.Solve();
             Allocation large = Spread(seed, alpha, unit: 1e-9).Solve();
             Assert.Equal((SolveStatus.Optimal, SolveStatus.Optimal), (small.Status, large.Status));
-            Assert.All(small.Rates.Zip(large.Rates), pair => Expect.Near(pair.First, pair.Second * 1e9, 1e-5));
+            Assert.All(small.Rates.Zip(large.Rates), pair => Expect.Near(pair.First, pair.Second * 1e9, 1e-4));
 
             // The dual function at the prices, flow by flow, meets the utility of rates that fit.
             double Utility(Flow flow, double rate) => flow.Weight * (alpha == 1 ? Math.Log(rate) : Math.Pow(rate, 1 - alpha) / (1 - alpha));

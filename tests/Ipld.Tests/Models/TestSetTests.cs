@@ -9,18 +9,12 @@ public class TestSetTests
     [InlineData("lp", 53)]
     [InlineData("lp-infeasible", 14)]
     [InlineData("sdp", 13)]
-    [InlineData("qp", 58, "VALUES")]
-    public void EveryConvexFileHasItsPublishedAnswer(string set, int files, string? notConvex = null)
+    [InlineData("qp", 58)]
+    public void EveryFileHasItsPublishedAnswer(string set, int files)
     {
         PublishedAnswer[] answers = [.. PublishedAnswer.In(Needs.Data(set))];
         Assert.Equal(files, answers.Length);
-        Assert.All(answers, answer =>
-        {
-            if (Path.GetFileNameWithoutExtension(answer.File) == notConvex)
-                Expect.Refused<InputFileException>("is not convex", () => MathProgram.Read(answer.File));
-            else
-                Assert.Equal(Mark.Right, answer.Judge(MathProgram.Read(answer.File).Solve()));
-        });
+        Assert.All(answers, answer => Assert.Equal(Mark.Right, answer.Judge(MathProgram.Read(answer.File).Solve())));
     }
 
     [Theory]

@@ -24,6 +24,20 @@ internal abstract class BatchCoupling
         Multiply(first, second, loads, scratch);
 
     /// <summary>
+    /// For each variable, sums <c>rowSizeᵢ − log₂|aᵢⱼ|</c> over its rows that are known, and counts those. A row that is not has
+    /// a size of 0. A coupling whose entries are all 1 need not override it.
+    /// </summary>
+    public virtual void SumImpliedSizes(Buffer<double> rowSizes, Buffer<double> isKnown, Buffer<double> sums, Buffer<double> counts)
+    {
+        MultiplyTransposed(rowSizes, sums);
+        MultiplyTransposed(isKnown, counts);
+    }
+
+    /// <summary>The same the other way: to each row's pair it adds <c>sizeⱼ + log₂|aᵢⱼ|</c> and 1, for each known variable.</summary>
+    public virtual void SumTermSizes(Buffer<double> sizes, Buffer<double> isKnown, Buffer<Vector128<double>> loads, Scratch scratch) =>
+        Multiply(sizes, isKnown, loads, scratch);
+
+    /// <summary>
     /// On the working rows, adds A·diag(weights)·Aᵀ to the share, and A·(weights∘lowRankRow) to <paramref name="column"/>.
     /// With <paramref name="columnOnly"/> it skips the first, and with an empty row the second.
     /// </summary>

@@ -117,6 +117,42 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
     }
 
     [MethodImpl(Jit.Hot)]
+    public override void SumImpliedSizes(Buffer<double> rowSizes, Buffer<double> isKnown, Buffer<double> sums, Buffer<double> counts)
+    {
+        Buffer<int> starts = Starts;
+        Buffer<int> rows = matrix.Rows;
+        Operand values = matrix.Values;
+        for (int j = 0; j < count; j++)
+        {
+            double sum = 0, known = 0;
+            for (int k = starts[j]; k < starts[j + 1]; k++)
+            {
+                int row = firstRow + rows[k];
+                sum += rowSizes[row] - (isKnown[row] * Floats.RoughLog2(values[k]));
+                known += isKnown[row];
+            }
+
+            sums[j] = sum;
+            counts[j] = known;
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void SumTermSizes(Buffer<double> sizes, Buffer<double> isKnown, Buffer<Vector128<double>> loads, Scratch scratch)
+    {
+        Buffer<int> starts = Starts;
+        Buffer<int> rows = matrix.Rows;
+        Operand values = matrix.Values;
+        for (int j = 0; j < count; j++)
+        {
+            if (isKnown[j] == 0)
+                continue;
+            for (int k = starts[j]; k < starts[j + 1]; k++)
+                loads[firstRow + rows[k]] += Vector128.Create(sizes[j] + Floats.RoughLog2(values[k]), 1);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
     public override void AddHessian(
         Buffer<double> weights, Buffer<double> lowRankRow, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch)
     {

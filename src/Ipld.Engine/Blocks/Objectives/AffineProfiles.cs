@@ -6,6 +6,8 @@ internal readonly struct LogProfile : IAffineProfile
     // Newton's method only doubles an argument that has fallen too far, so none may lose more than this share in a step.
     private const double MostLost = 0.9;
 
+    public static bool IsLogarithm => true;
+
     [MethodImpl(Jit.Inline)]
     public static TV Evaluate<TV>(TV u, out TV slope, out TV curvature)
         where TV : struct, ILanes<TV>
@@ -25,6 +27,8 @@ internal readonly struct LogisticProfile : IAffineProfile
 {
     // All of its curvature is near 0, and a model made far away knows nothing of it. So a step may pass 0 only by this much.
     private const double MostPastZero = 1.5;
+
+    public static bool IsLogarithm => false;
 
     [MethodImpl(Jit.Inline)]
     public static TV Evaluate<TV>(TV u, out TV slope, out TV curvature)

@@ -3,6 +3,9 @@ namespace Ipld.Blocks;
 /// <summary>A convex function h of one number.</summary>
 internal interface IAffineProfile
 {
+    /// <summary>Whether a change of the units of u only adds a constant to h. Otherwise u has no units.</summary>
+    static abstract bool IsLogarithm { get; }
+
     static abstract TV Evaluate<TV>(TV u, out TV slope, out TV curvature)
         where TV : struct, ILanes<TV>;
 
@@ -16,14 +19,38 @@ internal sealed class AffineTerm<TProfile>(LowRankRows rows, BatchParameter offs
     where TProfile : struct, IAffineProfile
 {
     private readonly Buffer<double> _arguments = pool.Take<double>(rows.Weights.Length);
+    private readonly Buffer<double> _slopes = pool.Take<double>(rows.Weights.Length);
     private readonly Buffer<double> _work = pool.Take<double>(rows.Weights.Length);
 
-    public override double Evaluate(Buffer<double> x, Buffer<double> gradient)
+    public override ObjectiveValue Evaluate(Buffer<double> x, Buffer<double> gradient)
     {
         rows.Multiply(x, _arguments);
-        double value = Kernel.Run(_work.Length, new Evaluation(offsets.Value, weights.Value, _arguments, _work, rows.Weights)).Sum;
-        rows.AddCombination(_work, gradient);
-        return value;
+        Totals<double> totals = Kernel.Run(_work.Length, new Evaluation(offsets.Value, weights.Value, _arguments, _slopes, rows.Weights));
+        rows.AddCombination(_slopes, gradient);
+        return TProfile.IsLogarithm ? ObjectiveValue.WithNoOrigin(totals.Sum, totals.SecondSum) : totals.Sum;
+    }
+
+    public override double AddTangent(Buffer<double> x, in Slopes slopes)
+    {
+        rows.AddCombination(_slopes, slopes.Gradient);
+        rows.AddMagnitudes(_slopes, slopes.Magnitudes);
+        return 0;
+    }
+
+    // A variable matters once it moves an argument by its offset, or, where that has no units, by 1.
+    public override void SuggestSizes(Buffer<double> sizes)
+    {
+        for (int k = 0; k < rows.Count; k++)
+        {
+            Buffer<double> row = rows.Row(k);
+            for (int position = 0; position < sizes.Length; position++)
+            {
+                double offset = Math.Abs(offsets.Value[(k * rows.Lanes) + (position % rows.Lanes)]);
+                double size = (TProfile.IsLogarithm ? offset : Math.Max(1, offset)) / Math.Abs(row[position]);
+                if (size is > 0 and < double.PositiveInfinity && (sizes[position] == 0 || size < sizes[position]))
+                    sizes[position] = size;
+            }
+        }
     }
 
     public override void Omit() => rows.Weights.Clear();
@@ -34,6 +61,7 @@ internal sealed class AffineTerm<TProfile>(LowRankRows rows, BatchParameter offs
         return Kernel.Run(_work.Length, new Ratio(_arguments, _work)).Max;
     }
 
+    /// <summary>Sums: the value, and the weights.</summary>
     internal readonly struct Evaluation(
         Operand offsets, Operand weights, Buffer<double> arguments, Buffer<double> slopes, Buffer<double> curvatures) : IKernel
     {
@@ -43,6 +71,7 @@ internal sealed class AffineTerm<TProfile>(LowRankRows rows, BatchParameter offs
         {
             TV u = arguments.Load<TV>(i) + offsets.Load<TV>(i), weight = weights.Load<TV>(i);
             totals.Sum += weight * TProfile.Evaluate(u, out TV slope, out TV curvature);
+            totals.SecondSum += weight;
             arguments.Store(i, u);
             slopes.Store(i, weight * slope);
             curvatures.Store(i, weight * curvature);

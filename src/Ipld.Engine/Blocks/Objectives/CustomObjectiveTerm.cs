@@ -3,29 +3,60 @@ namespace Ipld.Blocks;
 /// <summary>Evaluates <see cref="CustomObjective"/>.</summary>
 internal sealed class CustomObjectiveTerm : Term
 {
-    // A step may end above the tangent by these multiples of the value, the slope and the curvature. Errors that are small beside
-    // the value are left to later steps, and the function may bend three times as much as its Hessian says.
-    private const double ValueShare = 1e-3, SlopeShare = 0.25, CurvatureShare = 1.5;
+    // A step may end above the tangent by these multiples of the size, the slope and the curvature. Errors that are small beside
+    // the size are left to later steps, and the function may bend three times as much as its Hessian says.
+    private const double SizeShare = 1e-3, SlopeShare = 0.25, CurvatureShare = 1.5;
 
+    // The value may hold a constant, or be 0. So its size is kept between its change over the size of x, and this share of that.
+    private const double LeastShareOfChange = 1e-3;
+
+    // A difference of two values is good only to this share of them.
+    private const double Rounding = 1e-14;
+
+    private readonly BatchParts _parts;
     private readonly CustomFunction _function;
+    private double _size;
 
     public CustomObjectiveTerm(BatchParts parts, ISmoothFunction function)
     {
+        _parts = parts;
         _function = new(function, parts.Length, parts.Pool);
         parts.ObjectiveMatrices.Add(_function.Hessian);
     }
 
-    public override double Evaluate(Buffer<double> x, Buffer<double> gradient)
+    public override ObjectiveValue Evaluate(Buffer<double> x, Buffer<double> gradient)
     {
         double value = _function.Evaluate(x);
         Vectors.AddScaled(gradient, 1, _function.Gradient);
-        return value;
+        double change = 0;
+        for (int j = 0; j < x.Length; j++)
+        {
+            double size = Math.Max(Math.Abs(x[j]), _parts.Sizes[j]);
+            change += size * (Math.Abs(_function.Gradient[j]) + (size * Math.Abs(_function.Hessian[j * (x.Length + 1)])));
+        }
+
+        _size = Math.Max(Math.Min(Math.Abs(value), change), LeastShareOfChange * change);
+        return ObjectiveValue.WithNoOrigin(value, _size);
     }
 
     public override double StepRatio(Buffer<double> x, Buffer<double> direction) => _function.StepRatio(
         x,
         direction,
-        allowance: ValueShare * (1 + Math.Abs(_function.Value)),
+        allowance: (SizeShare * _size) + (Rounding * Math.Abs(_function.Value)),
         linear: SlopeShare * Math.Abs(Vectors.Dot(_function.Gradient, direction)),
         quadratic: CurvatureShare * _function.Curvature(direction));
+
+    // The terms of the user's gradient cannot be seen, so they are taken to be as large as its change over the size of x.
+    public override double AddTangent(Buffer<double> x, in Slopes slopes)
+    {
+        Vectors.AddScaled(slopes.Gradient, 1, _function.Gradient);
+        for (int j = 0; j < x.Length; j++)
+        {
+            slopes.Magnitudes[j] += Math.Abs(_function.Gradient[j]);
+            for (int k = 0; k < x.Length; k++)
+                slopes.Magnitudes[j] += Math.Abs(_function.Hessian[(j * x.Length) + k]) * Math.Max(Math.Abs(x[k]), _parts.Sizes[k]);
+        }
+
+        return 0;
+    }
 }

@@ -3,8 +3,22 @@ namespace Ipld.Blocks;
 /// <summary>Evaluates <see cref="Linear"/>.</summary>
 internal sealed class LinearTerm(BatchParameter costs, double sign) : Term
 {
-    public override double Evaluate(Buffer<double> x, Buffer<double> gradient) =>
+    public override ObjectiveValue Evaluate(Buffer<double> x, Buffer<double> gradient) =>
         Kernel.Run(x.Length, new Evaluation(costs.Value, sign, x, gradient)).Sum;
+
+    public override double AddTangent(Buffer<double> x, in Slopes slopes)
+    {
+        Evaluate(x, slopes.Gradient);
+        AddCoefficients(slopes.Magnitudes, default);
+        return 0;
+    }
+
+    public override void AddCoefficients(Buffer<double> linear, Buffer<double> quadratic)
+    {
+        Operand values = costs.Value;
+        for (int j = 0; j < linear.Length; j++)
+            linear[j] += Math.Abs(values[j]);
+    }
 
     public override void RestrictRay(Buffer<double> ray)
     {

@@ -18,11 +18,30 @@ internal sealed class QuadraticTerm : Term, ISeparableTerm
 
     public Operand? Minimizer => _targets.Value;
 
-    public override double Evaluate(Buffer<double> x, Buffer<double> gradient) =>
+    public override ObjectiveValue Evaluate(Buffer<double> x, Buffer<double> gradient) =>
         Kernel.Run(x.Length, new Evaluation(_weights.Value, _targets.Value, x, gradient, _curvature)).Sum / 2;
 
-    public Totals<double> MostDescent(BoxView box, Buffer<double> gradient) =>
-        Kernel.Run(gradient.Length, new Descent(box, _weights.Value, gradient));
+    public Totals<double> MostDescent(BoxView box, Operand sizes, Buffer<double> gradient) =>
+        Kernel.Run(gradient.Length, new Descent(box, _weights.Value, sizes, gradient));
+
+    public override double AddTangent(Buffer<double> x, in Slopes slopes)
+    {
+        Operand weights = _weights.Value, targets = _targets.Value;
+        Kernel.Run(x.Length, new Evaluation(weights, targets, x, slopes.Gradient, default));
+        for (int j = 0; j < x.Length; j++)
+            slopes.Magnitudes[j] += weights[j] * (Math.Abs(x[j]) + Math.Abs(targets[j]));
+        return 0;
+    }
+
+    public override void AddCoefficients(Buffer<double> linear, Buffer<double> quadratic)
+    {
+        Operand weights = _weights.Value, targets = _targets.Value;
+        for (int j = 0; j < linear.Length; j++)
+        {
+            linear[j] += weights[j] * Math.Abs(targets[j]);
+            quadratic[j] += weights[j];
+        }
+    }
 
     public override void RestrictRay(Buffer<double> ray)
     {
@@ -46,7 +65,7 @@ internal sealed class QuadraticTerm : Term, ISeparableTerm
     }
 
     /// <summary>The most that <c>r·d + ½·weight·d²</c> can fall inside the box. With a weight of 0 it serves linear functions.</summary>
-    internal readonly struct Descent(BoxView box, Operand weights, Buffer<double> gradient) : IKernel
+    internal readonly struct Descent(BoxView box, Operand weights, Operand sizes, Buffer<double> gradient) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -55,8 +74,7 @@ internal sealed class QuadraticTerm : Term, ISeparableTerm
             TV x = box.X.Load<TV>(i), weight = weights.Load<TV>(i), r = gradient.Load<TV>(i), slope = TV.Abs(r);
             TV room = TV.IfLess(r, 0.0, box.Upper.Load<TV>(i) - x, x - box.Lower.Load<TV>(i));
             TV distance = TV.Min(slope / (weight + Floats.Tiny), room);
-            totals.Sum += TV.IfLess(BoxView.Far, distance, slope * TV.Abs(x), distance * (slope - (0.5 * weight * distance)));
-            totals.Max = TV.Max(totals.Max, TV.IfLess(BoxView.Far, distance, slope, 0.0));
+            DescentTotals.Add(ref totals, x, sizes.Load<TV>(i), slope, distance, distance * (slope - (0.5 * weight * distance)));
         }
     }
 }

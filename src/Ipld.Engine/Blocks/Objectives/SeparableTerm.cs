@@ -10,12 +10,25 @@ internal sealed class SeparableTerm<TProfile>(BatchParts parts, BatchParameter w
 
     public Operand? Minimizer => null;
 
-    public override double Evaluate(Buffer<double> x, Buffer<double> gradient) =>
-        Kernel.Run(x.Length, new Evaluation(profile, weights.Value, x, gradient, _curvature)).Sum;
+    public override ObjectiveValue Evaluate(Buffer<double> x, Buffer<double> gradient)
+    {
+        Totals<double> totals = Kernel.Run(x.Length, new Evaluation(profile, weights.Value, x, gradient, _curvature));
+        return ObjectiveValue.WithNoOrigin(totals.Sum, profile.SizeFactor * totals.SecondSum);
+    }
 
-    public Totals<double> MostDescent(BoxView box, Buffer<double> gradient) =>
-        Kernel.Run(gradient.Length, new Descent(profile, weights.Value, box, gradient));
+    public override double AddTangent(Buffer<double> x, in Slopes slopes)
+    {
+        Kernel.Run(x.Length, new Tangent(profile, weights.Value, x, slopes.Gradient, slopes.Magnitudes));
+        return 0;
+    }
 
+    public Totals<double> MostDescent(BoxView box, Operand sizes, Buffer<double> gradient)
+    {
+        Totals<double> totals = Kernel.Run(gradient.Length, new Descent(profile, weights.Value, box, sizes, gradient));
+        return profile.IsSteep ? totals : totals with { SecondMax = 0 };
+    }
+
+    /// <summary>Sums: the value, and Σ weight·x²·h″.</summary>
     internal readonly struct Evaluation(
         TProfile profile, Operand weights, Buffer<double> x, Buffer<double> gradient, Buffer<double> curvatures) : IKernel
     {
@@ -28,10 +41,26 @@ internal sealed class SeparableTerm<TProfile>(BatchParts parts, BatchParameter w
             totals.Sum += weight * profile.Evaluate(at, out TV slope, out TV curvature);
             gradient.Add(i, TV.IfLess(0.0, at, weight * slope, 0.0));
             curvatures.Add(i, TV.IfLess(0.0, at, weight * curvature, 0.0));
+            totals.SecondSum += TV.IfLess(0.0, at, weight * curvature * at * at, 0.0);
         }
     }
 
-    internal readonly struct Descent(TProfile profile, Operand weights, BoxView box, Buffer<double> gradient) : IKernel
+    internal readonly struct Tangent(
+        TProfile profile, Operand weights, Buffer<double> x, Buffer<double> gradient, Buffer<double> magnitudes) : IKernel
+    {
+        [MethodImpl(Jit.Inline)]
+        public void Apply<TV>(nint i, ref Totals<TV> totals)
+            where TV : struct, ILanes<TV>
+        {
+            TV at = x.Load<TV>(i);
+            profile.Evaluate(at, out TV slope, out _);
+            slope = TV.IfLess(0.0, at, weights.Load<TV>(i) * slope, 0.0);
+            gradient.Add(i, slope);
+            magnitudes.Add(i, TV.Abs(slope));
+        }
+    }
+
+    internal readonly struct Descent(TProfile profile, Operand weights, BoxView box, Operand sizes, Buffer<double> gradient) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -41,8 +70,9 @@ internal sealed class SeparableTerm<TProfile>(BatchParts parts, BatchParameter w
             TV value = profile.Evaluate(x, out TV slope, out _), rest = (r / weight) - slope;
             TV best = TV.Min(TV.Max(profile.WhereSlopeIs(-rest), box.Lower.Load<TV>(i)), upper);
             TV fall = weight * (value - profile.Evaluate(best, out _, out _) + (rest * (x - best)));
-            totals.Sum += TV.IfLess(0.0, x, TV.IfLess(BoxView.Far, best - x, TV.Abs(r) * x, fall), 0.0);
-            totals.Max = TV.Max(totals.Max, TV.IfLess(BoxView.Far, best - x, TV.Abs(r), 0.0));
+            TV distance = TV.IfLess(0.0, x, TV.Abs(best - x), 0.0);
+            DescentTotals.Add(ref totals, x, sizes.Load<TV>(i), TV.Abs(r), distance, TV.IfLess(0.0, x, fall, 0.0));
+            totals.SecondMax = TV.Max(totals.SecondMax, distance / (x + Floats.Tiny));
         }
     }
 }

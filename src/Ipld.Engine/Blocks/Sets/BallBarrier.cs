@@ -26,6 +26,8 @@ internal sealed class BallBarrier : SetBarrier
 
     private double Radius => _ball.Radius[0];
 
+    public override void SuggestSizes(Buffer<double> sizes) => sizes.Span.Fill(Radius);
+
     /// <summary>Draws x towards the centre; or, if the objective forbids negative values, the nearest point that has none.</summary>
     public override void Enter(bool trusted)
     {
@@ -49,7 +51,7 @@ internal sealed class BallBarrier : SetBarrier
 
     public override void Linearize(Buffer<double> gradient, ref BarrierMeasures measures)
     {
-        measures.Violation = Math.Max(measures.Violation, (UpdateSlack() - Radius) / Math.Max(1, Radius));
+        measures.Violations.Add(Math.Max(0, UpdateSlack() - Radius), Radius, Radius, 0);
         measures.Complementarity += _cone.Linearize();
         double weight = 1 / (_cone.Scale * _cone.Scale);
         TensorPrimitives.Add(_curvature.Span, weight, _curvature.Span);
@@ -58,8 +60,9 @@ internal sealed class BallBarrier : SetBarrier
 
     // The bounds, which only an objective's domain can have added, keep their share of the gradient.
     // The rest has a known minimum over the ball.
-    public override void Relax(Buffer<double> gradient, ref DualBoundTerms bound)
+    public override void Relax(in Slopes slopes, ref DualBoundTerms bound)
     {
+        Buffer<double> gradient = slopes.Gradient;
         Vectors.AddScaled(gradient, -1, _parts.LowerDuals);
         bound.Descent += Vectors.Dot(gradient, Tail(_cone.Slack)) + (Radius * TensorPrimitives.Norm<double>(gradient));
         _parts.LowerDuals.CopyTo(gradient);

@@ -34,6 +34,7 @@ internal static class BoxKernels
             TV slacks = lowerSlack * upperSlack;
             TV denominator = ((fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i)) * slacks) + (zl * upperSlack) + (zu * lowerSlack);
             TV scale = scales.Load<TV>(i);
+            scale = TV.IfLess(scale, double.PositiveInfinity, scale, lowerSlack + upperSlack);
             TV size = TV.Max(TV.Abs(x), scale);
             TV most = size * (regularizesNorm ? scale : size) * _inverseRegularization;
             inverse.Store(i, TV.Min(slacks / (denominator + Floats.Tiny), most));
@@ -88,7 +89,7 @@ internal static class BoxKernels
     }
 
     /// <summary>gradient += weight·x/(scale·max(scale, |x|)): a regularisation towards 0, by Huber's function of x/scale.</summary>
-    internal readonly struct AddNormGradient(Buffer<double> point, Buffer<double> scales, double weight, Buffer<double> gradient) : IKernel
+    internal readonly struct AddNormGradient(Buffer<double> point, Operand scales, double weight, Buffer<double> gradient) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)

@@ -3,10 +3,11 @@ namespace Ipld.Blocks;
 /// <summary>The kernels that give a box its first point and multipliers.</summary>
 internal static class BoxStartKernels
 {
-    // A box this wide says nothing about where the answer is.
-    private const double Wide = 1e15;
+    // A box this many times wider than its variable's scale says nothing about where the answer is.
+    private const double Wide = 1e3;
 
-    // In a wide box the size of x stands in for the width. It counts as at least this, so that a point near 0 gets a margin too.
+    // In a wide box the size of x stands in for the width. It counts as at least this many times the scale, so that a point
+    // near 0 gets a margin too.
     private const double LeastWidth = 10;
 
     // A margin of less than this fraction of |x| would be lost to rounding.
@@ -16,7 +17,7 @@ internal static class BoxStartKernels
     private const double MostLoosening = 0.1;
 
     /// <summary>x = the middle of the box, or 0 if it is wide.</summary>
-    internal readonly struct Middle(BoxView box) : IKernel
+    internal readonly struct Middle(BoxView box, Operand scales) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -24,7 +25,7 @@ internal static class BoxStartKernels
         {
             TV lower = box.Lower.Load<TV>(i);
             TV width = box.Upper.Load<TV>(i) - lower;
-            box.X.Store(i, TV.IfLess(width, Wide, lower + (0.5 * width), 0.0));
+            box.X.Store(i, TV.IfLess(width, Wide * scales.Load<TV>(i), lower + (0.5 * width), 0.0));
         }
     }
 
@@ -32,7 +33,7 @@ internal static class BoxStartKernels
     /// x = the requested point, kept a margin inside: a fraction of the width, or of the size of x in a wide box.
     /// With <paramref name="trusted"/>, a point that is strictly inside stands as it is. Sum: the number of barriers.
     /// </summary>
-    internal readonly struct Enter(BoxView box, Operand wish, double fraction, bool trusted) : IKernel
+    internal readonly struct Enter(BoxView box, Operand wish, Operand scales, double fraction, bool trusted) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -42,7 +43,9 @@ internal static class BoxStartKernels
             TV width = upper - lower;
             TV wanted = wish.Load<TV>(i);
             TV nearest = TV.Min(TV.Max(wanted, lower), upper);
-            TV margin = fraction * TV.IfLess(width, Wide, width, TV.Min(width, TV.Max(TV.Abs(nearest), LeastWidth)));
+            TV scale = scales.Load<TV>(i);
+            TV standIn = TV.Min(width, TV.Max(TV.Abs(nearest), LeastWidth * scale));
+            TV margin = fraction * TV.IfLess(width, Wide * scale, width, standIn);
             margin = TV.Min(TV.Max(margin, LeastRelativeMargin * TV.Abs(nearest)), 0.5 * width);
             TV x = TV.Min(TV.Max(nearest, lower + margin), upper - margin);
             if (trusted)
@@ -58,7 +61,8 @@ internal static class BoxStartKernels
     }
 
     /// <summary>Sum: how much the objective changes between x and its nearest bound, which is the natural size of t.</summary>
-    internal readonly struct Reach(BoxView box, Buffer<double> gradient, Operand fixedCurvature, Operand curvature) : IKernel
+    internal readonly struct Reach(
+        BoxView box, Operand scales, Buffer<double> gradient, Operand fixedCurvature, Operand curvature) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -66,13 +70,15 @@ internal static class BoxStartKernels
         {
             TV x = box.X.Load<TV>(i);
             TV room = TV.Min(x - box.Lower.Load<TV>(i), box.Upper.Load<TV>(i) - x);
-            room = TV.IfLess(room, Wide, room, TV.Max(TV.Abs(x), 1.0));
+            TV size = TV.Max(TV.Abs(x), scales.Load<TV>(i));
+            room = TV.IfLess(room, Wide * size, room, size);
             totals.Sum += room * (TV.Abs(gradient.Load<TV>(i)) + (room * (fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i))));
         }
     }
 
     /// <summary>Keeps x at least as far from its bounds as a barrier t would hold it against this gradient and curvature.</summary>
-    internal readonly struct Loosen(BoxView box, Buffer<double> gradient, Operand fixedCurvature, Operand curvature, double t) : IKernel
+    internal readonly struct Loosen(
+        BoxView box, Operand scales, Buffer<double> gradient, Operand fixedCurvature, Operand curvature, double t) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -81,7 +87,7 @@ internal static class BoxStartKernels
             TV x = box.X.Load<TV>(i);
             TV lower = box.Lower.Load<TV>(i), upper = box.Upper.Load<TV>(i);
             TV force = TV.Abs(gradient.Load<TV>(i)) + TV.Sqrt(t * (fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i)));
-            TV margin = TV.Min(t / force, MostLoosening * TV.Min(upper - lower, TV.Max(TV.Abs(x), 1.0)));
+            TV margin = TV.Min(t / force, MostLoosening * TV.Min(upper - lower, TV.Max(TV.Abs(x), scales.Load<TV>(i))));
             box.X.Store(i, TV.Min(TV.Max(x, lower + margin), upper - margin));
         }
     }

@@ -2,11 +2,7 @@ namespace Ipld.Blocks;
 
 /// <summary>A point in a box, with a multiplier for each bound. That of an infinite bound or a fixed variable is 0.</summary>
 internal readonly record struct BoxView(
-    Buffer<double> X, Operand Lower, Operand Upper, Buffer<double> LowerDuals, Buffer<double> UpperDuals)
-{
-    /// <summary>A distance that counts as infinite.</summary>
-    public const double Far = 1e19;
-}
+    Buffer<double> X, Operand Lower, Operand Upper, Buffer<double> LowerDuals, Buffer<double> UpperDuals);
 
 /// <summary>The formulas that the box kernels share, at one position. They hold for infinite and equal bounds without a branch.</summary>
 internal readonly struct BoxLanes<TV>

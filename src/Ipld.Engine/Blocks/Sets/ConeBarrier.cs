@@ -43,8 +43,6 @@ internal sealed class ConeBarrier : SetBarrier
 
     public override bool HasOneScale => true;
 
-    public override bool RelaxesByMultipliers => false;
-
     public override LocalSystem? OwnSystem => _system;
 
     private Buffer<double> X => _parts.X;
@@ -52,13 +50,13 @@ internal sealed class ConeBarrier : SetBarrier
     public override void Enter(bool trusted)
     {
         double depth = _cone.LeastEigenvalue(X);
-        double size = Math.Max(Vectors.MaxAbs(X), trusted ? 1 : _parts.Scales[0]);
+        double size = Math.Max(Vectors.MaxAbs(X), _parts.Scales[0]);
         if (!trusted || !(depth > LeastDepth * size))
             _cone.AddAxis(X, Math.Max(0, ((trusted ? WarmDepth : 1) * size) - depth));
     }
 
     public override void Loosen(double t, Buffer<double> gradient) =>
-        _cone.AddAxis(X, Math.Min(t / Vectors.MaxAbs(gradient), MostLoosening * Math.Max(1, Vectors.MaxAbs(X))));
+        _cone.AddAxis(X, Math.Min(t / Vectors.MaxAbs(gradient), MostLoosening * Math.Max(_parts.Scales[0], Vectors.MaxAbs(X))));
 
     public override void Centre(double t)
     {
@@ -72,7 +70,7 @@ internal sealed class ConeBarrier : SetBarrier
         double complementarity = _cone.Linearize();
         measures.Complementarity += complementarity;
         if (!double.IsFinite(complementarity))
-            measures.Violation = double.NaN;
+            measures.Violations.Add(double.NaN);
         if (_system is null)
         {
             WriteMatrix();
@@ -87,8 +85,9 @@ internal sealed class ConeBarrier : SetBarrier
 
     // What lies in the cone has its least value, 0, at the apex.
     // The bounds, which only an objective's domain can have added, keep their share of the gradient.
-    public override void Relax(Buffer<double> gradient, ref DualBoundTerms bound)
+    public override void Relax(in Slopes slopes, ref DualBoundTerms bound)
     {
+        Buffer<double> gradient = slopes.Gradient;
         Vectors.AddScaled(gradient, -1, _parts.LowerDuals);
         bound.Descent += Vectors.Dot(gradient, X);
         _cone.KeepOutside(gradient);

@@ -33,6 +33,15 @@ internal sealed class CustomBarrier : SetBarrier
 
     public override double Degree { get; }
 
+    // Dikin's ellipsoid at the interior point lies in the set, and is about as large.
+    public override void SuggestSizes(Buffer<double> sizes)
+    {
+        _interiorPoint.CopyTo(_vector);
+        _barrier.Evaluate(_vector);
+        for (int j = 0; j < sizes.Length; j++)
+            sizes[j] = 1 / Math.Sqrt(_barrier.Hessian[j * (sizes.Length + 1)]);
+    }
+
     public override void Enter(bool trusted)
     {
         if (!trusted || !double.IsFinite(_barrier.Evaluate(_parts.X)))
@@ -44,7 +53,7 @@ internal sealed class CustomBarrier : SetBarrier
     public override void Linearize(Buffer<double> gradient, ref BarrierMeasures measures)
     {
         if (!double.IsFinite(_barrier.Evaluate(_parts.X)))
-            measures.Violation = double.NaN;
+            measures.Violations.Add(double.NaN);
         measures.Complementarity += _multiplier * Degree;
         TensorPrimitives.Multiply(_barrier.Hessian.Span, _multiplier, _matrix.Span);
         _barrier.Hessian.CopyTo(_factor);
@@ -53,8 +62,9 @@ internal sealed class CustomBarrier : SetBarrier
 
     // If β = ‖gradient/μ + ∇f‖* is below 1, the linear function can fall by at most μ·(ν + (β + √ν)·β/(1 − β)) in the set.
     // The bounds, which only an objective's domain can have added, keep their share of the gradient.
-    public override void Relax(Buffer<double> gradient, ref DualBoundTerms bound)
+    public override void Relax(in Slopes slopes, ref DualBoundTerms bound)
     {
+        Buffer<double> gradient = slopes.Gradient;
         Vectors.AddScaled(gradient, _multiplier, _barrier.Gradient);
         Vectors.AddScaled(gradient, -1, _parts.LowerDuals);
         gradient.CopyTo(_vector);

@@ -1,3 +1,5 @@
+using Ipld.Rows;
+
 namespace Ipld.Blocks;
 
 /// <summary>
@@ -15,7 +17,7 @@ internal sealed class PolytopeBarrier : SetBarrier
     private readonly LowRankRows _inequalities;
     private readonly PolytopeEquations _equations;
     private readonly BoxView _slacks;
-    private readonly Buffer<double> _lower, _upper, _values, _direction, _work, _spare;
+    private readonly Buffer<double> _lower, _upper, _values, _direction, _work, _spare, _scales;
     private readonly Buffer<float> _affine;
     private double _degree, _infeasibility;
 
@@ -34,6 +36,7 @@ internal sealed class PolytopeBarrier : SetBarrier
         _direction = ByRow();
         _work = ByRow();
         _spare = ByRow();
+        _scales = ByRow();
         _slacks = new(ByRow(), _lower, _upper, ByRow(), ByRow());
         _affine = parts.Pool.TakeCleared<float>(_rows.Length);
     }
@@ -46,13 +49,22 @@ internal sealed class PolytopeBarrier : SetBarrier
 
     private int Count => _rows.Length;
 
+    public override void AddImpliedSizes(Buffer<double> sizes, Seed seed, Buffer<double> sums, Buffer<double> counts) =>
+        PolytopeScales.AddImpliedSizes(_polytope, sizes, seed, sums, counts);
+
+    public override void FinishSizes(Buffer<double> sizes)
+    {
+        PolytopeScales.Write(_polytope, _rows, sizes, _scales);
+        _equations.FinishSizes(sizes);
+    }
+
     public override void Enter(bool trusted)
     {
         for (int k = 0; k < Count; k++)
             (_lower[k], _upper[k]) = (_polytope.Lower[_rows[k]], _polytope.Upper[_rows[k]]);
         _equations.Enter(trusted);
         _inequalities.Multiply(_parts.X, _values);
-        _degree = Kernel.Run(Count, new BoxStartKernels.Enter(_slacks, _values, StartMargin, trusted: false)).Sum;
+        _degree = Kernel.Run(Count, new BoxStartKernels.Enter(_slacks, _values, _scales, StartMargin, trusted: false)).Sum;
         _affine.Clear();
     }
 
@@ -63,15 +75,13 @@ internal sealed class PolytopeBarrier : SetBarrier
         _inequalities.Multiply(_parts.X, _values);
         BoxKernels.Invert invert = new(_slacks, Operand.Zero, Operand.Zero, Operand.One, Floats.Tiny, _work);
         measures.Complementarity += Kernel.Run(Count, invert).Sum;
-        _infeasibility = _equations.Linearize(gradient);
-        measures.Violation = Math.Max(measures.Violation, _infeasibility);
+        _infeasibility = _equations.Linearize(gradient, ref measures.Violations);
         for (int k = 0; k < Count; k++)
         {
             double value = _values[k];
             double nearest = Math.Clamp(value, _lower[k], _upper[k]);
-            double scale = Math.Max(1, Math.Abs(nearest));
-            measures.Violation = Math.Max(measures.Violation, Math.Abs(value - nearest) / scale);
-            _infeasibility = Math.Max(_infeasibility, Math.Abs(value - _slacks.X[k]) / scale);
+            measures.Violations.Add(value - nearest, nearest, _scales[k], terms: _scales[k]);
+            _infeasibility = Math.Max(_infeasibility, Math.Abs(value - _slacks.X[k]) / Math.Max(_scales[k], Math.Abs(nearest)));
             _inequalities.Weights[k] = 1 / _work[k];
             _work[k] = _inequalities.Weights[k] * (value - _slacks.X[k]);
         }
@@ -79,18 +89,21 @@ internal sealed class PolytopeBarrier : SetBarrier
         _inequalities.AddCombination(_work, gradient);
     }
 
-    public override void Relax(Buffer<double> gradient, ref DualBoundTerms bound)
+    public override void Relax(in Slopes slopes, ref DualBoundTerms bound)
     {
         for (int k = 0; k < Count; k++)
         {
             double multiplier = _slacks.UpperDuals[k] - _slacks.LowerDuals[k];
+            if (Math.Abs(multiplier) * Math.Max(_scales[k], Math.Abs(_values[k])) < slopes.Negligible)
+                multiplier = 0;
             _work[k] = multiplier;
             if (multiplier != 0)
                 bound.Descent += multiplier * ((multiplier > 0 ? _upper[k] : _lower[k]) - _values[k]);
         }
 
-        _inequalities.AddCombination(_work, gradient);
-        bound.Descent += _equations.Relax(gradient);
+        _inequalities.AddCombination(_work, slopes.Gradient);
+        _inequalities.AddMagnitudes(_work, slopes.Magnitudes);
+        bound.Descent += _equations.Relax(slopes);
     }
 
     public override void AfterSolve(LocalSystem system) => _equations.AfterSolve(system);

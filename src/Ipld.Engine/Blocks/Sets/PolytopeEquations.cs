@@ -1,3 +1,5 @@
+using Ipld.Rows;
+
 namespace Ipld.Blocks;
 
 /// <summary>A polytope's equations Ex = b. Their multipliers keep the Newton step's right-hand side small, and enter the bound.</summary>
@@ -10,7 +12,10 @@ internal sealed class PolytopeEquations
     private readonly Polytope _polytope;
     private readonly int[] _rows;
     private readonly LowRankRows _equations;
-    private readonly Buffer<double> _residuals, _multipliers;
+    private readonly Buffer<double> _residuals, _scales, _work;
+
+    // The multipliers after the last solve, and as they were at the last point linearised.
+    private readonly Buffer<double> _multipliers, _multipliersAtPoint;
     private readonly bool _isSimplex;
 
     public PolytopeEquations(BatchParts parts, Polytope polytope)
@@ -21,11 +26,16 @@ internal sealed class PolytopeEquations
         _equations = parts.Register(LowRankRows.OfRows(polytope.Matrix, _rows, areEquations: true, parts.Pool));
         _residuals = parts.Pool.Take<double>(_rows.Length);
         _multipliers = parts.Pool.Take<double>(_rows.Length);
+        _multipliersAtPoint = parts.Pool.Take<double>(_rows.Length);
+        _scales = parts.Pool.Take<double>(_rows.Length);
+        _work = parts.Pool.Take<double>(_rows.Length);
         _isSimplex = _rows.Length == 1 && TensorPrimitives.Min<double>(_equations.Row(0)) > 0;
     }
 
     /// <summary>b − Ex.</summary>
     public ReadOnlySpan<double> Residuals => _residuals;
+
+    public void FinishSizes(Buffer<double> sizes) => PolytopeScales.Write(_polytope, _rows, sizes, _scales);
 
     /// <summary>Forgets the multipliers. On a simplex, it also scales a point that nobody chose onto the set.</summary>
     public void Enter(bool trusted)
@@ -47,7 +57,7 @@ internal sealed class PolytopeEquations
     }
 
     /// <summary>Adds Eᵀ times the multipliers, and returns the worst relative residual.</summary>
-    public double Linearize(Buffer<double> gradient)
+    public double Linearize(Buffer<double> gradient, ref Violations violations)
     {
         double worst = 0;
         _equations.Multiply(_parts.X, _residuals);
@@ -55,10 +65,12 @@ internal sealed class PolytopeEquations
         {
             double value = _polytope.Lower[_rows[k]];
             _residuals[k] = value - _residuals[k];
-            worst = Math.Max(worst, Math.Abs(_residuals[k]) / Math.Max(1, Math.Abs(value)));
+            worst = Math.Max(worst, Math.Abs(_residuals[k]) / Math.Max(_scales[k], Math.Abs(value)));
+            violations.Add(_residuals[k], value, _scales[k], terms: _scales[k]);
         }
 
         _equations.AddCombination(_multipliers, gradient);
+        _multipliers.CopyTo(_multipliersAtPoint);
         return worst;
     }
 
@@ -66,10 +78,14 @@ internal sealed class PolytopeEquations
         TensorPrimitives.Subtract(_multipliers.Span, system.EquationMultipliers(_rows.Length), _multipliers.Span);
 
     /// <summary>Adds Eᵀ times the multipliers, and returns what they cost the bound.</summary>
-    public double Relax(Buffer<double> gradient)
+    public double Relax(in Slopes slopes)
     {
-        _equations.AddCombination(_multipliers, gradient);
-        double cost = Vectors.Dot(_multipliers, _residuals);
+        Buffer<double> gradient = slopes.Gradient;
+        for (int k = 0; k < _rows.Length; k++)
+            _work[k] = Math.Abs(_multipliersAtPoint[k]) * _scales[k] < slopes.Negligible ? 0 : _multipliersAtPoint[k];
+        _equations.AddCombination(_work, gradient);
+        _equations.AddMagnitudes(_work, slopes.Magnitudes);
+        double cost = Vectors.Dot(_work, _residuals);
         if (!_isSimplex)
             return cost;
 

@@ -17,38 +17,29 @@ internal static class ProofKernels
     }
 
     /// <summary>
-    /// Clears the slopes that are small enough, and lead with no curvature towards a distant bound.
-    /// Sums: what those slopes do over |x|, and over the size of x. Maxima: the largest of them; and the largest of them and of
-    /// the slopes that nothing stops, each over its own variable's parts and cost. A cost of 0 counts as 1.
+    /// Clears each slope that leads with no curvature towards a distant bound, if it is within the tolerance of the magnitude of its
+    /// terms. Sums: what those slopes do over |x| beyond their rounding, and in all over the size of x. Maximum: the largest share of
+    /// its terms that one of them has, or that a slope has which nothing stops.
     /// </summary>
     internal readonly struct DropSmallSlopes(
-        BoxView box, Operand scales, Operand curvature, Operand costs, Buffer<double> magnitudes, SlopeTolerance tolerance,
-        Buffer<double> gradient) : IKernel
+        BoxView box, Operand sizes, Operand curvature, Buffer<double> magnitudes, double tolerance, Buffer<double> gradient) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV x = box.X.Load<TV>(i), slope = gradient.Load<TV>(i), magnitude = magnitudes.Load<TV>(i);
-            TV scale = scales.Load<TV>(i);
-            TV size = TV.Max(TV.Abs(x), scale);
+            TV x = box.X.Load<TV>(i), slope = gradient.Load<TV>(i);
+            TV size = TV.Max(TV.Abs(x), sizes.Load<TV>(i));
             TV toBound = TV.IfLess(slope, 0.0, box.Upper.Load<TV>(i) - x, x - box.Lower.Load<TV>(i));
             TV room = TV.IfLess(0.0, curvature.Load<TV>(i), 0.0, toBound);
-            TV allowed = (tolerance.OfMagnitude * magnitude) + (tolerance.OverScale / scale);
-            TV dropped = TV.IfLess(TV.Abs(slope), allowed, TV.IfLess(tolerance.Distance * size, room, slope, 0.0), 0.0);
+            TV share = TV.Abs(slope) / (magnitudes.Load<TV>(i) + Floats.Tiny);
+            TV dropped = TV.IfLess(share, tolerance, TV.IfLess(DescentTotals.Distant * size, room, slope, 0.0), 0.0);
             gradient.Store(i, slope - dropped);
-            totals.Sum += TV.Abs(dropped * x);
+            totals.Sum += TV.Max(TV.Abs(dropped) - (Floats.Rounding * magnitudes.Load<TV>(i)), 0.0) * TV.Abs(x);
             totals.SecondSum += TV.Abs(dropped) * size;
-            totals.Max = TV.Max(totals.Max, TV.Abs(dropped));
-
-            TV cost = TV.Abs(costs.Load<TV>(i));
-            TV unproved = TV.Abs(TV.IfLess(BoxView.Far, room, slope, dropped));
-            totals.SecondMax = TV.Max(totals.SecondMax, unproved / (magnitude + TV.IfLess(0.0, cost, cost, 1.0)));
+            totals.Max = TV.Max(totals.Max, TV.IfLess(Floats.Huge, room, share, TV.IfLess(0.0, TV.Abs(dropped), share, 0.0)));
         }
     }
-
-    /// <summary>A slope may be this share of its terms plus this over its scale, if its bound is this many times x away.</summary>
-    internal readonly record struct SlopeTolerance(double OfMagnitude, double OverScale, double Distance);
 
     /// <summary>ray = x where no bound lies ahead and |x|/scale is over the least, and 0 elsewhere. Maximum: that ratio.</summary>
     internal readonly struct ExtractRay(BoxView box, Operand scales, double least, Buffer<double> ray) : IKernel

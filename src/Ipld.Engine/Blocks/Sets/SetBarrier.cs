@@ -1,3 +1,5 @@
+using Ipld.Rows;
+
 namespace Ipld.Blocks;
 
 /// <summary>
@@ -12,9 +14,6 @@ internal abstract class SetBarrier
     /// <summary>Whether the set mixes its variables, as a cone does, so that they share one scale and a ray must hold them all.</summary>
     public virtual bool HasOneScale => false;
 
-    /// <summary>Whether <see cref="Relax"/> adds multipliers to the gradient, whose rounding errors nothing bounds.</summary>
-    public virtual bool RelaxesByMultipliers => true;
-
     /// <summary>The local system that the set brings, if it makes up all of B.</summary>
     public virtual LocalSystem? OwnSystem => null;
 
@@ -23,6 +22,21 @@ internal abstract class SetBarrier
 
     /// <summary>How far its slacks are from agreeing with x, as of the last <see cref="Linearize"/>.</summary>
     public virtual double Infeasibility => 0;
+
+    /// <summary>May offer a size for each variable, from the extent of the set.</summary>
+    public virtual void SuggestSizes(Buffer<double> sizes)
+    {
+    }
+
+    /// <summary>Adds its own rows' votes to a round of the search for sizes, given the last round's logarithms.</summary>
+    public virtual void AddImpliedSizes(Buffer<double> sizes, Seed seed, Buffer<double> sums, Buffer<double> counts)
+    {
+    }
+
+    /// <summary>Takes the scales of its own rows from the sizes that the search ended with.</summary>
+    public virtual void FinishSizes(Buffer<double> sizes)
+    {
+    }
 
     /// <summary>Gives x slacks that are strictly inside. It moves a <paramref name="trusted"/> x only if it must.</summary>
     public abstract void Enter(bool trusted);
@@ -36,8 +50,8 @@ internal abstract class SetBarrier
     /// <summary>Refreshes its pieces of the Newton matrix, and adds its part of the affine step's right-hand side.</summary>
     public abstract void Linearize(Buffer<double> gradient, ref BarrierMeasures measures);
 
-    /// <summary>Adds its constraints to the Lagrangian with this gradient, so that only the bounds remain to be minimised over.</summary>
-    public abstract void Relax(Buffer<double> gradient, ref DualBoundTerms bound);
+    /// <summary>Adds its constraints to the Lagrangian with these slopes, so that only the bounds remain to be minimised over.</summary>
+    public abstract void Relax(in Slopes slopes, ref DualBoundTerms bound);
 
     /// <summary>Called after each solve that adds to the direction, to take up that solve's multipliers.</summary>
     public virtual void AfterSolve(LocalSystem system)

@@ -55,6 +55,10 @@ public sealed class AlphaFair : Objective
 /// <summary>h(x) = −ln x.</summary>
 internal readonly struct LogUtilityProfile : ISeparableProfile
 {
+    public double SizeFactor => 1;
+
+    public bool IsSteep => false;
+
     [MethodImpl(Jit.Inline)]
     public TV Evaluate<TV>(TV x, out TV slope, out TV curvature)
         where TV : struct, ILanes<TV>
@@ -74,6 +78,11 @@ internal readonly struct PowerProfile(double alpha) : ISeparableProfile
 {
     // Stands for infinity where h never has the slope. It is finite, so that arithmetic on it gives no NaN.
     private const double Nowhere = 1e260;
+
+    // This gives |h|, or near α = 1, where h is mostly a constant, what the logarithm has.
+    public double SizeFactor => 1 / (alpha * Math.Max(1, Math.Abs(alpha - 1)));
+
+    public bool IsSteep => alpha > 1;
 
     [MethodImpl(Jit.Inline)]
     public TV Evaluate<TV>(TV x, out TV slope, out TV curvature)

@@ -22,6 +22,10 @@ public sealed class Entropy : Objective
 /// <summary>h(x) = x·ln x.</summary>
 internal readonly struct EntropyProfile : ISeparableProfile
 {
+    public double SizeFactor => 1;
+
+    public bool IsSteep => false;
+
     [MethodImpl(Jit.Inline)]
     public TV Evaluate<TV>(TV x, out TV slope, out TV curvature)
         where TV : struct, ILanes<TV>

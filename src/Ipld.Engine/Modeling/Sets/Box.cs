@@ -9,11 +9,7 @@ public sealed class Box : ConvexSet
 
     /// <param name="lower">The least value of each variable.</param>
     /// <param name="upper">The greatest value of each variable.</param>
-    public Box(Values lower, Values upper)
-    {
-        (Lower, Upper) = (Accept(lower, Rule.Lower), Accept(upper, Rule.Upper));
-        Rule.CheckBounds(lower, upper);
-    }
+    public Box(Values lower, Values upper) => (Lower, Upper) = AcceptBounds(lower, upper);
 
     internal Parameter Lower { get; }
 

@@ -23,8 +23,7 @@ public sealed class Polytope : ConvexSet
         Matrix = matrix;
         Bounds = bounds ?? Box.Everywhere();
         base.Attach(matrix.Rows);
-        (Lower, Upper) = (Accept(lower, Rule.Lower), Accept(upper, Rule.Upper));
-        Rule.CheckBounds(lower, upper);
+        (Lower, Upper) = AcceptBounds(lower, upper);
         _isEquation = [.. Enumerable.Range(0, matrix.Rows).Select(row => Lower[row] == Upper[row])];
     }
 

@@ -20,4 +20,7 @@ public enum Attempt
 
     /// <summary>The paper's method, which runs only when <see cref="Method.ShortStep"/> is asked for.</summary>
     ShortStep,
+
+    /// <summary>Row barriers with every finite limit and bound put at 0: a search for a ray along which the objective falls.</summary>
+    RaySearch,
 }

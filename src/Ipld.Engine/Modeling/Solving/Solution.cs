@@ -8,7 +8,7 @@ public enum SolveStatus
     /// <summary>The solve has not ended, or ended with an exception.</summary>
     Unsolved,
 
-    /// <summary>The gap, the violation and the dual residual are finite and within the tolerance.</summary>
+    /// <summary>The point meets the constraints, and the bound proves it best, to within the tolerance in any units.</summary>
     Optimal,
 
     /// <summary>No point meets the constraints, as <see cref="Solution.Certificate"/> proves.</summary>
@@ -26,7 +26,7 @@ public enum SolveStatus
     /// <summary>The caller cancelled.</summary>
     Cancelled,
 
-    /// <summary>The method could make no more progress, and nothing is proved.</summary>
+    /// <summary>The method could make no more progress, and nothing is proved. <see cref="Solution.Trouble"/> says why.</summary>
     NumericalTrouble,
 }
 
@@ -52,6 +52,12 @@ public sealed class Solution
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status { get; private set; }
 
+    /// <summary>Why the status is <see cref="SolveStatus.NumericalTrouble"/>, if it is.</summary>
+    public Trouble Trouble => Status is SolveStatus.NumericalTrouble ? _point.Trouble : Trouble.None;
+
+    /// <summary>That reason in words, with what to try; or null.</summary>
+    public string? Explanation => Trouble.Explain();
+
     /// <summary>
     /// Whether there is a point. If not, the spans are empty and the numbers NaN. That happens after an exception, or if a problem
     /// of over 262,144 variables is stopped before its first point has been evaluated.
@@ -72,17 +78,17 @@ public sealed class Solution
     /// <summary><c>g(x) + φ(Ax)</c>, with hard limits counted as met.</summary>
     public double Objective => _point.Objective;
 
-    /// <summary>A lower bound on the optimum, from the prices. It is a proof when <see cref="DualResidual"/> is 0.</summary>
-    public double Bound => _point.Bound;
+    /// <summary>A proved lower bound on the optimum, from the prices. It is −∞ if they prove none.</summary>
+    public double Bound => _point.ProvedBound;
 
     /// <summary><c>|objective − bound| / max(1, |objective|)</c>.</summary>
-    public double Gap => _point.Gap;
+    public double Gap => Assessment.RelativeGap(Objective, Bound);
 
     /// <summary>The worst constraint's excess over <c>max(1, |the limit that it passes|)</c>.</summary>
     public double Violation => _point.Violation;
 
     /// <summary>
-    /// The Lagrangian's largest relative slope along a variable that has neither a bound nor a known curvature to stop it.
+    /// The Lagrangian's largest relative slope along a variable that has neither a nearby bound nor a known curvature to stop it.
     /// </summary>
     public double DualResidual => _point.DualResidual;
 
@@ -115,6 +121,9 @@ public sealed class Solution
 
     /// <summary>Whether it holds a point worth starting from, which it may even if <see cref="HasPoint"/> is false.</summary>
     internal bool IsUsable { get; private set; }
+
+    /// <inheritdoc cref="Assessment.Scale"/>
+    internal double Scale => _point.Scale;
 
     internal Buffer<double> Point => Pinned.View(_x);
 

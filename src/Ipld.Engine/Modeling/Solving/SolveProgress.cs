@@ -12,7 +12,7 @@ public readonly struct SolveProgress
     /// <inheritdoc cref="Solution.Objective"/>
     public double Objective { get; internal init; }
 
-    /// <inheritdoc cref="Solution.Bound"/>
+    /// <summary>An estimate of <see cref="Solution.Bound"/>. It is finite even where nothing is proved yet.</summary>
     public double Bound { get; internal init; }
 
     /// <inheritdoc cref="Solution.Gap"/>

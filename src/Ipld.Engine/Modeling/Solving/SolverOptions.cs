@@ -31,7 +31,7 @@ public enum MasterMethod
 /// <summary>Settings for a <see cref="Solver"/>. Each is checked as it is set.</summary>
 public sealed record SolverOptions
 {
-    /// <summary>The largest gap, violation and dual residual of an optimal point. By default 1e-7.</summary>
+    /// <summary>The largest relative error of an optimal point, in its objective and its constraints. By default 1e-7.</summary>
     public double Tolerance
     {
         get;

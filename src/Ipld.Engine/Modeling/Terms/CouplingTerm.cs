@@ -12,6 +12,12 @@ public abstract class CouplingTerm : ProblemPart
     /// <summary>Its prox, if it binds its rows together.</summary>
     internal virtual IProximal? Joint => null;
 
+    /// <summary>Whether it is hard limits on each row, which cost nothing.</summary>
+    internal virtual bool IsConstraint => false;
+
     /// <summary>The term on one of its rows, if it treats each alone.</summary>
     internal virtual RowPiece Piece(int row) => RowPiece.Free;
+
+    /// <summary>For a joint term, the load at which one of its rows costs least, if that is known.</summary>
+    internal virtual double? Target(int row) => null;
 }

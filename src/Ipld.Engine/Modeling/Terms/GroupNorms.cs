@@ -22,6 +22,8 @@ public abstract class GroupNorm : CouplingTerm
     /// <summary>Changes the targets.</summary>
     public void UpdateTargets(Values targets) => Update(_targets, targets, Rule.Finite);
 
+    internal override double? Target(int row) => _targets[row];
+
     /// <summary>The prox of <paramref name="amount"/> times the plain norm. Returns the norm of the result.</summary>
     private protected abstract double Shrink(Span<double> point, double amount);
 

@@ -9,11 +9,9 @@ public sealed class Limits : CouplingTerm
 
     /// <param name="lower">The least load of each row.</param>
     /// <param name="upper">The greatest load of each row.</param>
-    public Limits(Values lower, Values upper)
-    {
-        (_lower, _upper) = (Accept(lower, Rule.Lower), Accept(upper, Rule.Upper));
-        Rule.CheckBounds(lower, upper);
-    }
+    public Limits(Values lower, Values upper) => (_lower, _upper) = AcceptBounds(lower, upper);
+
+    internal override bool IsConstraint => true;
 
     /// <summary>The constraint <c>load ≤ upper</c>.</summary>
     public static Limits AtMost(Values upper) => new(double.NegativeInfinity, upper);

@@ -25,7 +25,7 @@ internal readonly record struct RowPiece
 
     public double MaxPrice { get; }
 
-    public double Softness { get; }
+    public double Softness { get; init; }
 
     /// <summary>Whether φ is finite only between the limits.</summary>
     public bool IsHard => Softness == 0 && (double.IsInfinity(MinPrice) || double.IsInfinity(MaxPrice));

@@ -15,9 +15,8 @@ public sealed class SoftLimits : CouplingTerm
     /// <param name="weights">The cost of each unit beyond them. Not negative.</param>
     public SoftLimits(Values lower, Values upper, Values weights)
     {
-        (_lower, _upper) = (Accept(lower, Rule.Lower), Accept(upper, Rule.Upper));
+        (_lower, _upper) = AcceptBounds(lower, upper);
         _weights = Accept(weights, Rule.NonNegative);
-        Rule.CheckBounds(lower, upper);
     }
 
     /// <summary>Changes the limits.</summary>

@@ -9,7 +9,7 @@ internal readonly unsafe struct Operand
     /// <summary>How many copies of a constant the widest vector loads.</summary>
     public const int Width = 8;
 
-    private static readonly double[] Constants = Pinned.Copy<double>([.. Enumerable.Repeat(0.0, Width), .. Enumerable.Repeat(1.0, Width)]);
+    private static readonly double[] Constants = Pinned.Allocate<double>(4 * Width);
 
     private readonly double* _values;
     private readonly nint _mask;
@@ -26,9 +26,14 @@ internal readonly unsafe struct Operand
 #endif
     }
 
-    public static Operand Zero { get; } = new(Pinned.View(Constants).First(Width), 0);
+    public static Operand Zero { get; } = Shared(0, 0);
 
-    public static Operand One { get; } = new(Pinned.View(Constants).Slice(Width, Width), 0);
+    public static Operand One { get; } = Shared(1, 1);
+
+    public static Operand Infinity { get; } = Shared(2, double.PositiveInfinity);
+
+    /// <summary>Positive, and negligible beside any number that a problem has.</summary>
+    public static Operand Negligible { get; } = Shared(3, 1 / Floats.Huge);
 
     public double this[nint i]
     {
@@ -61,4 +66,6 @@ internal readonly unsafe struct Operand
 #endif
         return TV.Load(_values + (i & _mask));
     }
+
+    private static Operand Shared(int place, double value) => Constant(value, Pinned.View(Constants).Slice(place * Width, Width));
 }

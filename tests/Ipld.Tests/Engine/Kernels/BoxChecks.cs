@@ -61,15 +61,15 @@ internal static class BoxChecks
 
     public static void MiddleAndEnter(KernelCase c)
     {
-        c.Run(new BoxStartKernels.Middle(c.Box));
+        c.Run(new BoxStartKernels.Middle(c.Box, Operand.One));
         c.Each(c.Box.X, (v, _) => double.IsFinite(v.Width) ? (v.Lower + v.Upper) / 2 : 0);
 
         Buffer<double> wish = c.Draw(-2, 2);
         double Margin(Variable v) => double.IsFinite(v.Width) ? 0.1 * v.Width : 1;
         double Inside(Variable v, int j) => Math.Clamp(wish[j], v.Lower + Margin(v), v.Upper - Margin(v));
-        Assert.Equal(c.Barriers.Length, c.Run(new BoxStartKernels.Enter(c.Box, wish, 0.1, trusted: false)).Sum);
+        Assert.Equal(c.Barriers.Length, c.Run(new BoxStartKernels.Enter(c.Box, wish, Operand.One, 0.1, trusted: false)).Sum);
         c.Each(c.Box.X, Inside);
-        c.Run(new BoxStartKernels.Enter(c.Box, wish, 0.1, trusted: true));
+        c.Run(new BoxStartKernels.Enter(c.Box, wish, Operand.One, 0.1, trusted: true));
         c.Each(c.Box.X, (v, j) => v.Lower < wish[j] && wish[j] < v.Upper ? wish[j] : Inside(v, j));
     }
 
@@ -77,15 +77,15 @@ internal static class BoxChecks
     {
         Buffer<double> gradient = c.Draw();
         Buffer<double> curvature = c.Draw(0, 1);
-        double Room(Variable v) => v.IsFixed ? 0 : v.Barriers.Select(b => b.Slack).DefaultIfEmpty(1).Min();
-        double reach = c.Run(new BoxStartKernels.Reach(c.Box, gradient, Operand.One, curvature)).Sum;
+        double Room(Variable v) => v.IsFixed ? 0 : v.Barriers.Select(b => b.Slack).DefaultIfEmpty(Math.Max(1, Math.Abs(v.X))).Min();
+        double reach = c.Run(new BoxStartKernels.Reach(c.Box, Operand.One, gradient, Operand.One, curvature)).Sum;
         c.Sum(reach, (v, j) => (Room(v) * Math.Abs(gradient[j])) + (Room(v) * Room(v) * (1 + curvature[j])));
 
         const double T = 0.01;
         c.Make((v, _) => v.Clamp(-9)).CopyTo(c.Box.X);
         double Margin(Variable v, int j) => Math.Min(
             T / (Math.Abs(gradient[j]) + Math.Sqrt(T * (1 + curvature[j]))), 0.1 * Math.Min(v.Width, Math.Max(1, Math.Abs(v.Clamp(-9)))));
-        c.Run(new BoxStartKernels.Loosen(c.Box, gradient, Operand.One, curvature, T));
+        c.Run(new BoxStartKernels.Loosen(c.Box, Operand.One, gradient, Operand.One, curvature, T));
         c.Each(c.Box.X, (v, j) => Math.Max(-9, v.Lower + Margin(v, j)));
     }
 
@@ -138,19 +138,16 @@ internal static class BoxChecks
     public static void DropSmallSlopes(KernelCase c)
     {
         Buffer<double> slopes = c.Draw();
-        Buffer<double> parts = c.Draw(0, 1);
-        Buffer<double> costs = c.Draw();
+        Buffer<double> magnitudes = c.Draw(0.1, 3);
         Buffer<double> gradient = c.Copy(slopes);
         Buffer<double> curvature = c.Make((_, j) => j % 3 == 0 ? 1 : 0);
         bool IsUnstopped(Variable v, int j) => curvature[j] == 0 && double.IsInfinity(v.Room(slopes[j]));
-        double Forgiven(Variable v, int j) => IsUnstopped(v, j) && Math.Abs(slopes[j]) < (0.5 * parts[j]) + 0.1 ? slopes[j] : 0;
-        ProofKernels.DropSmallSlopes kernel = new(c.Box, Operand.One, curvature, costs, parts, new(0.5, 0.1, 100), gradient);
-        Totals<double> totals = c.Run(kernel);
-        c.Each(gradient, (v, j) => slopes[j] - Forgiven(v, j));
-        c.Sum(totals.Sum, (v, j) => Math.Abs(Forgiven(v, j) * v.X));
-        c.Sum(totals.SecondSum, (v, j) => Math.Abs(Forgiven(v, j)));
-        c.Max(totals.Max, (v, j) => Math.Abs(Forgiven(v, j)));
-        c.Max(totals.SecondMax, (v, j) => IsUnstopped(v, j) ? Math.Abs(slopes[j]) / (parts[j] + Math.Abs(costs[j])) : 0);
+        double Dropped(Variable v, int j) => IsUnstopped(v, j) && Math.Abs(slopes[j]) < 0.5 * magnitudes[j] ? slopes[j] : 0;
+        Totals<double> totals = c.Run(new ProofKernels.DropSmallSlopes(c.Box, Operand.One, curvature, magnitudes, 0.5, gradient));
+        c.Each(gradient, (v, j) => slopes[j] - Dropped(v, j));
+        c.Sum(totals.Sum, (v, j) => Math.Abs(Dropped(v, j) * v.X));
+        c.Sum(totals.SecondSum, (v, j) => Math.Abs(Dropped(v, j)) * Math.Max(1, Math.Abs(v.X)));
+        c.Max(totals.Max, (v, j) => IsUnstopped(v, j) ? Math.Abs(slopes[j]) / magnitudes[j] : 0);
     }
 
     public static void Recede(KernelCase c)

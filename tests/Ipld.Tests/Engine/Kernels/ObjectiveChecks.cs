@@ -34,10 +34,15 @@ internal static class ObjectiveChecks
         c.Each(curvature, (_, j) => 3 + weights[j]);
 
         double Move(Variable v, int j) => v.Clamp(v.X - (gradient[j] / weights[j])) - v.X;
-        double fall = c.Run(new QuadraticTerm.Descent(c.Box, weights, gradient)).Sum;
+        double fall = c.Run(new QuadraticTerm.Descent(c.Box, weights, Operand.Infinity, gradient)).Sum;
         c.Sum(-fall, (v, j) => (gradient[j] * Move(v, j)) + (weights[j] * Move(v, j) * Move(v, j) / 2));
-        double unstopped = c.Run(new QuadraticTerm.Descent(c.Box, Operand.Zero, gradient)).Max;
-        c.Max(unstopped, (v, j) => double.IsInfinity(v.Room(gradient[j])) ? Math.Abs(gradient[j]) : 0);
+
+        Totals<double> linear = c.Run(new QuadraticTerm.Descent(c.Box, Operand.Zero, Operand.One, gradient));
+        bool IsUnstopped(Variable v, int j) => double.IsInfinity(v.Room(gradient[j]));
+        double Estimate(Variable v, int j) => Math.Abs(gradient[j]) * Math.Max(1, Math.Abs(v.X));
+        c.Sum(linear.Sum, (v, j) => IsUnstopped(v, j) ? Estimate(v, j) : Math.Abs(gradient[j]) * v.Room(gradient[j]));
+        c.Max(linear.Max, (v, j) => IsUnstopped(v, j) ? Estimate(v, j) : 0);
+        Assert.Equal(linear.Max > 0, double.IsPositiveInfinity(linear.SecondSum));
     }
 
     public static void Entropy(KernelCase c) => Separable(c, default(EntropyProfile), x => (x * Math.Log(x), Math.Log(x) + 1, 1 / x));
@@ -69,6 +74,12 @@ internal static class ObjectiveChecks
         c.Each(gradient, (_, j) => 1 + (weights[j] * h(x[j]).Slope));
         c.Each(curvature, (_, j) => 3 + (weights[j] * h(x[j]).Curvature));
 
+        Buffer<double> slopes = c.Make((_, _) => 1);
+        Buffer<double> magnitudes = c.Make((_, _) => 2);
+        c.Run(new SeparableTerm<TProfile>.Tangent(profile, weights, x, slopes, magnitudes));
+        c.Each(slopes, (_, j) => gradient[j]);
+        c.Each(magnitudes, (_, j) => 2 + Math.Abs(weights[j] * h(x[j]).Slope));
+
         // The Lagrangian is weight·h(x) + x, and bisection finds its least value on [0.4, 2.1].
         double Lagrangian(int j, double at) => (weights[j] * h(at).Value) + at;
         double Minimiser(int j)
@@ -86,7 +97,7 @@ internal static class ObjectiveChecks
         }
 
         BoxView box = c.Box with { X = x, Lower = c.Make((_, _) => 0.4), Upper = c.Make((_, _) => 2.1) };
-        double fall = c.Run(new SeparableTerm<TProfile>.Descent(profile, weights, box, gradient)).Sum;
+        double fall = c.Run(new SeparableTerm<TProfile>.Descent(profile, weights, box, Operand.Infinity, gradient)).Sum;
         c.Sum(fall, (_, j) => Lagrangian(j, x[j]) - Lagrangian(j, Minimiser(j)));
     }
 

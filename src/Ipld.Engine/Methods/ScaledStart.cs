@@ -1,4 +1,5 @@
 using Ipld.Blocks;
+using Ipld.Execution;
 using Ipld.Modeling;
 using Ipld.Passes;
 using Ipld.Rows;
@@ -6,11 +7,14 @@ using Ipld.Rows;
 namespace Ipld.Methods;
 
 /// <summary>
-/// Finds the scale factors of a linear, quadratic or cone program, and a start that is large enough in them. The data is never
-/// changed: Newton's method does not depend on scales, and only the start, the regularisation and the proofs need them.
+/// Finds a start for a linear, quadratic or cone program that is large enough. The data is never changed: Newton's method does
+/// not depend on scales, and only the start and the regularisation need them.
 /// </summary>
-internal sealed class Scaling(Iterate iterate, RowTerms terms, BufferPool pool)
+internal sealed class ScaledStart(Iterate iterate, RowTerms terms, ScaleFactors scales, BufferPool pool)
 {
+    // A limit this many times further than its row's scale stands for none, and says nothing of the answer's size.
+    private const double FurthestTelling = 1e5;
+
     // Each round of Ruiz's method halves the spread of the logarithms of the norms.
     private const int Rounds = 8;
 
@@ -18,10 +22,8 @@ internal sealed class Scaling(Iterate iterate, RowTerms terms, BufferPool pool)
     private readonly Buffer<double> _nearestLoads = pool.TakeRarelyUsed<double>(terms.Count);
     private readonly Buffer<double> _norms = pool.TakeRarelyUsed<double>(terms.Count);
 
-    /// <summary>The load that each row can be expected to have. It is 1 if the problem is not scaled.</summary>
+    /// <summary>The load that each row can be expected to have. It comes from the last start.</summary>
     public Buffer<double> RowScales { get; } = pool.Take<double>(terms.Count);
-
-    public void Forget() => RowScales.Span.Fill(1);
 
     /// <summary>
     /// Starts the blocks further from their bounds than the answer is likely to be. A start that is too large costs a few
@@ -40,7 +42,7 @@ internal sealed class Scaling(Iterate iterate, RowTerms terms, BufferPool pool)
             double load = _nearestLoads[row];
             double distance = _factors[row] * Math.Min(Math.Abs(piece.Lower - load), Math.Abs(piece.Upper - load));
             needed = Math.Max(needed, _factors[row] * Math.Abs(piece.Excess(load)));
-            if (distance is > 0 and < double.PositiveInfinity)
+            if (distance is > 0 and < FurthestTelling)
                 sizes.Add(distance);
         }
 
@@ -49,13 +51,13 @@ internal sealed class Scaling(Iterate iterate, RowTerms terms, BufferPool pool)
         TensorPrimitives.Divide(size, _factors.Span, RowScales.Span);
         if (iterate.TryMove<ScaledStartPass, ScaledPoint>(new(model, size, restart.ExpectsTypical ? typical : size)) is not { } start)
             return null;
-        return restart.Boost * (start.LargestRange > 0 ? start.LargestRange : 1);
+        return restart.Boost * (start.LargestRange > 0 ? start.LargestRange : scales.CostIn(model.IgnoresObjective));
     }
 
     /// <summary>Returns the mean scaled width of the boxes.</summary>
     private GeometricMean? TryEquilibrate()
     {
-        _factors.Span.Fill(1);
+        TensorPrimitives.Reciprocal(scales.Storage.Span, _factors.Span);
         GeometricMean? widths = null;
         for (int round = 0; round <= Rounds; round++)
         {

@@ -1,0 +1,24 @@
+namespace Ipld.Execution;
+
+/// <summary>Some positive numbers, by what a rough geometric mean needs.</summary>
+internal struct GeometricMean : IPartialResult<GeometricMean>
+{
+    private double _logarithms, _count;
+
+    public readonly bool IsEmpty => _count == 0;
+
+    /// <summary>The mean, or 1 if there are no numbers.</summary>
+    public readonly double Value => IsEmpty ? 1 : Floats.RoughExp2(_logarithms / _count);
+
+    public void Add(double number)
+    {
+        _logarithms += Floats.RoughLog2(number);
+        _count++;
+    }
+
+    public void Add(in GeometricMean other)
+    {
+        _logarithms += other._logarithms;
+        _count += other._count;
+    }
+}

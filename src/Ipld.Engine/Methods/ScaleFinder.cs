@@ -1,0 +1,115 @@
+using Ipld.Execution;
+using Ipld.Passes;
+using Ipld.Rows;
+
+namespace Ipld.Methods;
+
+/// <summary>
+/// Finds a size for every variable and row from the data alone. Limits and bounds are the only numbers that have the right units,
+/// so sizes start there and spread along the entries of A; then geometric means smooth them. Each step commutes with a change of
+/// units, so the result does too, however few rounds are made.
+/// </summary>
+internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms terms, ScaleFactors scales, BufferPool pool)
+{
+    // Sizes spread by one row a round. Whatever is further than this from every seed takes the next kind of seed.
+    private const int MostRoundsASeed = 30;
+
+    // Rounds after every variable has a size, in which those that came from a loose limit give way to their neighbours'.
+    private const int SmoothingRounds = 12;
+
+    private readonly LoadPair _rows = new(pool.TakeRarelyUsed<double>(terms.Count), pool.TakeRarelyUsed<double>(terms.Count));
+    private readonly LoadPair _terms = new(pool.TakeRarelyUsed<double>(terms.Count), pool.TakeRarelyUsed<double>(terms.Count));
+    private readonly Buffer<Anchor> _anchors = pool.TakeRarelyUsed<Anchor>(terms.Count);
+    private bool _isUpToDate;
+
+    public bool AreKnown => scales.AreKnown;
+
+    /// <summary>Notes that the data has changed.</summary>
+    public void Invalidate() => _isUpToDate = false;
+
+    /// <summary>Begins a solve with no scales, so that its result does not depend on whether an earlier one needed them.</summary>
+    public void Forget()
+    {
+        if (scales.AreKnown)
+            runner.RunLocally(new UseSizesPass(areKnown: false));
+        scales.AreKnown = false;
+    }
+
+    /// <summary>Makes the scales known. It leaves the point as it is. False if it was interrupted.</summary>
+    public bool TryEnsure()
+    {
+        if (scales.AreKnown)
+            return true;
+        _isUpToDate = _isUpToDate || TryFind();
+        if (!_isUpToDate)
+            return false;
+
+        runner.RunLocally(new UseSizesPass(areKnown: true));
+        scales.AreKnown = true;
+        return true;
+    }
+
+    private static Seed Next(Seed seed, in SizeCensus census) => seed switch
+    {
+        Seed.Ceiling when !census.Sizes.IsEmpty => Seed.Cost,
+        Seed.Any => Seed.Any,
+        _ => seed + 1,
+    };
+
+    private bool TryFind()
+    {
+        terms.WriteAnchors(_anchors);
+        runner.RunLocally(default(SizeHintPass));
+        _terms.First.Clear();
+        _terms.Second.Clear();
+        SizeCensus census = new() { Unknown = double.PositiveInfinity };
+        Seed seed = Seed.Floor;
+        bool hasForcedCosts = false;
+        for (int rounds = 1; census.Unknown > 0; rounds++)
+        {
+            double before = census.Unknown;
+            if (!TryRound(seed, ref census))
+                return false;
+            hasForcedCosts |= seed is Seed.Floor && !census.Costs.IsEmpty;
+            if (census.Unknown > 0 && (census.Unknown == before || rounds == MostRoundsASeed))
+                (seed, rounds) = (Next(seed, census), 0);
+        }
+
+        for (int round = 0; round < SmoothingRounds; round++)
+        {
+            if (!TryRound(seed, ref census))
+                return false;
+        }
+
+        runner.RunLocally(new SizeFinishPass(census.Sizes.Value));
+        Finish(census.Costs);
+        scales.MayBeLoose = !census.Costs.IsEmpty && !hasForcedCosts;
+        return true;
+    }
+
+    private bool TryRound(Seed seed, ref SizeCensus census)
+    {
+        for (int row = 0; row < terms.Count; row++)
+        {
+            double size = _anchors[row].ResolveRow(_terms.First[row], _terms.Second[row], seed);
+            _rows.First[row] = double.IsNaN(size) ? 0 : size;
+            _rows.Second[row] = double.IsNaN(size) ? 0 : 1;
+        }
+
+        SizeCensus? next = iterate.TryMove<SizeRoundPass, SizeCensus>(new(_rows, seed, census), _terms);
+        census = next.GetValueOrDefault();
+        return next is not null;
+    }
+
+    private void Finish(GeometricMean costs)
+    {
+        for (int row = 0; row < terms.Count; row++)
+        {
+            double count = _terms.Second[row];
+            scales.Storage[row] = Anchor.RowScale(_anchors[row].ResolveRow(_terms.First[row], count, Seed.Any), count);
+        }
+
+        terms.AddCosts(scales.Storage, ref costs);
+        scales.Objective = costs.IsEmpty ? 0 : costs.Value;
+    }
+}
