@@ -14,7 +14,7 @@ internal sealed class AdaptiveMethod(
     private bool MayPickActiveRows => traits.IsCurved && !hasDenseColumns;
 
     private bool MayHaveHiddenRay =>
-        traits.NeedsScaling && traits.HasOnlyBoxes && !traits.HasJointTerms && !double.IsFinite(incumbent.Best.ProvedBound);
+        traits.NeedsScaling && traits.HasOnlyBoxes && !traits.HasJointTerms;
 
     public SolveStatus Run(bool isWarm, double lastScale) =>
         (isWarm ? FromLastSolution(lastScale) : null)

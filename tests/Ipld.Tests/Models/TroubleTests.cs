@@ -38,7 +38,7 @@ public sealed class TroubleTests : IDisposable
     public void TheCommandSaysWhyAndWhatToTry()
     {
         const string Program = "NAME p\nROWS\n N obj\n G r\nCOLUMNS\n x obj 0.1 r 3\n y obj 0.7 r 1\nRHS\n rhs r 1\nENDATA\n";
-        string[] arguments = ["solve", _sandbox.Write("p.mps", Program), "--tolerance", "1e-18"];
+        string[] arguments = ["solve", _sandbox.Write("p.mps", Program), "--tolerance", "1e-18", "--max-iterations", "5000"];
         Ran json = Ran.Command([.. arguments, "--json"]);
         Assert.Equal(("numerical-trouble", "gap"), (json["status"].GetString(), json["trouble"].GetString()));
         Assert.Equal(Trouble.Gap.Explain(), json["explanation"].GetString());
