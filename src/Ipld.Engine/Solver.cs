@@ -52,6 +52,7 @@ public sealed class Solver : IDisposable
         Cold,
         Last,
         Given,
+        Rehearsal,
     }
 
     internal Engine Engine { get; }
@@ -81,6 +82,19 @@ public sealed class Solver : IDisposable
     public Solution SolveFrom(
         ReadOnlySpan<double> x, ReadOnlySpan<double> prices, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default) =>
         RunOnAllRanks(Start.Given, x, prices, timeLimit, cancellationToken);
+
+    /// <summary>
+    /// Pays now for compiling the code that this problem needs and for touching its memory, so that a later solve with a deadline does
+    /// not. It takes a step of each attempt that a solve might fall back on, and then solves twice. Progress is reported as usual.
+    /// </summary>
+    /// <param name="cancellationToken">Ends it early.</param>
+    /// <returns>This solver's one <see cref="Solution"/>, from which <see cref="Resolve"/> can go on.</returns>
+    public Solution WarmUp(CancellationToken cancellationToken = default)
+    {
+        RunOnAllRanks(Start.Rehearsal, default, default, timeLimit: null, cancellationToken);
+        Solve(timeLimit: null, cancellationToken);
+        return Resolve(timeLimit: null, cancellationToken);
+    }
 
     /// <summary>Frees the solver's memory and ends its threads. Its <see cref="Solution"/> stays readable.</summary>
     /// <exception cref="InvalidOperationException">A solve is running.</exception>
@@ -139,7 +153,10 @@ public sealed class Solver : IDisposable
             if (start is Start.Given)
                 solution.SetStart(x, prices);
             TakeUpUpdates();
-            Engine.Solve(warm, lastScale, _problem.Constant, _setup);
+            if (start is Start.Rehearsal)
+                Engine.Rehearse();
+            else
+                Engine.Solve(warm, lastScale, _problem.Constant, _setup);
             _setup = TimeSpan.Zero;
         }
         finally

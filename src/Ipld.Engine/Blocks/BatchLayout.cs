@@ -11,6 +11,12 @@ internal sealed record BatchLayout(Block[] Blocks, int Offset, int Length, int L
 {
     public int FirstVariable => Blocks[0].FirstVariable + Offset;
 
+    /// <summary>If it is made of segments: the position at which each starts, and then its length.</summary>
+    public int[]? SegmentStarts { get; init; }
+
+    /// <summary>How many of a block's variables it holds.</summary>
+    public int CountOf(Block block) => Math.Min(Length, block.Size);
+
     /// <summary>The block and the variable in it at each position.</summary>
     public IEnumerable<(Block Block, int Variable)> Positions() => Lanes > 1
         ? Enumerable.Range(0, Length).Select(position => (Blocks[position % Lanes], position / Lanes))
@@ -51,7 +57,4 @@ internal sealed record BatchLayout(Block[] Blocks, int Offset, int Length, int L
                 destination[(j * rows) + i] = source[(i * columns) + j];
         }
     }
-
-    /// <summary>How many of a block's variables it holds.</summary>
-    private int CountOf(Block block) => Math.Min(Length, block.Size);
 }

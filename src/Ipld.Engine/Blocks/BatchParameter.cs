@@ -15,10 +15,17 @@ internal sealed class BatchParameter(BatchLayout layout, Parameter[] sources, in
 
     public Operand Value { get; private set; }
 
+    /// <summary>If there is a source for each number rather than for each block: where in its source each number is.</summary>
+    public int[]? Picks { get; init; }
+
     public void Refresh()
     {
-        if (IsUniform())
+        if (length == 0)
+            Value = Operand.Zero;
+        else if (IsUniform())
             Value = Operand.Constant(Math.Max(floor, sources[0][0]), _constant);
+        else if (Picks is not null)
+            Value = Pick(Picks);
         else if (sources is [Parameter only] && double.IsNegativeInfinity(floor))
             Value = only.Items.Slice(layout.Offset, length);
         else
@@ -36,10 +43,23 @@ internal sealed class BatchParameter(BatchLayout layout, Parameter[] sources, in
         return true;
     }
 
-    private Buffer<double> Copy()
+    private void RequireCopy()
     {
         if (_copy.IsEmpty)
             _copy = pool.Take<double>(length);
+    }
+
+    private Buffer<double> Pick(int[] picks)
+    {
+        RequireCopy();
+        for (int k = 0; k < length; k++)
+            _copy[k] = sources[k][picks[k]];
+        return _copy;
+    }
+
+    private Buffer<double> Copy()
+    {
+        RequireCopy();
         for (int k = 0, start = 0, lanes = layout.Lanes; k < sources.Length; k++)
         {
             int count = lanes > 1 || sources.Length == 1 ? length / lanes : layout.Blocks[k].Size;

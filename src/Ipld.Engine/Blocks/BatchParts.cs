@@ -23,6 +23,7 @@ internal sealed class BatchParts
         Direction = pool.Take<double>(Length);
         LowerDuals = pool.TakeRarelyUsed<double>(Length);
         _upperDuals = pool.TakeRarelyUsed<double>(Length);
+        Segments = layout.SegmentStarts is { } starts ? new(layout, starts, pool) : null;
         IsNonNegative = layout.Blocks[0].NeedsNonNegative;
         _lower = Gather(block => block.Set.Bounds.Lower, Length, floor: IsNonNegative ? 0 : double.NegativeInfinity);
         _upper = Gather(block => block.Set.Bounds.Upper, Length);
@@ -71,6 +72,9 @@ internal sealed class BatchParts
     /// <summary>The term that the dual bound minimises exactly.</summary>
     public ISeparableTerm? ExactTerm { get; set; }
 
+    /// <summary>Its segments, if it is made of them. Their forms then stand in for <see cref="LowRankRows"/>.</summary>
+    public Segments? Segments { get; }
+
     public List<LowRankRows> LowRankRows { get; } = [];
 
     /// <summary>The set's symmetric matrices, laid out like <see cref="Blocks.LowRankRows"/>.</summary>
@@ -111,14 +115,38 @@ internal sealed class BatchParts
         return parameter;
     }
 
+    /// <summary>The same for a parameter that has a number for each of these rows.</summary>
+    public BatchParameter Gather(BlockRow[] rows, Func<Block, Parameter> select)
+    {
+        BatchParameter parameter = new(Layout, Array.ConvertAll(rows, row => select(row.Block)), rows.Length, double.NegativeInfinity, Pool)
+        {
+            Picks = Array.ConvertAll(rows, row => row.Row),
+        };
+        _parameters.Add(parameter);
+        return parameter;
+    }
+
+    /// <summary>Registers the inequalities of its polytopes, or their equations, and says which rows those are.</summary>
+    public (IForms Forms, BlockRow[] Rows) TakePolytopeForms(bool areEquations)
+    {
+        static Polytope Of(Block block) => (Polytope)block.Set;
+        if (Segments is not null)
+            return Segments.Take(block => Of(block).Matrix, row => Of(row.Block).IsEquation(row.Row) == areEquations, areEquations);
+
+        Block only = Layout.Blocks[0];
+        int[] rows = Of(only).RowsWhere(areEquations);
+        LowRankRows forms = Register(Blocks.LowRankRows.OfRows(Of(only).Matrix, rows, areEquations, Pool));
+        return (forms, Array.ConvertAll(rows, row => new BlockRow(only, row)));
+    }
+
     public LowRankRows Register(LowRankRows rows)
     {
         LowRankRows.Add(rows);
         return rows;
     }
 
-    public InvalidOperationException NoInterior(string cause, int lane = 0) =>
-        new($"Block {Layout.Blocks[lane].Index} has no point to start from: {cause}.");
+    public InvalidOperationException NoInterior(string cause, int member = 0) =>
+        new($"Block {Layout.Blocks[member].Index} has no point to start from: {cause}.");
 
     /// <summary>Makes <see cref="Box"/> the box's recession cone, or the box itself again.</summary>
     public void SetReceded(bool isReceded)

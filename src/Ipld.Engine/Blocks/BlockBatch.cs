@@ -7,6 +7,8 @@ namespace Ipld.Blocks;
 internal sealed class BlockBatch(BatchParts parts)
 {
     private SizeSearch _sizeSearch;
+    private Buffer<double> _keptInverse;
+    private PackedColumns? _packedColumns;
 
     public BatchParts Parts => parts;
 
@@ -47,6 +49,18 @@ internal sealed class BlockBatch(BatchParts parts)
 
     /// <summary>Whether that point was found for the present data.</summary>
     public bool HasFoundStart { get; set; }
+
+    /// <summary>The inverse of B's diagonal, which a matrix-free master needs for every product. No other takes the storage.</summary>
+    public Buffer<double> RequireKeptInverse()
+    {
+        if (_keptInverse.IsEmpty)
+            _keptInverse = parts.Pool.Take<double>(Length);
+        return _keptInverse;
+    }
+
+    /// <summary>Its columns as such a master multiplies by them, unless it has a better form of its own.</summary>
+    public PackedColumns? RequirePackedColumns() =>
+        _packedColumns ??= Coupling is SparseCoupling columns ? new(columns, parts.Pool) : null;
 
     /// <summary>Takes the storage when it is first needed. The largest problems never need it.</summary>
     public SizeSearch RequireSizeSearch()

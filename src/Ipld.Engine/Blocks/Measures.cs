@@ -83,13 +83,20 @@ internal struct StepRatios : IPartialResult<StepRatios>
     /// <summary>One over the longest step that keeps the multipliers positive.</summary>
     public double Dual;
 
+    /// <summary>The part of <see cref="Primal"/> that is the objective's, which no clamping of single variables can make up for.</summary>
+    public double OfObjective;
+
     public void Limit(double primal, double dual)
     {
         Primal = Math.Max(Primal, primal);
         Dual = Math.Max(Dual, dual);
     }
 
-    public void Add(in StepRatios other) => Limit(other.Primal, other.Dual);
+    public void Add(in StepRatios other)
+    {
+        Limit(other.Primal, other.Dual);
+        OfObjective = Math.Max(OfObjective, other.OfObjective);
+    }
 }
 
 /// <summary>Where the affine step leads: enough to find the complementarity after any part of it.</summary>

@@ -21,6 +21,11 @@ internal sealed class Scratch(BufferPool pool, int length, int rows)
 
     public Buffer<WorkingEntry> WorkingEntries { get; } = pool.Take<WorkingEntry>(rows + 1);
 
+    public Buffer<SegmentLoad> SegmentLoads { get; } = pool.TakeRarelyUsed<SegmentLoad>(rows);
+
+    /// <summary>For each slot, where it is in <see cref="SegmentLoads"/> if it is there, and otherwise anything.</summary>
+    public Buffer<int> Places { get; } = pool.TakeRarelyUsed<int>(rows);
+
     public Buffer<double> Gradient(int count) => _gradient.First(count);
 
     public Buffer<double> Inverse(int count) => _inverse.First(count);

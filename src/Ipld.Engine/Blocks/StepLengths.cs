@@ -4,4 +4,8 @@ namespace Ipld.Blocks;
 internal readonly record struct ComplementarityTarget(double Centre, double Weight);
 
 /// <summary>How far x and the multipliers move along the direction that aims at <paramref name="Target"/>.</summary>
-internal readonly record struct StepLengths(double Primal, double Dual, ComplementarityTarget Target);
+internal readonly record struct StepLengths(double Primal, double Dual, ComplementarityTarget Target)
+{
+    /// <summary>If the lengths overstep the nearest bounds: the share of each slack and multiplier that is kept all the same.</summary>
+    public double Kept { get; init; }
+}

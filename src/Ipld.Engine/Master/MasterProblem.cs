@@ -69,6 +69,9 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, ScaleFac
     /// <summary>The loads q.</summary>
     public Buffer<double> CentreLoads => _centreLoads.First(Size);
 
+    /// <summary>What has been added to the diagonal of S, by slot.</summary>
+    public Buffer<double> Regularizations { get; } = pool.Take<double>(terms.Count);
+
     /// <summary>The residual that is good enough, row by row.</summary>
     public Buffer<double> Tolerances => _tolerances.First(Size);
 
@@ -156,9 +159,10 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, ScaleFac
             if (slot >= known)
                 _firstDiagonal[slot] = diagonal;
             ref double stored = ref hessian.Sparse.Diagonal(slot);
-            stored = diagonal > EmptyRowDiagonal
-                ? stored + (ofDiagonal * diagonal) + (ofFirstDiagonal * _firstDiagonal[slot])
+            Regularizations[slot] = diagonal > EmptyRowDiagonal
+                ? (ofDiagonal * diagonal) + (ofFirstDiagonal * _firstDiagonal[slot])
                 : CurvatureOfEmptyRow(slot, objectiveScale);
+            stored += Regularizations[slot];
         }
 
         _knownSlots = Size;

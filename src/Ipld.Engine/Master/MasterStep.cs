@@ -1,6 +1,7 @@
 using Ipld.Execution;
 using Ipld.Interop;
 using Ipld.Rows;
+using Ipld.Schur;
 
 namespace Ipld.Master;
 
@@ -20,7 +21,7 @@ internal sealed class MasterStep
     private readonly Interrupt _interrupt;
     private readonly PhaseClock _clock;
     private readonly MasterMethod _method;
-    private readonly IMaster _master;
+    private readonly IMaster _master, _matrixFree;
     private readonly MasterGap? _gap;
     private readonly SparseFaceFactor _sparse;
     private readonly DenseFaceFactor _dense;
@@ -30,9 +31,10 @@ internal sealed class MasterStep
     private readonly Buffer<double> _work;
 
     public MasterStep(
-        MasterProblem problem, WorkingSet working, SolverOptions options, LinearAlgebra algebra, Interrupt interrupt, PhaseClock clock,
-        BufferPool pool)
+        MasterProblem problem, WorkingSet working, HessianForm form, IHessianProduct blocks, SolverOptions options, LinearAlgebra algebra,
+        Interrupt interrupt, PhaseClock clock, BufferPool pool)
     {
+        Form = form;
         Problem = problem;
         _working = working;
         _interrupt = interrupt;
@@ -51,11 +53,17 @@ internal sealed class MasterStep
         _master = _method is MasterMethod.Fista
             ? new FistaMaster(problem, FistaSteps, interrupt, pool)
             : new ActiveSetMaster(problem, ChooseFactor, new FistaMaster(problem, SafeguardSteps, interrupt, pool), interrupt, pool);
+        _matrixFree = new MatrixFreeMaster(problem, blocks, new(problem.Capacity, blocks, form, interrupt, pool), _sparse, form, pool);
         if (provesAccuracy)
             _gap = new(problem, problem.Hessian.LowRank.Columns > 0 ? _dense : _sparse, pool);
     }
 
     public MasterProblem Problem { get; }
+
+    public HessianForm Form { get; }
+
+    /// <summary>Whether the present model has no H, but only a preconditioner.</summary>
+    public bool IsMatrixFree { get; set; }
 
     /// <summary>Whether it needs the rows to have barriers, because H has terms that an active set does not see.</summary>
     public bool HasDenseColumns => Problem.Hessian.Dense.Count > 0;
@@ -70,12 +78,14 @@ internal sealed class MasterStep
         _sparse.Factorizations = 0;
         _dense.Factorizations = 0;
         Problem.Products = 0;
+        Form.Steps = 0;
     }
 
     /// <summary>Drops what earlier iterations learnt, so that a cold start does not depend on them.</summary>
     public void Forget(bool illConditioned)
     {
         _working.Clear();
+        Form.Reset();
         _sparse.ResetDropTolerance(illConditioned);
     }
 
@@ -119,7 +129,7 @@ internal sealed class MasterStep
         prices.CopyTo(before);
         Problem.SetAccuracy(accuracy, t);
         if (Problem.Size > 0)
-            _master.Solve(prices, _loads.First(Problem.Size));
+            (IsMatrixFree ? _matrixFree : _master).Solve(prices, _loads.First(Problem.Size));
         TensorPrimitives.Subtract(prices.Span, before.Span, before.Span);
         _working.Scatter(before, change);
     }

@@ -74,6 +74,13 @@ internal sealed class SparseFaceFactor(
         _prefersComplete = illConditioned;
     }
 
+    /// <summary>Analyses S with no entry dropped, for a master that has chosen the entries itself.</summary>
+    public FactorCost AnalyzeWhole()
+    {
+        Analyze(dropTolerance: 0);
+        return _cost;
+    }
+
     public override bool TryLowerDropTolerance(int productsSpent)
     {
         if (!_isIncomplete || productsSpent < _productsBeforeSharpening)

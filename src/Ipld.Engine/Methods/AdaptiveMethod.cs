@@ -1,3 +1,4 @@
+using Ipld.Master;
 using Ipld.Termination;
 
 namespace Ipld.Methods;
@@ -5,20 +6,54 @@ namespace Ipld.Methods;
 /// <summary>The default method: attempts from the fastest to the most robust. Each returns null if the next is to be made.</summary>
 internal sealed class AdaptiveMethod(
     ProjectedNewtonMethod projectedNewton, PrimalDualMethod primalDual, FeasibilityPhase feasibility, RaySearch raySearch,
-    PrimalDualStarts starts, Restarter restarter, Incumbent incumbent, SolveMonitor monitor, ProblemTraits traits, bool hasDenseColumns)
+    PrimalDualStarts starts, Restarter restarter, Incumbent incumbent, SolveMonitor monitor, ProblemTraits traits, MasterStep master)
     : IMethod
 {
     // Projected steps from a cold start need some variables to stay free. They begin to fail when nine in ten press on a bound.
     private const double MostPressed = 0.85;
 
-    private bool MayPickActiveRows => traits.IsCurved && !hasDenseColumns;
+    private bool MayPickActiveRows => traits.IsCurved && !master.HasDenseColumns && !master.Form.ForbidsActiveRows;
 
     private bool MayHaveHiddenRay =>
         traits.NeedsScaling && traits.HasOnlyBoxes && !traits.HasJointTerms;
 
-    public SolveStatus Run(bool isWarm, double lastScale) =>
+    /// <summary>If H or its factor does not fit, it starts again without them. Ranks cannot, since the others would not know.</summary>
+    public SolveStatus Run(bool isWarm, double lastScale)
+    {
+        try
+        {
+            return MakeAttempts(isWarm, lastScale);
+        }
+        catch (OutOfMemoryException) when (traits.MayBeMatrixFree && traits.IsAlone && master.Form.TryGiveUpForming())
+        {
+            return MakeAttempts(isWarm: false, lastScale);
+        }
+    }
+
+    public void Rehearse()
+    {
+        try
+        {
+            monitor.IsRehearsing = true;
+            if (MayPickActiveRows && starts.TryColdPoint() is not null)
+                primalDual.Run(starts.TryCentreColdPoint(), Patience.Hasty);
+            FromPackingCentre();
+            foreach (Goal goal in (ReadOnlySpan<Goal>)[Goal.Optimum, Goal.FeasiblePoint])
+            {
+                if (goal is Goal.Optimum || !traits.HasJointTerms)
+                    primalDual.Run(starts.TryWithRowBarriers(RestartSettings.All[0], goal), Patience.Hasty);
+            }
+        }
+        finally
+        {
+            monitor.IsRehearsing = false;
+        }
+    }
+
+    private SolveStatus MakeAttempts(bool isWarm, double lastScale) =>
         (isWarm ? FromLastSolution(lastScale) : null)
         ?? (MayPickActiveRows ? WithActiveRows(lastScale) : null)
+        ?? FromPackingCentre()
         ?? WithRowBarriers()
         ?? SolveStatus.NumericalTrouble;
 
@@ -61,6 +96,9 @@ internal sealed class AdaptiveMethod(
             return monitor.Interrupted;
         return primalDual.Run(starts.TryWarm(withRowBarriers: false, lastScale), Patience.Hasty).Status;
     }
+
+    /// <summary>If it was an interrupt that left no start, the next attempt finds so at once.</summary>
+    private SolveStatus? FromPackingCentre() => starts.TryPacking() is { } start ? primalDual.Run(start, Patience.Steady).Status : null;
 
     /// <summary>Tries each restart in turn. A ray, or a failure with no feasible point seen, is followed by a search for one.</summary>
     private SolveStatus? WithRowBarriers()

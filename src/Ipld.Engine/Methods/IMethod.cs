@@ -6,4 +6,9 @@ internal interface IMethod
     /// <param name="isWarm">Whether to start from the point and prices that the solution holds.</param>
     /// <param name="lastScale">The size of the objective in the solve that this one follows, or 0.</param>
     SolveStatus Run(bool isWarm, double lastScale);
+
+    /// <summary>Takes a step or two of everything that a solve might fall back on, so that its code has been compiled.</summary>
+    void Rehearse()
+    {
+    }
 }

@@ -11,8 +11,6 @@ internal sealed class PredictorCorrector(
     Iterate iterate, PassRunner runner, Oracle oracle, MasterStep master, RowBarrier rowBarrier, Interrupt interrupt, double tolerance,
     BufferPool pool)
 {
-    private const double FractionToBoundary = 0.995;
-
     // One step cuts t by at most this factor.
     private const double LeastCut = 1e-3;
 
@@ -22,19 +20,11 @@ internal sealed class PredictorCorrector(
     // The second-order term describes a full affine step. It is scaled down when less than one over this of that can be taken.
     private const double SecondOrderTrust = 3;
 
-    // The master is solved only to these shares of the present error. The predictor does no more than choose a target.
-    private const double PredictorAccuracy = 0.1, CorrectorAccuracy = 1e-3;
-
-    // It need never be more accurate than this share of the tolerance, unless the point is being polished.
-    private const double FinestAccuracy = 0.01;
-
-    // With row barriers an inexact master puts a side's slack off centre, so the error counts as no more than this.
-    private const double MostErrorWithRowBarriers = 1e-4;
-
     // Refinement ends once the step's true error is this multiple of what was asked of the master.
     private const double RefinedEnough = 10;
     private const int MostRefinements = 4;
 
+    private readonly MasterAccuracy _accuracy = new(tolerance);
     private readonly Buffer<double> _priceChange = pool.Take<double>(iterate.Prices.Length);
 
     // What the corrector adds to the loads for a weight of 1, and for a centre of 1.
@@ -54,17 +44,26 @@ internal sealed class PredictorCorrector(
     public StepLengths? TryFind(in Linearization at, double t, in Assessment point, double leastTarget, double longest)
     {
         RowBarrier? rows = at.Plan.HasRowBarriers ? rowBarrier : null;
-        double error = Math.Min(point.Error, rows is null ? 1 : MostErrorWithRowBarriers);
-        if (!TryModel(at, point.Scale) || TryPredict(at.Model, rows, PredictorAccuracy * error, t) is not { } affine)
+        if (!TryModel(at, point.Scale))
+            return null;
+
+        double gapPerBarrier = at.Evaluation.Barriers.Degree / point.Scale;
+        double roughly = master.IsMatrixFree
+            ? MasterAccuracy.OfIterativePredictor(t * gapPerBarrier)
+            : MasterAccuracy.OfPredictor(point, at.Plan.HasRowBarriers);
+        if (TryPredict(at.Model, rows, roughly, t) is not { } affine)
             return null;
 
         ComplementarityTarget target = ChooseTarget(at.Evaluation, affine, t, leastTarget);
-        double accuracy = Math.Max(CorrectorAccuracy * error, FinestAccuracy * Math.Min(tolerance, error));
+        double accuracy = master.IsMatrixFree
+            ? _accuracy.OfIterativeCorrector(point, target.Centre * gapPerBarrier)
+            : _accuracy.OfCorrector(point, at.Plan.HasRowBarriers);
         if (TryCorrect(at.Model, rows, target, accuracy, t) is not { } ratios)
             return null;
 
-        double primal = Math.Min(rows is null ? 1 : longest, FractionToBoundary / ratios.Primal);
-        StepLengths lengths = new(primal, Math.Min(1, FractionToBoundary / ratios.Dual), target);
+        StepLengths lengths = at.Plan.Oversteps
+            ? StepRule.Overstepping(ratios, target)
+            : StepRule.ToBoundary(ratios, target, rows is null ? 1 : longest);
 
         // The next step does not depend on the prices that it starts from. So where no barrier holds them, they move in full.
         master.MovePrices(iterate.Prices, rows is null ? 1 : lengths.Dual);
@@ -125,7 +124,7 @@ internal sealed class PredictorCorrector(
             return null;
 
         rows?.Correct(_priceChange, target, ref ratios);
-        return rows is not null && master.Problem.IsSmooth ? TryRefine(model, target, accuracy, t, ratios) : ratios;
+        return rows is not null && master.Problem.IsSmooth && !master.IsMatrixFree ? TryRefine(model, target, accuracy, t, ratios) : ratios;
     }
 
     /// <summary>Iterative refinement: the step is measured on the rows themselves, and corrected while that halves its error.</summary>

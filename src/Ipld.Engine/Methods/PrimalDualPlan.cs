@@ -17,6 +17,9 @@ internal readonly record struct PrimalDualPlan
     /// <summary>Whether the rows have barriers. Without, the master picks the active rows itself.</summary>
     public bool HasRowBarriers { get; init; }
 
+    /// <summary>Whether it takes <see cref="StepRule.Overstepping"/> steps.</summary>
+    public bool Oversteps { get; init; }
+
     public Goal Goal { get; init; }
 
     /// <summary>Whether the objective is left out, and the hard rows may be passed at a cost.</summary>

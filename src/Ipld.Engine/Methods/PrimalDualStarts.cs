@@ -7,11 +7,14 @@ namespace Ipld.Methods;
 
 /// <summary>How a primal-dual attempt gets its first point and its first t. Each method returns null if it was interrupted.</summary>
 internal sealed class PrimalDualStarts(
-    Iterate iterate, Restarter restarter, ScaledStart scaledStart, ScaleFactors scales, RowBarrier rowBarrier, BarrierSchedule schedule,
-    SolveMonitor monitor, ProblemTraits traits)
+    Iterate iterate, Restarter restarter, ScaledStart scaledStart, PackingStart packingStart, ScaleFactors scales, RowBarrier rowBarrier,
+    BarrierSchedule schedule, SolveMonitor monitor, ProblemTraits traits)
 {
     // The first t is the objective's mean range, or this share of it where the master picks the rows and so needs no room on them.
     private const double ActiveRowsBarrierShare = 0.2;
+
+    // With fewer variables than this, those that block a step are not a few among many.
+    private const int LeastToOverstep = 2000;
 
     // A warm start gives the barriers this share of the gap that its point has.
     private const double WarmGapShare = 0.03;
@@ -40,6 +43,21 @@ internal sealed class PrimalDualStarts(
 
         LastPlan = LastPlan with { FirstBarrier = t };
         return TryCentre(LastPlan, t, relativeSlack: 1, leastSlacks: scaledStart.RowScales);
+    }
+
+    /// <summary>Starts near the analytic centre, with barriers on the rows. It also returns null if this is no packing problem.</summary>
+    public Linearization? TryPacking()
+    {
+        if (!packingStart.MayApply())
+            return null;
+
+        restarter.ResetRows(illConditioned: true);
+        bool oversteps = traits.Variables >= LeastToOverstep;
+        PrimalDualPlan plan = new() { HasRowBarriers = true, Oversteps = oversteps, Restart = RestartSettings.All[0] };
+        if (packingStart.TryStart(plan.Model()) is not { } t)
+            return null;
+        LastPlan = plan with { FirstBarrier = t };
+        return TryCentre(LastPlan, t, relativeSlack: 0, leastSlacks: packingStart.Slacks);
     }
 
     /// <summary>Starts from the point that the blocks hold, loosened to match a t that is a share of the gap there.</summary>

@@ -3,7 +3,7 @@ using Ipld.Modeling;
 namespace Ipld.Methods;
 
 /// <summary>What is true of the blocks of all ranks, and decides which attempts are made.</summary>
-internal sealed class ProblemTraits(ProblemStatement problem)
+internal sealed class ProblemTraits(ProblemStatement problem, SolverOptions options)
 {
     private readonly Ranks _ranks = problem.Ranks;
     private bool _isCurvedHere, _allowsProjectedNewtonHere, _hasOwnScalesHere;
@@ -18,8 +18,17 @@ internal sealed class ProblemTraits(ProblemStatement problem)
 
     public bool HasOnlyBoxes { get; } = !problem.Ranks.Any(Array.Exists(problem.Blocks, block => !block.Set.IsBox));
 
+    /// <summary>Whether every set is polyhedral, and the solver may choose every block's start.</summary>
+    public bool MayBePacking { get; } =
+        !problem.Ranks.Any(Array.Exists(problem.Blocks, block => !block.Set.IsPolyhedral || block.Start is not null));
+
     /// <summary>Whether a term binds its rows together.</summary>
     public bool HasJointTerms { get; } = Array.Exists(problem.RowGroups, group => group.Term.Joint is not null);
+
+    /// <summary>Whether the master is free to do without H.</summary>
+    public bool MayBeMatrixFree => options is { Method: Method.Adaptive, Master: MasterMethod.Auto } && !HasJointTerms;
+
+    public bool IsAlone => _ranks.Count == 1;
 
     /// <summary>Whether every block's objective has some curvature.</summary>
     public bool IsCurved { get; private set; }

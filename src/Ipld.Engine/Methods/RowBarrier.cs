@@ -161,7 +161,8 @@ internal sealed class RowBarrier
     /// <summary>Moves the sides, and sets the prices of the rows that have them.</summary>
     public void Move(StepLengths lengths, Buffer<double> prices)
     {
-        Kernel.Run(Sides, new BoxKernels.Move(_sides, _direction, _affine, new(lengths.Dual, lengths.Primal, lengths.Target)));
+        StepLengths traded = lengths with { Primal = lengths.Dual, Dual = lengths.Primal };
+        Kernel.Run(Sides, new BoxKernels.Move(_sides, _direction, _affine, traded));
         ReadPrices(prices);
     }
 

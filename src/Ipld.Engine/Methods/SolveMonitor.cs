@@ -13,17 +13,16 @@ internal sealed class SolveMonitor(
 {
     private const int DefaultAdaptiveIterations = 500;
 
-    // An error that is still this large after so many iterations may be that of an objective which is falling to 0.
-    private const double StubbornError = 0.1;
-    private const int StubbornIterations = 4;
+    // An error that is still this large once the objective has fallen to this share of its size may be that of an optimum of 0.
+    private const double StubbornError = 0.1, StubbornFall = 0.01;
 
     // Once a point is proved optimal, the solve ends after so many points in a row that do not polish it by this factor.
     private const int PolishPatience = 2;
     private readonly double _polishGain = options.Method is Method.Adaptive ? 0.5 : 1;
 
     private readonly int? _mostIterations = options.MaxIterations ?? (options.Method is Method.Adaptive ? DefaultAdaptiveIterations : null);
-    private double _leastPolishError, _leastGap;
-    private int _sincePolished;
+    private double _leastPolishError, _leastGap, _largestScale;
+    private int _sincePolished, _iterationsBeforeAttempt;
 
     public double Tolerance => options.Tolerance;
 
@@ -31,7 +30,10 @@ internal sealed class SolveMonitor(
 
     public Attempt Attempt { get; private set; }
 
-    public bool IsOutOfIterations => Iterations >= _mostIterations;
+    /// <summary>Whether each attempt is to end after its first step.</summary>
+    public bool IsRehearsing { get; set; }
+
+    public bool IsOutOfIterations => IsRehearsing ? Iterations > _iterationsBeforeAttempt : Iterations >= _mostIterations;
 
     /// <summary>Whether the best point so far is proved optimal. The searches for a feasible point or a ray keep none.</summary>
     public bool HasProof => Attempt is not (Attempt.Feasibility or Attempt.RaySearch) && incumbent.Best.ProofError <= Tolerance;
@@ -42,8 +44,10 @@ internal sealed class SolveMonitor(
     public void Begin(Attempt attempt)
     {
         Attempt = attempt;
+        _iterationsBeforeAttempt = Iterations;
         _leastPolishError = double.PositiveInfinity;
         _leastGap = double.PositiveInfinity;
+        _largestScale = 0;
         _sincePolished = 0;
     }
 
@@ -51,7 +55,8 @@ internal sealed class SolveMonitor(
     public Assessment Assess(in Evaluation evaluation)
     {
         Assessment point = check.Assess(evaluation, iterate.Loads, iterate.Prices);
-        bool isStubborn = Iterations >= StubbornIterations && point.Error > StubbornError;
+        _largestScale = Math.Max(_largestScale, point.Scale);
+        bool isStubborn = point.Error > StubbornError && point.Scale < StubbornFall * _largestScale;
         bool isUnproved = point.Error <= Tolerance && point.ProofError > Tolerance && point.Trouble is not Trouble.SteepObjective;
         bool needsScales = double.IsInfinity(point.Error) || isStubborn || isUnproved;
         if (needsScales && !scaleFinder.AreKnown && scaleFinder.TryEnsure())

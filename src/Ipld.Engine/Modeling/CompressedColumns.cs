@@ -21,6 +21,8 @@ internal sealed class CompressedColumns
 
     public Buffer<int> Rows => Pinned.View(_rows);
 
+    public bool HasOnlyOnes => _values is null;
+
     public Operand Values => _values is null ? Operand.One : Pinned.View(_values);
 
     public double this[int row, int column]

@@ -6,6 +6,9 @@ namespace Ipld;
 /// <summary>A matrix of finite numbers that does not change. It copies what it is given, and may be shared between blocks.</summary>
 public sealed class Matrix
 {
+    /// <summary>What <see cref="SoleEntry"/> gives for a column that has no entry, or more than one.</summary>
+    internal const int NoRow = -1, SeveralRows = -2;
+
     private double[]? _dense;
     private CompressedColumns? _sparse;
 
@@ -101,6 +104,51 @@ public sealed class Matrix
         }
 
         return FromColumns(rows, starts, rowIndices, values);
+    }
+
+    /// <summary>
+    /// The matrix whose rows add up consecutive groups of variables. A <see cref="Polytope"/> or a <see cref="LogAffine"/> made from it
+    /// states any number of simplices, or logarithms of sums, in one block.
+    /// </summary>
+    /// <param name="starts">Where each group starts, and then the number of variables: ascending from 0, with no group empty.</param>
+    public static Matrix GroupSums(ReadOnlySpan<int> starts)
+    {
+        if (starts.Length < 2 || starts[0] != 0)
+            throw new ArgumentException("starts must begin with 0, and end with the number of variables.", nameof(starts));
+        for (int k = 1; k < starts.Length; k++)
+        {
+            if (starts[k] <= starts[k - 1])
+                throw new ArgumentException($"starts[{k}] is {starts[k]}, no more than the {starts[k - 1]} before it.", nameof(starts));
+        }
+
+        int[] rows = new int[starts[^1]];
+        for (int k = 1; k < starts.Length; k++)
+            rows.AsSpan(starts[k - 1]..starts[k]).Fill(k - 1);
+        return new(starts.Length - 1, rows.Length) { _sparse = new([.. Enumerable.Range(0, rows.Length + 1)], rows, values: []) };
+    }
+
+    /// <summary>The one entry of a column. It reads whichever form the matrix has, and makes no other.</summary>
+    internal (int Row, double Value) SoleEntry(int column)
+    {
+        if (_sparse is { } sparse)
+        {
+            int first = sparse.Starts[column];
+            return (sparse.Starts[column + 1] - first) switch
+            {
+                0 => (NoRow, 0),
+                1 => (sparse.Rows[first], sparse.Values[first]),
+                _ => (SeveralRows, 0),
+            };
+        }
+
+        (int Row, double Value) found = (NoRow, 0);
+        for (int row = 0; row < Rows && found.Row is not SeveralRows; row++)
+        {
+            if (_dense![(row * Columns) + column] is not 0 and double value)
+                found = (found.Row is NoRow ? row : SeveralRows, value);
+        }
+
+        return found;
     }
 
     private static void CheckShape(int rows, int columns)

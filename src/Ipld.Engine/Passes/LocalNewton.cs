@@ -124,7 +124,8 @@ internal static class LocalNewton
         if (model.IgnoresObjective)
             return;
         foreach (Term term in batch.Terms)
-            ratios.Limit(term.StepRatio(batch.X, batch.Direction), 0);
+            ratios.OfObjective = Math.Max(ratios.OfObjective, term.StepRatio(batch.X, batch.Direction));
+        ratios.Limit(ratios.OfObjective, 0);
     }
 
     /// <summary>Moves x and the multipliers along the direction.</summary>

@@ -59,6 +59,18 @@ internal sealed unsafe class PassRunner
         RunOnWorkers<TPass, Done>(pass, mayStop: false, hasLoads: false);
     }
 
+    /// <summary>Adds up the shares that a <see cref="HessianProductPass"/> has left.</summary>
+    public void CollectProducts(Buffer<double> product)
+    {
+        if (_workers[0].Batches is [])
+            product.Clear();
+        else
+            _workers[0].Product.First(product.Length).CopyTo(product);
+        foreach (Worker worker in _workers.AsSpan(1))
+            Vectors.AddScaled(product, 1, worker.Product.First(product.Length));
+        _ranks.Sum(product);
+    }
+
     private static void RunShare<TPass, TResult>(PassRunner runner, int index)
         where TPass : struct, IPass<TResult>
         where TResult : unmanaged, IPartialResult<TResult>

@@ -121,25 +121,37 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
 
         if (batch.FoundStart.IsEmpty)
             batch.FoundStart = batch.Parts.Pool.Take<double>(batch.Length);
-        int lanes = batch.Layout.Lanes;
-        double[] x = new double[batch.Length / lanes], sizes = new double[x.Length];
-        BoxView box = batch.Box;
-        for (int lane = 0; lane < lanes; lane++)
+        BatchLayout layout = batch.Layout;
+        for (int member = 0, first = 0; member < layout.Blocks.Length; member++)
         {
-            for (int j = 0; j < x.Length; j++)
-            {
-                int position = (j * lanes) + lane;
-                x[j] = batch.X[position];
-                sizes[j] = Math.Min(batch.Parts.Scales[position], box.Upper[position] - box.Lower[position]);
-            }
-
-            if (!search(batch.Layout.Blocks[lane], x, sizes))
-                throw batch.Parts.NoInterior("no point of its set makes all of its logarithms' arguments positive", lane);
-            for (int j = 0; j < x.Length; j++)
-                batch.FoundStart[(j * lanes) + lane] = x[j];
+            if (!TryFindStart(batch, layout.Blocks[member], first))
+                throw batch.Parts.NoInterior("no point of its set makes all of its logarithms' arguments positive", member);
+            first += layout.Lanes > 1 ? 1 : layout.Blocks[member].Size;
         }
 
         batch.HasFoundStart = true;
+        return true;
+    }
+
+    /// <summary>
+    /// Searches one block, from its first position in the batch. Segments that are in other batches are searched in vain.
+    /// </summary>
+    private bool TryFindStart(BlockBatch batch, Block block, int first)
+    {
+        BatchLayout layout = batch.Layout;
+        BoxView box = batch.Box;
+        double[] x = new double[block.Size], sizes = [.. Enumerable.Repeat(batch.Parts.Scales[first], block.Size)];
+        for (int j = 0; j < layout.CountOf(block); j++)
+        {
+            int position = first + (j * layout.Lanes);
+            x[layout.Offset + j] = batch.X[position];
+            sizes[layout.Offset + j] = Math.Min(batch.Parts.Scales[position], box.Upper[position] - box.Lower[position]);
+        }
+
+        if (!search(block, x, sizes))
+            return false;
+        for (int j = 0; j < layout.CountOf(block); j++)
+            batch.FoundStart[first + (j * layout.Lanes)] = x[layout.Offset + j];
         return true;
     }
 }

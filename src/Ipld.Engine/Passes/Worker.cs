@@ -15,4 +15,7 @@ internal sealed class Worker(BlockBatch[] batches, HessianShare hessian, int row
 
     /// <summary>Its share of the running pass's <see cref="LoadPair"/>, side by side.</summary>
     public Buffer<Vector128<double>> Loads { get; } = pool.Take<Vector128<double>>(rows);
+
+    /// <summary>Its share of a product with the dual Hessian.</summary>
+    public Buffer<double> Product { get; } = pool.TakeRarelyUsed<double>(rows);
 }

@@ -20,6 +20,7 @@ internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
     private const int AlwaysAll = 64;
 
     private readonly Buffer<int> _rows = pool.Take<int>(terms.Count);
+    private bool _isInOrder;
 
     public int Size { get; private set; }
 
@@ -36,6 +37,7 @@ internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
     {
         Slots.Span.Fill(-1);
         Size = 0;
+        _isInOrder = true;
         Generation++;
         foreach (JointTerm term in terms.Joint)
         {
@@ -61,8 +63,11 @@ internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
         }
     }
 
-    public void AdmitAll()
+    /// <param name="inOrder">Whether each row must have the slot of its own number.</param>
+    public void AdmitAll(bool inOrder)
     {
+        if (inOrder && !_isInOrder)
+            Clear();
         for (int row = 0; Size < terms.Count; row++)
         {
             if (Slots[row] < 0)
@@ -74,6 +79,12 @@ internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
     public void Gather<T>(Buffer<T> byRow, Buffer<T> bySlot)
         where T : unmanaged
     {
+        if (_isInOrder)
+        {
+            byRow.First(Size).CopyTo(bySlot);
+            return;
+        }
+
         for (int slot = 0; slot < Size; slot++)
             bySlot[slot] = byRow[_rows[slot]];
     }
@@ -88,6 +99,7 @@ internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
 
     private void Admit(int row)
     {
+        _isInOrder &= row == Size;
         Slots[row] = Size;
         _rows[Size] = row;
         Size++;

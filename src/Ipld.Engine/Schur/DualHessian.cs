@@ -12,6 +12,9 @@ internal sealed class DualHessian(SparsePart sparse, DenseColumns dense, LowRank
 
     public LowRankPart LowRank => lowRank;
 
+    /// <inheritdoc cref="HessianShare.Filter"/>
+    public void Filter(Buffer<double> thresholds, bool isDiagonalOnly) => sparse.Filter(thresholds, isDiagonalOnly);
+
     /// <summary>Sums the shares that the workers have just written.</summary>
     public void Assemble(int size)
     {

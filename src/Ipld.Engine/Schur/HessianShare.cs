@@ -7,7 +7,8 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
 {
     private const int Unfinished = -1;
 
-    private Buffer<double> _diagonal, _columns;
+    private Buffer<double> _diagonal, _columns, _thresholds;
+    private bool _isFiltered;
     private int _written, _generation;
 
     public EntryTable Entries = new(pool);
@@ -22,6 +23,21 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
     public Buffer<double> Diagonal => _diagonal.First(working.Size);
 
     public int ColumnCount => columnCount;
+
+    /// <summary>Whether every row is working, in its own order, and entries off the diagonal are not wanted.</summary>
+    public bool IsDiagonalOnly { get; private set; }
+
+    /// <summary>Makes the next passes keep only additions whose square is at least the product of their rows' thresholds.</summary>
+    /// <param name="thresholds">Empty, to keep all or none.</param>
+    /// <param name="isDiagonalOnly">Whether to keep none.</param>
+    public void Filter(Buffer<double> thresholds, bool isDiagonalOnly)
+    {
+        if (!thresholds.IsEmpty || !_thresholds.IsEmpty || isDiagonalOnly != IsDiagonalOnly)
+            _generation = Unfinished;
+        _thresholds = thresholds;
+        IsDiagonalOnly = isDiagonalOnly;
+        _isFiltered = isDiagonalOnly || !thresholds.IsEmpty;
+    }
 
     public void Begin()
     {
@@ -47,7 +63,11 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
 
     /// <summary>Adds to the two entries of S that join two different slots.</summary>
     [MethodImpl(Jit.Inline)]
-    public void Add(int slot, int other, double value) => Entries.Add(slot, other, value);
+    public void Add(int slot, int other, double value)
+    {
+        if (!_isFiltered || (!IsDiagonalOnly && value * value >= _thresholds[slot] * _thresholds[other]))
+            Entries.Add(slot, other, value);
+    }
 
     /// <summary>The next column of W, cleared.</summary>
     public Buffer<double> NewColumn()

@@ -23,6 +23,13 @@ internal sealed class SparsePart(HessianShare[] shares, Ranks ranks, BufferPool 
     [MethodImpl(Jit.Inline)]
     public ref double Diagonal(int slot) => ref _values[_starts[slot + 1] - 1];
 
+    /// <inheritdoc cref="HessianShare.Filter"/>
+    public void Filter(Buffer<double> thresholds, bool isDiagonalOnly)
+    {
+        foreach (HessianShare share in shares)
+            share.Filter(thresholds, isDiagonalOnly);
+    }
+
     [MethodImpl(Jit.Hot)]
     public void Assemble(int size)
     {

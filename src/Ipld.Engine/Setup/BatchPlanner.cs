@@ -21,6 +21,12 @@ internal static class BatchPlanner
         for (int first = 0; first < blocks.Length;)
         {
             Block block = blocks[first];
+            if (Segmentation.Find(block) is { } starts)
+            {
+                first += PlanSegments(blocks.AsSpan(first), starts, plans);
+                continue;
+            }
+
             Structure structure = Binder.StructureOf(block);
             Block[] members = blocks.AsSpan(first, CountMembers(blocks.AsSpan(first), structure)).ToArray();
             if (members.Length > 1)
@@ -61,6 +67,32 @@ internal static class BatchPlanner
         }
 
         return shares is [] ? [[]] : shares;
+    }
+
+    /// <summary>Cuts the first of these blocks between its segments, or joins it with the next. Returns how many it planned.</summary>
+    private static int PlanSegments(ReadOnlySpan<Block> blocks, List<int> starts, List<BatchPlan> plans)
+    {
+        int count = 1;
+        for (; count < blocks.Length && (long)starts[^1] + blocks[count].Size <= BatchLength; count++)
+        {
+            if (!HaveAlikeParts(blocks[0], blocks[count]) || Segmentation.Find(blocks[count]) is not { } next)
+                break;
+            int length = starts[^1];
+            for (int s = 1; s < next.Count; s++)
+                starts.Add(length + next[s]);
+        }
+
+        Block[] members = blocks[..count].ToArray();
+        for (int first = 0, last = 0; last < starts.Count - 1; first = last)
+        {
+            int offset = starts[first];
+            while (last < starts.Count - 1 && starts[last + 1] - offset <= BatchLength)
+                last++;
+            int[] own = [.. starts[first..(last + 1)].Select(start => start - offset)];
+            plans.Add(new(Binder.Segmented, new(members, offset, own[^1]) { SegmentStarts = own }));
+        }
+
+        return count;
     }
 
     /// <summary>How many blocks from the first of these share its batch.</summary>
@@ -111,10 +143,13 @@ internal static class BatchPlanner
         return most;
     }
 
-    private static bool AreAlike(Block first, Block other)
+    private static bool AreAlike(Block first, Block other) =>
+        HaveAlikeParts(first, other) && !DenseColumnPlanner.MayHaveDenseColumns(other);
+
+    private static bool HaveAlikeParts(Block first, Block other)
     {
         bool haveOneShape = first.Terms.Length == other.Terms.Length && (first.Start is null) == (other.Start is null);
-        if (!haveOneShape || !first.Set.SharesBatchWith(other.Set) || DenseColumnPlanner.MayHaveDenseColumns(other))
+        if (!haveOneShape || !first.Set.SharesBatchWith(other.Set))
             return false;
         for (int k = 0; k < first.Terms.Length; k++)
         {

@@ -13,13 +13,22 @@ internal static class Binder
     // Woodbury's identity beats a dense factor above this size, and with at least this many variables for each low-rank row.
     private const int LargestAlwaysDense = 16, LeastVariablesARow = 4;
 
+    // The scalar sums over a segment cost as much as this many low-rank rows in vectors.
+    private const int SegmentRank = 8;
+
     private static readonly Structure Diagonal = new(_ => 0, (parts, _) => new DiagonalSystem(parts)) { IsDiagonal = true };
     private static readonly Structure Dense = new(size => size, (parts, _) => new DenseSystem(parts));
     private static readonly Structure Interleaved = new(size => size, (parts, _) => new InterleavedSystem(parts)) { Alone = Dense };
     private static readonly Structure Sparse = new(size => (long)Math.Sqrt(size), CreateSparseSystem);
     private static readonly Structure OfItsSet = new(size => (long)Math.Sqrt(size), (_, barrier) => barrier!.OwnSystem!);
 
-    /// <summary>The first structure that fits a block's Newton matrix.</summary>
+    /// <summary>
+    /// The structure of blocks that have a <see cref="Segmentation"/>. Each variable is in one form, however many there are.
+    /// </summary>
+    public static Structure Segmented { get; } =
+        new(_ => SegmentRank, (parts, _) => new SegmentSystem(parts.Segments!, parts.Pool)) { IsSegmented = true };
+
+    /// <summary>The first other structure that fits a block's Newton matrix.</summary>
     public static Structure StructureOf(Block block)
     {
         bool hasLowRank = LeastVariablesARow * block.Rank <= block.Size;
@@ -59,7 +68,7 @@ internal static class Binder
     {
         Box => null,
         Ball ball => new BallBarrier(parts, ball),
-        Polytope polytope => new PolytopeBarrier(parts, polytope),
+        Polytope => new PolytopeBarrier(parts),
         SecondOrderCone => new ConeBarrier(parts, new LorentzCone(parts.Length, parts.Pool), structure == OfItsSet),
         SemidefiniteCone cone => new ConeBarrier(parts, new MatrixCone(cone.Order, parts.Algebra.Dense, parts.Pool), structure == OfItsSet),
         CustomSet custom => new CustomBarrier(parts, custom),
@@ -101,9 +110,16 @@ internal static class Binder
         public AffineTerm<TProfile> Affine<TProfile>()
             where TProfile : struct, IAffineProfile
         {
+            AffineObjective Of(Block block) => (AffineObjective)block.Terms[position];
+            if (parts.Segments is { } segments)
+            {
+                (SegmentForms forms, BlockRow[] own) = segments.Take(block => Of(block).Forms, _ => true, areEquations: false);
+                return new(forms, parts.Gather(own, block => Of(block).Offsets), parts.Gather(own, block => Of(block).Weights), parts.Pool);
+            }
+
             LowRankRows rows = parts.Register(new(Matrices<AffineObjective>(term => term.Forms), parts.Pool));
-            BatchParameter offsets = parts.Gather(block => ((AffineObjective)block.Terms[position]).Offsets, rows.Weights.Length);
-            BatchParameter weights = parts.Gather(block => ((AffineObjective)block.Terms[position]).Weights, rows.Weights.Length);
+            BatchParameter offsets = parts.Gather(block => Of(block).Offsets, rows.Weights.Length);
+            BatchParameter weights = parts.Gather(block => Of(block).Weights, rows.Weights.Length);
             return new(rows, offsets, weights, parts.Pool);
         }
     }

@@ -39,7 +39,7 @@ internal sealed class Engine : IDisposable
         ranks.Meet(Purpose.Setup, SetupFingerprint(problem.Rows, algebra.Name, options));
         _problem = problem;
         _options = options;
-        _traits = new(problem);
+        _traits = new(problem, options);
         _defects = new(problem);
         _interrupt = new(ranks);
         Pool = new(options.MemoryLimit ?? (MachineMemory - GC.GetTotalMemory(forceFullCollection: false)));
@@ -63,7 +63,7 @@ internal sealed class Engine : IDisposable
             _detector = new(_terms, _scales, Runner, ranks, Solution, _traits.HasCones, Pool);
             _monitor = new(Iterate, _check, _incumbent, _detector, _scaleFinder, working, _interrupt, _clock, options);
 
-            Oracle oracle = new(Runner, working, Master, _interrupt, _clock);
+            Oracle oracle = new(Runner, working, Master, _interrupt, _clock, Pool);
             Restarter restarter = new(Iterate, _terms, Master, _scaleFinder, Solution, search);
             InexactOracle = new(Iterate, oracle, _terms, _traits, _interrupt);
             _method = options.Method is Method.ShortStep ? CreateShortStepMethod(restarter) : CreateAdaptiveMethod(oracle, restarter);
@@ -131,6 +131,13 @@ internal sealed class Engine : IDisposable
         Solution.Conclude(status, point, _incumbent.HasPoint, _monitor.Iterations, _monitor.Attempt, times, _detector.Weights);
     }
 
+    /// <summary>In place of a solve, runs <see cref="IMethod.Rehearse"/>. It leaves no solution.</summary>
+    public void Rehearse()
+    {
+        _traits.Agree();
+        _method.Rehearse();
+    }
+
     public void Dispose()
     {
         _dispatcher?.Dispose();
@@ -190,7 +197,9 @@ internal sealed class Engine : IDisposable
         HessianShare[] shares = Array.ConvertAll(workers, worker => worker.Hessian);
         LowRankPart lowRank = new(shares, _problem.Rows, _dispatcher, _problem.Ranks, algebra.Dense, Pool);
         DualHessian hessian = new(new(shares, _problem.Ranks, Pool), shares[0].Dense, lowRank);
-        MasterStep master = new(new(working, _terms, _scales, hessian, Pool), working, _options, algebra, _interrupt, _clock, Pool);
+        HessianForm form = HessianPlanner.Plan(workers, _problem.Rows, _problem.Ranks, _traits.MayBeMatrixFree);
+        MasterProblem problem = new(working, _terms, _scales, hessian, Pool);
+        MasterStep master = new(problem, working, form, new BlockProducts(Runner), _options, algebra, _interrupt, _clock, Pool);
         master.Forget(illConditioned: false);
         return master;
     }
@@ -200,14 +209,14 @@ internal sealed class Engine : IDisposable
         RowBarrier rowBarrier = new(_terms, _scales, Pool);
         BarrierSchedule schedule = new(_traits, _options.Tolerance);
         ScaledStart scaledStart = new(Iterate, _terms, _scales, Pool);
-        PrimalDualStarts starts = new(Iterate, restarter, scaledStart, _scales, rowBarrier, schedule, _monitor, _traits);
+        PackingStart packingStart = new(Iterate, _terms, _traits, Pool);
+        PrimalDualStarts starts = new(Iterate, restarter, scaledStart, packingStart, _scales, rowBarrier, schedule, _monitor, _traits);
         PredictorCorrector step = new(Iterate, Runner, oracle, Master, rowBarrier, _interrupt, _options.Tolerance, Pool);
         PrimalDualMethod primalDual = new(Iterate, step, rowBarrier, schedule, _detector, _monitor);
         ProjectedNewtonMethod projectedNewton = new(Iterate, oracle, Master, _monitor, _traits, _interrupt, Pool);
         FeasibilityPhase feasibility = new(Iterate, starts, primalDual, _incumbent, _monitor);
         RaySearch raySearch = new(Runner, _terms, starts, primalDual);
-        return new(
-            projectedNewton, primalDual, feasibility, raySearch, starts, restarter, _incumbent, _monitor, _traits, Master.HasDenseColumns);
+        return new(projectedNewton, primalDual, feasibility, raySearch, starts, restarter, _incumbent, _monitor, _traits, Master);
     }
 
     private ShortStepMethod CreateShortStepMethod(Restarter restarter)

@@ -11,13 +11,19 @@ internal sealed class Structure(Func<int, long> rank, Func<BatchParts, SetBarrie
     /// <summary>Whether a variable joins only the rows that it loads itself, apart from low-rank terms.</summary>
     public bool IsDiagonal { get; init; }
 
+    public bool IsSegmented { get; init; }
+
     /// <summary>If its system takes several blocks, one to a lane: the structure of a block that finds no others.</summary>
     public Structure? Alone { get; init; }
 
     public bool IsInterleaved => Alone is not null;
 
     /// <summary>The work of one pass over a block, in units of one variable of a box. Four entries of A or of a row make one.</summary>
-    public long CostOf(Block block) => (block.Coupling.Cost(block.Size) / 4) + (block.Size * (1 + ((block.Rank + rank(block.Size)) / 4)));
+    public long CostOf(Block block)
+    {
+        long rows = rank(block.Size) + (IsSegmented ? 0 : block.Rank);
+        return (block.Coupling.Cost(block.Size) / 4) + (block.Size * (1 + (rows / 4)));
+    }
 
     public LocalSystem CreateSystem(BatchParts parts, SetBarrier? barrier) => createSystem(parts, barrier);
 }

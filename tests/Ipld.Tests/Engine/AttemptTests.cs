@@ -60,6 +60,17 @@ public class AttemptTests
     }
 
     [Fact]
+    public void WarmingUpMakesEveryAttemptAndChangesNoAnswer()
+    {
+        HashSet<Attempt> attempts = [];
+        Problem problem = Build("large network");
+        using Solver solver = new(problem, new() { Progress = progress => attempts.Add(progress.Attempt) });
+        solver.WarmUp();
+        Assert.Equal([ProjectedNewton, PrimalDual, RowBarriers, Feasibility], attempts.Order());
+        Assert.Equal(problem.Solve().X.ToArray(), solver.Solve().X.ToArray());
+    }
+
+    [Fact]
     public void TheShortStepMethodRunsAlone()
     {
         (Solution solution, List<Attempt> attempts) = Solve(OneRow(1, new Linear(1), new Box(0, 2), [1]), Method.ShortStep);

@@ -1,4 +1,5 @@
 using Ipld.Blocks;
+using Ipld.Methods;
 using Ipld.Numerics;
 using Ipld.Passes;
 
@@ -51,7 +52,8 @@ public class LocalSystemTests
         LoadsAt(0);
         Assert.True(engine.InexactOracle.TryModel(objectiveScale: 1));
         engine.Master.Problem.Multiply(vector, assembled);
-        engine.Runner.Run<HessianProductPass, Done>(new(NewtonModel.Exact, vector), new(ByRow(), negated));
+        engine.Runner.Run<PreconditionerPass, Done>(new(NewtonModel.Exact));
+        Assert.True(new BlockProducts(engine.Runner).TryFindLoadChange(vector, negated));
         Vectors.Scale(negated, -1);
         Expect.Near(differences, assembled, 1e-5);
         Expect.Near(assembled, negated, 1e-9);

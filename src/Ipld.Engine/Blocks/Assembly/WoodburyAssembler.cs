@@ -10,6 +10,8 @@ internal sealed class WoodburyAssembler(DiagonalSystem system, BatchCoupling cou
 {
     public int LowRankColumns => system.Rank;
 
+    public bool TrySurvey(HessianSurvey survey) => coupling.TrySurvey(survey);
+
     public void AddTo(HessianShare share, Buffer<double> inverse, Scratch scratch)
     {
         int rank = system.Rank;

@@ -15,6 +15,12 @@ internal abstract class BatchCoupling
     /// <summary>loads += (A·first, A·second). Most passes need two products, and they cost little more than one.</summary>
     public abstract void Multiply(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch);
 
+    /// <summary>loads += A·vector.</summary>
+    public abstract void Multiply(Buffer<double> vector, Buffer<double> loads, Scratch scratch);
+
+    /// <summary>Adds what A·diag·Aᵀ takes. False if the coupling has a way to form it that beats any number of products.</summary>
+    public virtual bool TrySurvey(HessianSurvey survey) => false;
+
     /// <summary>result = |A|ᵀ·|prices|, for a result of the same kind as in <see cref="MultiplyTransposed"/>.</summary>
     public abstract void MultiplyMagnitudesTransposed(Buffer<double> prices, Buffer<double> result);
 

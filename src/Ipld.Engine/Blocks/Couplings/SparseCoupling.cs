@@ -10,7 +10,16 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
 {
     public override int RowCount => Starts[count] - Starts[0];
 
-    private Buffer<int> Starts => matrix.Starts.Slice(firstColumn, count + 1);
+    public int FirstRow => firstRow;
+
+    /// <summary>Where each of its columns starts in <see cref="Rows"/> and <see cref="Values"/>, and then where the last ends.</summary>
+    public Buffer<int> Starts => matrix.Starts.Slice(firstColumn, count + 1);
+
+    public Buffer<int> Rows => matrix.Rows;
+
+    public Operand Values => matrix.Values;
+
+    public bool HasOnlyOnes => matrix.HasOnlyOnes;
 
     /// <summary>Writes out the columns of a batch's blocks, in the batch's order.</summary>
     public static SparseCoupling Gather(BatchLayout layout)
@@ -28,6 +37,9 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
             CollectionsMarshal.AsSpan(starts), CollectionsMarshal.AsSpan(rows), CollectionsMarshal.AsSpan(values));
         return new(columns, 0, layout.Length, 0);
     }
+
+    /// <summary>The rows of the entries of some columns, counted from <see cref="FirstRow"/>.</summary>
+    public ReadOnlySpan<int> RowsOf(int first, int end) => Rows.Span[Starts[first]..Starts[end]];
 
     public IEnumerable<(int Row, int Column, double Value)> Entries()
     {
@@ -69,6 +81,30 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
             for (nint end = starts[j + 1]; k < end; k++)
                 loads[rows[k]] += pair * values[k];
         }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void Multiply(Buffer<double> vector, Buffer<double> loads, Scratch scratch)
+    {
+        Buffer<int> starts = Starts;
+        Buffer<int> rows = matrix.Rows;
+        Operand values = matrix.Values;
+        loads = FromFirstRow(loads);
+        nint k = starts[0];
+        for (nint j = 0; j < vector.Length; j++)
+        {
+            double own = vector[j];
+            for (nint end = starts[j + 1]; k < end; k++)
+                loads[rows[k]] += own * values[k];
+        }
+    }
+
+    public override bool TrySurvey(HessianSurvey survey)
+    {
+        survey.ProductCost += RowCount + count;
+        for (int j = 0; j < count; j++)
+            survey.AddClique(RowsOf(j, j + 1), firstRow);
+        return true;
     }
 
     /// <summary>result = A·vector, in the order of the slots. Every row must have one.</summary>
@@ -156,6 +192,12 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
     public override void AddHessian(
         Buffer<double> weights, Buffer<double> lowRankRow, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch)
     {
+        if (share.IsDiagonalOnly && column.IsEmpty)
+        {
+            AddDiagonal(weights, FromFirstRow(share.Diagonal));
+            return;
+        }
+
         Buffer<int> starts = Starts;
         Buffer<int> rows = matrix.Rows;
         Operand values = matrix.Values;
@@ -186,6 +228,21 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
                 for (int b = 0; b < a; b++)
                     share.Add(slot, working[b].Slot, weighted * working[b].Value);
             }
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void AddDiagonal(Buffer<double> weights, Buffer<double> diagonal)
+    {
+        Buffer<int> starts = Starts;
+        Buffer<int> rows = matrix.Rows;
+        Operand values = matrix.Values;
+        nint k = starts[0];
+        for (nint j = 0; j < weights.Length; j++)
+        {
+            double weight = weights[j];
+            for (nint end = starts[j + 1]; k < end; k++)
+                diagonal[rows[k]] += weight * values[k] * values[k];
         }
     }
 

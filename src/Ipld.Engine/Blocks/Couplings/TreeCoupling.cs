@@ -38,6 +38,20 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
         below[0] = default;
     }
 
+    public override void Multiply(Buffer<double> vector, Buffer<double> loads, Scratch scratch)
+    {
+        Buffer<Vector128<double>> below = scratch.ZeroPairs;
+        for (nint j = _edges.Length - 1; j >= 0; j--)
+        {
+            Vector128<double> load = below[j + 1] + Vector128.CreateScalar(vector[j]);
+            below[j + 1] = default;
+            below[_edges[j].Parent] += load;
+            loads[_edges[j].Row] += load[0];
+        }
+
+        below[0] = default;
+    }
+
     public override void MultiplyMagnitudesTransposed(Buffer<double> prices, Buffer<double> result)
     {
         for (nint j = 0; j < _edges.Length; j++)

@@ -15,7 +15,7 @@ internal interface IAffineProfile
 }
 
 /// <summary>Evaluates <c>Σ weightₖ·h(aₖᵀx + offsetₖ)</c>.</summary>
-internal sealed class AffineTerm<TProfile>(LowRankRows rows, BatchParameter offsets, BatchParameter weights, BufferPool pool) : Term
+internal sealed class AffineTerm<TProfile>(IForms rows, BatchParameter offsets, BatchParameter weights, BufferPool pool) : Term
     where TProfile : struct, IAffineProfile
 {
     private readonly Buffer<double> _arguments = pool.Take<double>(rows.Weights.Length);
@@ -40,15 +40,15 @@ internal sealed class AffineTerm<TProfile>(LowRankRows rows, BatchParameter offs
     // A variable matters once it moves an argument by its offset, or, where that has no units, by 1.
     public override void SuggestSizes(Buffer<double> sizes)
     {
-        for (int k = 0; k < rows.Count; k++)
+        for (int k = 0; k < _work.Length; k++)
         {
-            Buffer<double> row = rows.Row(k);
-            for (int position = 0; position < sizes.Length; position++)
+            Form form = rows[k];
+            double offset = Math.Abs(offsets.Value[k]);
+            for (int j = form.First; j < form.End; j += form.Stride)
             {
-                double offset = Math.Abs(offsets.Value[(k * rows.Lanes) + (position % rows.Lanes)]);
-                double size = (TProfile.IsLogarithm ? offset : Math.Max(1, offset)) / Math.Abs(row[position]);
-                if (size is > 0 and < double.PositiveInfinity && (sizes[position] == 0 || size < sizes[position]))
-                    sizes[position] = size;
+                double size = (TProfile.IsLogarithm ? offset : Math.Max(1, offset)) / Math.Abs(form.Entries[j]);
+                if (size is > 0 and < double.PositiveInfinity && (sizes[j] == 0 || size < sizes[j]))
+                    sizes[j] = size;
             }
         }
     }

@@ -130,11 +130,14 @@ internal static class BoxKernels
             BoxLanes<TV> at = new(box, i);
             TV estimate = affine.Load<TV>(i);
             TV step = direction.Load<TV>(i);
-            box.LowerDuals.Store(i, at.Zl + (lengths.Dual * at.LowerDualStep(lengths.Target, estimate, step)));
-            box.UpperDuals.Store(i, at.Zu + (lengths.Dual * at.UpperDualStep(lengths.Target, estimate, step)));
+            TV lower = at.Zl + (lengths.Dual * at.LowerDualStep(lengths.Target, estimate, step));
+            TV upper = at.Zu + (lengths.Dual * at.UpperDualStep(lengths.Target, estimate, step));
+            box.LowerDuals.Store(i, TV.Max(lengths.Kept * at.Zl, lower));
+            box.UpperDuals.Store(i, TV.Max(lengths.Kept * at.Zu, upper));
 
             // Rounding can put x on a bound that it was a few units in the last place from. It then stays where it was.
-            TV moved = at.X + (lengths.Primal * step);
+            double most = 1 - lengths.Kept;
+            TV moved = at.X + TV.Min(most * (at.Upper - at.X), TV.Max(most * (at.Lower - at.X), lengths.Primal * step));
             box.X.Store(i, TV.IfLess(0.0, TV.Min(moved - at.Lower, at.Upper - moved), moved, at.X));
         }
     }

@@ -92,6 +92,21 @@ internal static class BoxStartKernels
         }
     }
 
+    /// <summary>
+    /// x = 1/(pull + 2/upper), which is inside a box that starts at 0. Sum: how many boxes do not, or how many x are not finite.
+    /// </summary>
+    internal readonly struct Balance(BoxView box, Buffer<double> pull) : IKernel
+    {
+        [MethodImpl(Jit.Inline)]
+        public void Apply<TV>(nint i, ref Totals<TV> totals)
+            where TV : struct, ILanes<TV>
+        {
+            TV whole = pull.Load<TV>(i) + (2.0 / box.Upper.Load<TV>(i));
+            box.X.Store(i, 1.0 / whole);
+            totals.Sum += TV.IfLess(0.0, whole, TV.IfLess(0.0, TV.Abs(box.Lower.Load<TV>(i)), 1.0, 0.0), 1.0);
+        }
+    }
+
     /// <summary>z = t/slack.</summary>
     internal readonly struct Centre(BoxView box, double t) : IKernel
     {

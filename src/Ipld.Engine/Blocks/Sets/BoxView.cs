@@ -2,7 +2,22 @@ namespace Ipld.Blocks;
 
 /// <summary>A point in a box, with a multiplier for each bound. That of an infinite bound or a fixed variable is 0.</summary>
 internal readonly record struct BoxView(
-    Buffer<double> X, Operand Lower, Operand Upper, Buffer<double> LowerDuals, Buffer<double> UpperDuals);
+    Buffer<double> X, Operand Lower, Operand Upper, Buffer<double> LowerDuals, Buffer<double> UpperDuals)
+{
+    /// <summary>Multiplies the variables of a form by a factor, if that leaves them all positive and strictly inside the box.</summary>
+    public bool TryScale(in Form form, double factor)
+    {
+        for (int j = form.First; j < form.End; j++)
+        {
+            double scaled = factor * X[j];
+            if (!(scaled > Math.Max(0, Lower[j]) && scaled < Upper[j] && form.Entries[j] > 0))
+                return false;
+        }
+
+        Vectors.Scale(X.Slice(form.First, form.End - form.First), factor);
+        return true;
+    }
+}
 
 /// <summary>The formulas that the box kernels share, at one position. They hold for infinite and equal bounds without a branch.</summary>
 internal readonly struct BoxLanes<TV>

@@ -12,33 +12,29 @@ internal sealed class PolytopeBarrier : SetBarrier
     private const double StartMargin = 0.1;
 
     private readonly BatchParts _parts;
-    private readonly Polytope _polytope;
-    private readonly int[] _rows;
-    private readonly LowRankRows _inequalities;
+    private readonly PolytopeRows _rows;
+    private readonly IForms _inequalities;
     private readonly PolytopeEquations _equations;
-    private readonly BoxView _slacks;
-    private readonly Buffer<double> _lower, _upper, _values, _direction, _work, _spare, _scales;
+    private readonly Buffer<double> _slackValues, _lowerDuals, _upperDuals, _values, _direction, _work, _spare;
     private readonly Buffer<float> _affine;
     private double _degree, _infeasibility;
 
-    public PolytopeBarrier(BatchParts parts, Polytope polytope)
+    public PolytopeBarrier(BatchParts parts)
     {
         _parts = parts;
-        _polytope = polytope;
-        _rows = polytope.RowsWhere(equation: false);
-        _inequalities = parts.Register(LowRankRows.OfRows(polytope.Matrix, _rows, areEquations: false, parts.Pool));
-        _equations = new(parts, polytope);
+        _rows = new(parts, areEquations: false);
+        _inequalities = _rows.Forms;
+        _equations = new(parts);
 
-        Buffer<double> ByRow() => parts.Pool.Take<double>(_rows.Length);
-        _lower = ByRow();
-        _upper = ByRow();
+        Buffer<double> ByRow() => parts.Pool.Take<double>(Count);
+        _slackValues = ByRow();
+        _lowerDuals = ByRow();
+        _upperDuals = ByRow();
         _values = ByRow();
         _direction = ByRow();
         _work = ByRow();
         _spare = ByRow();
-        _scales = ByRow();
-        _slacks = new(ByRow(), _lower, _upper, ByRow(), ByRow());
-        _affine = parts.Pool.TakeCleared<float>(_rows.Length);
+        _affine = parts.Pool.TakeCleared<float>(Count);
     }
 
     public override double Degree => _degree;
@@ -47,63 +43,83 @@ internal sealed class PolytopeBarrier : SetBarrier
 
     public override double Infeasibility => _infeasibility;
 
-    private int Count => _rows.Length;
+    private int Count => _rows.Count;
 
-    public override void AddImpliedSizes(Buffer<double> sizes, Seed seed, Buffer<double> sums, Buffer<double> counts) =>
-        PolytopeScales.AddImpliedSizes(_polytope, sizes, seed, sums, counts);
+    private BoxView Slacks => new(_slackValues, _rows.Lower, _rows.Upper, _lowerDuals, _upperDuals);
+
+    public override void AddImpliedSizes(Buffer<double> sizes, Seed seed, Buffer<double> sums, Buffer<double> counts)
+    {
+        _rows.AddImpliedSizes(sizes, seed, sums, counts);
+        _equations.Rows.AddImpliedSizes(sizes, seed, sums, counts);
+    }
 
     public override void FinishSizes(Buffer<double> sizes)
     {
-        PolytopeScales.Write(_polytope, _rows, sizes, _scales);
-        _equations.FinishSizes(sizes);
+        _rows.FinishSizes(sizes);
+        _equations.Rows.FinishSizes(sizes);
+    }
+
+    public override bool TryAddPackingPrices(bool isFirst, Buffer<double> pull) =>
+        _rows.TryAddPackingPrices(isFirst, pull, _upperDuals, _values) && _equations.TryAddPackingPrices(isFirst, pull);
+
+    // A row with no load would have all of its limit as slack, and a lower limit of 0 must keep some too.
+    public override void TightenToPackingPrices()
+    {
+        for (int k = 0; k < Count; k++)
+            _slackValues[k] = Math.Max(_rows.Upper[k] - (1 / _upperDuals[k]), StartMargin * _rows.Upper[k]);
     }
 
     public override void Enter(bool trusted)
     {
-        for (int k = 0; k < Count; k++)
-            (_lower[k], _upper[k]) = (_polytope.Lower[_rows[k]], _polytope.Upper[_rows[k]]);
         _equations.Enter(trusted);
         _inequalities.Multiply(_parts.X, _values);
-        _degree = Kernel.Run(Count, new BoxStartKernels.Enter(_slacks, _values, _scales, StartMargin, trusted: false)).Sum;
+        if (!trusted && _inequalities.AreDisjoint)
+            ShrinkIntoSimplices();
+        _degree = Kernel.Run(Count, new BoxStartKernels.Enter(Slacks, _values, _rows.Scales, StartMargin, trusted: false)).Sum;
         _affine.Clear();
     }
 
-    public override void Centre(double t) => Kernel.Run(Count, new BoxStartKernels.Centre(_slacks, t));
+    public override void Centre(double t) => Kernel.Run(Count, new BoxStartKernels.Centre(Slacks, t));
 
+    [MethodImpl(Jit.Hot)]
     public override void Linearize(Buffer<double> gradient, ref BarrierMeasures measures)
     {
         _inequalities.Multiply(_parts.X, _values);
-        BoxKernels.Invert invert = new(_slacks, Operand.Zero, Operand.Zero, Operand.One, Floats.Tiny, _work);
+        BoxKernels.Invert invert = new(Slacks, Operand.Zero, Operand.Zero, Operand.One, Floats.Tiny, _work);
         measures.Complementarity += Kernel.Run(Count, invert).Sum;
         _infeasibility = _equations.Linearize(gradient, ref measures.Violations);
+        Buffer<double> weights = _inequalities.Weights;
         for (int k = 0; k < Count; k++)
         {
             double value = _values[k];
-            double nearest = Math.Clamp(value, _lower[k], _upper[k]);
-            measures.Violations.Add(value - nearest, nearest, _scales[k], terms: _scales[k]);
-            _infeasibility = Math.Max(_infeasibility, Math.Abs(value - _slacks.X[k]) / Math.Max(_scales[k], Math.Abs(nearest)));
-            _inequalities.Weights[k] = 1 / _work[k];
-            _work[k] = _inequalities.Weights[k] * (value - _slacks.X[k]);
+            double nearest = Math.Clamp(value, _rows.Lower[k], _rows.Upper[k]);
+            double scale = _rows.Scales[k];
+            if (value != nearest)
+                measures.Violations.Add(value - nearest, nearest, scale, terms: scale);
+            _infeasibility = Math.Max(_infeasibility, Math.Abs(value - _slackValues[k]) / Math.Max(scale, Math.Abs(nearest)));
+            weights[k] = 1 / _work[k];
+            _work[k] = weights[k] * (value - _slackValues[k]);
         }
 
         _inequalities.AddCombination(_work, gradient);
     }
 
+    [MethodImpl(Jit.Hot)]
     public override void Relax(in Slopes slopes, ref DualBoundTerms bound)
     {
         for (int k = 0; k < Count; k++)
         {
-            double multiplier = _slacks.UpperDuals[k] - _slacks.LowerDuals[k];
-            if (Math.Abs(multiplier) * Math.Max(_scales[k], Math.Abs(_values[k])) < slopes.Negligible)
+            double multiplier = _upperDuals[k] - _lowerDuals[k];
+            if (Math.Abs(multiplier) * Math.Max(_rows.Scales[k], Math.Abs(_values[k])) < slopes.Negligible)
                 multiplier = 0;
             _work[k] = multiplier;
             if (multiplier != 0)
-                bound.Descent += multiplier * ((multiplier > 0 ? _upper[k] : _lower[k]) - _values[k]);
+                bound.Descent += multiplier * ((multiplier > 0 ? _rows.Upper[k] : _rows.Lower[k]) - _values[k]);
         }
 
         _inequalities.AddCombination(_work, slopes.Gradient);
         _inequalities.AddMagnitudes(_work, slopes.Magnitudes);
-        bound.Descent += _equations.Relax(slopes);
+        bound.Descent += _equations.Relax(slopes) + _rows.StopGrowth(slopes.Gradient, _values);
     }
 
     public override void AfterSolve(LocalSystem system) => _equations.AfterSolve(system);
@@ -111,43 +127,43 @@ internal sealed class PolytopeBarrier : SetBarrier
     public override void Predict(ref AffineStep step)
     {
         FollowDirection();
-        step.Add(Kernel.Run(Count, new BoxKernels.Predict(_slacks, _direction, _affine, _work, _spare)));
+        step.Add(Kernel.Run(Count, new BoxKernels.Predict(Slacks, _direction, _affine, _work, _spare)));
     }
 
     public override void AddGradient(ComplementarityTarget target, Buffer<double> gradient)
     {
         _work.Clear();
-        Kernel.Run(Count, new BoxKernels.AddGradient(_slacks, _affine, target, _work));
+        Kernel.Run(Count, new BoxKernels.AddGradient(Slacks, _affine, target, _work));
         _inequalities.AddCombination(_work, gradient);
     }
 
     public override void Limit(ComplementarityTarget target, ref StepRatios ratios)
     {
         FollowDirection();
-        Totals<double> totals = Kernel.Run(Count, new BoxKernels.Correct(_slacks, _direction, _affine, target, _work));
+        Totals<double> totals = Kernel.Run(Count, new BoxKernels.Correct(Slacks, _direction, _affine, target, _work));
         ratios.Limit(totals.Max, totals.SecondMax);
     }
 
-    public override void Move(StepLengths lengths) => Kernel.Run(Count, new BoxKernels.Move(_slacks, _direction, _affine, lengths));
+    public override void Move(StepLengths lengths) => Kernel.Run(Count, new BoxKernels.Move(Slacks, _direction, _affine, lengths));
 
-    public override double RayError(Buffer<double> ray)
+    public override double RayError(Buffer<double> ray) => Math.Max(_rows.RayError(ray), _equations.Rows.RayError(ray));
+
+    /// <summary>Scales a point that nobody chose until each row leaves as much room as one of its variables takes.</summary>
+    private void ShrinkIntoSimplices()
     {
-        double worst = 0;
-        for (int row = 0; row < _polytope.Matrix.Rows; row++)
+        for (int k = 0; k < Count; k++)
         {
-            Buffer<double> entries = _polytope.Matrix.Dense.Slice(row * ray.Length, ray.Length);
-            Totals<double> load = Kernel.Run(ray.Length, new ProofKernels.Dot(entries, ray));
-            if (double.IsFinite(load.Sum > 0 ? _polytope.Upper[row] : _polytope.Lower[row]))
-                worst = Math.Max(worst, Math.Abs(load.Sum) / (load.SecondSum + Floats.Tiny));
+            Form form = _inequalities[k];
+            double most = _rows.Upper[k] * (form.End - form.First) / (form.End - form.First + 1);
+            if (_values[k] > most && most > _rows.Lower[k] && _parts.Box.TryScale(form, most / _values[k]))
+                _values[k] = most;
         }
-
-        return worst;
     }
 
     /// <summary>Δu = GΔx + (Gx − u), left as the two parts that the kernels add.</summary>
     private void FollowDirection()
     {
         _inequalities.Multiply(_parts.Direction, _work);
-        TensorPrimitives.Subtract(_values.Span, _slacks.X.Span, _direction.Span);
+        TensorPrimitives.Subtract(_values.Span, _slackValues.Span, _direction.Span);
     }
 }

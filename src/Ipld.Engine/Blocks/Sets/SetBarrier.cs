@@ -38,6 +38,17 @@ internal abstract class SetBarrier
     {
     }
 
+    /// <summary>
+    /// Takes part in a round of the search for a packing problem's centre: it prices its own rows by their loads at x, or by their
+    /// limits alone in the first round, and adds that to the pull on each variable. False if it is no packing set.
+    /// </summary>
+    public virtual bool TryAddPackingPrices(bool isFirst, Buffer<double> pull) => false;
+
+    /// <summary>After that search and <see cref="Enter"/>, gives its rows the slacks that their prices stand for.</summary>
+    public virtual void TightenToPackingPrices()
+    {
+    }
+
     /// <summary>Gives x slacks that are strictly inside. It moves a <paramref name="trusted"/> x only if it must.</summary>
     public abstract void Enter(bool trusted);
 

@@ -70,6 +70,10 @@ public sealed class Polytope : ConvexSet
 
     internal int[] RowsWhere(bool equation) => [.. Enumerable.Range(0, Matrix.Rows).Where(row => _isEquation[row] == equation)];
 
+    internal bool IsEquation(int row) => _isEquation[row];
+
+    internal override bool SharesBatchWith(ConvexSet other) => other is Polytope;
+
     internal override string? FindMisfit(int size) =>
         Matrix.Columns == size ? Bounds.FindMisfit(size) : $"its Polytope has {Matrix.Columns} columns";
 

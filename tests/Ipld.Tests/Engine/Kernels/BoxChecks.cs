@@ -89,6 +89,15 @@ internal static class BoxChecks
         c.Each(c.Box.X, (v, j) => Math.Max(-9, v.Lower + Margin(v, j)));
     }
 
+    public static void Balance(KernelCase c)
+    {
+        Buffer<double> pull = c.Draw(-1, 3);
+        double Whole(Variable v, int j) => pull[j] + (2 / v.Upper);
+        double failures = c.Run(new BoxStartKernels.Balance(c.Box, pull)).Sum;
+        c.Each(c.Box.X, (v, j) => 1 / Whole(v, j));
+        c.Sum(failures, (v, j) => v.Lower == 0 && Whole(v, j) > 0 ? 0 : 1);
+    }
+
     public static void CentreAndVerify(KernelCase c)
     {
         c.Run(new BoxStartKernels.Centre(c.Box, 3));

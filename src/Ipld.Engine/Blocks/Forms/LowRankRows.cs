@@ -1,7 +1,7 @@
 namespace Ipld.Blocks;
 
 /// <summary>The rows aₖ of one matrix for each lane of a batch. Entry j of row k is at <c>(k·Size + j)·Lanes + lane</c>.</summary>
-internal sealed class LowRankRows
+internal sealed class LowRankRows : IForms
 {
     // Rows this long use the engine's own kernels. TensorPrimitives runs unoptimised for a process's first few hundred milliseconds,
     // which is all that a large solve may take.
@@ -35,6 +35,10 @@ internal sealed class LowRankRows
     /// <summary>Whether the rows are equations: rows of infinite weight, which every Newton step must respect.</summary>
     public bool AreEquations { get; init; }
 
+    public bool AreDisjoint => Count == 1;
+
+    public Form this[int k] => new(k % Lanes, Size * Lanes, Row(k / Lanes), Lanes);
+
     /// <summary>Some rows of one matrix. They are copied, unless they are all of its rows.</summary>
     public static LowRankRows OfRows(Matrix matrix, int[] rows, bool areEquations, BufferPool pool)
     {
@@ -52,7 +56,6 @@ internal sealed class LowRankRows
 
     public Buffer<double> Row(int k) => Entries.Slice(k * Size * Lanes, Size * Lanes);
 
-    /// <summary>valuesₖ = aₖᵀx.</summary>
     public void Multiply(Buffer<double> x, Buffer<double> values)
     {
         if (Lanes > 1)
@@ -65,7 +68,6 @@ internal sealed class LowRankRows
             values[k] = Size < LongRow ? Vectors.Dot(Row(k), x) : Kernel.Run(Size, new Product(Row(k), x)).Sum;
     }
 
-    /// <summary>sum += Σ coefficientsₖ·aₖ.</summary>
     public void AddCombination(Buffer<double> coefficients, Buffer<double> sum)
     {
         if (Lanes > 1)
@@ -83,7 +85,6 @@ internal sealed class LowRankRows
         }
     }
 
-    /// <summary>sum += Σ |coefficientsₖ·aₖ|. An empty sum is left alone.</summary>
     public void AddMagnitudes(Buffer<double> coefficients, Buffer<double> sum)
     {
         for (int k = 0; k < Count; k++)

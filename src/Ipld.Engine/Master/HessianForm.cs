@@ -1,0 +1,126 @@
+using Ipld.Interop;
+
+namespace Ipld.Master;
+
+/// <summary>
+/// Decides how much of the dual Hessian is formed: all of it, or only a preconditioner. That starts as the diagonal, and takes in
+/// weaker entries whenever an iteration's products have cost more than doing so would. Costs are in entries of A that a product visits.
+/// </summary>
+internal sealed class HessianForm
+{
+    /// <summary>A row is loose if the blocks make up less than this share of its diagonal, and its slack the rest.</summary>
+    public const double LooseShare = 0.02;
+
+    // Adding to an entry of S costs this much, and ordering the matrix this much more for each such addition.
+    private const double CostPerPair = 25, OrderingCostPerPair = 50;
+
+    // Dense kernels do this many of a factor's flops in the time of one entry, and an iteration uses each entry of the factor this often.
+    private const double FlopsPerEntry = 100, CostPerFactorEntry = 60;
+
+    // Conjugate gradients take about this many products an iteration on a matrix that suits them.
+    private const double TypicalProducts = 30;
+
+    // An iteration ends as it stands after this many times the products that a stronger preconditioner would cost.
+    private const double MostOverrun = 3;
+
+    // Each further level of preconditioner keeps about this many times the entries.
+    private const double LevelGrowth = 4;
+
+    // Where none is to be had, it ends after this many.
+    private const int MostProducts = 20_000;
+
+    // A matrix with fewer pairs is formed and ordered in a few milliseconds.
+    private const double LeastPairs = 1e5;
+
+    // An entry is kept if one block adds this share of √(hᵢᵢ·hⱼⱼ) to it, and neither row is loose. After these, all of H is formed.
+    private static readonly double[] Strengths = [double.PositiveInfinity, 0.1, 0.01, 0];
+
+    private readonly double _productCost, _pairs;
+    private bool _mayFormAll = true;
+    private int _level, _products, _lastProducts;
+    private double _productsToBeat;
+
+    /// <param name="rows">The number of rows.</param>
+    /// <param name="productCost">What a product through the blocks costs. It is 0 if H is to be formed for as long as it fits.</param>
+    /// <param name="pairs">The additions to entries off the diagonal that forming H takes.</param>
+    public HessianForm(int rows, double productCost, double pairs)
+    {
+        (_productCost, _pairs) = (productCost, pairs);
+        double worstCost = (CostPerPair * pairs) + (Math.Pow(rows, 3) / 3 / FlopsPerEntry);
+        StartsMatrixFree = productCost > 0 && pairs >= LeastPairs && worstCost > TypicalProducts * productCost;
+        Reset();
+    }
+
+    /// <summary>Whether attempts with row barriers begin without H.</summary>
+    public bool StartsMatrixFree { get; private set; }
+
+    /// <summary>Whether attempts that need H are not to be made: it does not fit, or its factor is likely to fill in.</summary>
+    public bool ForbidsActiveRows { get; set; }
+
+    /// <summary>Whether every batch can multiply on some of the rows alone.</summary>
+    public bool MayRestrict => _productCost > 0;
+
+    public bool IsMatrixFree => _level < Strengths.Length;
+
+    public bool KeepsEntries => _level > 0;
+
+    /// <summary>How strong an entry must be to be kept, while the master is matrix-free.</summary>
+    public double Strength => Strengths[_level];
+
+    /// <summary>The steps of conjugate gradients since this was last set.</summary>
+    public int Steps { get; set; }
+
+    /// <summary>Begins an attempt.</summary>
+    public void Reset()
+    {
+        _level = StartsMatrixFree ? 0 : Strengths.Length;
+        double firstCost = (CostPerPair + OrderingCostPerPair) * _pairs / _productCost;
+        _productsToBeat = _mayFormAll ? Math.Max(TypicalProducts, firstCost) : MostProducts;
+        _products = 0;
+    }
+
+    /// <summary>Notes that memory ran out. False if H had been given up already, and so was not to blame.</summary>
+    public bool TryGiveUpForming()
+    {
+        if (!_mayFormAll)
+            return false;
+        (_mayFormAll, StartsMatrixFree, ForbidsActiveRows) = (false, true, true);
+        return true;
+    }
+
+    /// <summary>Begins an iteration, with a stronger preconditioner if the last was slow.</summary>
+    public void BeginIteration()
+    {
+        _lastProducts = _products;
+        _products = 0;
+        if (IsMatrixFree && _mayFormAll && _lastProducts > _productsToBeat)
+        {
+            _productsToBeat *= KeepsEntries ? LevelGrowth : 1;
+            _level++;
+        }
+    }
+
+    /// <summary>False if this iteration has had its products.</summary>
+    public bool TrySpendProduct()
+    {
+        Steps++;
+        _products++;
+        return _products <= Math.Min(MostProducts, MostOverrun * _productsToBeat);
+    }
+
+    /// <summary>
+    /// Whether a factor of the kept entries is worth its cost. If not, they are not kept until the products cost as much.
+    /// </summary>
+    public bool Affords(FactorCost cost)
+    {
+        double products = ((cost.Flops / FlopsPerEntry) + (CostPerFactorEntry * cost.Entries)) / _productCost;
+        if (products <= TypicalProducts || Strength == 0)
+            return true;
+
+        // A dear factor of the strong entries costs about as much as one with the weak ones too, which is far better.
+        bool isAffordable = products <= Math.Max(_lastProducts, _productsToBeat);
+        _level = isAffordable ? Strengths.Length - 1 : _level - 1;
+        _productsToBeat = Math.Max(_productsToBeat, products);
+        return isAffordable;
+    }
+}
