@@ -7,10 +7,6 @@ namespace Ipld.Models;
 /// </summary>
 public sealed class AllocationModel
 {
-    // The rounds that bring the starting rates to about the right size, and how far inside its bounds each is then kept.
-    private const int StartRounds = 8;
-    private const double StartMargin = 1e-3;
-
     // A relative difference between a load and a capacity that is put down to rounding.
     private const double Rounding = 1e-12;
 
@@ -25,15 +21,15 @@ public sealed class AllocationModel
 
     // This rank's flows, which start at this place among all, and their routes.
     private readonly Flow[] _flows;
+    private readonly double[] _mins;
     private readonly int _first;
     private readonly Routes _routes;
     private readonly Topology _topology;
 
-    // The problem's unit of rate. It keeps a high power of the rates within the range of a double, and at α = 0 it makes the choice
-    // among equally good allocations the same in any units.
+    // The problem's unit of rate. It only keeps a high power of the rates within the range of a double.
     private readonly double _unit;
     private readonly Limits _limits;
-    private readonly Box _rates;
+    private readonly List<(Range Positions, Box Rates)> _blocks = [];
 
     /// <param name="links">The links. Several may join the same nodes.</param>
     /// <param name="flows">The flows. By default every ordered pair of nodes is one.</param>
@@ -58,30 +54,31 @@ public sealed class AllocationModel
         _all = flows?.ToArray() ?? _topology.AllPairs();
         if (_all is [])
             throw new ArgumentException("There are no flows.", nameof(flows));
-        _topology.Check(_all);
+        if (flows is not null)
+            _topology.Check(_all);
 
         Problem = new(ranks);
         Range own = OwnShare();
         _first = own.Start.Value;
         _flows = IsAlone ? _all : _all[own];
+        _mins = Array.ConvertAll(_flows, flow => flow.Min);
         _routes = Problem.Ranks.Together(OwnRoutes);
 
         double[] most = Ceilings(_links);
-        double[] start = FairShares(most);
+        double heaviest = _all.Max(flow => flow.Weight);
+        double[] weights = Array.ConvertAll(_flows, flow => flow.Weight / heaviest);
+
+        // Fair shares are far from the most throughput, and the solver's own start serves that better.
+        double[]? start = fairness > 0 ? FairShares.Estimate(_routes, Loads, _links, weights, _mins, most, fairness) : null;
         _unit = ChooseUnit(start);
-        start = InUnits(start);
-        double[] weights = Array.ConvertAll(_flows, flow => flow.Weight);
         UtilityScale = -Math.Pow(_unit, 1 - fairness);
 
         _limits = new(MinLoads(), InUnits(_links.Select(link => link.Capacity)));
         Problem.AddRows(_links.Length, _limits);
-        _rates = new(InUnits(_flows.Select(flow => flow.Min)), InUnits(most));
-        Coupling paths = Coupling.FromMatrix(Matrix.FromColumns(_links.Length, _routes.Starts, _routes.Links, 1));
-        if (_flows is not [])
-            Problem.AddBlock(_flows.Length, new AlphaFair(fairness, weights), _rates, paths, start);
+        AddBlocks(most, start);
     }
 
-    /// <summary>The problem to solve, in its own units. <see cref="Read"/> turns its solution into an allocation.</summary>
+    /// <summary>The problem to solve, in its own units and order. <see cref="Read"/> turns its solution into an allocation.</summary>
     public Problem Problem { get; }
 
     /// <summary>The utility is the problem's objective times this.</summary>
@@ -117,7 +114,8 @@ public sealed class AllocationModel
         _ = new Topology(links, directed: false); // This checks the links.
         double[] most = Ceilings(links);
         _limits.UpdateLimits(MinLoads(), InUnits(links.Select(link => link.Capacity)));
-        _rates.UpdateBounds(InUnits(_flows.Select(flow => flow.Min)), InUnits(most));
+        (double[] lower, double[] upper) = (AsVariables(_mins), AsVariables(most));
+        _blocks.ForEach(block => block.Rates.UpdateBounds(lower.AsSpan(block.Positions), upper.AsSpan(block.Positions)));
         links.CopyTo(_links, 0);
     }
 
@@ -128,7 +126,7 @@ public sealed class AllocationModel
     /// <summary>The links that the minimum rates alone overload, if any. It needs no solve.</summary>
     public Conflict? FindOverload()
     {
-        double[] loads = Loads([.. _flows.Select(flow => flow.Min)]);
+        double[] loads = Loads(_mins);
         double[] weights = [.. _links.Zip(loads, (link, load) => IsOverloaded(link, load) ? 1.0 : 0)];
         return weights.Contains(1) ? Conflict.Check(weights, _links, _all, AllRoutes()) : null;
     }
@@ -146,8 +144,12 @@ public sealed class AllocationModel
 
         ArgumentOutOfRangeException.ThrowIfNotEqual(solution.X.Length, _flows.Length);
         double[] rates = new double[_flows.Length];
-        for (int j = 0; j < rates.Length; j++)
-            rates[j] = Math.Clamp(solution.X[j] * _unit, _flows[j].Min, _flows[j].Max);
+        for (int position = 0; position < rates.Length; position++)
+        {
+            int flow = _routes.Order[position];
+            rates[flow] = Math.Clamp(solution.X[position] * _unit, _mins[flow], _flows[flow].Max);
+        }
+
         double[] loads = Loads(rates);
         return new(solution.Status)
         {
@@ -168,6 +170,20 @@ public sealed class AllocationModel
         double excess = (load - link.Capacity) / Math.Max(1, link.Capacity);
         double shortfall = (link.Min - load) / Math.Max(1, link.Min);
         return Math.Max(excess, shortfall);
+    }
+
+    private void AddBlocks(double[] most, double[]? fairShares)
+    {
+        double[] weights = _routes.Arrange(Array.ConvertAll(_flows, flow => flow.Weight));
+        (double[] lower, double[] upper) = (AsVariables(_mins), AsVariables(most));
+        double[]? start = fairShares is null ? null : AsVariables(fairShares);
+        foreach ((Range own, Coupling routes) in _routes.Couplings(_links.Length))
+        {
+            Box rates = new(lower.AsSpan(own), upper.AsSpan(own));
+            AlphaFair utility = new(Fairness, weights.AsSpan(own));
+            Problem.AddBlock(weights.AsSpan(own).Length, utility, rates, routes, start is null ? default : start.AsSpan(own));
+            _blocks.Add((own, rates));
+        }
     }
 
     /// <summary>The shortest proof of infeasibility that the solver's weights on the links give.</summary>
@@ -199,10 +215,10 @@ public sealed class AllocationModel
         return Problem.Ranks.Share(Array.ConvertAll(_all, flow => CostInHops + (flow.Path?.Count ?? TypicalHops)));
     }
 
-    /// <summary>The least starting rate, which counts most in a steep utility. A logarithm needs no unit.</summary>
-    private double ChooseUnit(double[] start)
+    /// <summary>Above α = 1, the least starting rate, which counts most in the utility.</summary>
+    private double ChooseUnit(double[]? start)
     {
-        if (Fairness == 1)
+        if (start is null || Fairness <= 1)
             return 1;
         double ownLeast = start.Where(rate => rate > 0).Append(double.PositiveInfinity).Min();
         double least = Problem.Ranks.Gather(ownLeast).Min();
@@ -226,13 +242,16 @@ public sealed class AllocationModel
 
     private double[] InUnits(IEnumerable<double> rates) => [.. rates.Select(rate => rate / _unit)];
 
+    /// <summary>Puts a rate for each flow in the order and the unit of the problem's variables.</summary>
+    private double[] AsVariables(double[] rates) => Array.ConvertAll(_routes.Arrange(rates), rate => rate / _unit);
+
     // Loads are never negative, so a minimum of 0 is no limit, and would only be a wrong place to put a price.
     private double[] MinLoads() => InUnits(_links.Select(link => link.Min > 0 ? link.Min : double.NegativeInfinity));
 
     /// <summary>A finite ceiling on every rate makes the dual bound a proof. Twice the narrowest link is one that never binds.</summary>
     private double[] Ceilings(Link[] links)
     {
-        double[] loads = Loads([.. _flows.Select(flow => flow.Min)]);
+        double[] loads = Loads(_mins);
         double[] spare = _routes.Least([.. links.Zip(loads, (link, load) => link.Capacity - load)]);
         double[] narrowest = _routes.Least([.. links.Select(link => link.Capacity)]);
         bool isAnyOverloaded = links.Zip(loads, IsOverloaded).Contains(true);
@@ -252,24 +271,5 @@ public sealed class AllocationModel
         }
 
         return Problem.Ranks.Together<double[]>(() => [.. _flows.Select(Ceiling)]);
-    }
-
-    /// <summary>Rates of about the right size: each flow grows or shrinks, a few times over, by the room on its fullest link.</summary>
-    private double[] FairShares(double[] most)
-    {
-        double heaviest = _all.Max(flow => flow.Weight);
-        double[] rates = [.. _flows.Select(flow => Math.Pow(flow.Weight / heaviest, 1 / Math.Max(1, Fairness)))];
-        for (int round = 0; round < StartRounds; round++)
-        {
-            double[] room = _routes.Least([.. _links.Zip(Loads(rates), (link, load) => load > 0 ? link.Capacity / load : 1)]);
-            for (int j = 0; j < rates.Length; j++)
-            {
-                double scaled = rates[j] * room[j];
-                double margin = StartMargin * Math.Min(most[j] - _flows[j].Min, _flows[j].Min + scaled);
-                rates[j] = Math.Min(Math.Max(scaled, _flows[j].Min + margin), most[j] - margin);
-            }
-        }
-
-        return rates;
     }
 }

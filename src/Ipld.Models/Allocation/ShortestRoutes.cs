@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Ipld.Models.Graphs;
 
 namespace Ipld.Models.Allocating;
@@ -16,7 +17,7 @@ internal sealed class ShortestRoutes
     private readonly double[] _distances;
     private readonly (int Node, int Link)[] _previous;
     private readonly PriorityQueue<int, (double Distance, int Order)> _queue = new();
-    private readonly List<int> _route = [];
+    private readonly List<int> _route = [], _settled = [];
     private int _source;
 
     public ShortestRoutes(int nodes, Link[] links, (int From, int To)[] ends, bool directed)
@@ -29,8 +30,10 @@ internal sealed class ShortestRoutes
         _previous = new (int, int)[nodes];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Search(int source)
     {
+        _settled.Clear();
         _source = source;
         Array.Fill(_distances, double.PositiveInfinity);
         _distances[source] = 0;
@@ -40,6 +43,7 @@ internal sealed class ShortestRoutes
         {
             if (reached.Distance != _distances[node])
                 continue; // A shorter route to the node has been found since.
+            _settled.Add(node);
             foreach ((int next, int place) in _adjacency.From(node))
             {
                 int link = _usable[place];
@@ -53,6 +57,33 @@ internal sealed class ShortestRoutes
                 }
             }
         }
+    }
+
+    /// <summary>
+    /// Of these flows from the last search's source, the ones whose routes start with a link or extend another's by one, parents first.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public List<(int Flow, int Parent, int Link)> TreeOf((int Flow, int End)[] flows)
+    {
+        const int None = -2;
+        int[] flowAt = new int[_distances.Length], placeAt = new int[_distances.Length];
+        Array.Fill(flowAt, None);
+        Array.Fill(placeAt, None);
+        placeAt[_source] = -1;
+        foreach ((int flow, int end) in flows)
+            flowAt[end] = flow;
+
+        List<(int Flow, int Parent, int Link)> tree = new(flows.Length);
+        foreach (int node in _settled)
+        {
+            (int before, int link) = _previous[node];
+            if (flowAt[node] is None || placeAt[before] is None)
+                continue;
+            placeAt[node] = tree.Count;
+            tree.Add((flowAt[node], placeAt[before], link));
+        }
+
+        return tree;
     }
 
     /// <summary>The links from the last search's source to a node, or none if it cannot be reached.</summary>

@@ -3,46 +3,14 @@ using Ipld.Models.Graphs;
 
 namespace Ipld.Models.Allocating;
 
-/// <summary>The links of each flow's route, by their numbers.</summary>
-internal sealed record Routes(int[] Starts, int[] Links)
-{
-    public int Count => Starts.Length - 1;
-
-    public ReadOnlySpan<int> this[int flow] => Links.AsSpan(Starts[flow], Starts[flow + 1] - Starts[flow]);
-
-    /// <summary>The load that these rates put on each link.</summary>
-    public double[] Loads(ReadOnlySpan<double> rates, int links)
-    {
-        double[] loads = new double[links];
-        for (int flow = 0; flow < Count; flow++)
-        {
-            foreach (int link in this[flow])
-                loads[link] += rates[flow];
-        }
-
-        return loads;
-    }
-
-    /// <summary>For each flow, the least of a quantity over its links.</summary>
-    public double[] Least(double[] byLink)
-    {
-        double[] least = new double[Count];
-        for (int flow = 0; flow < Count; flow++)
-        {
-            least[flow] = double.PositiveInfinity;
-            foreach (int link in this[flow])
-                least[flow] = Math.Min(least[flow], byLink[link]);
-        }
-
-        return least;
-    }
-}
-
 /// <summary>A checked set of links, which finds and checks routes over them.</summary>
 internal sealed class Topology
 {
     // The memory that a flow takes up to the end of a solve, and what each link of its route adds.
     private const double BytesPerFlow = 330, BytesPerHop = 24;
+
+    // A tree is a block of its own, which is worth it from this many flows.
+    private const int SmallestTree = 32;
 
     private readonly Link[] _links;
     private readonly bool _directed;
@@ -66,13 +34,18 @@ internal sealed class Topology
     public Flow[] AllPairs()
     {
         double count = (double)_nodes.Count * (_nodes.Count - 1);
-        double typicalHops = Math.Log2(_nodes.Count) / 2;
-        double bytes = count * (BytesPerFlow + (BytesPerHop * typicalHops));
+        double bytes = count * (BytesPerFlow + BytesPerHop);
         MemoryGuard.Require(Invariant($"A flow for each of the {count:N0} pairs of nodes"), count, bytes);
         CheckConnected();
 
-        IEnumerable<(string From, string To)> pairs = _nodes.SelectMany(from => _nodes.Where(to => to != from).Select(to => (from, to)));
-        return [.. pairs.Select((pair, id) => new Flow(Invariant($"{id}"), pair.From, pair.To))];
+        List<Flow> flows = new((int)count);
+        foreach (string from in _nodes)
+        {
+            foreach (string to in _nodes.Where(to => to != from))
+                flows.Add(new(flows.Count.ToString(CultureInfo.InvariantCulture), from, to));
+        }
+
+        return [.. flows];
     }
 
     /// <summary>Checks everything of the flows but their paths.</summary>
@@ -93,19 +66,23 @@ internal sealed class Topology
     /// <summary>The given or shortest routes of flows that have been checked.</summary>
     public Routes Route(IReadOnlyList<Flow> flows)
     {
-        int[][] routes = [.. flows.Select(GivenRoute)];
-        FindShortest(flows, routes);
-        Flow[] stranded = [.. flows.Where((_, number) => routes[number] is [])];
+        Routes routes = new(flows.Count);
+        int[]?[] inFull = [.. flows.Select(flow => flow.Path is null ? [] : GivenRoute(flow))];
+        FindShortest(flows, routes, inFull);
+        Flow[] stranded = [.. flows.Where((_, number) => inFull[number] is [])];
         if (stranded is [Flow first, ..])
         {
             string share = Invariant($"{stranded.Length:N0} of the {flows.Count:N0} flows");
             throw first.Origin.Fault($"there is no route for {share}: {Labels.Some(stranded, Naming.Of)}.{NoRouteHint()}");
         }
 
-        int[] starts = new int[routes.Length + 1];
-        for (int flow = 0; flow < routes.Length; flow++)
-            starts[flow + 1] = starts[flow] + routes[flow].Length;
-        return new(starts, [.. routes.SelectMany(route => route)]);
+        for (int flow = 0; flow < inFull.Length; flow++)
+        {
+            if (inFull[flow] is { } route)
+                routes.Add(flow, route);
+        }
+
+        return routes;
     }
 
     private string NoRouteHint()
@@ -206,19 +183,29 @@ internal sealed class Topology
         return route;
     }
 
-    /// <summary>Gives a shortest route to each flow that has none yet, if there is one.</summary>
-    private void FindShortest(IReadOnlyList<Flow> flows, int[][] routes)
+    /// <summary>
+    /// Gives a shortest route to each flow that has none yet, if there is one. Those that join a tree become null in full.
+    /// </summary>
+    private void FindShortest(IReadOnlyList<Flow> flows, Routes routes, int[]?[] inFull)
     {
         ShortestRoutes shortest = new(_nodes.Count, _links, _ends, _directed);
-        IEnumerable<int> unrouted = Enumerable.Range(0, flows.Count).Where(flow => routes[flow] is []);
+        IEnumerable<int> unrouted = Enumerable.Range(0, flows.Count).Where(flow => inFull[flow] is []);
         double hops = 0;
-        foreach (IGrouping<int, int> fromOneSource in unrouted.GroupBy(flow => _nodeNumbers[flows[flow].From]))
+        foreach (IGrouping<string, int> fromOneSource in unrouted.GroupBy(flow => flows[flow].From))
         {
-            shortest.Search(fromOneSource.Key);
-            foreach (int flow in fromOneSource)
+            shortest.Search(_nodeNumbers[fromOneSource.Key]);
+            (int Flow, int End)[] ends = [.. fromOneSource.Select(flow => (flow, _nodeNumbers[flows[flow].To]))];
+            if (ends.Length >= SmallestTree && shortest.TreeOf(ends) is { Count: >= SmallestTree } tree)
             {
-                routes[flow] = shortest.RouteTo(_nodeNumbers[flows[flow].To]);
-                hops += routes[flow].Length;
+                routes.AddTree(tree);
+                tree.ForEach(member => inFull[member.Flow] = null);
+            }
+
+            foreach ((int flow, int end) in ends.Where(pair => inFull[pair.Flow] is not null))
+            {
+                int[] route = shortest.RouteTo(end);
+                inFull[flow] = route;
+                hops += route.Length;
             }
 
             MemoryGuard.Require(Invariant($"Routing {flows.Count:N0} flows"), hops, (flows.Count * BytesPerFlow) + (hops * BytesPerHop));

@@ -17,6 +17,28 @@ public class AllocationTests
     }
 
     [Theory]
+    [InlineData(1.0)]
+    [InlineData(0.9)]
+    public void RoutesInTreesGiveTheRatesOfTheSameRoutesInFull(double keptShare)
+    {
+        Random random = new(1);
+        Graph graph = Graph.ScaleFree(70);
+        Link[] links = [.. graph.Links.Select((link, e) => new Link($"{e}", $"{link.From}", $"{link.To}", 1 + random.Next(9)))];
+        Flow[] flows = [.. new AllocationModel(links).Flows.Where(_ => random.NextDouble() < keptShare)];
+        flows = [.. flows.Append(flows[3] with { Id = "twin" }).Select(flow => flow with { Weight = 1 + random.NextDouble() })];
+        random.Shuffle(flows);
+        AllocationModel trees = new(links, flows);
+        Flow WithPath(Flow flow, int j) => flow with { Path = Array.ConvertAll(trees.Route(j).ToArray(), link => $"{link}") };
+        AllocationModel columns = new(links, flows.Select(WithPath));
+        Assert.True(trees.Problem.State().Blocks.Length > 30);
+
+        double[] capacities = [.. links.Select(link => link.Capacity + 1)];
+        trees.UpdateCapacities(capacities);
+        columns.UpdateCapacities(capacities);
+        Assert.All(trees.Solve().Rates.Zip(columns.Solve().Rates), pair => Expect.Near(1, pair.First / pair.Second, 1e-4));
+    }
+
+    [Theory]
     [MemberData(nameof(Fairnesses))]
     public void OneSharedLinkHasItsClosedForm(double alpha)
     {
@@ -52,7 +74,10 @@ public class AllocationTests
             Allocation small = bits.Solve();
             Allocation large = Spread(seed, alpha, unit: 1e-9).Solve();
             Assert.Equal((SolveStatus.Optimal, SolveStatus.Optimal), (small.Status, large.Status));
-            Assert.All(small.Rates.Zip(large.Rates), pair => Expect.Near(pair.First, pair.Second * 1e9, 1e-4));
+
+            // At α = 0 a flow that should get nothing is only as near to that as the gap.
+            double dust = alpha == 0 ? 1e-7 * small.Rates.Sum() : 0;
+            Assert.All(small.Rates.Zip(large.Rates), pair => Assert.Equal(pair.First, pair.Second * 1e9, dust + (1e-5 * pair.First)));
 
             // The dual function at the prices, flow by flow, meets the utility of rates that fit.
             double Utility(Flow flow, double rate) => flow.Weight * (alpha == 1 ? Math.Log(rate) : Math.Pow(rate, 1 - alpha) / (1 - alpha));
