@@ -116,14 +116,27 @@ Task("Test")
     .IsDependentOn("QuickBench")
     .IsDependentOn("UnitTests");
 
+// The kernels are generic over this processor's vectors, so only compiling for it spares the command the wait for the JIT.
+void CompileAheadOfTime()
+{
+    const string Folder = "artifacts/cli-native";
+    string name = IsRunningOnWindows() ? "ipld.exe" : "ipld";
+    if (TryExec("dotnet", "publish", "src/Ipld.Cli", "-c", "Release", "-o", Folder, "--use-current-runtime", "-p:ForThisProcessor=true") == 0)
+        System.IO.File.Copy($"{Folder}/{name}", $"artifacts/cli/{name}", overwrite: true);
+    else
+        Warning("The command could not be compiled ahead of time. It will compile its kernels each time that it starts.");
+}
+
 Task("Publish")
-    .Description("Leaves the command and its native libraries at artifacts/cli/ipld.")
+    .Description("Leaves the command and its native libraries at artifacts/cli/ipld. With --portable it also runs on other processors.")
     .IsDependentOn("Native")
     .Does(() =>
 {
     CleanDirectory("artifacts/cli");
     Exec("dotnet", "publish", "src/Ipld.Cli", "-c", "Release", "-o", "artifacts/cli",
         "--use-current-runtime", "--no-self-contained", "-p:PublishReadyToRun=true");
+    if (!HasArgument("portable"))
+        CompileAheadOfTime();
     if (Has("mpi"))
         System.IO.File.CreateSymbolicLink("artifacts/cli/mpiexec", "native/launcher/mpiexec");
 });
