@@ -18,6 +18,7 @@ Dictionary<string, Action<Bench>> studies = new()
     ["cycles"] = HostingStudies.Cycles,
     ["tolerances"] = ToleranceStudy.Run,
     ["flows"] = FlowStudy.Run,
+    ["families"] = FamilyStudy.Run,
     ["sets"] = SetStudy.Run,
     ["units"] = UnitStudy.Run,
     ["scenarios"] = ScenarioStudy.Run,
