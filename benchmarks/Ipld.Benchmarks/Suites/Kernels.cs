@@ -66,7 +66,7 @@ public class Kernels : IDisposable
         "Correct" => Time(scalar, new BoxKernels.AddGradient(_box, _affine, new(0.1, 1), _output))
             + Time(scalar, new BoxKernels.Correct(_box, _direction, _affine, new(0.1, 1), _change)),
         "Projected" => Time(scalar, new ProjectedKernels.Invert(_box, Operand.One, Operand.Zero, _output))
-            + Time(scalar, new ProjectedKernels.Move(_box, _direction, _change)),
+            + Time(scalar, new ProjectedKernels.Move(_box, _direction)),
         _ => Time(scalar, new BoxKernels.Move(_box, _direction, _affine, default)),
     };
 }

@@ -20,7 +20,7 @@ internal sealed class BatchParts
         X = x;
         Pool = pool;
         Algebra = algebra;
-        Direction = pool.Take<double>(Length);
+        Direction = pool.TakeRarelyUsed<double>(Length);
         LowerDuals = pool.TakeRarelyUsed<double>(Length);
         _upperDuals = pool.TakeRarelyUsed<double>(Length);
         Segments = layout.SegmentStarts is { } starts ? new(layout, starts, pool) : null;

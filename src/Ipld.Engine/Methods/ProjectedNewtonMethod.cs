@@ -18,7 +18,8 @@ internal sealed class ProjectedNewtonMethod(
     // Steps on a quadratic settle in a few, or cycle. A positive variable changes only by a bounded factor a step, and needs more.
     private const int MostSteps = 7, MostStepsWithPositiveVariables = 40;
 
-    // Under a steep power that factor is about 1 + 1/α. Steps go on for as long as the gap has been closed within this many of them.
+    // Under a steep power that factor is about 1 + 1/α. Steps go on for as long as one in this many has the gap closed, or the
+    // best feasible point so far.
     private const int SteepPatience = 10;
 
     // The forcing term of an inexact Newton method is the error itself, within these limits.
@@ -36,7 +37,7 @@ internal sealed class ProjectedNewtonMethod(
     private ProjectedOutcome Run(ProjectedEvaluation? next)
     {
         monitor.Begin(Attempt.ProjectedNewton);
-        double leastError = 1;
+        double leastError = 1, leastObjective = double.PositiveInfinity;
         int lastSteepStep = 0;
         for (int steps = 0; next is { } at; steps++)
         {
@@ -44,7 +45,10 @@ internal sealed class ProjectedNewtonMethod(
             monitor.Offer(point);
             monitor.Report(point, t: 0, step: steps > 0 ? 1 : 0);
 
-            lastSteepStep = point is { Trouble: Trouble.SteepObjective } && !monitor.HasProof ? steps : lastSteepStep;
+            bool isLowest = point.Infeasibility <= monitor.Tolerance && point.Objective < leastObjective;
+            leastObjective = isLowest ? point.Objective : leastObjective;
+            if ((isLowest || point.Trouble is Trouble.SteepObjective) && !monitor.HasProof)
+                lastSteepStep = steps;
             int most = at.HasPositiveVariables ? Math.Max(MostStepsWithPositiveVariables, lastSteepStep + SteepPatience) : MostSteps;
             bool isLast = steps >= most;
             bool mayEndOptimal = IsSettled(at, steps) || isLast || monitor.IsOutOfIterations;
@@ -57,7 +61,7 @@ internal sealed class ProjectedNewtonMethod(
             if (!TryMovePrices(point, leastError))
                 break;
             monitor.Iterations++;
-            next = iterate.TryEvaluate<ProjectedStepPass, ProjectedEvaluation>(new(iterate.Prices, _priceChange));
+            next = iterate.TryEvaluate<ProjectedStepPass, ProjectedEvaluation>(new(iterate.Prices));
         }
 
         return new(monitor.Interrupted);

@@ -59,10 +59,16 @@ internal sealed class TreeMap<TIndex> : Coupling
         _lastRow = lastRow;
         _edges = Pinned.Allocate<TreeEdge<TIndex>>(rows.Length);
         for (int j = 0; j < rows.Length; j++)
+        {
             _edges[j] = new(parents[j] + 1, rows[j]);
+            IsBreadthFirst &= j == 0 || parents[j] >= parents[j - 1];
+        }
     }
 
     public Buffer<TreeEdge<TIndex>> Edges => Pinned.View(_edges);
+
+    /// <summary>Whether the parents never decrease, so that each node's children are side by side.</summary>
+    public bool IsBreadthFirst { get; } = true;
 
     internal override bool IsIndivisible => true;
 

@@ -23,24 +23,32 @@ internal struct ProjectedEvaluation : IPartialResult<ProjectedEvaluation>
 }
 
 /// <summary>
-/// Linearises with no barrier, on the bounds that are active. Loads: Ax and AΔx⁰. It leaves the multipliers' memory untouched.
+/// Linearises with no barrier, on the bounds that are active. Loads: Ax and AΔx⁰. It keeps nothing but x, so the memory of the multipliers
+/// and of the direction stays untouched.
 /// </summary>
 internal readonly struct ProjectedStartPass(Buffer<double> prices) : IPass<ProjectedEvaluation>
 {
     public void Visit(BlockBatch batch, Worker worker, ref ProjectedEvaluation result)
     {
+        Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
+        batch.Coupling.MultiplyTransposed(prices, gradient);
+        Linearize(batch, worker, gradient, ref result);
+    }
+
+    /// <summary>The rest of the visit, given a gradient that so far holds Aᵀp.</summary>
+    public static void Linearize(BlockBatch batch, Worker worker, Buffer<double> gradient, ref ProjectedEvaluation result)
+    {
         NewtonModel model = NewtonModel.Projected;
-        Buffer<double> gradient = worker.Scratch.Gradient(batch.Length), inverse = worker.Scratch.Inverse(batch.Length);
-        result.Evaluation.Objective.Add(batch.EvaluateLagrangian(model, prices, gradient));
+        Buffer<double> inverse = worker.Scratch.Inverse(batch.Length);
+        result.Evaluation.Objective.Add(batch.EvaluateObjective(model, gradient));
         result.HasPositiveVariables |= batch.Parts.IsNonNegative;
         batch.InvertDiagonal(model, inverse);
         batch.System.Factor(inverse, model);
-        batch.StartDirection(inverse, gradient);
+        Buffer<double> step = worker.Scratch.Spare(batch.Length);
+        batch.System.Solve(inverse, gradient, step);
         batch.AddDualBound(model, gradient, ref result.Evaluation.Bound);
-
-        Buffer<double> freeStep = gradient;
-        Kernel.Run(batch.Length, new ProjectedKernels.KeepFree(batch.Box, batch.Direction, freeStep));
-        batch.Coupling.Multiply(batch.X, freeStep, worker.Loads, worker.Scratch);
+        Kernel.Run(batch.Length, new ProjectedKernels.KeepFree(batch.Box, step));
+        batch.Coupling.Multiply(batch.X, step, worker.Loads, worker.Scratch);
     }
 }
 
@@ -61,25 +69,26 @@ internal readonly struct ActiveSetPass(Buffer<double> prices) : IPass<ProjectedE
     }
 }
 
-/// <summary>The same, after it has completed the Newton step for the master's change of the prices, and taken all of it.</summary>
-internal readonly struct ProjectedStepPass(Buffer<double> prices, Buffer<double> priceChange) : IPass<ProjectedEvaluation>
+/// <summary>The same, after it has taken the whole Newton step for the master's new prices.</summary>
+internal readonly struct ProjectedStepPass(Buffer<double> prices) : IPass<ProjectedEvaluation>
 {
     public void Visit(BlockBatch batch, Worker worker, ref ProjectedEvaluation result)
     {
-        Buffer<double> inverse = batch.RecallInverse(NewtonModel.Projected, worker.Scratch);
-        Buffer<double> change = worker.Scratch.Gradient(batch.Length);
-        batch.Coupling.MultiplyTransposed(priceChange, change);
-        batch.System.Solve(inverse, change, change);
+        Buffer<double> pull = worker.Scratch.Gradient(batch.Length), step = worker.Scratch.Spare(batch.Length);
+        batch.Coupling.MultiplyTransposed(prices, pull);
+        pull.CopyTo(step);
+        batch.EvaluateObjective(NewtonModel.Projected, step);
+        batch.System.Solve(batch.RecallInverse(NewtonModel.Projected, worker.Scratch), step, step);
         if (batch.Parts.IsNonNegative)
         {
-            double largest = Kernel.Run(batch.Length, new ProjectedKernels.MovePositive(batch.Box, batch.Direction, change)).Max;
+            double largest = Kernel.Run(batch.Length, new ProjectedKernels.MovePositive(batch.Box, step)).Max;
             result.LargestRelativeChange = Math.Max(result.LargestRelativeChange, largest);
         }
         else
         {
-            Kernel.Run(batch.Length, new ProjectedKernels.Move(batch.Box, batch.Direction, change));
+            Kernel.Run(batch.Length, new ProjectedKernels.Move(batch.Box, step));
         }
 
-        new ProjectedStartPass(prices).Visit(batch, worker, ref result);
+        ProjectedStartPass.Linearize(batch, worker, pull, ref result);
     }
 }

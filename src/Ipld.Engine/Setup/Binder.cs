@@ -79,8 +79,8 @@ internal static class Binder
     public static BatchCoupling BindCoupling(BatchLayout layout) => layout.Blocks switch
     {
         [{ Coupling: MatrixMap matrix }] => new SparseCoupling(matrix.Columns, layout.Offset, layout.Length, matrix.FirstRow),
-        [{ Coupling: TreeMap<ushort> tree }] => new TreeCoupling<ushort>(tree.Edges),
-        [{ Coupling: TreeMap<uint> tree }] => new TreeCoupling<uint>(tree.Edges),
+        [{ Coupling: TreeMap<ushort> tree }] => new TreeCoupling<ushort>(tree.Edges, tree.IsBreadthFirst),
+        [{ Coupling: TreeMap<uint> tree }] => new TreeCoupling<uint>(tree.Edges, tree.IsBreadthFirst),
         _ => SparseCoupling.Gather(layout),
     };
 

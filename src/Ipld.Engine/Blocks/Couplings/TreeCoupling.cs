@@ -6,7 +6,7 @@ using Ipld.Schur;
 namespace Ipld.Blocks;
 
 /// <summary>Routes that form a tree, parents first: Aᵀy is one pass down it, and Ax one pass up.</summary>
-internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges) : BatchCoupling
+internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges, bool isBreadthFirst) : BatchCoupling
     where TIndex : unmanaged, IBinaryInteger<TIndex>
 {
     private readonly Buffer<TreeEdge<TIndex>> _edges = edges;
@@ -27,6 +27,12 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
     {
         Buffer<TreeEdge<TIndex>> edges = _edges;
         Buffer<Vector128<double>> below = scratch.ZeroPairs;
+        if (isBreadthFirst)
+        {
+            MultiplyBreadthFirst(first, second, loads, below);
+            return;
+        }
+
         for (nint j = edges.Length - 1; j >= 0; j--)
         {
             Vector128<double> load = below[j + 1] + Vector128.Create(first[j], second[j]);
@@ -83,6 +89,30 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
         }
 
         sums[0] = default;
+    }
+
+    /// <summary>
+    /// Siblings are summed in a register, which a mask clears at each new parent. Through memory each would wait for the last.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    private void MultiplyBreadthFirst(
+        Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Buffer<Vector128<double>> below)
+    {
+        Buffer<TreeEdge<TIndex>> edges = _edges;
+        Vector128<double> siblings = default;
+        nint lastParent = edges.Length;
+        for (nint j = edges.Length - 1; j >= 0; j--)
+        {
+            TreeEdge<TIndex> edge = edges[j];
+            Vector128<double> load = below[j + 1] + Vector128.Create(first[j], second[j]);
+            Vector128<double> isSibling = Vector128.Create((long)(lastParent - edge.Parent - 1) >> 63).AsDouble();
+            siblings = (siblings & isSibling) + load;
+            below[edge.Parent] = siblings;
+            loads[edge.Row] += load;
+            lastParent = edge.Parent;
+        }
+
+        below.First(edges.Length + 1).Clear();
     }
 
     /// <summary>Shrinks the tree to its working links, each holding the flows for which it is the last one. Returns their number.</summary>

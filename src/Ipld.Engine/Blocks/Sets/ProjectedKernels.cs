@@ -28,8 +28,8 @@ internal static class ProjectedKernels
         }
     }
 
-    /// <summary>The direction without its active variables, whose tiny steps only show which way they are pressed.</summary>
-    internal readonly struct KeepFree(BoxView box, Buffer<double> direction, Buffer<double> result) : IKernel
+    /// <summary>Clears the direction of the active variables, whose tiny steps only show which way they are pressed.</summary>
+    internal readonly struct KeepFree(BoxView box, Buffer<double> direction) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -37,31 +37,31 @@ internal static class ProjectedKernels
         {
             TV x = box.X.Load<TV>(i);
             TV slack = TV.Min(x - box.Lower.Load<TV>(i), box.Upper.Load<TV>(i) - x);
-            result.Store(i, TV.IfLess(0.0, slack, direction.Load<TV>(i), 0.0));
+            direction.Store(i, TV.IfLess(0.0, slack, direction.Load<TV>(i), 0.0));
         }
     }
 
-    /// <summary>x = x + direction + change, clamped.</summary>
-    internal readonly struct Move(BoxView box, Buffer<double> direction, Buffer<double> change) : IKernel
+    /// <summary>x = x + direction, clamped.</summary>
+    internal readonly struct Move(BoxView box, Buffer<double> direction) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV moved = box.X.Load<TV>(i) + (direction.Load<TV>(i) + change.Load<TV>(i));
+            TV moved = box.X.Load<TV>(i) + direction.Load<TV>(i);
             box.X.Store(i, TV.Min(TV.Max(moved, box.Lower.Load<TV>(i)), box.Upper.Load<TV>(i)));
         }
     }
 
     /// <summary>The same for variables that must stay positive, whose fall is limited. Maximum: the largest relative change.</summary>
-    internal readonly struct MovePositive(BoxView box, Buffer<double> direction, Buffer<double> change) : IKernel
+    internal readonly struct MovePositive(BoxView box, Buffer<double> direction) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
             TV x = box.X.Load<TV>(i);
-            TV moved = TV.Max(x + (direction.Load<TV>(i) + change.Load<TV>(i)), LeastKept * x);
+            TV moved = TV.Max(x + direction.Load<TV>(i), LeastKept * x);
             moved = TV.Min(TV.Max(moved, box.Lower.Load<TV>(i)), box.Upper.Load<TV>(i));
             box.X.Store(i, moved);
             totals.Max = TV.Max(totals.Max, TV.Abs(moved - x) / (x + Floats.Tiny));

@@ -127,20 +127,20 @@ internal static class BoxChecks
 
         c.Run(new ProjectedKernels.Invert(c.Box, Operand.One, curvature, inverse));
         c.Each(inverse, (v, j) => v.IsFixed ? 0 : (IsActive(v, j) ? 1e-9 : 1) / (1 + curvature[j]));
-        c.Run(new ProjectedKernels.KeepFree(c.Box, direction, free));
+        direction.CopyTo(free);
+        c.Run(new ProjectedKernels.KeepFree(c.Box, free));
         c.Each(free, (v, j) => IsActive(v, j) ? 0 : direction[j]);
-        c.Run(new ProjectedKernels.Move(c.Box, direction, gradient));
-        c.Each(c.Box.X, (v, j) => v.Clamp(Start(v, j) + direction[j] + gradient[j]));
+        c.Run(new ProjectedKernels.Move(c.Box, direction));
+        c.Each(c.Box.X, (v, j) => v.Clamp(Start(v, j) + direction[j]));
     }
 
     public static void ProjectedStepOfPositiveVariables(KernelCase c)
     {
         Buffer<double> before = c.Draw(0.1, 1);
         Buffer<double> direction = c.Draw();
-        Buffer<double> change = c.Draw();
         BoxView box = c.Box with { X = c.Copy(before), Lower = Operand.Zero, Upper = Operand.One };
-        double After(int j) => Math.Clamp(before[j] + direction[j] + change[j], 0.3 * before[j], 1);
-        c.Max(c.Run(new ProjectedKernels.MovePositive(box, direction, change)).Max, (_, j) => Math.Abs((After(j) / before[j]) - 1));
+        double After(int j) => Math.Clamp(before[j] + direction[j], 0.3 * before[j], 1);
+        c.Max(c.Run(new ProjectedKernels.MovePositive(box, direction)).Max, (_, j) => Math.Abs((After(j) / before[j]) - 1));
         c.Each(box.X, (_, j) => After(j));
     }
 
