@@ -22,7 +22,7 @@ internal sealed partial class TrafficController(
 
         // Set-up takes the memory and threads, and the first solve compiles the kernels. Neither has a deadline.
         using Solver solver = new(Build(links), new() { Threads = 1 });
-        solver.Solve(cancellationToken: stoppingToken);
+        solver.WarmUp(stoppingToken);
 
         using PeriodicTimer timer = new(Period);
         for (int tick = 1; tick <= settings.GetValue("Ticks", int.MaxValue) && await timer.WaitForNextTickAsync(stoppingToken); tick++)

@@ -18,58 +18,73 @@ internal static class DomainSearch
     /// <summary>Moves x, which is inside the set, to such a point. False if there is none.</summary>
     public static bool TryEnter(Block block, Span<double> x, ReadOnlySpan<double> sizes)
     {
-        Form[] forms = [.. PositiveForms(block)];
-        double[] start = x.ToArray();
-        if (forms.All(form => form.At(start) > 0))
+        Matrix forms = PositiveForms(block, out double[] offsets);
+        double[] start = x.ToArray(), atStart = Values(forms, offsets, start);
+        if (Array.TrueForAll(atStart, value => value > 0))
             return true;
 
-        ReadOnlySpan<double> deepest = FindDeepestPoint(block, forms, sizes.ToArray());
+        ReadOnlySpan<double> deepest = FindDeepestPoint(block, forms, offsets, sizes.ToArray());
+        double[] atDeepest = Values(forms, offsets, deepest);
         double retreat = MostRetreat;
-        foreach (Form form in forms)
+        for (int k = 0; k < offsets.Length; k++)
         {
-            double atDeepest = form.At(deepest);
-            double atStart = form.At(start);
-            if (!(atDeepest > 0))
+            if (!(atDeepest[k] > 0))
                 return false;
-            if (atStart < atDeepest)
-                retreat = Math.Min(retreat, MostRetreat * atDeepest / (atDeepest - atStart));
+            if (atStart[k] < atDeepest[k])
+                retreat = Math.Min(retreat, MostRetreat * atDeepest[k] / (atDeepest[k] - atStart[k]));
         }
 
         TensorPrimitives.Lerp(deepest, start, retreat, x);
         return true;
     }
 
-    private static IEnumerable<Form> PositiveForms(Block block)
+    /// <summary>The arguments of all the block's logarithms, as one sparse matrix.</summary>
+    private static Matrix PositiveForms(Block block, out double[] offsets)
     {
+        List<(int Row, int Column, double Value)> entries = [];
+        List<double> all = [];
         foreach (AffineObjective log in block.Terms.Select(term => term.PositiveForms).OfType<AffineObjective>())
         {
-            for (int k = 0; k < log.Rank; k++)
-                yield return new(log.Forms.Dense.Slice(k * block.Size, block.Size).Span.ToArray(), log.Offsets[k]);
+            entries.AddRange(Entries(log.Forms).Select(entry => entry with { Row = all.Count + entry.Row }));
+            all.AddRange(Enumerable.Range(0, log.Rank).Select(k => log.Offsets[k]));
+        }
+
+        offsets = [.. all];
+        return Matrix.FromEntries(offsets.Length, block.Size, entries);
+    }
+
+    private static IEnumerable<(int Row, int Column, double Value)> Entries(Matrix matrix)
+    {
+        CompressedColumns columns = matrix.Sparse;
+        for (int j = 0; j < matrix.Columns; j++)
+        {
+            for (int k = columns.Starts[j]; k < columns.Starts[j + 1]; k++)
+                yield return (columns.Rows[k], j, columns.Values[k]);
         }
     }
 
+    private static double[] Values(Matrix forms, double[] offsets, ReadOnlySpan<double> x)
+    {
+        double[] values = [.. offsets];
+        foreach ((int row, int column, double value) in Entries(forms))
+            values[row] += value * x[column];
+        return values;
+    }
+
     /// <summary>Maximises a depth d ≤ 1 over the set, subject to <c>aᵀx + offset ≥ d·|a|ᵀsizes</c> for every form.</summary>
-    private static ReadOnlySpan<double> FindDeepestPoint(Block block, Form[] forms, double[] sizes)
+    private static ReadOnlySpan<double> FindDeepestPoint(Block block, Matrix forms, double[] offsets, double[] sizes)
     {
         Problem search = new();
-        double[] limits = [.. forms.Select(form => -form.Offset)];
-        search.AddRows(forms.Length, Limits.AtLeast(limits));
+        search.AddRows(forms.Rows, Limits.AtLeast(Array.ConvertAll(offsets, offset => -offset)));
 
         // A utility of negligible weight adds x ≥ 0 to the set, as the block's own objective does.
         double[] weights = Array.ConvertAll(sizes, size => NegligibleUtility / (size + Floats.Tiny));
         Objective domain = block.NeedsNonNegative ? new AlphaFair(0, weights) : Objective.Zero;
-        Matrix coefficients = Matrix.FromRows(forms.Length, block.Size, [.. forms.SelectMany(form => form.Coefficients)]);
-        Range point = search.AddBlock(block.Size, domain, block.Set, Coupling.FromMatrix(coefficients));
+        Range point = search.AddBlock(block.Size, domain, block.Set, Coupling.FromMatrix(forms));
 
-        double Reach(Form form) => form.Coefficients.Zip(sizes, (coefficient, size) => Math.Abs(coefficient) * size).Sum();
-        Matrix depthColumn = Matrix.FromRows(forms.Length, 1, [.. forms.Select(form => -Reach(form))]);
+        Matrix depthColumn = Matrix.FromEntries(
+            forms.Rows, 1, Entries(forms).Select(entry => (entry.Row, 0, -Math.Abs(entry.Value) * sizes[entry.Column])));
         search.AddBlock(1, new Linear(-1), new Box(double.NegativeInfinity, 1), Coupling.FromMatrix(depthColumn));
         return search.Solve(new() { Threads = 1, Backend = Backend.Managed, Tolerance = Tolerance }).X[point];
-    }
-
-    /// <summary>The argument of one logarithm.</summary>
-    private readonly record struct Form(double[] Coefficients, double Offset)
-    {
-        public double At(ReadOnlySpan<double> x) => Vectors.Dot(Coefficients, x) + Offset;
     }
 }

@@ -29,8 +29,8 @@ internal sealed class HessianForm
     // Where none is to be had, it ends after this many.
     private const int MostProducts = 20_000;
 
-    // A matrix with fewer pairs is formed and ordered in a few milliseconds.
-    private const double LeastPairs = 1e5;
+    // A matrix with fewer pairs, or a lower cost at worst, is formed and factored in a few milliseconds, which is the more robust.
+    private const double LeastPairs = 1e5, LeastCost = 1.5e7;
 
     // An entry is kept if one block adds this share of √(hᵢᵢ·hⱼⱼ) to it, and neither row is loose. After these, all of H is formed.
     private static readonly double[] Strengths = [double.PositiveInfinity, 0.1, 0.01, 0];
@@ -47,7 +47,7 @@ internal sealed class HessianForm
     {
         (_productCost, _pairs) = (productCost, pairs);
         double worstCost = (CostPerPair * pairs) + (Math.Pow(rows, 3) / 3 / FlopsPerEntry);
-        StartsMatrixFree = productCost > 0 && pairs >= LeastPairs && worstCost > TypicalProducts * productCost;
+        StartsMatrixFree = productCost > 0 && pairs >= LeastPairs && worstCost > Math.Max(LeastCost, TypicalProducts * productCost);
         Reset();
     }
 
@@ -78,6 +78,9 @@ internal sealed class HessianForm
         _productsToBeat = _mayFormAll ? Math.Max(TypicalProducts, firstCost) : MostProducts;
         _products = 0;
     }
+
+    /// <summary>Makes this attempt form all of H from its start, if that fits.</summary>
+    public void PreferForming() => _level = _mayFormAll ? Strengths.Length : _level;
 
     /// <summary>Notes that memory ran out. False if H had been given up already, and so was not to blame.</summary>
     public bool TryGiveUpForming()

@@ -38,6 +38,10 @@ internal sealed class PrimalDualStarts(
             return null;
         if (!traits.NeedsScaling)
             return TryCentreColdPoint();
+
+        // A general linear program needs its factor within a few iterations, and nothing is gained by putting it off.
+        if (!traits.IsCurved && traits.HasOnlyBoxes)
+            restarter.PreferForming();
         if (scaledStart.TryStart(LastPlan.Model(), restart) is not { } t)
             return null;
 

@@ -18,6 +18,9 @@ internal sealed class Restarter(
         terms.ProjectPrices(iterate.Prices, iterate.Loads);
     }
 
+    /// <inheritdoc cref="HessianForm.PreferForming"/>
+    public void PreferForming() => master.Form.PreferForming();
+
     /// <summary>Puts the blocks at their cold point. Returns null if it was interrupted.</summary>
     public ColdPoint? TryColdPoint(in NewtonModel model, bool withScales) =>
         withScales && !scaleFinder.TryEnsure() ? null : iterate.TryMove<ColdStartPass, ColdPoint>(new(model, search));

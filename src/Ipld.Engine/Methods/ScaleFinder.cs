@@ -24,8 +24,11 @@ internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms t
 
     public bool AreKnown => scales.AreKnown;
 
-    /// <summary>Notes that the data has changed.</summary>
+    /// <summary>Notes that this rank's data has changed.</summary>
     public void Invalidate() => _isUpToDate = false;
+
+    /// <summary>The search takes all ranks, so all must call this before a solve, to learn of each other's changes.</summary>
+    public void Agree(Ranks ranks) => _isUpToDate = !ranks.Any(!_isUpToDate);
 
     /// <summary>Begins a solve with no scales, so that its result does not depend on whether an earlier one needed them.</summary>
     public void Forget()

@@ -38,7 +38,10 @@ internal readonly struct PackingStartPass(NewtonModel model) : IPass<ColdPoint>
     {
         BatchParts parts = batch.Parts;
         parts.Scales = Operand.Negligible;
-        batch.Barrier?.FinishSizes(batch.X);
+
+        // The data's own sizes replace these if they are ever needed.
+        if (double.IsInfinity(parts.Sizes[0]))
+            batch.Barrier?.FinishSizes(batch.X);
         batch.Enter(batch.X, parts.Scales, Interior.ColdMargin, isTrustedInBox: true, isTrustedInSet: false);
         batch.Barrier?.TightenToPackingPrices();
 

@@ -50,7 +50,7 @@ internal readonly struct EquilibrationPass(Buffer<double> rowFactors) : IPass<Ge
 /// <summary>What a scaled start is like.</summary>
 internal struct ScaledPoint : IPartialResult<ScaledPoint>
 {
-    /// <summary>The most that the objective changes by between one variable and its bound.</summary>
+    /// <summary>The most that the objective changes by over one variable's size.</summary>
     public double LargestRange;
 
     public void Add(in ScaledPoint other) => LargestRange = Math.Max(LargestRange, other.LargestRange);
@@ -59,6 +59,10 @@ internal struct ScaledPoint : IPartialResult<ScaledPoint>
 /// <summary>Starts x a <paramref name="distance"/> inside its set, in equilibrated units, and sets its scale to what is expected.</summary>
 internal readonly struct ScaledStartPass(NewtonModel model, double distance, double expected) : IPass<ScaledPoint>
 {
+    // The rows' slacks start at the scaled size even where a narrow box holds x far below it. So t must match that size too, or it
+    // would have fallen before the rows were met. The size counts up to this many widths of the box.
+    private const double MostWidths = 1e6;
+
     public void Visit(BlockBatch batch, Worker worker, ref ScaledPoint result)
     {
         Buffer<double> scales = batch.ScaleStorage, gradient = worker.Scratch.Gradient(batch.Length);
@@ -76,7 +80,7 @@ internal readonly struct ScaledStartPass(NewtonModel model, double distance, dou
         batch.EvaluateObjective(model, gradient);
         for (int j = 0; j < batch.Length; j++)
         {
-            double room = Math.Min(scales[j], box.Upper[j] - box.Lower[j]);
+            double room = Math.Min(scales[j], MostWidths * (box.Upper[j] - box.Lower[j]));
             result.LargestRange = Math.Max(result.LargestRange, Math.Abs(gradient[j]) * room);
         }
 

@@ -171,13 +171,16 @@ internal readonly struct SizeFinishPass(double fallback) : IPass<Done>
         Buffer<double> sizes = batch.RequireSizeSearch().Sizes;
         foreach (ref double size in sizes.Span)
             size = double.IsNaN(size) ? fallback : Floats.RoughExp2(size);
-        batch.Barrier?.FinishSizes(sizes);
     }
 }
 
 /// <summary>Puts the sizes that the last search found into use, or out of it.</summary>
 internal readonly struct UseSizesPass(bool areKnown) : IPass<Done>
 {
-    public void Visit(BlockBatch batch, Worker worker, ref Done result) =>
+    public void Visit(BlockBatch batch, Worker worker, ref Done result)
+    {
         batch.Parts.Sizes = areKnown ? batch.RequireSizeSearch().Sizes : Operand.Infinity;
+        if (areKnown)
+            batch.Barrier?.FinishSizes(batch.RequireSizeSearch().Sizes);
+    }
 }

@@ -140,12 +140,13 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
     {
         BatchLayout layout = batch.Layout;
         BoxView box = batch.Box;
-        double[] x = new double[block.Size], sizes = [.. Enumerable.Repeat(batch.Parts.Scales[first], block.Size)];
+        double SizeAt(int position) => Math.Min(batch.Parts.Scales[position], box.Upper[position] - box.Lower[position]);
+        double[] x = new double[block.Size], sizes = [.. Enumerable.Repeat(SizeAt(first), block.Size)];
         for (int j = 0; j < layout.CountOf(block); j++)
         {
             int position = first + (j * layout.Lanes);
             x[layout.Offset + j] = batch.X[position];
-            sizes[layout.Offset + j] = Math.Min(batch.Parts.Scales[position], box.Upper[position] - box.Lower[position]);
+            sizes[layout.Offset + j] = SizeAt(position);
         }
 
         if (!search(block, x, sizes))

@@ -10,7 +10,9 @@ namespace Ipld.Rows;
 /// <param name="Mismatch">Σ |each row's cost less its part of the Lagrangian|: the gap that the rows leave, with no cancellation.</param>
 internal readonly record struct RowAssessment(double Cost, Violations Violations, double Dual, double Mismatch)
 {
-    /// <summary>Σ |price·load|, which says how much rounding there is in <see cref="Dual"/>.</summary>
+    /// <summary>
+    /// Σ |price| times the row's load or scale: about what <see cref="Dual"/> is summed from, if the terms are not known.
+    /// </summary>
     public double Magnitude { get; init; }
 
     public static RowAssessment operator +(RowAssessment left, RowAssessment right)
@@ -168,7 +170,7 @@ internal sealed class RowTerms
             cost += rowCost;
             dual += rowDual;
             mismatch += Math.Abs(rowCost - rowDual);
-            magnitude += Math.Abs(price * load);
+            magnitude += Math.Abs(price) * Math.Max(Math.Abs(load), scales[row]);
         }
 
         return new(cost, violations, dual, mismatch) { Magnitude = magnitude };

@@ -119,6 +119,7 @@ internal sealed class Engine : IDisposable
         if (_problem.Ranks.Count > 1)
             _problem.Ranks.Meet(Purpose.Solve, Fingerprint.Of([constant, isWarm ? 1 : 0], _terms.Fingerprint));
         _traits.Agree();
+        _scaleFinder.Agree(_problem.Ranks);
         _check.Constant = constant;
 
         SolveStatus status = _method.Run(isWarm, lastScale);
@@ -135,6 +136,7 @@ internal sealed class Engine : IDisposable
     public void Rehearse()
     {
         _traits.Agree();
+        _scaleFinder.Agree(_problem.Ranks);
         _method.Rehearse();
     }
 

@@ -38,7 +38,8 @@ internal sealed class TerminationCheck(RowTerms terms, ScaleFactors scales, Pass
     /// <summary>Assesses the point that the blocks last linearised. Near the answer that may take more passes.</summary>
     public Assessment Assess(in Evaluation blocks, Buffer<double> loads, Buffer<double> prices)
     {
-        Assessment quick = Combine(blocks, new() { Terms = blocks.Bound }, terms.Assess(loads, prices, scales.Rows, Operand.Zero), prices);
+        RowAssessment rows = terms.Assess(loads, prices, scales.Rows, Operand.Zero);
+        Assessment quick = Combine(blocks, new() { Terms = blocks.Bound, RoundedMagnitude = rows.Magnitude }, rows, prices);
         bool isWorthProving = scales.AreKnown && quick.Error <= tolerance && quick.PolishError > tolerance;
         return isWorthProving ? Prove(blocks, loads, prices, quick) : quick;
     }
@@ -117,7 +118,7 @@ internal sealed class TerminationCheck(RowTerms terms, ScaleFactors scales, Pass
         double value = blocks.Objective.Value - bound.RoundingOfValue + Constant;
         double objective = value + rows.Cost;
         double dual = value + rows.Dual - bound.Terms.Descent;
-        double unproved = bound.Terms.DistantDescent + (Floats.Rounding * Math.Max(bound.RoundedMagnitude, rows.Magnitude));
+        double unproved = bound.Terms.DistantDescent + (Floats.Rounding * bound.RoundedMagnitude);
 
         // The parts of the gap are added in magnitude, so that a breach cannot pay for a shortfall.
         double gap = Math.Abs(bound.Terms.Descent) + rows.Mismatch;

@@ -29,13 +29,16 @@ internal static class FairShares
     {
         double alpha = Math.Clamp(fairness, LeastFairness, MostFairness);
         double unit = links.Max(link => link.Capacity);
+
+        // A link that the least rates overload has no price, and the start must still serve if it is given more capacity.
+        double[] capacities = [.. links.Zip(loadsOf(least), (link, load) => load > link.Capacity ? 2 * load : link.Capacity)];
         double[] prices = [.. links.Select(_ => 1.0)];
         double[] rates = Array.ConvertAll(weights, weight => unit * Root(weight, alpha));
         for (int round = 0; round < Rounds; round++)
         {
             double[] loads = loadsOf(rates);
             for (int link = 0; link < links.Length; link++)
-                prices[link] *= loads[link] > 0 ? Math.Pow(loads[link] / links[link].Capacity, alpha) : 1;
+                prices[link] *= loads[link] > 0 ? Math.Pow(loads[link] / capacities[link], alpha) : 1;
 
             routes.Sum(prices, rates);
             for (int flow = 0; flow < rates.Length; flow++)

@@ -34,6 +34,19 @@ public partial class GuideExamples
     }
 
     [Fact]
+    public void Offers()
+    {
+        // Each of two users takes at most one of the offers that it has, and each of three items can be given once.
+        Problem problem = new();
+        problem.AddRows(3, Limits.AtMost(1));
+        Polytope atMostOne = new(Matrix.GroupSums(starts: [0, 2, 5]), double.NegativeInfinity, 1, Box.NonNegative());
+        Matrix items = Matrix.FromColumns(3, starts: [0, 1, 2, 3, 4, 5], rowIndices: [0, 1, 0, 1, 2], 1);
+        problem.AddBlock(5, new Linear([-4, -1, -5, -3, -1]), atMostOne, Coupling.FromMatrix(items)); // The optimum is −7.
+
+        Expect.Near([1, 0, 0, 1, 0], Expect.Optimal(-7, problem.Solve()).X, 1e-5);
+    }
+
+    [Fact]
     public void Lasso()
     {
         // min ½‖Fx − b‖² + λ‖x‖₁: the first rows are Fx, and the rest are x itself.

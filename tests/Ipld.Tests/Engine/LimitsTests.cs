@@ -66,6 +66,42 @@ public class LimitsTests
     }
 
     [Theory]
+    [InlineData(300, 6000)]
+    [InlineData(40, 8000)]
+    public void RowsThatTheMiddleOfTheBoxOverloadsManyTimesAreMet(int rows, int size)
+    {
+        // One negative entry makes it no packing problem.
+        const int Height = 7;
+        Random random = new(1);
+        double[] costs = random.Vector(size, -1, 0);
+        (int Row, int Column, double Value)[] entries =
+            [.. Enumerable.Range(0, size * Height).Select(k => (random.Next(rows), k / Height, k == 0 ? -1.0 : 1))];
+        Problem problem = new();
+        problem.AddRows(rows, Limits.AtMost(2));
+        problem.AddBlock(size, new Linear(costs), new Box(0, 1), Coupling.FromMatrix(Matrix.FromEntries(rows, size, entries)));
+        Solution solution = problem.Solve();
+
+        double[] prices = solution.Prices.ToArray();
+        Array.ForEach(entries, entry => costs[entry.Column] += entry.Value * prices[entry.Row]);
+        Expect.Optimal(costs.Sum(reduced => Math.Min(0, reduced)) - (2 * prices.Sum()), solution);
+        Assert.InRange(solution.Iterations, 1, 40);
+    }
+
+    [Fact]
+    public void RanksStayInStepWhenOnlyOneIsUpdated() => ThreadRanks.Run(2, ranks =>
+    {
+        Linear cost = new(1 + (2 * ranks.Rank));
+        Problem problem = new(ranks);
+        problem.AddRows(1, Limits.EqualTo(1));
+        problem.AddBlock(1, cost, Box.NonNegative(), Coupling.Identity());
+        using Solver solver = new(problem);
+        Expect.Optimal(1, solver.Solve());
+        if (ranks.Rank == 0)
+            cost.UpdateCosts(2);
+        return Expect.Optimal(2, solver.Resolve());
+    });
+
+    [Theory]
     [InlineData(3, Infinity, 1.0)]
     [InlineData(-Infinity, -0.01, 1.0)]
     [InlineData(1, 2, 0.0)]

@@ -21,7 +21,7 @@ public class MatrixFreeTests
     [Fact]
     public void ThePreconditionerGrowsStrongerAsAMatchingIsDecided()
     {
-        Matching matching = new(users: 6000, items: 400);
+        Matching matching = new(users: 13_000, items: 700);
         using Solver solver = new(matching.Build());
         Solution solution = ExpectProved(matching.Check, solver.Solve());
         Assert.True(solver.Engine.Master.IsMatrixFree);

@@ -57,6 +57,30 @@ public class SegmentTests
         Expect.Optimal(-3 * Math.Log(0.1), problem.Solve());
     }
 
+    [Fact]
+    public void TheDomainOfOneLogarithmAmongManyIsFound()
+    {
+        const int Pairs = 30_000;
+        double[] offsets = new double[Pairs];
+        offsets[7] = -1.5;
+        Matrix pairs = Matrix.GroupSums([.. Enumerable.Range(0, Pairs + 1).Select(pair => 2 * pair)]);
+        Problem problem = new();
+        problem.AddBlock(2 * Pairs, new LogAffine(pairs, offsets, weights: 1), new Box(0, 1));
+        Expect.Optimal(-(Pairs - 2) * Math.Log(2), problem.Solve());
+    }
+
+    [Fact]
+    public void AnEarlierPackingStartChangesNoLaterSolve()
+    {
+        Problem problem = new();
+        problem.AddRows(1, Limits.AtMost(1));
+        Polytope set = new(Matrix.GroupSums([0, 2]), -Infinity, 1.5, Box.NonNegative());
+        problem.AddBlock(2, new Quadratic(1, [2, 1]), set, Coupling.FromMatrix(new double[,] { { 2, 1 } }));
+        using Solver solver = new(problem);
+        solver.WarmUp();
+        Assert.Equal(Expect.Optimal(1.6, problem.Solve()).X.ToArray(), solver.Solve().X.ToArray());
+    }
+
     [Theory]
     [InlineData(new int[0], "must begin with 0")]
     [InlineData(new[] { 1, 3 }, "must begin with 0")]

@@ -17,6 +17,19 @@ public class AllocationTests
     }
 
     [Theory]
+    [InlineData(2)]
+    [InlineData(30)]
+    public void AModelThatWasBuiltOverloadedSolvesOnceItHasRoom(double alpha)
+    {
+        AllocationModel model = new([new("l", "a", "b", 0.1)], [new("f", "a", "b") { Min = 1 }, new("g", "a", "b")], alpha);
+        Assert.Equal(SolveStatus.Infeasible, model.Solve().Status);
+        model.UpdateCapacities([10]);
+        Allocation allocation = model.Solve();
+        Assert.Equal(SolveStatus.Optimal, allocation.Status);
+        Expect.Near([5, 5], [.. allocation.Rates], 1e-4);
+    }
+
+    [Theory]
     [InlineData(1.0)]
     [InlineData(0.9)]
     public void RoutesInTreesGiveTheRatesOfTheSameRoutesInFull(double keptShare)
