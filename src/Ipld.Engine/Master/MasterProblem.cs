@@ -33,6 +33,9 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, ScaleFac
     // A row whose limit is near 0 is judged by this multiple of √(t·H), which is how far the barrier lets its load swing.
     private const double SwingMultiple = 100;
 
+    // On the central path a row's slack is √(t·softness). A residual of this share of it leaves the row about as well centred.
+    private const double ShareOfSlack = 0.03;
+
     // No load can be asked to be more exact than these shares of itself: after a sum over the blocks, and as it stands.
     private const double LoadRounding = 1e-15, UnitRounding = 2e-16;
 
@@ -109,6 +112,14 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, ScaleFac
             double scale = load > 0 || floor > 0 ? Math.Min(Math.Max(floor, load), load + swing) : swing;
             _tolerances[slot] = (accuracy * scale) + (LoadRounding * Math.Abs(_centreLoads[slot])) + double.Epsilon;
         }
+    }
+
+    /// <summary>Also allows each row a residual of a share of its slack, which can breach no limit.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void AllowShareOfSlack(double t)
+    {
+        for (int slot = 0; slot < Size; slot++)
+            _tolerances[slot] += ShareOfSlack * Math.Sqrt(t * _pieces[slot].Softness);
     }
 
     /// <summary>Asks that each residual be at most this size in the norm of its own diagonal entry.</summary>

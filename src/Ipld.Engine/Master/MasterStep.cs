@@ -128,6 +128,8 @@ internal sealed class MasterStep
         Buffer<double> prices = _prices.First(Problem.Size), before = _work.First(Problem.Size);
         prices.CopyTo(before);
         Problem.SetAccuracy(accuracy, t);
+        if (IsMatrixFree)
+            Problem.AllowShareOfSlack(t);
         if (Problem.Size > 0)
             (IsMatrixFree ? _matrixFree : _master).Solve(prices, _loads.First(Problem.Size));
         TensorPrimitives.Subtract(prices.Span, before.Span, before.Span);

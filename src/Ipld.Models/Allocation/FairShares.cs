@@ -43,9 +43,9 @@ internal static class FairShares
             routes.Sum(prices, rates);
             for (int flow = 0; flow < rates.Length; flow++)
             {
-                double wanted = Math.Min(unit * Root(weights[flow] / rates[flow], alpha), most[flow]);
-                double margin = Margin * Math.Min(most[flow] - least[flow], least[flow] + wanted);
-                rates[flow] = Math.Min(Math.Max(wanted, least[flow] + margin), most[flow] - margin);
+                double wanted = double.MinNative(unit * Root(weights[flow] / rates[flow], alpha), most[flow]);
+                double margin = Margin * double.MinNative(most[flow] - least[flow], least[flow] + wanted);
+                rates[flow] = double.MinNative(double.MaxNative(wanted, least[flow] + margin), most[flow] - margin);
             }
         }
 

@@ -86,13 +86,19 @@ internal sealed class Routes(int count)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Loads(ReadOnlySpan<double> rates, int links)
     {
-        double[] loads = new double[links], below = new double[InTrees];
-        for (int position = InTrees - 1; position >= 0; position--)
+        double[] loads = new double[links], below = new double[links + 1];
+        ReadOnlySpan<int> flows = Order, parents = CollectionsMarshal.AsSpan(_parents), lastLinks = CollectionsMarshal.AsSpan(_lastLinks);
+        for (int tree = 1; tree < _treeStarts.Count; tree++)
         {
-            double load = below[position] + rates[_flows[position]];
-            loads[_lastLinks[position]] += load;
-            if (_parents[position] >= 0)
-                below[_parents[position]] += load;
+            // A tree has no link twice. Its source is at 0, and each position one place on.
+            int first = _treeStarts[tree - 1];
+            for (int position = _treeStarts[tree] - 1; position >= first; position--)
+            {
+                double load = below[position - first + 1] + rates[flows[position]];
+                below[position - first + 1] = 0;
+                below[Math.Max(0, parents[position] - first + 1)] += load;
+                loads[lastLinks[position]] += load;
+            }
         }
 
         for (int position = InTrees; position < count; position++)
@@ -108,8 +114,9 @@ internal sealed class Routes(int count)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Sum(double[] byLink, double[] sums)
     {
-        for (int position = 0; position < InTrees; position++)
-            sums[_flows[position]] = (_parents[position] < 0 ? 0 : sums[_flows[_parents[position]]]) + byLink[_lastLinks[position]];
+        ReadOnlySpan<int> flows = Order, parents = CollectionsMarshal.AsSpan(_parents), lastLinks = CollectionsMarshal.AsSpan(_lastLinks);
+        for (int position = 0; position < parents.Length; position++)
+            sums[flows[position]] = (parents[position] < 0 ? 0 : sums[flows[parents[position]]]) + byLink[lastLinks[position]];
         for (int position = InTrees; position < count; position++)
         {
             double sum = 0;
