@@ -133,10 +133,10 @@ internal sealed class BatchParts
         if (Segments is not null)
             return Segments.Take(block => Of(block).Matrix, row => Of(row.Block).IsEquation(row.Row) == areEquations, areEquations);
 
-        Block only = Layout.Blocks[0];
-        int[] rows = Of(only).RowsWhere(areEquations);
-        LowRankRows forms = Register(Blocks.LowRankRows.OfRows(Of(only).Matrix, rows, areEquations, Pool));
-        return (forms, Array.ConvertAll(rows, row => new BlockRow(only, row)));
+        int[] rows = Of(Layout.Blocks[0]).RowsWhere(areEquations);
+        Matrix[] matrices = Array.ConvertAll(Layout.Blocks, block => Of(block).Matrix);
+        LowRankRows forms = Register(Blocks.LowRankRows.OfRows(matrices, rows, areEquations, Pool));
+        return (forms, [.. rows.SelectMany(row => Layout.Blocks.Select(block => new BlockRow(block, row)))]);
     }
 
     public LowRankRows Register(LowRankRows rows)

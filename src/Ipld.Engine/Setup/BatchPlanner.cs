@@ -1,3 +1,4 @@
+using Ipld.Blocks;
 using Ipld.Modeling;
 
 namespace Ipld.Setup;
@@ -10,6 +11,7 @@ internal static class BatchPlanner
     private const int MostLanes = 32;
 
     // Interleaved blocks are probed once for each row that any loads, so together they may load only this multiple of one's rows.
+    // That does not bind blocks with few entries, which have an assembler of their own.
     private const int MostRowGrowth = 8;
 
     // Below this much work a thread costs more to wake than it saves.
@@ -131,12 +133,15 @@ internal static class BatchPlanner
         HashSet<int> rows = blocks[0].LoadedRows();
         int mostRows = MostRowGrowth * (rows.Count + 1);
         int most = Math.Min(blocks.Length, MostLanes);
+        bool haveFewEntries = LaneAssembler.Suits(blocks[0]);
         for (int count = 1; count < most; count++)
         {
-            if (blocks[count].Size != blocks[0].Size || !AreAlike(blocks[0], blocks[count]))
+            Block next = blocks[count];
+            if (next.Size != blocks[0].Size || !AreAlike(blocks[0], next) || !blocks[0].Set.InterleavesWith(next.Set))
                 return count;
-            rows.UnionWith(blocks[count].LoadedRows());
-            if (rows.Count > mostRows)
+            haveFewEntries &= LaneAssembler.Suits(next);
+            rows.UnionWith(next.LoadedRows());
+            if (rows.Count > mostRows && !haveFewEntries)
                 return count;
         }
 

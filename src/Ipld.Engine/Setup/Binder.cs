@@ -32,9 +32,10 @@ internal static class Binder
     public static Structure StructureOf(Block block)
     {
         bool hasLowRank = LeastVariablesARow * block.Rank <= block.Size;
+        bool isSmall = block.Size <= LargestInterleaved && block.Set.Rank <= LargestInterleaved;
         if (!block.IsDense && (block.Rank == 0 || (block.Size > LargestAlwaysDense && hasLowRank)))
             return Diagonal;
-        if (block.Size <= LargestInterleaved && block.Set.IsBox)
+        if (isSmall && block.Set.IsPolyhedral)
             return Interleaved;
         if (block.Set.IsCone && block.IsLinear)
             return OfItsSet;

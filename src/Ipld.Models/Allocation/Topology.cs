@@ -68,6 +68,7 @@ internal sealed class Topology
     {
         Routes routes = new(flows.Count);
         int[]?[] inFull = [.. flows.Select(flow => flow.Path is null ? [] : GivenRoute(flow))];
+        FindGivenTrees(flows, routes, inFull);
         FindShortest(flows, routes, inFull);
         Flow[] stranded = [.. flows.Where((_, number) => inFull[number] is [])];
         if (stranded is [Flow first, ..])
@@ -83,6 +84,30 @@ internal sealed class Topology
         }
 
         return routes;
+    }
+
+    /// <summary>Finds the given routes from one source that extend each other by a link. Those become null in full.</summary>
+    private static void FindGivenTrees(IReadOnlyList<Flow> flows, Routes routes, int[]?[] inFull)
+    {
+        IEnumerable<int> given = Enumerable.Range(0, flows.Count).Where(flow => inFull[flow] is not []);
+        foreach (IGrouping<string, int> fromOneSource in given.GroupBy(flow => flows[flow].From))
+        {
+            List<(int Flow, int Parent, int Link)> tree = [];
+            Dictionary<int, int> placeOfLink = [];
+            foreach (int flow in fromOneSource.OrderBy(flow => inFull[flow]!.Length))
+            {
+                int[] route = inFull[flow]!;
+                int parent = route.Length > 1 ? placeOfLink.GetValueOrDefault(route[^2], -1) : -1;
+                bool joins = parent < 0 ? route.Length == 1 : route.AsSpan(..^1).SequenceEqual(inFull[tree[parent].Flow]);
+                if (joins && placeOfLink.TryAdd(route[^1], tree.Count))
+                    tree.Add((flow, parent, route[^1]));
+            }
+
+            if (tree.Count < SmallestTree)
+                continue;
+            routes.AddTree(tree);
+            tree.ForEach(member => inFull[member.Flow] = null);
+        }
     }
 
     private string NoRouteHint()

@@ -32,7 +32,7 @@ public class AllocationTests
     [Theory]
     [InlineData(1.0)]
     [InlineData(0.9)]
-    public void RoutesInTreesGiveTheRatesOfTheSameRoutesInFull(double keptShare)
+    public void RoutesInTreesGiveRatesThatTheirPricesCallFor(double keptShare)
     {
         Random random = new(1);
         Graph graph = Graph.ScaleFree(70);
@@ -42,13 +42,25 @@ public class AllocationTests
         random.Shuffle(flows);
         AllocationModel trees = new(links, flows);
         Flow WithPath(Flow flow, int j) => flow with { Path = Array.ConvertAll(trees.Route(j).ToArray(), link => $"{link}") };
-        AllocationModel columns = new(links, flows.Select(WithPath));
-        Assert.True(trees.Problem.State().Blocks.Length > 30);
-
+        AllocationModel given = new(links, flows.Select(WithPath));
         double[] capacities = [.. links.Select(link => link.Capacity + 1)];
-        trees.UpdateCapacities(capacities);
-        columns.UpdateCapacities(capacities);
-        Assert.All(trees.Solve().Rates.Zip(columns.Solve().Rates), pair => Expect.Near(1, pair.First / pair.Second, 1e-4));
+        foreach (AllocationModel model in (AllocationModel[])[trees, given])
+        {
+            Assert.True(model.Problem.State().Blocks.Length > 30);
+            model.UpdateCapacities(capacities);
+            Allocation allocation = model.Solve();
+            double[] loads = new double[links.Length];
+            foreach ((int j, double rate) in allocation.Rates.Index())
+            {
+                int[] route = model.Route(j).ToArray();
+                Assert.Equal(trees.Route(j), route);
+                Array.ForEach(route, link => loads[link] += rate);
+                Expect.Near(1, rate * route.Sum(link => allocation.Prices[link]) / flows[j].Weight, 1e-3);
+            }
+
+            Assert.All(loads.Index(), load => Assert.True(load.Item <= capacities[load.Index] * (1 + 1e-7)));
+            Expect.Near(flows.Sum(flow => flow.Weight), capacities.Dot(allocation.Prices), 1e-5);
+        }
     }
 
     [Theory]

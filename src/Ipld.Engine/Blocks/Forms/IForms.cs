@@ -22,4 +22,7 @@ internal interface IForms
 }
 
 /// <summary>One form: its entries by the batch's positions, of which it has every <paramref name="Stride"/>-th in a range.</summary>
-internal readonly record struct Form(int First, int End, Operand Entries, int Stride = 1);
+internal readonly record struct Form(int First, int End, Operand Entries, int Stride = 1)
+{
+    public int Count => (End - First + Stride - 1) / Stride;
+}

@@ -39,19 +39,23 @@ internal sealed class LowRankRows : IForms
 
     public Form this[int k] => new(k % Lanes, Size * Lanes, Row(k / Lanes), Lanes);
 
-    /// <summary>Some rows of one matrix. They are copied, unless they are all of its rows.</summary>
-    public static LowRankRows OfRows(Matrix matrix, int[] rows, bool areEquations, BufferPool pool)
+    /// <summary>The same rows of each lane's matrix. They are copied, unless they are all the rows of a single one.</summary>
+    public static LowRankRows OfRows(Matrix[] matrices, int[] rows, bool areEquations, BufferPool pool)
     {
-        int size = matrix.Columns;
-        Buffer<double> entries = matrix.Dense;
-        if (rows.Length < matrix.Rows)
+        (int size, int lanes) = (matrices[0].Columns, matrices.Length);
+        bool isWhole = lanes == 1 && rows.Length == matrices[0].Rows;
+        Buffer<double> entries = isWhole ? matrices[0].Dense : pool.Take<double>((long)rows.Length * size * lanes);
+        for (int lane = 0; lane < lanes && !isWhole; lane++)
         {
-            entries = pool.Take<double>((long)rows.Length * size);
+            Buffer<double> source = matrices[lane].Dense;
             for (int k = 0; k < rows.Length; k++)
-                matrix.Dense.Slice(rows[k] * size, size).CopyTo(entries.Slice(k * size, size));
+            {
+                for (int j = 0; j < size; j++)
+                    entries[(((k * size) + j) * lanes) + lane] = source[(rows[k] * size) + j];
+            }
         }
 
-        return new(entries, rows.Length, size, 1, pool) { AreEquations = areEquations };
+        return new(entries, rows.Length, size, lanes, pool) { AreEquations = areEquations };
     }
 
     public Buffer<double> Row(int k) => Entries.Slice(k * Size * Lanes, Size * Lanes);

@@ -7,14 +7,15 @@ internal readonly record struct BoxView(
     /// <summary>Multiplies the variables of a form by a factor, if that leaves them all positive and strictly inside the box.</summary>
     public bool TryScale(in Form form, double factor)
     {
-        for (int j = form.First; j < form.End; j++)
+        for (int j = form.First; j < form.End; j += form.Stride)
         {
             double scaled = factor * X[j];
             if (!(scaled > Math.Max(0, Lower[j]) && scaled < Upper[j] && form.Entries[j] > 0))
                 return false;
         }
 
-        Vectors.Scale(X.Slice(form.First, form.End - form.First), factor);
+        for (int j = form.First; j < form.End; j += form.Stride)
+            X[j] *= factor;
         return true;
     }
 }

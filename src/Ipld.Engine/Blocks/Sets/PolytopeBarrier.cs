@@ -154,7 +154,7 @@ internal sealed class PolytopeBarrier : SetBarrier
         for (int k = 0; k < Count; k++)
         {
             Form form = _inequalities[k];
-            double most = _rows.Upper[k] * (form.End - form.First) / (form.End - form.First + 1);
+            double most = _rows.Upper[k] * form.Count / (form.Count + 1);
             if (_values[k] > most && most > _rows.Lower[k] && _parts.Box.TryScale(form, most / _values[k]))
                 _values[k] = most;
         }

@@ -38,7 +38,7 @@ internal sealed class PolytopeRows
         {
             Form form = Forms[k];
             double size = TermSize(k, form, sizes, seed, areLogarithms: true).Size;
-            for (int j = form.First; j < form.End && !double.IsNaN(size); j++)
+            for (int j = form.First; j < form.End && !double.IsNaN(size); j += form.Stride)
             {
                 sums[j] += form.Entries[j] == 0 ? 0 : size - Floats.RoughLog2(form.Entries[j]);
                 counts[j] += form.Entries[j] == 0 ? 0 : 1;
@@ -72,7 +72,7 @@ internal sealed class PolytopeRows
         {
             Form form = Forms[k];
             double raise = 0, least = double.PositiveInfinity;
-            for (int j = form.First; j < form.End; j++)
+            for (int j = form.First; j < form.End; j += form.Stride)
             {
                 least = double.MinNative(least, form.Entries[j]);
                 raise = double.MaxNative(raise, upper[j] == double.PositiveInfinity ? -gradient[j] / form.Entries[j] : 0);
@@ -81,7 +81,7 @@ internal sealed class PolytopeRows
             if (!(raise > 0 && least > 0 && double.IsFinite(Upper[k])))
                 continue;
             raise *= 1 + Overshoot;
-            for (int j = form.First; j < form.End; j++)
+            for (int j = form.First; j < form.End; j += form.Stride)
                 gradient[j] += raise * form.Entries[j];
             cost += raise * (Upper[k] - values[k]);
         }
@@ -113,7 +113,7 @@ internal sealed class PolytopeRows
         {
             Form form = Forms[k];
             double load = 0, magnitude = Floats.Tiny;
-            for (int j = form.First; j < form.End; j++)
+            for (int j = form.First; j < form.End; j += form.Stride)
             {
                 load += form.Entries[j] * ray[j];
                 magnitude += Math.Abs(form.Entries[j] * ray[j]);
@@ -134,7 +134,7 @@ internal sealed class PolytopeRows
             bool isSimplex = Lower[k] == Upper[k] && Forms.AreDisjoint;
             bool isPacking = Upper[k] is > 0 and < double.PositiveInfinity && (Lower[k] <= 0 || isSimplex);
             Form form = Forms[k];
-            for (int j = form.First; j < form.End; j++)
+            for (int j = form.First; j < form.End; j += form.Stride)
                 isPacking &= form.Entries[j] >= 0;
             if (!isPacking)
                 return false;
@@ -149,7 +149,7 @@ internal sealed class PolytopeRows
         BoxView box = _parts.Box;
         double sum = 0;
         int count = 0;
-        for (int j = form.First; j < form.End; j++)
+        for (int j = form.First; j < form.End; j += form.Stride)
         {
             bool isAlwaysZero = box.Lower[j] == 0 && box.Upper[j] == 0;
             if (form.Entries[j] == 0 || double.IsNaN(sizes[j]) || isAlwaysZero)

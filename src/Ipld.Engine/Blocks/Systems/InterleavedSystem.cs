@@ -1,6 +1,9 @@
 namespace Ipld.Blocks;
 
-/// <summary>B is one small dense matrix in each lane. The loops are those of a scalar Cholesky, run on many blocks at once.</summary>
+/// <summary>
+/// B is one small dense matrix in each lane. The loops are those of a scalar Cholesky, run on many blocks at once.
+/// Equations E come in by a second factor, of <c>E·B⁻¹·Eᵀ</c>.
+/// </summary>
 internal sealed class InterleavedSystem(BatchParts parts) : LocalSystem
 {
     // A pivot that rounding has wiped out is put back at this share of its diagonal entry, the size of that rounding.
@@ -8,18 +11,78 @@ internal sealed class InterleavedSystem(BatchParts parts) : LocalSystem
 
     private readonly int _lanes = parts.Layout.Lanes, _size = parts.Length / parts.Layout.Lanes;
     private readonly Buffer<double> _factor = parts.Pool.Take<double>((long)parts.Length * parts.Length / parts.Layout.Lanes);
+    private readonly Equations? _equations =
+        parts.LowRankRows.Find(rows => rows is { AreEquations: true, Count: > 0 }) is { } rows ? new(rows, parts.Pool) : null;
 
     public override void Factor(Buffer<double> inverse, in NewtonModel model)
     {
         parts.SumDenseParts(model, _factor);
         foreach (LowRankRows rows in parts.LowRankRows)
-            Kernel.Run(_lanes, new AddGram(_factor, _size, _lanes, rows.Entries, rows.Weights, rows.Count));
+        {
+            if (!rows.AreEquations)
+                Kernel.Run(_lanes, new AddGram(_factor, _size, _lanes, rows.Entries, rows.Weights, rows.Count));
+        }
+
         Kernel.Run(_lanes, new Factorize(_factor, _size, _lanes, inverse));
+        _equations?.Factor(this);
     }
 
     public override void Solve(
         Buffer<double> inverse, Buffer<double> gradient, Buffer<double> step, ReadOnlySpan<double> equationResiduals = default) =>
+        SolveFreely(_equations?.Balance(this, gradient, equationResiduals) ?? gradient, step);
+
+    public override ReadOnlySpan<double> EquationMultipliers(int count) => _equations!.Multipliers;
+
+    // A probe goes over the whole batch for each row, so it is the cheaper only while the blocks load the same few rows.
+    public override IHessianAssembler? CreateAssembler(BatchCoupling coupling, int rows)
+    {
+        if (coupling is not SparseCoupling columns || !Array.TrueForAll(parts.Layout.Blocks, LaneAssembler.Suits))
+            return null;
+        int loaded = columns.RowsOf(0, parts.Length).ToArray().Distinct().Count();
+        return loaded * _lanes > columns.RowCount ? new LaneAssembler(this, columns, _size, _lanes) : null;
+    }
+
+    /// <summary>step = −B⁻¹·gradient, with no regard to the equations.</summary>
+    private void SolveFreely(Buffer<double> gradient, Buffer<double> step) =>
         Kernel.Run(_lanes, new Substitute(_factor, _size, _lanes, gradient, step));
+
+    private sealed class Equations(LowRankRows rows, BufferPool pool)
+    {
+        private readonly Buffer<double> _factor = pool.Take<double>((long)rows.Count * rows.Weights.Length);
+        private readonly Buffer<double> _work = pool.Take<double>(rows.Size * rows.Lanes), _sums = pool.Take<double>(rows.Weights.Length);
+
+        /// <summary>The c of the last step, which was <c>−B⁻¹(gradient − Eᵀc)</c>.</summary>
+        public Buffer<double> Multipliers { get; } = pool.Take<double>(rows.Weights.Length);
+
+        public void Factor(InterleavedSystem system)
+        {
+            for (int k = 0; k < rows.Count; k++)
+            {
+                system.SolveFreely(rows.Row(k), _work);
+                rows.Multiply(_work, _sums);
+                TensorPrimitives.Negate(_sums.Span, _factor.Slice(k * _sums.Length, _sums.Length).Span);
+            }
+
+            // An inverse diagonal this large adds nothing to the matrix.
+            _sums.Span.Fill(1 / Floats.Tiny);
+            Kernel.Run(rows.Lanes, new Factorize(_factor, rows.Count, rows.Lanes, _sums));
+        }
+
+        /// <summary>Finds the multipliers, and returns <c>gradient − Eᵀc</c>.</summary>
+        public Buffer<double> Balance(InterleavedSystem system, Buffer<double> gradient, ReadOnlySpan<double> residuals)
+        {
+            system.SolveFreely(gradient, _work);
+            rows.Multiply(_work, _sums);
+            if (!residuals.IsEmpty)
+                Vectors.AddScaled(_sums, -1, residuals);
+            Kernel.Run(rows.Lanes, new Substitute(_factor, rows.Count, rows.Lanes, _sums, Multipliers));
+
+            TensorPrimitives.Negate(Multipliers.Span, _sums.Span);
+            gradient.CopyTo(_work);
+            rows.AddCombination(_sums, _work);
+            return _work;
+        }
+    }
 
     /// <summary>Adds Σ weightₖ·aₖaₖᵀ to the lower triangle.</summary>
     internal readonly struct AddGram(

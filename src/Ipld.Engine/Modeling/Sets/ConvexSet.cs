@@ -25,8 +25,11 @@ public abstract class ConvexSet : ProblemPart
     /// <summary>Whether it is made of linear constraints alone.</summary>
     internal virtual bool IsPolyhedral => false;
 
-    /// <summary>Whether blocks in this set and in the other can be interleaved in one batch.</summary>
+    /// <summary>Whether blocks in this set and in the other can be in one batch.</summary>
     internal virtual bool SharesBatchWith(ConvexSet other) => IsBox && other.IsBox;
+
+    /// <summary>Whether such blocks, if they are of one size, can also be interleaved.</summary>
+    internal virtual bool InterleavesWith(ConvexSet other) => SharesBatchWith(other);
 
     /// <summary>A bound on the magnitude of one variable, which may be infinite.</summary>
     internal virtual double Extent(int variable) => Math.Max(-Bounds.Lower[variable], Bounds.Upper[variable]);

@@ -74,6 +74,9 @@ public sealed class Polytope : ConvexSet
 
     internal override bool SharesBatchWith(ConvexSet other) => other is Polytope;
 
+    internal override bool InterleavesWith(ConvexSet other) =>
+        other is Polytope polytope && _isEquation.AsSpan().SequenceEqual(polytope._isEquation);
+
     internal override string? FindMisfit(int size) =>
         Matrix.Columns == size ? Bounds.FindMisfit(size) : $"its Polytope has {Matrix.Columns} columns";
 
