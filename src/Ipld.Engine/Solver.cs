@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Ipld.Execution;
 using Ipld.Modeling;
 using Ipld.Setup;
 
@@ -10,13 +11,11 @@ namespace Ipld;
 /// </summary>
 public sealed class Solver : IDisposable
 {
-    private const int Idle = 0, Busy = 1, Disposed = 2;
-
     private readonly Problem _problem;
     private readonly ProblemPart[] _parts;
+    private readonly SoleUse _use = new();
     private TimeSpan _setup;
     private long _version = -1;
-    private int _state;
 
     // An exception stops the ranks at different steps, so their states may differ. The next solve must then start cold.
     private bool _ranksMayDiffer;
@@ -100,10 +99,7 @@ public sealed class Solver : IDisposable
     /// <exception cref="InvalidOperationException">A solve is running.</exception>
     public void Dispose()
     {
-        int before = Interlocked.CompareExchange(ref _state, Disposed, Idle);
-        if (before == Busy)
-            throw new InvalidOperationException("The solver cannot be disposed of while it is solving. Cancel the solve and wait for it.");
-        if (before == Idle)
+        if (_use.TryEnd())
             Engine.Dispose();
     }
 
@@ -167,11 +163,10 @@ public sealed class Solver : IDisposable
 
     private void Enter()
     {
-        ObjectDisposedException.ThrowIf(Volatile.Read(ref _state) == Disposed, this);
+        _use.ThrowIfEnded(this);
         if (_problem.Variables != Engine.Solution.Point.Length || _problem.Rows != Engine.Iterate.Prices.Length)
             throw new InvalidOperationException("Blocks or rows were added to the problem after this solver was made. Make a new solver.");
-        if (Interlocked.CompareExchange(ref _state, Busy, Idle) != Idle)
-            throw new InvalidOperationException("The solver is already in use. Give each thread its own.");
+        _use.Enter(this);
         foreach (ProblemPart part in _parts)
             part.BeginUse();
     }
@@ -180,8 +175,9 @@ public sealed class Solver : IDisposable
     {
         foreach (ProblemPart part in _parts)
             part.EndUse();
-        Volatile.Write(ref _state, Idle);
-        Telemetry.End(activity, Engine.Solution, warm);
+        _use.Leave();
+        Solution end = Engine.Solution;
+        Telemetry.End(activity, new(end.Status, end.Times, end.Iterations, end.Backend, end.Point.Length, end.Gap), warm);
     }
 
     private void TakeUpUpdates()

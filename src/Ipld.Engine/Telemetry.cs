@@ -15,7 +15,7 @@ internal static class Telemetry
 
     public static Activity? Begin() => Source.StartActivity("ipld.solve");
 
-    public static void End(Activity? activity, Solution solution, bool warm)
+    public static void End(Activity? activity, in Summary solution, bool warm)
     {
         KeyValuePair<string, object?> status = new("ipld.status", Statuses[(int)solution.Status]);
         KeyValuePair<string, object?> start = new("ipld.start", warm ? "warm" : "cold");
@@ -27,10 +27,13 @@ internal static class Telemetry
         activity.SetTag(status.Key, status.Value);
         activity.SetTag(start.Key, start.Value);
         activity.SetTag("ipld.backend", solution.Backend);
-        activity.SetTag("ipld.variables", solution.Point.Length);
+        activity.SetTag("ipld.variables", solution.Variables);
         activity.SetTag("ipld.iterations", solution.Iterations);
         activity.SetTag("ipld.gap", solution.Gap);
         bool hasFailed = solution.Status is SolveStatus.Unsolved or SolveStatus.NumericalTrouble;
         activity.SetStatus(hasFailed ? ActivityStatusCode.Error : ActivityStatusCode.Unset);
     }
+
+    /// <summary>What is published of a solution of any kind.</summary>
+    internal readonly record struct Summary(SolveStatus Status, SolveTimes Times, int Iterations, string Backend, int Variables, double Gap);
 }

@@ -49,7 +49,9 @@ internal sealed class DslCommand : SolvingCommand
         // The powers on all tones. Only rank 0 has them.
         private double[] _powers = [];
 
-        public override Problem Problem => model.Problem;
+        public override (int Variables, int Rows) Size => (Problem.Variables, Problem.Rows);
+
+        private Problem Problem => model.Problem;
 
         public override Outcome Solve(SolveRequest request)
         {

@@ -26,11 +26,13 @@ internal static class Flags
         Number<ulong>("--seed", "K", $"{description} [default: 1]", "a whole number from 0 up", _ => true);
 
     /// <summary>An option that takes an enumeration's members by their names on the command line.</summary>
-    public static Option<T?> Choice<T>(string name, string description)
+    public static Option<T?> Choice<T>(string name, string description, params (string Spelling, T Member)[] others)
         where T : struct, Enum
     {
         Dictionary<string, T> choices = Enum.GetValues<T>().ToDictionary(NameOf, StringComparer.OrdinalIgnoreCase);
-        return Parsed<T>(name, string.Join('|', choices.Keys), description, $"one of {string.Join(", ", choices.Keys)}", text =>
+        string[] names = [.. choices.Keys];
+        Array.ForEach(others, other => choices.Add(other.Spelling, other.Member));
+        return Parsed<T>(name, string.Join('|', names), description, $"one of {string.Join(", ", names)}", text =>
             choices.TryGetValue(text, out T choice) ? choice : null);
     }
 
@@ -39,7 +41,7 @@ internal static class Flags
         where T : struct, Enum =>
         member is Backend.OpenBlas ? "openblas" : System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(member.ToString());
 
-    private static Option<T?> Parsed<T>(string name, string placeholder, string description, string demand, Func<string, T?> parse)
+    public static Option<T?> Parsed<T>(string name, string placeholder, string description, string demand, Func<string, T?> parse)
         where T : struct => new(name)
         {
             Description = description,

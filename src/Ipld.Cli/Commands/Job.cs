@@ -6,7 +6,14 @@ namespace Ipld.Cli.Commands;
 /// <summary>A model that has been read and built, as the commands see it.</summary>
 internal abstract class Job
 {
-    public abstract Problem Problem { get; }
+    /// <summary>The numbers of this rank's variables, and of the rows.</summary>
+    public abstract (int Variables, int Rows) Size { get; }
+
+    /// <summary>The files that <c>--out</c> writes besides those that the command always does.</summary>
+    public virtual string[] MoreTables => [];
+
+    /// <summary>Whether a table has something to say even if there is no point.</summary>
+    public virtual bool NeedsNoPoint(string table) => false;
 
     /// <summary>Solves it, and restates the result in the model's own sense and units.</summary>
     public abstract Outcome Solve(SolveRequest request);

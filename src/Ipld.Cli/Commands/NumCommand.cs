@@ -44,7 +44,9 @@ internal sealed class NumCommand : SolvingCommand
     {
         private double[]? _collected;
 
-        public override Problem Problem => model.Problem;
+        public override (int Variables, int Rows) Size => (Problem.Variables, Problem.Rows);
+
+        private Problem Problem => model.Problem;
 
         public override Outcome Solve(SolveRequest request) => request.Solve(Problem, sense: -1);
 

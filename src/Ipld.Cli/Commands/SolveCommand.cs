@@ -37,7 +37,9 @@ internal sealed class SolveCommand : SolvingCommand
     {
         private ProgramSolution? _solution;
 
-        public override Problem Problem => program.Problem;
+        public override (int Variables, int Rows) Size => (Problem.Variables, Problem.Rows);
+
+        private Problem Problem => program.Problem;
 
         private IEnumerable<(string Name, double Value, double Dual)> Variables =>
             program.VariableNames.Zip(_solution!.Values, _solution.ReducedCosts);

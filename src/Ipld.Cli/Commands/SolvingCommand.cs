@@ -46,6 +46,9 @@ internal abstract class SolvingCommand : Command
     /// <summary>The files that <c>--out</c> writes.</summary>
     protected abstract string[] Tables { get; }
 
+    /// <summary>The subcommand's flags that name an input.</summary>
+    protected virtual Option<string?>[] FileFlags => [];
+
     /// <summary>A tiny problem of the same kind. Solving it while the input is read loads the libraries and compiles the kernels.</summary>
     protected virtual Problem? Rehearsal => null;
 
@@ -86,23 +89,30 @@ internal abstract class SolvingCommand : Command
     {
         SolverOptions options = _solverFlags.Read(arguments, _terminal.Cores);
         string[] inputs = [.. Arguments.OfType<Argument<string?>>().Select(arguments.GetValue).OfType<string>()];
-        string[] tables = arguments.GetValue(_out) is { } folder ? Array.ConvertAll(Tables, table => Path.Combine(folder, table)) : [];
+        string[] read = [.. inputs, .. FileFlags.Select(arguments.GetValue).OfType<string>()];
         string[] report = arguments.GetValue(_report) is { } file ? [file] : [];
-        if (Ranks.Rank == 0)
-            OutputFiles.Check([.. tables, .. report], inputs);
-        bool writesFiles = SumOverRanks(tables.Length + report.Length) > 0;
+        string[] Place(string[] names)
+        {
+            string[] paths = arguments.GetValue(_out) is { } folder ? Array.ConvertAll(names, name => Path.Combine(folder, name)) : [];
+            if (Ranks.Rank == 0)
+                OutputFiles.Check([.. paths, .. report], read);
+            return paths;
+        }
+
+        bool writesFiles = SumOverRanks(Place(Tables).Length + report.Length) > 0;
 
         Stopwatch clock = Stopwatch.StartNew();
-        SameInput.Require(Ranks, inputs, _ownFlags.Select(arguments.GetResult));
+        SameInput.Require(Ranks, read, _ownFlags.Except(FileFlags).Select(arguments.GetResult));
         Rehearse(options);
         ReadOptions reading = new() { Warn = _terminal.Warn, Encoding = FindEncoding(arguments.GetValue(_encoding)) };
         Job job = Build(arguments, reading, options);
-        long variables = SumOverRanks(job.Problem.Variables);
+        string[] tables = Place([.. Tables, .. job.MoreTables]);
+        long variables = SumOverRanks(job.Size.Variables);
         TimeSpan buildTime = clock.Elapsed;
         long sentBefore = Ranks.BytesSent;
 
         IterationLog log = new(arguments.GetValue(_quiet) ? TextWriter.Null : _terminal.Log, _terminal.Log);
-        log.Begin(variables, job.Problem.Rows, options.Method);
+        log.Begin(variables, job.Size.Rows, options.Method);
         SolveRequest request = new(options, TimeLimit(arguments), log, _terminal.Cancellation);
         Outcome outcome = Solve(job, request) with { BuildTime = buildTime };
         if (arguments.GetValue(Mpi))
@@ -113,8 +123,8 @@ internal abstract class SolvingCommand : Command
         _terminal.Output.WriteLine(arguments.GetValue(_json) ? outcome.ToJson() : outcome.ToText());
         if (!outcome.HasPoint && tables is not [])
         {
-            _terminal.Warn("there is no point to write, so --out wrote nothing.");
-            tables = [];
+            tables = Array.FindAll(tables, table => job.NeedsNoPoint(Path.GetFileName(table)));
+            _terminal.Warn($"there is no point to write, so --out wrote {(tables is [var only] ? $"only {only}" : "nothing")}.");
         }
 
         void WriteFile(string path, TextWriter writer)
@@ -127,16 +137,16 @@ internal abstract class SolvingCommand : Command
 
         if (Ranks.Rank == 0)
             OutputFiles.Write([.. tables, .. report], WriteFile);
-        return outcome.Status is SolveStatus.Optimal ? Application.Optimal : Application.EndedOtherwise;
+        return outcome is { Status: SolveStatus.Optimal, HasEarlierFailure: false } ? Application.Optimal : Application.EndedOtherwise;
     }
 
     private Outcome Solve(Job job, SolveRequest request)
     {
         Stopwatch clock = Stopwatch.StartNew();
         _terminal.IsSolving = true;
-        Outcome outcome = job.Solve(request) with { SolveTime = clock.Elapsed };
+        Outcome outcome = job.Solve(request);
         _terminal.IsSolving = false;
-        return outcome;
+        return outcome.SolveTime > TimeSpan.Zero ? outcome : outcome with { SolveTime = clock.Elapsed };
     }
 
     private TimeSpan? TimeLimit(ParseResult arguments) =>

@@ -19,12 +19,18 @@ internal sealed record Outcome(
 
     public Trouble Trouble { get; init; }
 
+    /// <summary>The method that found the point, if there is no <see cref="Solution"/> to say.</summary>
+    public Attempt Attempt { get; init; }
+
     /// <summary>The times of each solve that the run took.</summary>
     public IReadOnlyList<SolveTimes> Times { get; init; } = [];
 
     public TimeSpan BuildTime { get; init; }
 
     public TimeSpan SolveTime { get; init; }
+
+    /// <summary>Whether this is the last of a series in which another solve was not optimal.</summary>
+    public bool HasEarlierFailure { get; init; }
 
     /// <summary>What only this model has to say.</summary>
     public Fact[] Details { get; init; } = [];
@@ -52,7 +58,7 @@ internal sealed record Outcome(
                 Measured("violation", Violation, "0.0e+00"),
                 DescribeResidual(residual),
                 Measured("iterations", Iterations, "F0"),
-                Solution is { Attempt: not Attempt.None and var attempt }
+                (Solution?.Attempt ?? Attempt) is not Attempt.None and var attempt
                     ? new("attempt", Flags.NameOf(attempt), "attempt", Flags.NameOf(attempt))
                     : new("attempt", null),
                 new("variables", Variables),

@@ -1,4 +1,5 @@
 using Ipld.Cli.Output;
+using Ipld.Models;
 using OxyPlot;
 
 namespace Ipld.Cli.Reports;
@@ -17,37 +18,45 @@ internal static class NetworkReport
     // Room at both of its ends, in powers of ten, so that the bins have a width even if all rates are equal.
     private const double Margin = 0.01;
 
-    public static void Add(Page page, NetworkView network)
+    public static void Add(Page page, NetworkView network, RoutingObjective objective = RoutingObjective.Fair)
     {
         LinkRow[] links = [.. network.Links];
         if (NetworkMap.Draw(links, network.Positions) is { } map)
             page.AddChart("Map", "Colour is load over capacity. Wider links have more capacity.", map, wide: true, height: 560);
-        AddBottlenecks(page, links);
-        AddUtilisation(page, links);
-        AddRates(page, network.Flows);
+        double level = objective is RoutingObjective.Utilisation ? links.Where(link => link.Capacity > 0).Select(link => link.Utilisation).Append(0).Max() : 1;
+        AddBottlenecks(page, links, level, objective);
+        AddUtilisation(page, links, level);
+        if (network.Flows.Any(flow => flow.Rate > 0))
+            AddRates(page, network.Flows);
     }
 
-    private static void AddBottlenecks(Page page, LinkRow[] links)
+    private static void AddBottlenecks(Page page, LinkRow[] links, double level, RoutingObjective objective)
     {
-        static string[] Cells(LinkRow link)
+        string gain = objective switch
         {
-            double[] numbers = [link.Load, link.Capacity, link.Price, 0.01 * link.Price * link.Capacity];
+            RoutingObjective.Fair => "Utility",
+            RoutingObjective.Throughput => "Throughput",
+            _ => "Saving",
+        };
+        string[] Cells(LinkRow link)
+        {
+            double[] numbers = [link.Load, link.Capacity, link.Price, 0.01 * level * link.Price * link.Capacity];
             return [link.Id, link.From, link.To, .. numbers.Select(Charts.Short)];
         }
 
-        LinkRow[] valuable = [.. links.Where(link => link.Price > 0 && link.Utilisation > Full).OrderByDescending(link => link.Price)];
+        LinkRow[] valuable = [.. links.Where(link => link.Price > 0 && link.Utilisation > Full * level).OrderByDescending(link => link.Price)];
         page.AddTable(
             "Most valuable links",
-            $"{valuable.Length:N0} of {links.Length:N0} links are bottlenecks. A price is the utility of one more unit of capacity.",
-            ["Link", "From", "To", "Load", "Capacity", "Price", "Utility of 1% more"],
+            $"{valuable.Length:N0} of {links.Length:N0} links are bottlenecks. A price is the {gain.ToLowerInvariant()} of one more unit of capacity.",
+            ["Link", "From", "To", "Load", "Capacity", "Price", $"{gain} of 1% more"],
             valuable.Take(MostListed).Select(Cells),
             wide: true);
     }
 
-    private static void AddUtilisation(Page page, LinkRow[] links)
+    private static void AddUtilisation(Page page, LinkRow[] links, double level)
     {
         IEnumerable<double> percentages = links.Where(link => link.Capacity > 0).Select(link => 100 * link.Utilisation);
-        PlotModel chart = Charts.Histogram("utilisation", "links", percentages, 0, 100, value => $"{value:F0}%");
+        PlotModel chart = Charts.Histogram("utilisation", "links", percentages, 0, 100 * Math.Max(1, level), value => $"{value:F0}%");
         page.AddChart("Utilisation", "Links by their load over capacity.", chart);
     }
 

@@ -7,3 +7,19 @@ internal interface IPartialResult<TSelf>
     /// <summary>Takes in the result of other work.</summary>
     void Add(in TSelf other);
 }
+
+/// <summary>The result of a pass that finds nothing out.</summary>
+internal readonly struct Done : IPartialResult<Done>
+{
+    public void Add(in Done other)
+    {
+    }
+}
+
+/// <summary>The result of a pass that finds one number.</summary>
+internal struct Tally : IPartialResult<Tally>
+{
+    public double Sum;
+
+    public void Add(in Tally other) => Sum += other.Sum;
+}

@@ -1,3 +1,4 @@
+using Ipld.Execution;
 using Ipld.Passes;
 using Ipld.Schur;
 

@@ -1,4 +1,5 @@
 using Ipld.Blocks;
+using Ipld.Execution;
 using Ipld.Modeling;
 using Ipld.Passes;
 using Ipld.Rows;

@@ -24,13 +24,5 @@ internal interface IPass<TResult>
     void Visit(BlockBatch batch, Worker worker, ref TResult result);
 }
 
-/// <summary>The result of a pass that finds nothing out.</summary>
-internal readonly struct Done : IPartialResult<Done>
-{
-    public void Add(in Done other)
-    {
-    }
-}
-
 /// <summary>Where the caller wants the two products with A that a pass makes. The pass says what they are.</summary>
 internal readonly record struct LoadPair(Buffer<double> First, Buffer<double> Second);

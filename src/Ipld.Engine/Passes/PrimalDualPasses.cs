@@ -1,3 +1,4 @@
+using Ipld.Execution;
 using Ipld.Blocks;
 
 namespace Ipld.Passes;

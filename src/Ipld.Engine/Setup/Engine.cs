@@ -13,8 +13,6 @@ namespace Ipld.Setup;
 /// <summary>Makes the working parts of one solver, gives each what it uses, and starts and ends its solves.</summary>
 internal sealed class Engine : IDisposable
 {
-    private static readonly long MachineMemory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-
     private readonly ProblemStatement _problem;
     private readonly SolverOptions _options;
     private readonly ProblemTraits _traits;
@@ -42,7 +40,7 @@ internal sealed class Engine : IDisposable
         _traits = new(problem, options);
         _defects = new(problem);
         _interrupt = new(ranks);
-        Pool = new(options.MemoryLimit ?? (MachineMemory - GC.GetTotalMemory(forceFullCollection: false)));
+        Pool = BufferPool.Within(options.MemoryLimit);
         try
         {
             Solution = new(problem.Variables, problem.Rows, algebra.Name);

@@ -147,7 +147,7 @@ public sealed class AllocationModel
         for (int position = 0; position < rates.Length; position++)
         {
             int flow = _routes.Order[position];
-            rates[flow] = Math.Clamp(solution.X[position] * _unit, _mins[flow], _flows[flow].Max);
+            rates[flow] = Math.Clamp(solution.X[position] * _unit, _mins[flow], _flows[flow].Most);
         }
 
         double[] loads = Loads(rates);
@@ -258,14 +258,14 @@ public sealed class AllocationModel
         double Ceiling(Flow flow, int j)
         {
             bool isCrowdedOut = flow.Min == 0 && spare[j] <= Rounding * narrowest[j] && !isAnyOverloaded;
-            bool isStarved = flow.Max == 0 || isCrowdedOut;
+            bool isStarved = flow.Most == 0 || isCrowdedOut;
             if (!isStarved)
-                return Math.Max(flow.Min, Math.Min(flow.Max, 2 * narrowest[j]));
+                return Math.Max(flow.Min, Math.Min(flow.Most, 2 * narrowest[j]));
             if (Fairness < 1)
                 return 0;
 
             int fullest = _routes[j].ToArray().MinBy(link => links[link].Capacity - loads[link]);
-            string cause = flow.Max == 0 ? "its maximum is 0" : $"link {Naming.Of(links[fullest])} has no capacity to spare";
+            string cause = flow.Most == 0 ? "its maximum is 0" : $"link {Naming.Of(links[fullest])} has no capacity to spare";
             throw flow.Origin.Fault(
                 $"flow {Naming.Of(flow)} can get no rate, because {cause}. At a fairness of 1 or more that has no finite utility.");
         }

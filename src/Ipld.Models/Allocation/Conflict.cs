@@ -35,14 +35,21 @@ public sealed class Conflict
     /// <summary>The most that the links' limits allow it to be.</summary>
     public double Available { get; }
 
+    /// <summary>Whether the flows' least rates are their demands.</summary>
+    internal bool IsOfDemands { get; set; }
+
     /// <summary>The conflict in a sentence.</summary>
     public override string ToString()
     {
         string links = Labels.Some(Links, link => Naming.Of(link.Link));
         string flows = Labels.Some(Flows, flow => Naming.Of(flow));
-        if (Links.All(link => link.Weight == 1))
+        string floors = IsOfDemands ? "demands" : "minimum rates";
+        if (double.IsPositiveInfinity(Needed))
+            return $"These flows have {floors} and no path: {flows}.";
+        if (Links.All(link => link.Weight > 0))
         {
-            string overload = Invariant($"The minimum rates need {Needed:G10} on links whose capacity is {Available:G10}.");
+            string weighted = Links.All(link => link.Weight == 1) ? "" : ", each link counted by its weight";
+            string overload = Invariant($"The {floors} need {Needed:G10} on links whose capacity is {Available:G10}{weighted}.");
             return $"{overload} Links: {links}. Flows: {flows}.";
         }
 
@@ -61,7 +68,7 @@ public sealed class Conflict
         for (int flow = 0; flow < flows.Count && Array.Exists(weights, weight => weight < 0); flow++)
         {
             int narrowest = routes[flow].ToArray().MinBy(link => links[link].Capacity);
-            if (flows[flow].Max > 2 * links[narrowest].Capacity && Charge(flow) is < 0 and double charge)
+            if (flows[flow].Most > 2 * links[narrowest].Capacity && Charge(flow) is < 0 and double charge)
                 weights[narrowest] -= charge * Overshoot;
         }
 
@@ -70,13 +77,19 @@ public sealed class Conflict
         for (int flow = 0; flow < flows.Count; flow++)
         {
             double charge = Charge(flow);
-            double cheapestRate = charge > 0 ? flows[flow].Min : flows[flow].Max;
+            double cheapestRate = charge > 0 ? flows[flow].Min : flows[flow].Most;
             double part = charge == 0 ? 0 : charge * cheapestRate;
             needed += part;
             if (part != 0)
                 involved.Add(flows[flow]);
         }
 
+        return Check(weights, links, involved, needed);
+    }
+
+    /// <summary>The same, given the least weighted load and the flows that make it up.</summary>
+    internal static Conflict? Check(double[] weights, IEnumerable<Link> links, IEnumerable<Flow> involved, double needed)
+    {
         (Link Link, double Weight)[] weighted = [.. links.Zip(weights).Where(pair => pair.Second != 0)];
         double[] parts = Array.ConvertAll(weighted, pair => pair.Weight * (pair.Weight > 0 ? pair.Link.Capacity : pair.Link.Min));
         double available = parts.Sum();

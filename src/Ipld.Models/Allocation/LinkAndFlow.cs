@@ -13,6 +13,9 @@ public sealed record Link(string Id, string From, string To, double Capacity)
     /// <summary>What it adds to the length of a route. By default 1.</summary>
     public double Length { get; init; } = 1;
 
+    /// <summary>What a unit of its load costs under <see cref="RoutingObjective.Cost"/>. By default its length.</summary>
+    public double? Cost { get; init; }
+
     internal Origin Origin { get; init; }
 }
 
@@ -31,9 +34,23 @@ public sealed record Flow(string Id, string From, string To)
     /// <summary>The greatest rate that it can use. By default any.</summary>
     public double Max { get; init; } = double.PositiveInfinity;
 
+    /// <summary>The traffic that it offers. Its rate is at most this, and is this where every demand must be carried.</summary>
+    public double? Demand { get; init; }
+
     /// <summary>The ids of its links, from its source on. By default it takes a shortest route.</summary>
     public IReadOnlyList<string>? Path { get; init; }
 
+    internal double Most => Math.Min(Max, Demand ?? Max);
+
+    internal Origin Origin { get; init; }
+}
+
+/// <summary>A path that the flows between two nodes may take.</summary>
+/// <param name="From">Their source.</param>
+/// <param name="To">Their destination.</param>
+/// <param name="Path">The ids of its links, from the source on.</param>
+public sealed record Tunnel(string From, string To, IReadOnlyList<string> Path)
+{
     internal Origin Origin { get; init; }
 }
 

@@ -50,7 +50,12 @@ public sealed class Network
     /// <summary>Reads a CSV or TSV table of flows.</summary>
     /// <exception cref="InputFileException">The file cannot be read as one.</exception>
     public static IReadOnlyList<Flow> ReadFlows(string path, ReadOptions? options = null) =>
-        NetworkTables.ReadFlows(TextFile.Open(path, options));
+        NetworkTables.ReadFlows(TextFile.Open(path, options), times: null, out _);
+
+    /// <summary>Reads a CSV or TSV table of tunnels.</summary>
+    /// <exception cref="InputFileException">The file cannot be read as one.</exception>
+    public static IReadOnlyList<Tunnel> ReadTunnels(string path, ReadOptions? options = null) =>
+        NetworkTables.ReadTunnels(TextFile.Open(path, options));
 
     private static Network ReadAnyFormat(TextFile file, bool directed, bool hasDefault)
     {

@@ -9,7 +9,7 @@ namespace Ipld.Models.Allocating;
 /// </summary>
 internal sealed class ShortestRoutes
 {
-    private readonly Link[] _links;
+    private readonly double[] _lengths;
 
     // The numbers of the links that have capacity, the widest first. The adjacency refers to links by their places in this.
     private readonly int[] _usable;
@@ -20,15 +20,18 @@ internal sealed class ShortestRoutes
     private readonly List<int> _route = [], _settled = [];
     private int _source;
 
-    public ShortestRoutes(int nodes, Link[] links, (int From, int To)[] ends, bool directed)
+    public ShortestRoutes(int nodes, Link[] links, double[] lengths, (int From, int To)[] ends, bool directed)
     {
-        _links = links;
+        _lengths = lengths;
         IEnumerable<int> usable = Enumerable.Range(0, links.Length).Where(link => links[link].Capacity > 0);
         _usable = [.. usable.OrderByDescending(link => links[link].Capacity)];
         _adjacency = new(nodes, Array.ConvertAll(_usable, link => ends[link]), directed);
         _distances = new double[nodes];
         _previous = new (int, int)[nodes];
     }
+
+    /// <summary>From the last search's source to each node.</summary>
+    public ReadOnlySpan<double> Distances => _distances;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Search(int source)
@@ -47,7 +50,7 @@ internal sealed class ShortestRoutes
             foreach ((int next, int place) in _adjacency.From(node))
             {
                 int link = _usable[place];
-                double distance = reached.Distance + _links[link].Length;
+                double distance = reached.Distance + _lengths[link];
                 if (distance < _distances[next])
                 {
                     _distances[next] = distance;

@@ -17,6 +17,7 @@ internal sealed class Topology
     private readonly Dictionary<string, int> _nodeNumbers = [], _linkNumbers = [];
     private readonly List<string> _nodes = [];
     private readonly (int From, int To)[] _ends;
+    private readonly int _mostSpaces;
 
     public Topology(IReadOnlyList<Link> links, bool directed)
     {
@@ -27,22 +28,42 @@ internal sealed class Topology
         {
             Check(link, number);
             _ends[number] = (Number(link.From), Number(link.To));
+            _mostSpaces = Math.Max(_mostSpaces, link.Id.AsSpan().Count(' '));
         }
     }
 
+    public IReadOnlyList<Link> Links => _links;
+
+    public IReadOnlyList<string> Nodes => _nodes;
+
+    /// <summary>The numbers of each link's nodes.</summary>
+    public ReadOnlySpan<(int From, int To)> Ends => _ends;
+
+    public bool IsDirected => _directed;
+
+    /// <summary>A node's number, or −1.</summary>
+    public int NumberOf(string node) => _nodeNumbers.GetValueOrDefault(node, -1);
+
+    public ShortestRoutes Shortest(double[] lengths) => new(_nodes.Count, _links, lengths, _ends, _directed);
+
     /// <summary>A flow for every ordered pair of nodes, in the order in which the links first name them.</summary>
-    public Flow[] AllPairs()
+    /// <param name="demandOf">The demand between two nodes' numbers. By default there is none.</param>
+    public Flow[] AllPairs(Func<int, int, double>? demandOf = null)
     {
         double count = (double)_nodes.Count * (_nodes.Count - 1);
         double bytes = count * (BytesPerFlow + BytesPerHop);
         MemoryGuard.Require(Invariant($"A flow for each of the {count:N0} pairs of nodes"), count, bytes);
-        CheckConnected();
+        if (demandOf is null)
+            CheckConnected();
 
         List<Flow> flows = new((int)count);
-        foreach (string from in _nodes)
+        for (int from = 0; from < _nodes.Count; from++)
         {
-            foreach (string to in _nodes.Where(to => to != from))
-                flows.Add(new(flows.Count.ToString(CultureInfo.InvariantCulture), from, to));
+            for (int to = 0; to < _nodes.Count; to++)
+            {
+                if (to != from)
+                    flows.Add(new(Invariant($"{flows.Count}"), _nodes[from], _nodes[to]) { Demand = demandOf?.Invoke(from, to) });
+            }
         }
 
         return [.. flows];
@@ -71,11 +92,8 @@ internal sealed class Topology
         FindGivenTrees(flows, routes, inFull);
         FindShortest(flows, routes, inFull);
         Flow[] stranded = [.. flows.Where((_, number) => inFull[number] is [])];
-        if (stranded is [Flow first, ..])
-        {
-            string share = Invariant($"{stranded.Length:N0} of the {flows.Count:N0} flows");
-            throw first.Origin.Fault($"there is no route for {share}: {Labels.Some(stranded, Naming.Of)}.{NoRouteHint()}");
-        }
+        if (stranded is not [])
+            throw NoRoute(stranded, flows.Count);
 
         for (int flow = 0; flow < inFull.Length; flow++)
         {
@@ -84,6 +102,54 @@ internal sealed class Topology
         }
 
         return routes;
+    }
+
+    public Exception NoRoute(Flow[] stranded, int all) => stranded[0].Origin.Fault(
+        Invariant($"there is no route for {stranded.Length:N0} of the {all:N0} flows: {Labels.Some(stranded, Naming.Of)}.{NoRouteHint()}"));
+
+    /// <summary>Checks that a path leads from one node to another, and returns its links.</summary>
+    /// <param name="from">The first node.</param>
+    /// <param name="to">The last.</param>
+    /// <param name="path">The links' ids.</param>
+    /// <param name="fault">Makes the error, given what is wrong with the path's owner.</param>
+    public int[] Follow(string from, string to, IReadOnlyList<string> path, Func<string, Exception> fault)
+    {
+        List<int> route = new(path.Count);
+        int at = _nodeNumbers[from];
+        for (int word = 0; word < path.Count; word++)
+        {
+            int number = FindLink(path, ref word) ?? throw fault($"has {TextFile.Quote(path[word])} in its path, and no link has that id");
+            if (route.Contains(number))
+                throw fault($"takes link {Naming.Of(_links[number])} twice");
+
+            route.Add(number);
+            if (_ends[number].From == at)
+                at = _ends[number].To;
+            else if (_ends[number].To == at && !_directed)
+                at = _ends[number].From;
+            else
+                throw fault($"has a broken path: link {Naming.Of(_links[number])} does not lead on from {TextFile.Quote(_nodes[at])}");
+        }
+
+        if (route is not [] && at != _nodeNumbers[to])
+            throw fault($"has a path that ends at {TextFile.Quote(_nodes[at])}");
+        return [.. route];
+    }
+
+    /// <summary>A table's path is split at spaces, so an id that holds some comes as several words. This moves on to its last.</summary>
+    private int? FindLink(IReadOnlyList<string> path, ref int word)
+    {
+        string id = path[word] ?? "";
+        for (int last = word; last < path.Count && last - word <= _mostSpaces; last++)
+        {
+            id = last > word ? $"{id} {path[last]}" : id;
+            if (!_linkNumbers.TryGetValue(id, out int number))
+                continue;
+            word = last;
+            return number;
+        }
+
+        return null;
     }
 
     /// <summary>Finds the given routes from one source that extend each other by a link. Those become null in full.</summary>
@@ -157,9 +223,9 @@ internal sealed class Topology
 
     private static bool IsFiniteAndNotNegative(double value) => value >= 0 && double.IsFinite(value);
 
-    private static Exception Fault(Link link, string what) => link.Origin.Fault($"link {Naming.Of(link)} {what}.");
+    public static Exception Fault(Link link, string what) => link.Origin.Fault($"link {Naming.Of(link)} {what}.");
 
-    private static Exception Fault(Flow flow, string what) => flow.Origin.Fault($"flow {Naming.Of(flow)} {what}.");
+    public static Exception Fault(Flow flow, string what) => flow.Origin.Fault($"flow {Naming.Of(flow)} {what}.");
 
     private string? FindFault(Flow flow)
     {
@@ -175,36 +241,21 @@ internal sealed class Topology
             return Invariant($"has the weight {flow.Weight}, which must be finite and positive");
         if (!(IsFiniteAndNotNegative(flow.Min) && flow.Max >= flow.Min))
             return Invariant($"has the minimum {flow.Min} and the maximum {flow.Max}, which must rise from 0");
+        if (flow.Demand is { } demand && !(demand >= flow.Min && double.IsFinite(demand)))
+            return Invariant($"has the demand {demand}, which must be finite and at least {flow.Min}");
         return null;
     }
 
     /// <summary>Checks a flow's path, and returns its links, if it has one.</summary>
     private int[] GivenRoute(Flow flow)
     {
-        int[] route = new int[flow.Path?.Count ?? 0];
-        int at = _nodeNumbers[flow.From];
-        for (int hop = 0; hop < route.Length; hop++)
+        int[] route = Follow(flow.From, flow.To, flow.Path!, what => Fault(flow, what));
+        foreach (int link in route)
         {
-            if (!_linkNumbers.TryGetValue(flow.Path![hop], out int number))
-                throw Fault(flow, $"has {TextFile.Quote(flow.Path[hop])} in its path, and no link has that id");
-            Link link = _links[number];
-            if (link.Capacity == 0)
-                throw Fault(flow, $"takes link {Naming.Of(link)}, which has zero capacity");
-            if (route.AsSpan(0, hop).Contains(number))
-                throw Fault(flow, $"takes link {Naming.Of(link)} twice");
-
-            route[hop] = number;
-            (int from, int to) = _ends[number];
-            if (from == at)
-                at = to;
-            else if (to == at && !_directed)
-                at = from;
-            else
-                throw Fault(flow, $"has a broken path: link {Naming.Of(link)} does not lead on from {TextFile.Quote(_nodes[at])}");
+            if (_links[link].Capacity == 0)
+                throw Fault(flow, $"takes link {Naming.Of(_links[link])}, which has zero capacity");
         }
 
-        if (route is not [] && at != _nodeNumbers[flow.To])
-            throw Fault(flow, $"has a path that ends at {TextFile.Quote(_nodes[at])}");
         return route;
     }
 
@@ -213,7 +264,7 @@ internal sealed class Topology
     /// </summary>
     private void FindShortest(IReadOnlyList<Flow> flows, Routes routes, int[]?[] inFull)
     {
-        ShortestRoutes shortest = new(_nodes.Count, _links, _ends, _directed);
+        ShortestRoutes shortest = Shortest(Array.ConvertAll(_links, link => link.Length));
         IEnumerable<int> unrouted = Enumerable.Range(0, flows.Count).Where(flow => inFull[flow] is []);
         double hops = 0;
         foreach (IGrouping<string, int> fromOneSource in unrouted.GroupBy(flow => flows[flow].From))

@@ -56,6 +56,8 @@ internal sealed class Table
         return null;
     }
 
+    public bool Has(Column column) => Array.Exists(_header, name => column.Matches(name));
+
     /// <summary>Steps through the rows, having matched these columns to the header.</summary>
     public IEnumerable<Table> Rows(params Column[] columns)
     {
@@ -91,6 +93,10 @@ internal sealed class Table
             throw _file.Error(Line, $"the {column.Name} {TextFile.Quote(text)} {fault}");
         return value;
     }
+
+    /// <summary>For a column that few runs use: what is no number is NaN, for those runs to refuse.</summary>
+    public double? NumberOrNaN(Column column) =>
+        Text(column) is { } text ? _numbers.TryRead(text, out double value, out _) ? value : double.NaN : null;
 
     private static bool NamesBothEnds(string[] header) =>
         Array.Exists(header, ColumnNames.IsFrom) && Array.Exists(header, ColumnNames.IsTo);

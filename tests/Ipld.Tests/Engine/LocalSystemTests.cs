@@ -1,4 +1,5 @@
 using Ipld.Blocks;
+using Ipld.Execution;
 using Ipld.Methods;
 using Ipld.Numerics;
 using Ipld.Passes;

@@ -23,6 +23,8 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
     // large ones beside them.
     private const int SmallBuffer = 1024;
 
+    private static readonly long MachineMemory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
     private readonly Lock _lock = new();
     private readonly List<IDisposable> _owned = [];
     private Header* _newest;
@@ -31,6 +33,9 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
     ~BufferPool() => FreeAll();
 
     public long Bytes { get; private set; }
+
+    /// <summary>A pool of at most so many bytes: by default, what the managed heap leaves of the machine or container.</summary>
+    public static BufferPool Within(long? bytes) => new(bytes ?? (MachineMemory - GC.GetTotalMemory(forceFullCollection: false)));
 
     /// <summary>A buffer that lasts as long as the pool. It is not cleared, so the thread that uses it touches its pages first.</summary>
     public Buffer<T> Take<T>(long count)

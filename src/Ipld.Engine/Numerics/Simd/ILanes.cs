@@ -36,6 +36,9 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract double MaxOfLanes(TSelf value);
 
+    /// <summary><c>left·right + addend</c>, fused where the processor can.</summary>
+    static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
+
     static abstract TSelf Abs(TSelf value);
 
     static abstract TSelf Sqrt(TSelf value);

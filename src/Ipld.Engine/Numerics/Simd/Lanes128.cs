@@ -55,6 +55,10 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
     public static double MaxOfLanes(Lanes128 value) => double.MaxNative(value._value[0], value._value[1]);
 
     [MethodImpl(Jit.Inline)]
+    public static Lanes128 MultiplyAdd(Lanes128 left, Lanes128 right, Lanes128 addend) =>
+        new(Vector128.MultiplyAddEstimate(left._value, right._value, addend._value));
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes128 Abs(Lanes128 value) => new(Vector128.Abs(value._value));
 
     [MethodImpl(Jit.Inline)]

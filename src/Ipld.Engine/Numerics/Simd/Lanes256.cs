@@ -56,6 +56,10 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
         Lanes128.MaxOfLanes(new(Vector128.MaxNative(value._value.GetLower(), value._value.GetUpper())));
 
     [MethodImpl(Jit.Inline)]
+    public static Lanes256 MultiplyAdd(Lanes256 left, Lanes256 right, Lanes256 addend) =>
+        new(Vector256.MultiplyAddEstimate(left._value, right._value, addend._value));
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes256 Abs(Lanes256 value) => new(Vector256.Abs(value._value));
 
     [MethodImpl(Jit.Inline)]

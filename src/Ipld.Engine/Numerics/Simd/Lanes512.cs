@@ -56,6 +56,10 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
         Lanes256.MaxOfLanes(new(Vector256.MaxNative(value._value.GetLower(), value._value.GetUpper())));
 
     [MethodImpl(Jit.Inline)]
+    public static Lanes512 MultiplyAdd(Lanes512 left, Lanes512 right, Lanes512 addend) =>
+        new(Vector512.MultiplyAddEstimate(left._value, right._value, addend._value));
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes512 Abs(Lanes512 value) => new(Vector512.Abs(value._value));
 
     [MethodImpl(Jit.Inline)]

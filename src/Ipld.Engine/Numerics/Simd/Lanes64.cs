@@ -51,6 +51,10 @@ internal readonly unsafe struct Lanes64(double value) : ILanes<Lanes64>
     public static double MaxOfLanes(Lanes64 value) => value._value;
 
     [MethodImpl(Jit.Inline)]
+    public static Lanes64 MultiplyAdd(Lanes64 left, Lanes64 right, Lanes64 addend) =>
+        new(double.MultiplyAddEstimate(left._value, right._value, addend._value));
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes64 Abs(Lanes64 value) => new(Math.Abs(value._value));
 
     [MethodImpl(Jit.Inline)]

@@ -1,0 +1,59 @@
+using Ipld.Execution;
+
+namespace Ipld.Columns;
+
+/// <summary>Which terms a matrix is assembled from. Each is drawn with the chance <c>Certainty·leverage</c>, and divided by that.</summary>
+/// <param name="Slots">The slot of each tight row, and −1 for the others.</param>
+/// <param name="Certainty">Infinite if every term is taken.</param>
+/// <param name="LeastChance">The chance of a term whose leverage seems to be 0.</param>
+/// <param name="Seed">The draw depends on nothing else, so a solve can be repeated.</param>
+internal readonly record struct Sampling(Buffer<int> Slots, double Certainty, double LeastChance, ulong Seed)
+{
+    /// <summary>A number from 0 to 1 that looks random in both arguments.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static double Uniform(ulong seed, int index)
+    {
+        const ulong Odd = 0xD6E8FEB86659FD93;
+        ulong bits = ((seed << 32) + (uint)index) * Odd;
+        bits = (bits ^ (bits >> 32)) * Odd;
+        bits = (bits ^ (bits >> 32)) * Odd;
+        return (long)(bits >> 11) * (1.0 / (1L << 53));
+    }
+}
+
+/// <summary>Estimates each group's leverage as the sum of its term's quadratic forms in some probes, and finds the sum of all.</summary>
+internal readonly struct LeveragePass(Buffer<double> probes, int rows) : IColumnPass<Tally>
+{
+    public static Phase Phase => Phase.Hessian;
+
+    public void Visit(GroupBatch batch, ColumnWorker worker, ref Tally result)
+    {
+        ActiveColumns active = batch.Active;
+        active.Leverages.Clear();
+        for (int start = 0; start < probes.Length; start += rows)
+            active.AddEnergies(active.MultiplyTransposed(probes.Slice(start, rows), worker.Scratch), active.Leverages);
+        result.Sum += TensorPrimitives.Sum<double>(active.Leverages);
+    }
+}
+
+/// <summary>Adds the terms that are drawn to the worker's matrix, and counts them.</summary>
+internal readonly struct AssemblyPass(Sampling sampling) : IColumnPass<Tally>
+{
+    public static Phase Phase => Phase.Hessian;
+
+    [MethodImpl(Jit.Hot)]
+    public void Visit(GroupBatch batch, ColumnWorker worker, ref Tally result)
+    {
+        Buffer<double> multiples = batch.Active.Leverages;
+        bool takesAll = !double.IsFinite(sampling.Certainty);
+        for (int lane = 0; lane < multiples.Length; lane++)
+        {
+            double chance = takesAll ? 1 : double.MinNative(1, sampling.LeastChance + (sampling.Certainty * multiples[lane]));
+            bool isDrawn = Sampling.Uniform(sampling.Seed, batch.FirstGroup + lane) < chance;
+            multiples[lane] = isDrawn ? 1 / chance : 0;
+            result.Sum += isDrawn ? 1 : 0;
+        }
+
+        worker.Assembler.Add(batch.Active, multiples, sampling.Slots, worker.Scratch);
+    }
+}

@@ -1,0 +1,72 @@
+namespace Ipld.Columns;
+
+/// <summary>
+/// The parts of a Newton step that a curved utility and a floor on the total add to a group's slack. Each is a multiplier that rises as
+/// the slack takes more of the total: the marginal utility u, and the floor's own.
+/// </summary>
+internal static class BentSlack
+{
+    // A step leaves u at least this share of what it was.
+    private const double KeptOfMarginal = 0.1;
+
+    [MethodImpl(Jit.Inline)]
+    public static double Curvature(in Group group, Utility utility) =>
+        (utility.IsCurved(group) ? utility.Curvature(group) : 0) + (group.HasFloor ? group.FloorDual / Room(group) : 0);
+
+    /// <summary>Sets each bent slack's price to what Newton's method makes of it at this t if the total stays.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static void Aim(GroupBatch batch, double t)
+    {
+        Buffer<Column> columns = batch.Columns;
+        Buffer<double> prices = batch.Active.Prices;
+        foreach (int g in batch.Active.BentGroups.Span)
+        {
+            ref Group group = ref batch.Groups[g];
+            double marginal = batch.Utility.IsCurved(group) ? batch.Utility.NewtonMarginal(group) : group.Weight;
+            prices[columns[group.First].Position] = marginal + (group.HasFloor ? t * group.BarrierWeight / Room(group) : 0);
+        }
+    }
+
+    /// <summary>Adds their pairs to the outlook of the step that was aimed at t.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static void AddTo(GroupBatch batch, double t, ref StepOutlook outlook)
+    {
+        Buffer<Column> columns = batch.Columns;
+        Buffer<double> steps = batch.Active.Step, tolls = batch.Active.Tolls;
+        foreach (int g in batch.Active.BentGroups.Span)
+        {
+            ref Group group = ref batch.Groups[g];
+            int position = columns[group.First].Position;
+            double step = steps[position];
+            if (batch.Utility.IsCurved(group))
+                StepOutlook.AddOvershoot(ref outlook.DualCosts, group.Marginal, MarginalStep(group, batch.Utility, step), group.Total);
+            if (group.HasFloor)
+                outlook.AddPair(Room(group), -step, group.FloorDual, FloorStep(group, t, step), tolls[position], batch.Utility.Scale(group));
+        }
+    }
+
+    /// <summary>Moves a group's multipliers with its slack's step. Returns the least that its total may now be.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static double Move(ref Group group, Utility utility, double step, in Move move)
+    {
+        if (utility.IsCurved(group))
+            group.Marginal = Math.Max(group.Marginal + (move.Dual * MarginalStep(group, utility, step)), KeptOfMarginal * group.Marginal);
+        if (!group.HasFloor)
+            return 0;
+        double room = Room(group);
+        move.Apply(ref room, -step, ref group.FloorDual, FloorStep(group, move.Aim, step), group.BarrierWeight);
+        return group.Least + room;
+    }
+
+    /// <summary>How far the total is above its floor, which rounding may not bring to 0.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static double Room(in Group group) => double.MaxNative(group.Total - group.Least, Floats.Rounding * group.Least);
+
+    [MethodImpl(Jit.Inline)]
+    private static double MarginalStep(in Group group, Utility utility, double step) =>
+        utility.NewtonMarginal(group) - group.Marginal + (utility.Curvature(group) * step);
+
+    [MethodImpl(Jit.Inline)]
+    private static double FloorStep(in Group group, double t, double step) =>
+        (((t * group.BarrierWeight) + (group.FloorDual * step)) / Room(group)) - group.FloorDual;
+}

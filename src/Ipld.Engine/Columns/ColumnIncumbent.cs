@@ -1,0 +1,141 @@
+namespace Ipld.Columns;
+
+/// <summary>The best point and the best prices so far, which need not be of one iteration. A point is made to fit before it is judged.</summary>
+internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, double tolerance, BufferPool pool)
+{
+    /// <summary>The share of a capacity by which floors may overload it. Where they fill it exactly, no point has room to spare.</summary>
+    public const double MostOverload = 1e-9;
+
+    // A gap is compared with the objective, or with this share of its terms' sizes if they cancel further than that.
+    private const double LeastShareOfSize = 1e-3;
+
+    // An overloaded row's rates are cut by a little more than is needed, so that their sum fits in any order.
+    private const double BelowRounding = 1 - 1e-13;
+
+    private readonly Buffer<double> _shares = pool.Take<double>(rows.Count), _loads = pool.Take<double>(rows.Count);
+    private Valuation _value;
+
+    /// <summary>Which of the <see cref="Column.Saved"/> rates are the best point's.</summary>
+    public int Slot { get; private set; }
+
+    /// <summary>Where the next point is to be saved.</summary>
+    public int TrialSlot => 1 - Slot;
+
+    public double Objective => _value.Objective;
+
+    /// <summary>The worst row's excess, as a share of its capacity.</summary>
+    public double Overload { get; private set; }
+
+    public bool IsFeasible => Overload <= Math.Min(MostOverload, tolerance);
+
+    /// <summary>Whether the totals under a steep utility are where their prices put them.</summary>
+    public bool IsSettled { get; private set; }
+
+    public double Bound { get; private set; }
+
+    /// <summary>The prices that prove the bound.</summary>
+    public Buffer<double> Prices { get; } = pool.Take<double>(rows.Count);
+
+    /// <summary>The gap that the tolerance allows.</summary>
+    public double AllowedGap => AllowedGapAt(_value);
+
+    public bool IsOptimal => IsFeasible && IsSettled && Objective - Bound <= AllowedGap;
+
+    /// <summary>The size that the gap is compared with is never more than the terms', so no choice of units makes the test easier.</summary>
+    public double AllowedGapAt(in Valuation value) =>
+        tolerance * Math.Clamp(Math.Max(1, Math.Abs(value.Objective)), LeastShareOfSize * value.Size, value.Size);
+
+    public void Clear()
+    {
+        (Slot, Overload, Bound, IsSettled) = (0, double.PositiveInfinity, double.NegativeInfinity, false);
+        _value = new() { Objective = double.NaN, Size = double.NaN };
+        Prices.Clear();
+    }
+
+    /// <summary>Offers the rows' present prices.</summary>
+    public void OfferPrices(double bound)
+    {
+        if (!(bound > Bound))
+            return;
+        Bound = bound;
+        rows.CopyPrices(Prices);
+    }
+
+    /// <summary>Offers the point in the trial slot, which has the rows' present loads.</summary>
+    public void OfferPoint(Valuation value, bool isSettled, in Census census)
+    {
+        double overload = OverloadOf(rows.Loads);
+        if (overload > 0 && census.Flexible > 0)
+        {
+            for (int r = 0; r < rows.Count; r++)
+                _shares[r] = rows.Loads[r] > rows.Capacities[r] ? BelowRounding * rows.Capacities[r] / rows.Loads[r] : 1;
+            bool hasFloors = census.Floored > 0;
+            value = runner.Run<RepairPass, Valuation>(new(_shares, TrialSlot, hasFloors), hasFloors ? _loads : default);
+            overload = hasFloors ? OverloadOf(_loads) : 0;
+        }
+
+        bool isFeasible = overload <= Math.Min(MostOverload, tolerance);
+        bool isProved = isSettled && value.Objective - Bound <= AllowedGapAt(value);
+        bool isBetter = IsFeasible ? isFeasible && (value.Objective < Objective || isProved) : overload < Overload;
+        if (isBetter && double.IsFinite(value.Objective))
+            (Slot, _value, Overload, IsSettled) = (TrialSlot, value, overload, isSettled);
+    }
+
+    /// <summary>Takes the best point's own value and loads, after its rates have been changed.</summary>
+    public void Revalue(Valuation value, Buffer<double> loads) => (_value, Overload) = (ValueOf(value, loads), OverloadOf(loads));
+
+    /// <summary>The objective, given the groups' part of it and the loads.</summary>
+    public Valuation ValueOf(Valuation ofGroups, Buffer<double> loads)
+    {
+        if (!rows.IsUtilisation)
+            return ofGroups;
+        double utilisation = rows.LargestUtilisation(loads);
+        return new() { Objective = utilisation, Size = utilisation };
+    }
+
+    private double OverloadOf(Buffer<double> loads) => rows.IsUtilisation ? 0 : Math.Max(0, rows.LargestUtilisation(loads) - 1);
+}
+
+/// <summary>
+/// Cuts each saved rate to the least share of its rows, as far as its group's floor allows, and values the result. Loads, if they are
+/// asked for: those of the result.
+/// </summary>
+internal readonly struct RepairPass(Buffer<double> shares, int slot, bool findsLoads) : IColumnPass<Valuation>
+{
+    [MethodImpl(Jit.Hot)]
+    public void Visit(GroupBatch batch, ColumnWorker worker, ref Valuation result)
+    {
+        Buffer<double> byNode = worker.Scratch.ByNode(batch.Tree.Count);
+        batch.Tree.Least(shares, overEntries: false, byNode);
+        byNode[0] = 1;
+        (Utility utility, Valuation value) = (batch.Utility, default);
+        foreach (ref Group group in batch.Groups.Span)
+        {
+            if (group.Width == 0)
+                continue;
+            Span<Column> columns = batch.ColumnsOf(group)[1..];
+            double allowed = group.Least > 0 ? AllowedShareOfCut(group, columns, byNode) : 1, total = 0, cost = 0;
+            foreach (ref Column column in columns)
+            {
+                double rate = column.Saved[slot] *= 1 - allowed + (allowed * byNode[column.Leaf]);
+                total += rate;
+                cost += rate * column.Cost;
+            }
+
+            value.AddGroup(group, utility, total, cost);
+        }
+
+        result.Add(value);
+        if (findsLoads)
+            batch.AddLoads(slot, worker.Loads(), worker.Scratch);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private double AllowedShareOfCut(in Group group, ReadOnlySpan<Column> columns, Buffer<double> byNode)
+    {
+        double cut = 0, room = group.IsFlexible ? Math.Max(0, group.Total - group.Least) : 0;
+        foreach (ref readonly Column column in columns)
+            cut += column.Saved[slot] * (1 - byNode[column.Leaf]);
+        return cut > room ? room / cut : 1;
+    }
+}

@@ -1,0 +1,214 @@
+namespace Ipld.Columns;
+
+/// <summary>One entry of some columns, and the node that stands for the entries before it.</summary>
+internal readonly record struct TreeNode(int Parent, int Row);
+
+/// <summary>
+/// Columns as a prefix tree: a column is the entries from the root, node 0, to its leaf. Paths from one source share most of theirs,
+/// so a product takes a few nodes a column however long the columns are, and has no branch. Parents come first.
+/// </summary>
+internal sealed class ColumnTree(BufferPool pool)
+{
+    private Buffer<TreeNode> _nodes;
+
+    // Empty for as long as every entry is 1.
+    private Buffer<double> _entries;
+
+    public int Count { get; private set; } = 1;
+
+    /// <summary>The nodes, of which the root's is meaningless.</summary>
+    public Buffer<TreeNode> Nodes => _nodes;
+
+    public Operand Entries => _entries.IsEmpty ? Operand.One : _entries;
+
+    public bool HasOnlyOnes => _entries.IsEmpty;
+
+    [MethodImpl(Jit.Inline)]
+    public int Append(TreeNode node, double entry)
+    {
+        if (Count >= _nodes.Length || entry != 1 || !_entries.IsEmpty)
+            MakeRoom(entry);
+        _nodes[Count] = node;
+        return Count++;
+    }
+
+    /// <summary>Writes, for each node, the sum of <c>entry·byRow</c> from the root to it.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Sum(Buffer<double> byRow, Buffer<double> byNode)
+    {
+        Buffer<TreeNode> nodes = _nodes;
+        Buffer<double> entries = _entries;
+        nint node = 1, count = Count;
+        byNode[0] = 0;
+        if (entries.IsEmpty)
+        {
+            for (; node < count; node++)
+                byNode[node] = byNode[nodes[node].Parent] + byRow[nodes[node].Row];
+        }
+
+        for (; node < count; node++)
+            byNode[node] = byNode[nodes[node].Parent] + (entries[node] * byRow[nodes[node].Row]);
+    }
+
+    /// <summary>Writes, for each node, the least of <c>byRow</c> from the root to it, each over its entry if so asked.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Least(Buffer<double> byRow, bool overEntries, Buffer<double> byNode)
+    {
+        Buffer<TreeNode> nodes = _nodes;
+        Operand entries = overEntries ? Entries : Operand.One;
+        byNode[0] = double.PositiveInfinity;
+        for (nint node = 1; node < Count; node++)
+            byNode[node] = double.MinNative(byNode[nodes[node].Parent], byRow[nodes[node].Row] / entries[node]);
+    }
+
+    /// <summary>Adds to the loads those of the rates at the nodes, which it overwrites. It may take the entries' squares.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void AddLoads(Buffer<double> byNode, Buffer<double> loads, bool squared = false)
+    {
+        Buffer<TreeNode> nodes = _nodes;
+        Buffer<double> entries = _entries;
+        nint node = Count - 1;
+        if (entries.IsEmpty)
+        {
+            for (; node > 0; node--)
+            {
+                double below = byNode[node];
+                byNode[nodes[node].Parent] += below;
+                loads[nodes[node].Row] += below;
+            }
+        }
+
+        for (; node > 0; node--)
+        {
+            byNode[nodes[node].Parent] += byNode[node];
+            loads[nodes[node].Row] += byNode[node] * entries[node] * (squared ? entries[node] : 1);
+        }
+    }
+
+    /// <summary>Adds to the loads those of a rate on one column.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void AddColumn(int leaf, double rate, Buffer<double> loads)
+    {
+        (Buffer<TreeNode> nodes, Operand entries) = (_nodes, Entries);
+        for (int node = leaf; node > 0; node = nodes[node].Parent)
+            loads[nodes[node].Row] += rate * entries[node];
+    }
+
+    /// <summary>Writes a column at the end of two spans of one length, and returns where it starts.</summary>
+    [MethodImpl(Jit.Inline)]
+    public int Read(int leaf, Span<int> rows, Span<double> entries)
+    {
+        int start = rows.Length;
+        Operand own = Entries;
+        for (int node = leaf; node > 0; node = _nodes[node].Parent)
+            (rows[--start], entries[start]) = (_nodes[node].Row, own[node]);
+        return start;
+    }
+
+    /// <summary>Becomes the part of a tree, which may be itself, that leads to some leaves.</summary>
+    /// <param name="source">The tree.</param>
+    /// <param name="marks">1 for each leaf to keep, and 0 for the other nodes. It is left holding each kept node's new number.</param>
+    [MethodImpl(Jit.Hot)]
+    public void Extract(ColumnTree source, Buffer<int> marks)
+    {
+        Buffer<TreeNode> from = source._nodes;
+        int count = source.Count, kept = 1;
+        for (nint node = count - 1; node > 0; node--)
+        {
+            marks[from[node].Parent] |= marks[node];
+            kept += marks[node];
+        }
+
+        if (source != this)
+            pool.Reserve(ref _nodes, kept + 1);
+        if (source != this && !source.HasOnlyOnes)
+            pool.Reserve(ref _entries, kept + 1);
+
+        // To avoid a branch, every node is written, and one that is left out is overwritten by the next.
+        (Buffer<TreeNode> to, Buffer<double> entries) = (_nodes, _entries);
+        Count = kept;
+        marks[0] = 0;
+        for (int node = 1, next = 1; node < count; node++)
+        {
+            int isKept = marks[node];
+            to[next] = from[node] with { Parent = marks[from[node].Parent] };
+            if (!entries.IsEmpty)
+                entries[next] = source._entries[node];
+            marks[node] = next;
+            next += isKept;
+        }
+    }
+
+    private void MakeRoom(double entry)
+    {
+        pool.Reserve(ref _nodes, Count + 1, keep: Math.Min(Count, _nodes.Length));
+        if (entry == 1 && _entries.IsEmpty)
+            return;
+        int known = Math.Min(Count, _entries.Length);
+        pool.Reserve(ref _entries, Count + 1, keep: known);
+        _entries.Span[known..Count].Fill(1);
+        _entries[Count] = entry;
+    }
+}
+
+/// <summary>Finds or adds columns in one tree at a time, by an open-addressed table of its nodes.</summary>
+internal sealed class TreeIndex(BufferPool pool)
+{
+    // At most this share of the cells is used when the table is built, and half before it is built again.
+    private const int CellsANode = 4;
+    private const int LeastCells = 1024;
+    private const ulong HashMultiplier = 0x9E3779B97F4A7C15;
+
+    private Buffer<int> _cells;
+    private ColumnTree? _tree;
+    private int _mask, _shift;
+
+    /// <summary>Must be called once the last tree has been changed by anything else.</summary>
+    public void Forget() => _tree = null;
+
+    /// <summary>Returns the column's leaf.</summary>
+    [MethodImpl(Jit.Hot)]
+    public int Insert(ColumnTree tree, ReadOnlySpan<int> rows, ReadOnlySpan<double> entries)
+    {
+        if (tree != _tree || 2L * (tree.Count + rows.Length) > _mask)
+            Build(tree, rows.Length);
+
+        Buffer<int> cells = _cells;
+        int at = 0;
+        for (int k = 0; k < rows.Length; k++)
+        {
+            TreeNode node = new(at, rows[k]);
+            double entry = entries.IsEmpty ? 1 : entries[k];
+            nint cell = Home(node);
+            while ((at = cells[cell]) != 0 && !Matches(tree, at, node, entry))
+                cell = (cell + 1) & _mask;
+            if (at == 0)
+                at = cells[cell] = tree.Append(node, entry);
+        }
+
+        return at;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static bool Matches(ColumnTree tree, int at, TreeNode node, double entry) =>
+        tree.Nodes[at].Parent == node.Parent && tree.Nodes[at].Row == node.Row && (tree.HasOnlyOnes ? 1 : tree.Entries[at]) == entry;
+
+    [MethodImpl(Jit.Inline)]
+    private nint Home(TreeNode node) => (nint)(((((ulong)node.Parent << 32) | (uint)node.Row) * HashMultiplier) >> _shift);
+
+    [MethodImpl(Jit.Hot)]
+    private void Build(ColumnTree tree, int more)
+    {
+        long size = (long)System.Numerics.BitOperations.RoundUpToPowerOf2((ulong)Math.Max(LeastCells, CellsANode * (tree.Count + (long)more)));
+        pool.Reserve(ref _cells, size);
+        _cells.First((int)size).Clear();
+        (_tree, _mask, _shift) = (tree, (int)size - 1, 64 - (int)long.Log2(size));
+        for (int node = 1; node < tree.Count; node++)
+        {
+            nint cell = Home(tree.Nodes[node]);
+            while (_cells[cell] != 0)
+                cell = (cell + 1) & _mask;
+            _cells[cell] = node;
+        }
+    }
+}

@@ -1,0 +1,238 @@
+using Ipld.Execution;
+
+namespace Ipld.Columns;
+
+/// <summary>
+/// Interior points spread a rate over every column that is as good as the best. This moves rates, one at a time, to shorter columns that
+/// cost no more and have room, and clears away dust. No load passes its limit, and the objective stays within the tolerance.
+/// </summary>
+internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunner runner, ColumnIncumbent best, Interrupt interrupt, BufferPool pool)
+{
+    // A rate below this share of its group's size is dust, and a row with less than this share of its limit left is full.
+    private const double Dust = 1e-6;
+
+    // Rounds go on while they shorten the whole by this share.
+    private const double LeastGain = 1e-4;
+    private const int MostRounds = 8;
+
+    // To the pricer, the dearest full row is so many times as long as all rows together, and the cheapest as long as they are.
+    private const double DearestRow = 1e3;
+
+    // A move leaves this share of a row's limit free, so that the row's sum fits in any order.
+    private const double Rounding = 1e-13;
+
+    private readonly Buffer<double> _lengths = LengthsOf(problem, pool);
+    private readonly Buffer<double> _loads = pool.Take<double>(rows.Count), _room = pool.Take<double>(rows.Count);
+    private readonly Buffer<double> _prices = pool.Take<double>(rows.Count), _difference = pool.TakeCleared<double>(rows.Count);
+    private double _budget, _gain, _length;
+
+    /// <summary>Tidies the best point, for as long as there is time.</summary>
+    public void Tidy()
+    {
+        for (int round = 0; round < MostRounds && best.IsFeasible && !interrupt.Poll(); round++)
+        {
+            best.Revalue(runner.Run<ValuePass, Valuation>(new(best.Slot), _loads), _loads);
+            double level = rows.IsUtilisation ? best.Objective : 1;
+            for (int r = 0; r < rows.Count; r++)
+                _room[r] = ((1 - Rounding) * level * rows.Capacities[r]) - _loads[r];
+            if (problem.Pricer is not null)
+                AskForShorterColumns(level);
+
+            (_budget, _gain, _length) = (0.5 * (best.AllowedGap - (best.Objective - best.Bound)) / problem.Ranks.Count, 0, Vectors.Dot(_loads, _lengths));
+            TakeTurns();
+            if (!(problem.Ranks.Sum(_gain) > LeastGain * _length))
+                break;
+        }
+    }
+
+    private static Buffer<double> LengthsOf(ColumnProblem problem, BufferPool pool)
+    {
+        Buffer<double> lengths = pool.Take<double>(problem.Rows);
+        for (int r = 0; r < lengths.Length; r++)
+            lengths[r] = problem.Lengths?[r] ?? 1;
+        return lengths;
+    }
+
+    /// <summary>The ranks share the room, so each in turn works while the others wait.</summary>
+    private void TakeTurns()
+    {
+        for (int rank = 0; rank < problem.Ranks.Count; rank++)
+        {
+            if (rank != problem.Ranks.Rank)
+                _room.Clear();
+            for (int index = 0; rank == problem.Ranks.Rank && index < runner.Batches.Length && !interrupt.IsDue; index++)
+                Tidy(runner.Batches[index], runner.Workers[0].Scratch);
+            problem.Ranks.Sum(_room);
+        }
+    }
+
+    /// <summary>Full rows keep their prices, so the pricer finds the shortest of the columns that are as good as those in use.</summary>
+    private void AskForShorterColumns(double level)
+    {
+        double all = TensorPrimitives.Sum<double>(_lengths), dearest = Vectors.MaxAbs(best.Prices) + Floats.Tiny;
+        for (int r = 0; r < rows.Count; r++)
+        {
+            double surcharge = _room[r] < Dust * level * rows.Capacities[r] ? all * (1 + (DearestRow * best.Prices[r] / dearest)) : 0;
+            _prices[r] = rows.Capacities[r] > 0 ? _lengths[r] + surcharge : double.PositiveInfinity;
+        }
+
+        runner.Run<ShorterColumnsPass, Done>(new(_prices, best.Slot));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Tidy(GroupBatch batch, ColumnScratch scratch)
+    {
+        // From here on a column's price is its length.
+        batch.Price(_lengths, costWeight: 0, scratch);
+        int slot = best.Slot;
+        foreach (ref Group group in batch.Groups.Span)
+        {
+            Span<Column> columns = batch.ColumnsOf(group)[1..];
+            double dust = Dust * batch.Utility.Scale(group);
+            foreach (ref Column from in columns)
+            {
+                if (from.Saved[slot] > 0)
+                    Shorten(batch.Tree, columns, ref from, dust);
+            }
+
+            foreach (ref Column from in columns)
+            {
+                if (from.Saved[slot] > 0 && from.Saved[slot] < Dust * batch.Utility.Volume(group, from))
+                    Sweep(batch, group, ref from);
+            }
+        }
+    }
+
+    /// <summary>Moves a rate to the shorter columns, the shortest first. No move makes dust.</summary>
+    [MethodImpl(Jit.Inline)]
+    private void Shorten(ColumnTree tree, Span<Column> columns, ref Column from, double dust)
+    {
+        int slot = best.Slot;
+        for (int to = Next(columns, -1); to >= 0 && columns[to].Price < (1 - Rounding) * from.Price && from.Saved[slot] > 0; to = Next(columns, to))
+        {
+            if (columns[to].Cost > from.Cost)
+                continue;
+            double rate = from.Saved[slot], most = MostMove(tree, from.Leaf, columns[to].Leaf);
+            if (most >= rate || most > 2 * dust)
+                Move(tree, ref from, ref columns[to], most >= rate ? rate : Math.Min(most, rate - dust));
+        }
+    }
+
+    /// <summary>The column after this one in the order of length, or −1.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static int Next(ReadOnlySpan<Column> columns, int last)
+    {
+        int next = -1;
+        double after = last < 0 ? -1 : columns[last].Price, least = double.PositiveInfinity;
+        for (int j = 0; j < columns.Length; j++)
+        {
+            double length = columns[j].Price;
+            if (length < least && (length > after || (length == after && j > last)))
+                (next, least) = (j, length);
+        }
+
+        return next;
+    }
+
+    /// <summary>Moves dust to a column that has more, or else drops it, if the gap can afford that.</summary>
+    private void Sweep(GroupBatch batch, in Group group, ref Column dusty)
+    {
+        int slot = best.Slot;
+        double rate = dusty.Saved[slot], total = 0;
+        foreach (ref Column to in batch.ColumnsOf(group)[1..])
+        {
+            total += to.Saved[slot];
+            double loss = Math.Max(0, to.Cost - dusty.Cost) * rate;
+            if (to.Saved[slot] > rate && loss <= Math.Max(0, _budget) && MostMove(batch.Tree, dusty.Leaf, to.Leaf) >= rate)
+            {
+                _budget -= loss;
+                Move(batch.Tree, ref dusty, ref to, rate);
+                return;
+            }
+        }
+
+        double worth = rate * batch.Utility.Slope(group, total - rate);
+        if (!group.IsFlexible || total - rate < group.Least || !(worth <= _budget))
+            return;
+        _budget -= worth;
+        batch.Tree.AddColumn(dusty.Leaf, rate, _room);
+        dusty.Saved[slot] = 0;
+    }
+
+    /// <summary>The most rate that can move from one column to another.</summary>
+    [MethodImpl(Jit.Hot)]
+    private double MostMove(ColumnTree tree, int from, int to)
+    {
+        Buffer<TreeNode> nodes = tree.Nodes;
+        tree.AddColumn(to, 1, _difference);
+        tree.AddColumn(from, -1, _difference);
+        double most = double.PositiveInfinity;
+        for (int node = to; node > 0; node = nodes[node].Parent)
+        {
+            int row = nodes[node].Row;
+            if (_difference[row] > 0)
+                most = double.MinNative(most, rows.Capacities[row] > 0 ? _room[row] / _difference[row] : -1);
+            _difference[row] = 0;
+        }
+
+        for (int node = from; node > 0; node = nodes[node].Parent)
+            _difference[nodes[node].Row] = 0;
+        return most;
+    }
+
+    private void Move(ColumnTree tree, ref Column from, ref Column to, double rate)
+    {
+        if (!(rate > 0))
+            return;
+        tree.AddColumn(from.Leaf, rate, _room);
+        tree.AddColumn(to.Leaf, -rate, _room);
+        from.Saved[best.Slot] -= rate;
+        to.Saved[best.Slot] += rate;
+        _gain += rate * (from.Price - to.Price);
+    }
+
+    /// <summary>Asks for columns that are cheaper than the dearest in use.</summary>
+    private readonly struct ShorterColumnsPass(Buffer<double> prices, int slot) : IColumnPass<Done>
+    {
+        [MethodImpl(Jit.Hot)]
+        public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result)
+        {
+            batch.Price(prices, costWeight: 0, worker.Scratch);
+            Buffer<double> thresholds = worker.Scratch.ByGroup(batch.Groups.Length);
+            for (int g = 0; g < thresholds.Length; g++)
+            {
+                double dearest = 0;
+                foreach (ref Column column in batch.ColumnsOf(batch.Groups[g])[1..])
+                    dearest = double.MaxNative(dearest, column.Saved[slot] > 0 ? column.Price : 0);
+                thresholds[g] = (1 - Rounding) * dearest;
+            }
+
+            worker.Generator!.Generate(batch, prices, costWeight: 0, thresholds, worker.Scratch);
+        }
+    }
+}
+
+/// <summary>Values the saved rates. Loads: theirs.</summary>
+internal readonly struct ValuePass(int slot) : IColumnPass<Valuation>
+{
+    [MethodImpl(Jit.Hot)]
+    public void Visit(GroupBatch batch, ColumnWorker worker, ref Valuation result)
+    {
+        Valuation value = default;
+        foreach (ref Group group in batch.Groups.Span)
+        {
+            double total = 0, cost = 0;
+            foreach (ref Column column in batch.ColumnsOf(group)[1..])
+            {
+                total += column.Saved[slot];
+                cost += column.Saved[slot] * column.Cost;
+            }
+
+            if (group.Width > 0)
+                value.AddGroup(group, batch.Utility, total, cost);
+        }
+
+        result.Add(value);
+        batch.AddLoads(slot, worker.Loads(), worker.Scratch);
+    }
+}
