@@ -6,12 +6,17 @@ using Ipld.Benchmarks.Studies;
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 if (args is [Trial.Verb, .. string[] trial])
     return Trial.RunHere(trial);
+if (args is [RoutingTrial.Verb, string request])
+    return RoutingTrial.RunHere(request);
 if (args is [RankStudy.Verb, .. string[] rank])
     return RankStudy.RunHere(rank);
 
 Dictionary<string, Action<Bench>> studies = new()
 {
     ["suites"] = SuiteRunner.Run,
+    ["routing"] = RoutingStudies.Peers,
+    ["backbones"] = RoutingStudies.Backbones,
+    ["rerouting"] = RoutingStudies.ReSolves,
     ["cold"] = ColdStudy.Run,
     ["latency"] = HostingStudies.Latency,
     ["deadline"] = HostingStudies.Deadline,
@@ -42,7 +47,7 @@ Option<string> binders = new("--binders")
 };
 Option<string> sets = new("--sets")
 {
-    Description = "The folder of the test sets, each with its optima.tsv.",
+    Description = "The folder of the test sets, each with its optima.tsv, and of routing/.",
     DefaultValueFactory = _ => "../shared/data",
 };
 Option<double> cap = new("--cap") { Description = "The seconds that a peer may take on one instance.", DefaultValueFactory = _ => 60 };

@@ -4,5 +4,5 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
 HostApplicationBuilder builder = Host.CreateApplicationBuilder(args);
-builder.Services.AddSingleton(new Ring(routers: 24, seed: 1)).AddHostedService<TrafficController>();
+builder.Services.AddSingleton(new Backbone(routers: 24, seed: 1)).AddHostedService<TrafficController>();
 await builder.Build().RunAsync();

@@ -1,70 +1,47 @@
+using Ipld.Models;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace Ipld.Samples.Controller;
 
-/// <summary>Splits each pair of routers' traffic between the two ways round the ring, fairly, at every tick.</summary>
+/// <summary>At every tick, splits each demand over four tunnels so that the backbone carries the most traffic.</summary>
 internal sealed partial class TrafficController(
-    Ring ring, IConfiguration settings, IHostApplicationLifetime lifetime, ILogger<TrafficController> logger) : BackgroundService
+    Backbone backbone, IConfiguration settings, IHostApplicationLifetime lifetime, ILogger<TrafficController> logger) : BackgroundService
 {
-    // A point that missed the deadline is still worth applying if it overloads no link by more than this.
-    private const double TolerableViolation = 1e-3;
-
     private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan Deadline = TimeSpan.FromMilliseconds(50);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        double[] capacities = new double[ring.Routers];
-        ring.Measure(capacities);
-        Limits links = Limits.AtMost(capacities);
+        // Set-up finds the tunnels and takes the memory and threads, and the first solve compiles the kernels. Neither has a deadline.
+        RoutingModel model = new(backbone.Links, backbone.Flows, new() { Objective = RoutingObjective.Throughput, Paths = 4, Duplex = true });
+        using ColumnSolver solver = new(model.Problem, new() { Threads = 1 });
+        solver.Solve(cancellationToken: stoppingToken);
 
-        // Set-up takes the memory and threads, and the first solve compiles the kernels. Neither has a deadline.
-        using Solver solver = new(Build(links), new() { Threads = 1 });
-        solver.WarmUp(stoppingToken);
-
+        double[] capacities = new double[model.Links.Count];
         using PeriodicTimer timer = new(Period);
         for (int tick = 1; tick <= settings.GetValue("Ticks", int.MaxValue) && await timer.WaitForNextTickAsync(stoppingToken); tick++)
         {
-            ring.Measure(capacities);
-            links.UpdateLimits(double.NegativeInfinity, capacities);
-            Solution solution = solver.Resolve(Deadline, stoppingToken);
+            backbone.Tick();
+            for (int link = 0; link < capacities.Length; link++)
+                capacities[link] = backbone.CapacityOf(model.Links[link]);
+            model.UpdateCapacities(capacities);
+            model.UpdateDemands(backbone.Demands);
 
+            // Even past the deadline the rates fit every link, so they are always installed. Routing.Path has each tunnel's.
+            ColumnSolution solution = solver.Resolve(Deadline, stoppingToken);
+            Routing routing = model.Read(solution);
             double milliseconds = solution.Times.Total.TotalMilliseconds;
-            if (solution.Violation <= TolerableViolation)
-                Applied(tick, solution.Status, solution.Iterations, milliseconds, -solution.Objective, ring.FailedLink);
-            else
-                KeptOldRates(tick, solution.Status, solution.Violation);
+            Installed(tick, routing.Status, solution.Iterations, milliseconds, routing.Objective, routing.Bound, backbone.FailedLink?.Id);
         }
 
         lifetime.StopApplication();
     }
 
-    private Problem Build(Limits links)
-    {
-        Problem problem = new();
-        problem.AddRows(ring.Routers, links);
-        Objective utility = new LogAffine(new double[,] { { 1, 1 } }, offsets: 0, weights: 1) + new Quadratic(1e-3);
-        for (int from = 0; from < ring.Routers; from++)
-        {
-            for (int to = from + 1; to < ring.Routers; to++)
-            {
-                IEnumerable<(int, int, double)> clockwise = ring.Route(from, to).Select(link => (link, 0, 1.0));
-                IEnumerable<(int, int, double)> anticlockwise = ring.Route(to, from).Select(link => (link, 1, 1.0));
-                Matrix ways = Matrix.FromEntries(ring.Routers, 2, [.. clockwise, .. anticlockwise]);
-                problem.AddBlock(2, utility, Box.NonNegative(), Coupling.FromMatrix(ways));
-            }
-        }
-
-        return problem;
-    }
-
     [LoggerMessage(
         LogLevel.Information,
-        "Tick {Tick}: {Status} in {Iterations} iterations and {Milliseconds:F1} ms, utility {Utility:F3}, failed link {FailedLink}")]
-    private partial void Applied(int tick, SolveStatus status, int iterations, double milliseconds, double utility, int? failedLink);
-
-    [LoggerMessage(LogLevel.Warning, "Tick {Tick}: {Status} with violation {Violation}, so the old rates stand")]
-    private partial void KeptOldRates(int tick, SolveStatus status, double violation);
+        "Tick {Tick}: {Status} in {Iterations} iterations and {Milliseconds:F1} ms, {Carried:F2} of at most {Bound:F2}, down: {Link}")]
+    private partial void Installed(
+        int tick, SolveStatus status, int iterations, double milliseconds, double carried, double bound, string? link);
 }

@@ -10,13 +10,13 @@ internal sealed record Answer(double Seconds, int Iterations, Func<int, double[]
 }
 
 /// <summary>
-/// One solver on one instance, in a process of its own so that its peak memory is its own and it can be stopped.
-/// Its time runs from the data being ready to the answer. The answer counts only if the checker passes it at 1e-7.
+/// One solver on one instance, in a process of its own. Its time runs from the data being ready to the answer.
+/// The answer counts only if the checker passes it at 1e-7.
 /// </summary>
 internal sealed record Trial(
     string? Failure, double Seconds = 0, int Iterations = 0, double Violation = 0, double Utility = 0, long PeakBytes = 0)
 {
-    public const string Verb = "trial", OutOfTime = "out of time", NotInstalled = "not installed";
+    public const string Verb = "trial", NotInstalled = "not installed";
     public const string ReadyIpld = "Ipld, already set up";
     public const string PlainPeer = "Chambolle-Pock", PreconditionedPeer = "Chambolle-Pock, preconditioned";
     public const double Tolerance = 1e-7;
@@ -33,29 +33,13 @@ internal sealed record Trial(
             return new(NotInstalled);
 
         _ = instance.ReadGraph(bench.Graphs); // A missing file is this process's to report.
-        string program = typeof(Trial).Assembly.Location;
-        string[] arguments = [program, Verb, solver, JsonSerializer.Serialize(instance), bench.Graphs, $"{threads}", $"{bench.Cap}"];
-        ProcessStartInfo start = new("dotnet", arguments) { RedirectStandardOutput = true };
-        if (solver == "Ipopt")
-        {
-            start.Environment["LD_LIBRARY_PATH"] = Path.GetFullPath(IpoptFolder);
-            start.Environment["OMP_NUM_THREADS"] = $"{threads}";
-        }
-
-        using Process process = Process.Start(start)!;
-        Task<string> output = process.StandardOutput.ReadToEndAsync();
+        string[] arguments = [Verb, solver, JsonSerializer.Serialize(instance), bench.Graphs, $"{threads}", $"{bench.Cap}"];
+        if (solver != "Ipopt")
+            return OwnProcess.Run<Trial>(arguments, Timeout.InfiniteTimeSpan, failure => new(failure));
 
         // Ipopt looks at the clock only between factorisations, and one of those can take far longer than the cap.
-        if (!process.WaitForExit(solver == "Ipopt" ? TimeSpan.FromSeconds(bench.Cap + 10) : Timeout.InfiniteTimeSpan))
-        {
-            process.Kill();
-            return new(OutOfTime);
-        }
-
-        if (process.ExitCode != 0)
-            return new($"ended with status {process.ExitCode}");
-        string lastLine = output.Result.Trim().Split('\n')[^1];
-        return JsonSerializer.Deserialize<Trial>(lastLine)!;
+        (string, string)[] environment = [("LD_LIBRARY_PATH", Path.GetFullPath(IpoptFolder)), ("OMP_NUM_THREADS", $"{threads}")];
+        return OwnProcess.Run<Trial>(arguments, TimeSpan.FromSeconds(bench.Cap + 10), failure => new(failure), environment);
     }
 
     public static int RunHere(string[] arguments)
@@ -76,7 +60,7 @@ internal sealed record Trial(
         };
 
         peak = peak > 0 ? peak : Process.GetCurrentProcess().PeakWorkingSet64;
-        Console.WriteLine(JsonSerializer.Serialize(answer is null ? new(OutOfTime) : Judge(answer, checker.Value, instance, peak)));
+        Console.WriteLine(JsonSerializer.Serialize(answer is null ? new(OwnProcess.OutOfTime) : Judge(answer, checker.Value, instance, peak)));
         return 0;
     }
 

@@ -20,7 +20,7 @@ internal static class FamilyStudy
             Measure(bench, "Matching", matching.Build(), matching.Check);
         }
 
-        string kdl = Path.Combine(bench.Sets, "routing", "kdl-links.csv");
+        string kdl = Path.Combine(bench.Backbones, "kdl-links.csv");
         if (!bench.IsQuick && File.Exists(kdl))
         {
             AllocationModel model = new(Network.Read(kdl).Links, directed: true);

@@ -29,7 +29,7 @@ internal static class PeerStudy
                 if (trial.Failure is { } failure)
                 {
                     // Chambolle-Pock's first steps may run out of time where tuned ones would not, so that bounds nothing.
-                    string ratio = (solver, failure) is ("Ipopt", Trial.OutOfTime) ? $"over {bench.Cap / own:F0}×" : "";
+                    string ratio = (solver, failure) is ("Ipopt", OwnProcess.OutOfTime) ? $"over {bench.Cap / own:F0}×" : "";
                     bench.Row([.. head, failure, ratio, "", "", "", ""]);
                     continue;
                 }

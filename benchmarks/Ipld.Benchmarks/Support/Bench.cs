@@ -22,6 +22,8 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
 
     public string Sets => sets;
 
+    public string Backbones => Path.Combine(sets, "routing");
+
     public double Cap => cap;
 
     public bool IsQuick => isQuick;

@@ -9,7 +9,8 @@ namespace Ipld.Benchmarks.Support;
 internal static class Plot
 {
     public static void Save(
-        string name, string xTitle, string yTitle, bool logarithmicY, IEnumerable<IGrouping<string, (double X, double Y)>> lines)
+        string name, string xTitle, string yTitle, bool logarithmicY, IEnumerable<IGrouping<string, (double X, double Y)>> lines,
+        bool isError = false)
     {
         PlotModel model = new() { Background = OxyColors.White, DefaultFont = "Arial", PlotMargins = new(70, 10, 20, 50) };
         model.DefaultColors = [.. ((string[])["#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#009E73"]).Select(OxyColor.Parse)];
@@ -17,18 +18,18 @@ internal static class Plot
         {
             Position = AxisPosition.Bottom,
             Title = xTitle,
-            StringFormat = "0e0",
+            StringFormat = isError ? "0.###" : "0e0",
             MinimumPadding = 0.03,
             MaximumPadding = 0.03,
         });
-        Axis y = logarithmicY ? new LogarithmicAxis { StringFormat = "0.###" } : new LinearAxis { Minimum = 0 };
+        Axis y = logarithmicY ? new LogarithmicAxis { StringFormat = isError ? "0e0" : "0.###" } : new LinearAxis { Minimum = 0 };
         y.AxisTitleDistance = 14;
         y.Title = yTitle;
         y.MajorGridlineStyle = LineStyle.Dot;
         y.MaximumPadding = 0.06;
         y.MinimumPadding = 0.06;
         model.Axes.Add(y);
-        LegendPosition corner = logarithmicY ? LegendPosition.RightBottom : LegendPosition.LeftBottom;
+        LegendPosition corner = logarithmicY && !isError ? LegendPosition.RightBottom : LegendPosition.LeftBottom;
         model.Legends.Add(new Legend { LegendPosition = corner, LegendMargin = 16, LegendLineSpacing = 5 });
         foreach (IGrouping<string, (double X, double Y)> line in lines)
         {

@@ -168,11 +168,16 @@ internal sealed class ActiveColumns(BufferPool pool)
     [MethodImpl(Jit.Hot)]
     public void Multiply(Buffer<double> vector, Buffer<double> loads, ColumnScratch scratch, bool squared = false)
     {
-        Buffer<double> byNode = scratch.ByNode(Tree.Count);
+        Buffer<double> byNode = scratch.ByNode(Tree.Count + Line);
         Buffer<int> leaves = _leaves;
         byNode.Clear();
-        for (nint position = 0; position < vector.Length; position++)
-            byNode[leaves[position]] += vector[position];
+        for (int position = 0, spare = Tree.Count; position < vector.Length; position++)
+        {
+            // Slacks end at the root. They go to spare cells in turn, so that each need not wait for the last one's sum.
+            int leaf = leaves[position], isSlack = (leaf - 1) >> 31;
+            byNode[leaf + (isSlack & (spare + (position & (Line - 1))))] += vector[position];
+        }
+
         Tree.AddLoads(byNode, loads, squared);
     }
 

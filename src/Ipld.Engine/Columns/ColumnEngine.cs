@@ -146,7 +146,7 @@ internal sealed class ColumnEngine : IDisposable
 
     private readonly struct LoadPass(ColumnProblem problem) : IColumnPass<Done>
     {
-        public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result) => batch.Load(problem, worker.Scratch.Index);
+        public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result) => batch.Load(problem, worker.Scratch);
     }
 
     /// <summary>Writes the totals, and the rates of the given columns.</summary>

@@ -6,7 +6,7 @@ namespace Ipld.Columns;
 internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capacities, bool hasCosts, BufferPool pool) : ColumnPricing
 {
     // A generated column is forgotten once it has been dormant for this many iterations.
-    private static readonly int MostAge = (int)Tune.Get("age", 6);
+    private static readonly int MostAge = (int)Tune.Get("age", 10);
 
     private Buffer<Offer> _offers;
     private Buffer<Request> _requests;
@@ -27,6 +27,8 @@ internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capac
     /// <summary>Drops the generated columns of a batch.</summary>
     public static void DropGenerated(GroupBatch batch, ColumnScratch scratch) => Merge(batch, default, default, mostAge: -1, scratch);
 
+    public static void DropUnused(GroupBatch batch, ColumnScratch scratch) => Merge(batch, default, default, mostAge: 0, scratch);
+
     /// <summary>Asks the pricer about a batch whose columns have these prices.</summary>
     /// <param name="batch">The batch.</param>
     /// <param name="prices">The rows' prices.</param>
@@ -40,7 +42,7 @@ internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capac
     {
         pool.Reserve(ref _requests, byGroup.Length);
         for (int g = 0; g < byGroup.Length; g++)
-            _requests[g] = new() { Threshold = byGroup[g], LastOffer = -1 };
+            _requests[g] = new() { Threshold = byGroup[g], LeastOffered = double.PositiveInfinity, LastOffer = -1 };
         (_batch, _prices, _costWeight, _scratch, _offerCount) = (batch, prices, hasCosts ? costWeight : 0, scratch, 0);
         try
         {
@@ -53,7 +55,7 @@ internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capac
         }
 
         for (int g = 0; g < byGroup.Length; g++)
-            byGroup[g] = _requests[g].Bound;
+            byGroup[g] = double.MinNative(_requests[g].Bound, _requests[g].LeastOffered);
         if (_offerCount > 0 && takesOffers)
             Merge(batch, _requests, _offers.First(_offerCount), MostAge, scratch);
     }
@@ -82,7 +84,7 @@ internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capac
         column.Leaf = _scratch!.Index.Insert(Batch.Tree, rows, entries);
         pool.Reserve(ref _offers, _offerCount + 1L, keep: _offerCount);
         _offers[_offerCount] = new(column, request.LastOffer);
-        request.LastOffer = _offerCount++;
+        (request.LastOffer, request.LeastOffered) = (_offerCount++, double.MinNative(request.LeastOffered, column.Price));
     }
 
     /// <summary>Rebuilds a batch's columns without the old and dormant ones, and with the offers that are new.</summary>
@@ -98,7 +100,8 @@ internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capac
             for (int j = group.First; j < group.End; j++)
             {
                 ref Column column = ref old[j];
-                if (column.IsGenerated && column.Age > mostAge && (mostAge < 0 || column.X + column.Saved[0] + column.Saved[1] == 0))
+                if (column.IsGenerated && column.Age > mostAge && (mostAge < 0 || column.X + column.Saved[0] + column.Saved[1] == 0)
+                    && (requests.IsEmpty || column.Price > requests[g].Bound))
                     dropped++;
                 else
                     merged[count++] = column;
@@ -116,6 +119,8 @@ internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capac
         batch.Replace(merged.First(count));
         if (dropped > 0)
             batch.Prune(scratch);
+        if (Math.Abs(batch.Tree.Count - batch.Tree.SortedCount) > 0.125 * batch.Tree.SortedCount)
+            batch.SortTree(scratch);
     }
 
     [MethodImpl(Jit.Inline)]
@@ -141,7 +146,7 @@ internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capac
 
     private struct Request
     {
-        public double Threshold, Bound;
+        public double Threshold, Bound, LeastOffered;
         public int LastOffer;
     }
 

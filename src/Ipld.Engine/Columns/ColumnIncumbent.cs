@@ -12,6 +12,9 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
     // An overloaded row's rates are cut by a little more than is needed, so that their sum fits in any order.
     private const double BelowRounding = 1 - 1e-13;
 
+    // No rate is multiplied by more than this, so that the growth stays finite.
+    private const double MostGrowth = 1e6;
+
     private readonly Buffer<double> _shares = pool.Take<double>(rows.Count), _loads = pool.Take<double>(rows.Count);
     private Valuation _value;
 
@@ -31,6 +34,9 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
     /// <summary>Whether the totals under a steep utility are where their prices put them.</summary>
     public bool IsSettled { get; private set; }
 
+    /// <summary>The share by which such a total may be off. An error of this size in every rate would cost about the tolerance.</summary>
+    public double MostMismatch => Math.Min(0.5, 30 * Math.Sqrt(tolerance));
+
     public double Bound { get; private set; }
 
     /// <summary>The prices that prove the bound.</summary>
@@ -45,9 +51,10 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
     public double AllowedGapAt(in Valuation value) =>
         tolerance * Math.Clamp(Math.Max(1, Math.Abs(value.Objective)), LeastShareOfSize * value.Size, value.Size);
 
-    public void Clear()
+    /// <summary>Starts with no point, and the bound that prices of 0 prove.</summary>
+    public void Clear(double bound)
     {
-        (Slot, Overload, Bound, IsSettled) = (0, double.PositiveInfinity, double.NegativeInfinity, false);
+        (Slot, Overload, Bound, IsSettled) = (0, double.PositiveInfinity, bound, false);
         _value = new() { Objective = double.NaN, Size = double.NaN };
         Prices.Clear();
     }
@@ -65,12 +72,13 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
     public void OfferPoint(Valuation value, bool isSettled, in Census census)
     {
         double overload = OverloadOf(rows.Loads);
-        if (overload > 0 && census.Flexible > 0)
+        if (census.Flexible > 0)
         {
             for (int r = 0; r < rows.Count; r++)
-                _shares[r] = rows.Loads[r] > rows.Capacities[r] ? BelowRounding * rows.Capacities[r] / rows.Loads[r] : 1;
+                _shares[r] = rows.Loads[r] > 0 ? Math.Min(MostGrowth, BelowRounding * rows.Capacities[r] / rows.Loads[r]) : 1;
             bool hasFloors = census.Floored > 0;
-            value = runner.Run<RepairPass, Valuation>(new(_shares, TrialSlot, hasFloors), hasFloors ? _loads : default);
+            Review fitted = runner.Run<FitPass, Review>(new(_shares, TrialSlot, hasFloors, MostMismatch), hasFloors ? _loads : default);
+            (value, isSettled) = (fitted.Value, isSettled && fitted.Unsettled == 0);
             overload = hasFloors ? OverloadOf(_loads) : 0;
         }
 
@@ -94,48 +102,4 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
     }
 
     private double OverloadOf(Buffer<double> loads) => rows.IsUtilisation ? 0 : Math.Max(0, rows.LargestUtilisation(loads) - 1);
-}
-
-/// <summary>
-/// Cuts each saved rate to the least share of its rows, as far as its group's floor allows, and values the result. Loads, if they are
-/// asked for: those of the result.
-/// </summary>
-internal readonly struct RepairPass(Buffer<double> shares, int slot, bool findsLoads) : IColumnPass<Valuation>
-{
-    [MethodImpl(Jit.Hot)]
-    public void Visit(GroupBatch batch, ColumnWorker worker, ref Valuation result)
-    {
-        Buffer<double> byNode = worker.Scratch.ByNode(batch.Tree.Count);
-        batch.Tree.Least(shares, overEntries: false, byNode);
-        byNode[0] = 1;
-        (Utility utility, Valuation value) = (batch.Utility, default);
-        foreach (ref Group group in batch.Groups.Span)
-        {
-            if (group.Width == 0)
-                continue;
-            Span<Column> columns = batch.ColumnsOf(group)[1..];
-            double allowed = group.Least > 0 ? AllowedShareOfCut(group, columns, byNode) : 1, total = 0, cost = 0;
-            foreach (ref Column column in columns)
-            {
-                double rate = column.Saved[slot] *= 1 - allowed + (allowed * byNode[column.Leaf]);
-                total += rate;
-                cost += rate * column.Cost;
-            }
-
-            value.AddGroup(group, utility, total, cost);
-        }
-
-        result.Add(value);
-        if (findsLoads)
-            batch.AddLoads(slot, worker.Loads(), worker.Scratch);
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private double AllowedShareOfCut(in Group group, ReadOnlySpan<Column> columns, Buffer<double> byNode)
-    {
-        double cut = 0, room = group.IsFlexible ? Math.Max(0, group.Total - group.Least) : 0;
-        foreach (ref readonly Column column in columns)
-            cut += column.Saved[slot] * (1 - byNode[column.Leaf]);
-        return cut > room ? room / cut : 1;
-    }
 }

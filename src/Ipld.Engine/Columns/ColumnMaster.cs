@@ -31,7 +31,7 @@ internal sealed class ColumnMaster(ColumnRows rows, ColumnRunner runner, TightFa
     public void Forget()
     {
         factor.Forget();
-        _tightness = Tune.Get("tight", 0.3);
+        _tightness = Tune.Get("tight", 0.63);
     }
 
     /// <summary>Begins an iteration's solves. Returns false if it was interrupted.</summary>

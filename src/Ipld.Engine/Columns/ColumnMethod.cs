@@ -14,16 +14,16 @@ internal sealed class ColumnMethod(
     private const int MostIterations = 500;
 
     private static readonly bool Log = Tune.Get("LOG", 0) > 0;
-    private static readonly double Allowance = Tune.Get("eta", 0.1), RowPower = Tune.Get("rowp", 0.5), RowShare = Tune.Get("rows", 1);
-    private static readonly double StartWorth = Tune.Get("sw", 0.5), StartGap = Tune.Get("sg", 1), WarmGap = Tune.Get("wg", 1), StartFill = Tune.Get("fill", 0.9);
-    private static readonly double Margin = Tune.Get("marg", 0.1), GapShare = Tune.Get("gs", 0.1), LeastCut = Tune.Get("lc", 0.01);
-    private static readonly double PredictorError = Tune.Get("pe", 1), CorrectorError = Tune.Get("ce", 0.3), SigmaPower = Tune.Get("sp", 2);
-    private static readonly double StartPenalty = Tune.Get("pen", 2), PenaltyGrowth = Tune.Get("pg", 4), PenaltyTrigger = Tune.Get("pt", 0.3);
-    private static readonly double PredictorAllowance = Tune.Get("peta", 0.1), Second = Tune.Get("sec", 1);
+    private static readonly double Allowance = Tune.Get("eta", 0.12), RowPower = Tune.Get("rowp", 0.47), RowShare = Tune.Get("rows", 2.3);
+    private static readonly double StartWorth = Tune.Get("sw", 0.31), StartGap = Tune.Get("sg", 0.58), WarmGap = Tune.Get("wg", 1), StartFill = Tune.Get("fill", 0.9);
+    private static readonly double Margin = Tune.Get("marg", 5.5), GapShare = Tune.Get("gs", 0.076), LeastCut = Tune.Get("lc", 0.0076);
+    private static readonly double PredictorError = Tune.Get("pe", 0.48), CorrectorError = Tune.Get("ce", 0.52), SigmaPower = Tune.Get("sp", 1.2);
+    private static readonly double StartPenalty = Tune.Get("pen", 6.9), PenaltyGrowth = Tune.Get("pg", 4), PenaltyTrigger = Tune.Get("pt", 0.3);
+    private static readonly double PredictorAllowance = Tune.Get("peta", 0.017), Second = Tune.Get("sec", 1);
 
     private readonly Buffer<double> _loads = pool.Take<double>((long)ColumnWorker.MostLoads * rows.Count), _excess = pool.Take<double>(rows.Count);
     private Census _census;
-    private double _groupWeight;
+    private double _groupWeight, _looseness;
 
     public int Iterations { get; private set; }
 
@@ -34,14 +34,9 @@ internal sealed class ColumnMethod(
     public SolveStatus Solve(bool isWarm)
     {
         Iterations = 0;
-        best.Clear();
         SolveStatus status = Run(isWarm);
         if (status is SolveStatus.NumericalTrouble && isWarm)
-        {
-            best.Clear();
             status = Run(isWarm: false);
-        }
-
         return status;
     }
 
@@ -52,10 +47,11 @@ internal sealed class ColumnMethod(
             return SolveStatus.Infeasible;
 
         Move? move = null;
-        double t = 0, mostMismatch = Math.Min(0.5, 30 * Math.Sqrt(options.Tolerance));
+        StallWatch watch = new();
+        double t = 0;
         while (true)
         {
-            Review review = runner.Run<ReviewPass, Review>(new(move, rows.Prices, best.TrialSlot, Margin * t, mostMismatch), rows.Loads);
+            Review review = runner.Run<ReviewPass, Review>(new(move, rows.Prices, best.TrialSlot, Margin * t, best.MostMismatch), rows.Loads);
             Valuation value = best.ValueOf(review.Value, rows.Loads);
             double bound = rows.IsUtilisation ? review.Lagrangian : review.Lagrangian - rows.Worth;
             best.OfferPrices(bound);
@@ -66,6 +62,7 @@ internal sealed class ColumnMethod(
 
             (double overload, double overloadWorth) = rows.Overload();
             double gap = value.Objective + overloadWorth - bound;
+            gap = gap < 1e-13 * value.Size ? 0 : gap;
             if (!double.IsFinite(gap))
                 return Fail(Trouble.NotFinite);
             if (Log) Console.Write($"{Iterations,3} {clock.Elapsed.TotalSeconds:F3} best {best.Objective:G10} gap {(best.Objective - best.Bound) / value.Size:E1} own {gap / value.Size:E1} dual {(best.Bound - bound) / value.Size:E1} ovl {(rows.IsUtilisation ? 0 : rows.LargestUtilisation(rows.Loads) - 1):E1} M {rows.Penalty:G2} ");
@@ -79,13 +76,17 @@ internal sealed class ColumnMethod(
                 rows.RaisePenalty(PenaltyGrowth);
             }
 
-            if (move is null)
+            bool hasStalled = watch.HasStalled(gap, best.IsFeasible ? best.Objective - best.Bound : double.MaxValue, best.Overload, review.Unsettled);
+            if (hasStalled && watch.Stalls > 2)
+                return Fail(!best.IsFeasible ? Trouble.Constraints : best.Objective - best.Bound > best.AllowedGap ? Trouble.Gap : Trouble.SteepObjective);
+            if (move is null || hasStalled)
             {
                 turnover = Turnover.Loosening;
                 t = (isWarm ? WarmGap : StartGap) * Math.Max(gap, best.AllowedGapAt(value)) / (_groupWeight + rows.BarrierWeight);
-                rows.Loosen(t);
+                _looseness = Math.Min(1, Tune.Get("lk", 1) * Math.Sqrt(Math.Max(gap, best.AllowedGapAt(value)) / value.Size));
+                rows.Loosen(t, _looseness);
             }
-            else if (gap <= best.AllowedGapAt(value) * 0.5 && !best.IsFeasible)
+            else if (watch.Stalls > 0 || (gap <= best.AllowedGapAt(value) * 0.5 && !best.IsFeasible))
             {
                 turnover = Turnover.Growing;
             }
@@ -103,7 +104,8 @@ internal sealed class ColumnMethod(
     {
         master.Forget();
         rows.Open(problem.Capacities, isWarm);
-        _census = runner.Run<StartPass, Census>(new(problem, rows, isWarm), rows.Loads);
+        _census = runner.Run<StartPass, Census>(new(problem, rows, isWarm, best.Slot), rows.Loads);
+        best.Clear(_census.FreeBound);
         if (_census.Stranded > 0)
         {
             farkas.ProveStranded();
@@ -126,7 +128,7 @@ internal sealed class ColumnMethod(
     /// <summary>Finds a step from a point near t, and moves the rows by it. Returns none if it was interrupted.</summary>
     private Move? TryStep(double t, Turnover turnover, double gap, double size)
     {
-        Preparation groups = runner.Run<PreparePass, Preparation>(new(t, turnover), _loads);
+        Preparation groups = runner.Run<PreparePass, Preparation>(new(t, turnover, rows.Prices, _looseness), _loads);
         Vectors.AddScaled(rows.Loads, 1, _loads.First(rows.Count));
         if (!master.TryPrepare(_loads.Slice(2 * rows.Count, rows.Count), groups))
             return null;
@@ -150,6 +152,7 @@ internal sealed class ColumnMethod(
         double length = 0.5 * (primal + dual);
         Move move = new(primal, dual, correction.Centre, (now + (length * (aim - now))) / weight);
         rows.Advance(move, master.LevelStep);
+        Tune.Work += (groups.Nodes + groups.Positions) * (master.Steps + 8) * 1.5 + (40.0 * groups.Positions) + (60.0 * problem.Groups) + (master.Terms * 30 * groups.Nodes / Math.Max(1, groups.Lanes) * 2) + (problem.Pricer is null ? 0 : rows.Count * (double)rows.Count * 0.7 + groups.Woken * 300) + Math.Pow(master.TightRows, 3) / 40;
         if (Log) Console.WriteLine($"mu {now / size:E1} reach {reach:F2} sig {aim / now:F2} step {primal:F2} {dual:F2} lanes {groups.Lanes} pos {groups.Positions} nodes {groups.Nodes} woken {groups.Woken} tight {master.TightRows} terms {master.Terms} cg {first}+{master.Steps - first}");
         return move;
     }

@@ -8,8 +8,8 @@ namespace Ipld.Columns;
 internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
 {
     // A row that is loosened gets at least this share of its capacity as slack, unless its price calls for less.
-    private static readonly double LooseSlack = Tune.Get("lsl", 0.1);
-    private static readonly double RowToll = Tune.Get("rtoll", 1), RowVolume = Tune.Get("rvol", 1), CapPower = Tune.Get("capp", 0.5);
+    private static readonly double LooseSlack = Tune.Get("lsl", 0.21);
+    private static readonly double Up = Tune.Get("up", 0.014), Down = Tune.Get("dn", 0.17), RowToll = Tune.Get("rtoll", 0.14), RowVolume = Tune.Get("rvol", 1.8), CapPower = Tune.Get("capp", 0.38);
 
     private readonly Buffer<Row> _rows = pool.TakeCleared<Row>(count);
 
@@ -42,7 +42,7 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
     {
         capacities.CopyTo(Capacities);
         for (int r = 0; r < count; r++)
-            _rows[r] = new() { Y = isWarm && capacities[r] > 0 ? _rows[r].Y : 0 };
+            _rows[r] = new() { Y = isWarm && capacities[r] > 0 ? _rows[r].Y : capacities[r] > 0 ? Tune.Get("y0", 1e-100) * Math.Pow(capacities[r], -Tune.Get("y0p", 1)) : 0 };
         Penalty = isWarm ? Penalty : 0;
         Publish();
     }
@@ -76,7 +76,7 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
 
     /// <summary>Centres each row at t, as near to its load and its price as it can be.</summary>
     [MethodImpl(Jit.Hot)]
-    public void Loosen(double t)
+    public void Loosen(double t, double looseness)
     {
         Level = isUtilisation ? LargestUtilisation(Loads) : 1;
         for (int r = 0; r < count; r++)
@@ -85,7 +85,7 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
             if (Capacities[r] == 0)
                 continue;
             double limit = Level * Capacities[r], room = limit - Loads[r], own = t * row.BarrierWeight;
-            row.S = Math.Max(room, Math.Min(LooseSlack * limit, own / row.Y));
+            row.S = Math.Max(room, Math.Min(looseness * LooseSlack * limit, own / row.Y));
             row.Y = Math.Max(row.Y, own / row.S);
             if (!IsElastic)
                 continue;
@@ -150,7 +150,8 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
         for (int r = 0; r < count; r++)
         {
             ref Row row = ref _rows[r];
-            softness[r] = Capacities[r] > 0 ? (row.S / row.Y) + (IsElastic ? row.V / row.W : 0) : 1;
+            double miss = Loads[r] + row.S - row.V - (Level * Capacities[r]), damping = miss > 0 ? Up * miss : -Down * miss;
+            softness[r] = Capacities[r] > 0 ? ((row.S + damping) / row.Y) + (IsElastic ? row.V / row.W : 0) : 1;
             errorCosts[r] = Capacities[r] > 0 ? row.Y / row.BarrierWeight : 0;
         }
     }

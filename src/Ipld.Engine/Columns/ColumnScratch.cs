@@ -4,7 +4,8 @@ namespace Ipld.Columns;
 internal sealed class ColumnScratch(BufferPool pool)
 {
     private Buffer<double> _byNode, _byPosition, _byGroup;
-    private Buffer<int> _marks;
+    private Buffer<int> _marks, _counts;
+    private Buffer<TreeNode> _nodes;
     private Buffer<Column> _columns;
 
     public TreeIndex Index { get; } = new(pool);
@@ -19,11 +20,16 @@ internal sealed class ColumnScratch(BufferPool pool)
 
     public Buffer<int> Marks(int count) => Sized(ref _marks, count);
 
-    public Buffer<int> ClearedMarks(int count)
+    public Buffer<TreeNode> Nodes(int count) => Sized(ref _nodes, count);
+
+    public Buffer<int> ClearedMarks(int count) => Cleared(Marks(count));
+
+    public Buffer<int> ClearedCounts(int count) => Cleared(Sized(ref _counts, count));
+
+    private static Buffer<int> Cleared(Buffer<int> buffer)
     {
-        Buffer<int> marks = Marks(count);
-        marks.Clear();
-        return marks;
+        buffer.Clear();
+        return buffer;
     }
 
     private Buffer<T> Sized<T>(ref Buffer<T> buffer, int count)

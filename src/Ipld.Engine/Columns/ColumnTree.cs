@@ -16,6 +16,9 @@ internal sealed class ColumnTree(BufferPool pool)
 
     public int Count { get; private set; } = 1;
 
+    /// <summary>How many nodes there were when they were last sorted.</summary>
+    public int SortedCount { get; private set; }
+
     /// <summary>The nodes, of which the root's is meaningless.</summary>
     public Buffer<TreeNode> Nodes => _nodes;
 
@@ -137,6 +140,37 @@ internal sealed class ColumnTree(BufferPool pool)
             marks[node] = next;
             next += isKept;
         }
+    }
+
+    /// <summary>Orders the nodes by depth, so that a product seldom waits for the node before. It writes each node's new number.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void SortByDepth(Buffer<int> numbers, ColumnScratch scratch)
+    {
+        Buffer<TreeNode> nodes = _nodes;
+        int deepest = numbers[0] = 0;
+        for (int node = 1; node < Count; node++)
+            deepest = Math.Max(deepest, numbers[node] = numbers[nodes[node].Parent] + 1);
+        Buffer<int> next = scratch.ClearedCounts(deepest + 2);
+        for (int node = 0; node < Count; node++)
+            next[numbers[node] + 1]++;
+        for (int depth = 0; depth < deepest; depth++)
+            next[depth + 1] += next[depth];
+
+        Buffer<TreeNode> sorted = scratch.Nodes(Count);
+        Buffer<double> entries = scratch.ByNode(Count);
+        for (int node = 1; node < Count; node++)
+        {
+            int number = numbers[node] = next[numbers[node]]++;
+            sorted[number] = nodes[node] with { Parent = numbers[nodes[node].Parent] };
+            if (!HasOnlyOnes)
+                entries[number] = _entries[node];
+        }
+
+        if (Count > 1)
+            sorted.CopyTo(nodes);
+        if (!HasOnlyOnes)
+            entries.CopyTo(_entries);
+        SortedCount = Count;
     }
 
     private void MakeRoom(double entry)

@@ -117,6 +117,19 @@ internal readonly record struct Utility(double Alpha)
         return Math.Clamp(Root(group.Weight / price), group.Least, group.Most);
     }
 
+    /// <summary>Above α = 1 the gap says little of the largest totals, so each must also be near to where it belongs.</summary>
+    [MethodImpl(Jit.Inline)]
+    public bool IsUnsettled(in Group group, double proper, double mostMismatch) =>
+        Alpha > 1 && IsCurved(group) && !(Math.Abs(proper - group.Total) <= mostMismatch * group.Total);
+
+    /// <summary>The group's term of the Lagrangian: the least that it can pay at this price, less its utility.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double LeastLoss(in Group group, double price)
+    {
+        double demand = Demand(group, price);
+        return (price * demand) - Value(group, demand);
+    }
+
     /// <summary>
     /// What Newton's method makes of u if the total stays. It linearises <c>total^α·u = weight</c>, or above α = 1 the root of that,
     /// which is the nearer to linear.

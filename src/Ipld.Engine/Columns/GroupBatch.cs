@@ -19,8 +19,9 @@ internal sealed class GroupBatch(int firstGroup, int count, Utility utility, Buf
 
     /// <summary>Takes in the problem's own columns. Under utilisation they have no costs.</summary>
     [MethodImpl(Jit.Hot)]
-    public void Load(ColumnProblem problem, TreeIndex index)
+    public void Load(ColumnProblem problem, ColumnScratch scratch)
     {
+        TreeIndex index = scratch.Index;
         int given = problem.ColumnsOf(firstGroup + count - 1).End.Value - problem.ColumnsOf(firstGroup).Start.Value;
         pool.Reserve(ref _columns, (long)count + given);
         for (int g = 0, next = 0; g < count; g++)
@@ -38,6 +39,7 @@ internal sealed class GroupBatch(int firstGroup, int count, Utility utility, Buf
         }
 
         index.Forget();
+        SortTree(scratch);
     }
 
     /// <summary>Replaces the columns by those that the groups now point into.</summary>
@@ -55,8 +57,14 @@ internal sealed class GroupBatch(int firstGroup, int count, Utility utility, Buf
         foreach (ref Column column in Columns.Span)
             marks[column.Leaf] = 1;
         Tree.Extract(Tree, marks);
-        foreach (ref Column column in Columns.Span)
-            column.Leaf = marks[column.Leaf];
+        Renumber(marks);
+    }
+
+    public void SortTree(ColumnScratch scratch)
+    {
+        Buffer<int> numbers = scratch.Marks(Tree.Count);
+        Tree.SortByDepth(numbers, scratch);
+        Renumber(numbers);
     }
 
     /// <summary>Sets the price of every column. That of a slack is left as 0.</summary>
@@ -92,5 +100,12 @@ internal sealed class GroupBatch(int firstGroup, int count, Utility utility, Buf
         foreach (ref Column column in Columns.Span)
             byNode[column.Leaf] += column.Saved[slot];
         Tree.AddLoads(byNode, loads);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Renumber(Buffer<int> numbers)
+    {
+        foreach (ref Column column in Columns.Span)
+            column.Leaf = numbers[column.Leaf];
     }
 }

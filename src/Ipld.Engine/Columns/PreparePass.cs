@@ -42,20 +42,24 @@ internal enum Turnover
 /// Chooses the active columns at t, lays out their Newton system, and finds its affine step at fixed prices. Loads: the change that the
 /// choice makes, that of the step, and an upper bound on the dual Hessian's diagonal.
 /// </summary>
-internal readonly struct PreparePass(double t, Turnover turnover) : IColumnPass<Preparation>
+internal readonly struct PreparePass(double t, Turnover turnover, Buffer<double> prices, double looseness) : IColumnPass<Preparation>
 {
     // A column retires below this share of its volume, if moving that volume to it would lose so many times its ω·t.
-    private static readonly double RetiringShare = Tune.Get("rsh", 0.01), RetiringLoss = Tune.Get("rloss", 30);
+    private static readonly double RetiringShare = Tune.Get("rsh", 0.13), RetiringLoss = Tune.Get("rloss", 7.4);
 
     // Each waking makes that share so much smaller, which ends any cycle.
-    private static readonly double Wariness = Tune.Get("wary", 0.3);
+    private static readonly double Wariness = Tune.Get("wary", 0.15);
 
     // A column wakes with this share of its volume, if moving the volume to it would lose less than so many times its ω·t.
-    private static readonly double WakingShare = Tune.Get("wsh", 0.1), WakingLoss = Tune.Get("wloss", 0), LooseningLoss = Tune.Get("lloss", 10);
+    private static readonly double WakingShare = Tune.Get("wsh", 0.17), WakingLoss = Tune.Get("wloss", 5.5), LooseningLoss = Tune.Get("lloss", 12);
+
+    private static readonly double LooseShare = Tune.Get("lsh", 0.17), RetiringToll = Tune.Get("rrel", 0.047), Root = Tune.Get("root", 0.75), ZOf = Tune.Get("zof", 0.11);
 
     [MethodImpl(Jit.Hot)]
     public void Visit(GroupBatch batch, ColumnWorker worker, ref Preparation result)
     {
+        if (turnover is Turnover.Loosening)
+            batch.Price(prices, costWeight: 1, worker.Scratch);
         Choose(batch, worker, ref result);
         ActiveColumns active = batch.Active;
         active.Arrange(batch, worker.Scratch);
@@ -124,21 +128,21 @@ internal readonly struct PreparePass(double t, Turnover turnover) : IColumnPass<
             double volume = utility.Volume(group, column), excess = column.Price - least, x = column.X;
             if (turnover is Turnover.Loosening)
             {
-                x = x > 0 || excess * volume < LooseningLoss * own ? Math.Max(x, Math.Min(WakingShare * volume, own / Math.Max(excess, 0))) : 0;
+                x = x > 0 || excess * volume < LooseningLoss * own ? Math.Max(x, Math.Min(looseness * LooseShare * volume, own / Math.Max(excess, 0))) : 0;
             }
             else if (x == 0)
             {
-                if (!(excess * volume < WakingLoss * own))
+                if (!(excess * before < -WakingLoss * own))
                 {
                     column.Age += column.Age < byte.MaxValue ? (byte)1 : (byte)0;
                     continue;
                 }
 
-                x = WakingShare * volume;
+                x = Math.Min(WakingShare * volume, Root * Math.Sqrt(own * volume / -excess));
                 column.Wakings += column.Wakings < byte.MaxValue ? (byte)1 : (byte)0;
                 woken++;
             }
-            else if (turnover is Turnover.Free && column.IsFading && x < RetiringShare * volume && excess * volume > RetiringLoss * own
+            else if (turnover is Turnover.Free && column.IsFading && x < RetiringShare * volume && excess * volume > RetiringLoss * own && excess > RetiringToll * (largest.Price - largest.Cost)
                 && (column.Wakings < 2 || x < RetiringShare * volume * Math.Pow(Wariness, column.Wakings - 1)))
             {
                 x = 0;
@@ -148,7 +152,7 @@ internal readonly struct PreparePass(double t, Turnover turnover) : IColumnPass<
                 continue;
             double gain = double.MinNative(x - column.X, 0.5 * (Unsafe.AreSame(ref column, ref columns[0]) ? double.MinNative(largest.X, group.Total - group.Least) : largest.X));
             if (column.X == 0)
-                (column.Z, column.Age, column.IsFading) = (double.MaxNative(own / gain, Math.Abs(excess)), 0, false);
+                (column.Z, column.Age, column.IsFading) = (double.MaxNative(own / gain, excess > 0 ? excess : -ZOf * excess), 0, false);
             column.X = x == 0 ? 0 : column.X + gain;
             largest.X -= gain;
             changes[column.Leaf] += gain;

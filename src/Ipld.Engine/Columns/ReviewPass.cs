@@ -157,7 +157,14 @@ internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,
             ref Group group = ref batch.Groups[g];
             bool mayDrop = group.IsFlexible && !batch.Utility.IsBent(group);
             double price = mayDrop ? double.MinNative(leastPrices[g], group.Weight) : leastPrices[g];
-            leastPrices[g] = group.Width == 0 ? 0 : (BelowRounding * price) - (margin * group.BarrierWeight / batch.Utility.Scale(group));
+            if (group.Width == 0)
+            {
+                leastPrices[g] = 0;
+                continue;
+            }
+
+            double largest = Simplex.Largest(batch.ColumnsOf(group)[(mayDrop ? 0 : 1)..]).X;
+            leastPrices[g] = (BelowRounding * price) - (margin * group.BarrierWeight / largest);
         }
     }
 
@@ -173,8 +180,7 @@ internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,
                 continue;
             double demand = utility.Demand(group, leastPrices[g]);
             sum += (leastPrices[g] * demand) - utility.Value(group, demand);
-            if (utility.Alpha > 1 && utility.IsCurved(group) && !(Math.Abs(demand - group.Total) <= mostMismatch * group.Total))
-                result.Unsettled++;
+            result.Unsettled += utility.IsUnsettled(group, demand, mostMismatch) ? 1 : 0;
         }
 
         result.Lagrangian += sum;

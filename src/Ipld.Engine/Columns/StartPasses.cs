@@ -9,12 +9,16 @@ internal struct Census : IPartialResult<Census>
     /// <summary>How many are not idle, have a least total, may vary their total, and need an open column but have none.</summary>
     public double Busy, Floored, Flexible, Stranded;
 
+    /// <summary>A bound on the objective if the rows had no limits.</summary>
+    public double FreeBound;
+
     public void Add(in Census other)
     {
         Busy += other.Busy;
         Floored += other.Floored;
         Flexible += other.Flexible;
         Stranded += other.Stranded;
+        FreeBound += other.FreeBound;
     }
 }
 
@@ -22,7 +26,7 @@ internal struct Census : IPartialResult<Census>
 /// Takes up the groups' present limits, and gives each an open column and rates. A cold start shares the rates out evenly, and a warm
 /// one keeps the last shares. Loads: those of these rates.
 /// </summary>
-internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool isWarm) : IColumnPass<Census>
+internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool isWarm, int slot) : IColumnPass<Census>
 {
     // A warm total stays this share of its range above its floor.
     private const double LeastRoom = 1e-9;
@@ -30,6 +34,28 @@ internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool 
     [MethodImpl(Jit.Hot)]
     public void Visit(GroupBatch batch, ColumnWorker worker, ref Census result)
     {
+        if (isWarm && worker.Generator is not null && Tune.Get("keep", 1) > 0)
+        {
+            foreach (ref Group group in batch.Groups.Span)
+            {
+                Span<Column> columns = batch.ColumnsOf(group);
+                double total = group.Total;
+                foreach (ref Column column in columns[1..])
+                {
+                    column.X = column.Saved[slot] > 0 ? column.X + column.Saved[slot] : 0;
+                    column.Saved = default;
+                    column.Age = 255;
+                }
+
+                if (Simplex.Sum(columns[1..]) > 0)
+                    Simplex.SetTotal(ref group, columns, total);
+                else
+                    group.Total = 0;
+            }
+
+            ColumnGenerator.DropUnused(batch, worker.Scratch);
+        }
+
         if (!isWarm && worker.Generator is not null)
             ColumnGenerator.DropGenerated(batch, worker.Scratch);
         TakeUpLimits(batch, worker.Scratch);
@@ -57,6 +83,7 @@ internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool 
             foreach (ref Column column in columns)
                 column.Saved[0] = column.X;
 
+            result.FreeBound += isBusy ? batch.Utility.LeastLoss(group, worker.Generator is null ? LeastCost(columns) : 0) : 0;
             result.Busy += isBusy ? 1 : 0;
             result.Floored += isBusy && group.Least > 0 ? 1 : 0;
             result.Flexible += isBusy && group.IsFlexible ? 1 : 0;
@@ -64,6 +91,15 @@ internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool 
         }
 
         batch.AddLoads(slot: 0, worker.Loads(), worker.Scratch);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static double LeastCost(ReadOnlySpan<Column> columns)
+    {
+        double least = double.PositiveInfinity;
+        foreach (ref readonly Column column in columns[1..])
+            least = double.MinNative(least, double.IsFinite(column.Price) ? column.Cost : least);
+        return least;
     }
 
     [MethodImpl(Jit.Inline)]
@@ -180,7 +216,7 @@ internal readonly struct WeighPass(Buffer<double> shares) : IColumnPass<Sizes>
             if (group.Width == 0)
                 continue;
             group.Marginal = utility.Slope(group, group.Total);
-            group.BarrierWeight = Math.Sqrt(utility.IsCurved(group) ? group.Marginal * group.Total : group.Most);
+            group.BarrierWeight = Math.Sqrt(utility.IsCurved(group) ? Math.Pow(group.Marginal, 1 / Math.Max(1, utility.Alpha)) * group.Total : group.Most);
             double worth = group.Marginal * group.Total;
             foreach (ref Column column in batch.ColumnsOf(group))
             {

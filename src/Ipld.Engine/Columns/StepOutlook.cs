@@ -14,10 +14,10 @@ internal readonly record struct Correction(double Centre, double Primal, double 
 internal readonly record struct Move(double Primal, double Dual, double Aim, double Barrier)
 {
     // No product x·z is left below this share of its ω·t.
-    private static readonly double LeastCentrality = Tune.Get("gam", 0.1);
+    private static readonly double LeastCentrality = Tune.Get("gam", 0.26);
 
     // If both of a pair fall far, the one that fell less keeps this share.
-    private static readonly double Kept = Tune.Get("kept", 0.1);
+    private static readonly double Kept = Tune.Get("kept", 0.068);
 
     /// <summary>Moves a pair. If that leaves it outside or badly centred, the one that fell further is put back where the other wants it.</summary>
     [MethodImpl(Jit.Inline)]

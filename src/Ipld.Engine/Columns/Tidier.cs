@@ -13,7 +13,7 @@ internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunne
 
     // Rounds go on while they shorten the whole by this share.
     private const double LeastGain = 1e-4;
-    private const int MostRounds = 8;
+    private const int MostRounds = 24;
 
     // To the pricer, the dearest full row is so many times as long as all rows together, and the cheapest as long as they are.
     private const double DearestRow = 1e3;
@@ -24,19 +24,19 @@ internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunne
     private readonly Buffer<double> _lengths = LengthsOf(problem, pool);
     private readonly Buffer<double> _loads = pool.Take<double>(rows.Count), _room = pool.Take<double>(rows.Count);
     private readonly Buffer<double> _prices = pool.Take<double>(rows.Count), _difference = pool.TakeCleared<double>(rows.Count);
-    private double _budget, _gain, _length;
+    private double _level, _budget, _gain, _length;
 
     /// <summary>Tidies the best point, for as long as there is time.</summary>
     public void Tidy()
     {
-        for (int round = 0; round < MostRounds && best.IsFeasible && !interrupt.Poll(); round++)
+        for (int round = 0; round < Tune.Get("tidy", MostRounds) && best.IsFeasible && !interrupt.Poll(); round++)
         {
             best.Revalue(runner.Run<ValuePass, Valuation>(new(best.Slot), _loads), _loads);
-            double level = rows.IsUtilisation ? best.Objective : 1;
+            _level = rows.IsUtilisation ? best.Objective : 1;
             for (int r = 0; r < rows.Count; r++)
-                _room[r] = ((1 - Rounding) * level * rows.Capacities[r]) - _loads[r];
+                _room[r] = ((1 - Rounding) * _level * rows.Capacities[r]) - _loads[r];
             if (problem.Pricer is not null)
-                AskForShorterColumns(level);
+                AskForShorterColumns();
 
             (_budget, _gain, _length) = (0.5 * (best.AllowedGap - (best.Objective - best.Bound)) / problem.Ranks.Count, 0, Vectors.Dot(_loads, _lengths));
             TakeTurns();
@@ -53,6 +53,9 @@ internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunne
         return lengths;
     }
 
+    [MethodImpl(Jit.Inline)]
+    private bool IsFull(int row) => _room[row] < Dust * _level * rows.Capacities[row];
+
     /// <summary>The ranks share the room, so each in turn works while the others wait.</summary>
     private void TakeTurns()
     {
@@ -67,16 +70,16 @@ internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunne
     }
 
     /// <summary>Full rows keep their prices, so the pricer finds the shortest of the columns that are as good as those in use.</summary>
-    private void AskForShorterColumns(double level)
+    private void AskForShorterColumns()
     {
         double all = TensorPrimitives.Sum<double>(_lengths), dearest = Vectors.MaxAbs(best.Prices) + Floats.Tiny;
         for (int r = 0; r < rows.Count; r++)
         {
-            double surcharge = _room[r] < Dust * level * rows.Capacities[r] ? all * (1 + (DearestRow * best.Prices[r] / dearest)) : 0;
+            double surcharge = IsFull(r) ? all * (1 + (DearestRow * best.Prices[r] / dearest)) : 0;
             _prices[r] = rows.Capacities[r] > 0 ? _lengths[r] + surcharge : double.PositiveInfinity;
         }
 
-        runner.Run<ShorterColumnsPass, Done>(new(_prices, best.Slot));
+        runner.Run<ShorterColumnsPass, Done>(new(_prices));
     }
 
     [MethodImpl(Jit.Hot)]
@@ -84,6 +87,7 @@ internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunne
     {
         // From here on a column's price is its length.
         batch.Price(_lengths, costWeight: 0, scratch);
+        Buffer<int> fullRows = SketchFullRows(batch.Tree, scratch);
         int slot = best.Slot;
         foreach (ref Group group in batch.Groups.Span)
         {
@@ -92,7 +96,7 @@ internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunne
             foreach (ref Column from in columns)
             {
                 if (from.Saved[slot] > 0)
-                    Shorten(batch.Tree, columns, ref from, dust);
+                    Shorten(batch.Tree, columns, ref from, dust, fullRows);
             }
 
             foreach (ref Column from in columns)
@@ -103,14 +107,29 @@ internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunne
         }
     }
 
+    /// <summary>For each node, a bit for each full row above it. Rows share bits, so only a bit that is missing proves anything.</summary>
+    [MethodImpl(Jit.Hot)]
+    private Buffer<int> SketchFullRows(ColumnTree tree, ColumnScratch scratch)
+    {
+        (Buffer<int> bits, Buffer<TreeNode> nodes) = (scratch.Marks(tree.Count), tree.Nodes);
+        bits[0] = 0;
+        for (int node = 1; node < bits.Length; node++)
+        {
+            int row = nodes[node].Row, isFull = IsFull(row) ? 1 : 0;
+            bits[node] = bits[nodes[node].Parent] | (isFull << row);
+        }
+
+        return bits;
+    }
+
     /// <summary>Moves a rate to the shorter columns, the shortest first. No move makes dust.</summary>
     [MethodImpl(Jit.Inline)]
-    private void Shorten(ColumnTree tree, Span<Column> columns, ref Column from, double dust)
+    private void Shorten(ColumnTree tree, Span<Column> columns, ref Column from, double dust, Buffer<int> fullRows)
     {
         int slot = best.Slot;
         for (int to = Next(columns, -1); to >= 0 && columns[to].Price < (1 - Rounding) * from.Price && from.Saved[slot] > 0; to = Next(columns, to))
         {
-            if (columns[to].Cost > from.Cost)
+            if (columns[to].Cost > from.Cost || (fullRows[columns[to].Leaf] & ~fullRows[from.Leaf]) != 0)
                 continue;
             double rate = from.Saved[slot], most = MostMove(tree, from.Leaf, columns[to].Leaf);
             if (most >= rate || most > 2 * dust)
@@ -191,8 +210,8 @@ internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunne
         _gain += rate * (from.Price - to.Price);
     }
 
-    /// <summary>Asks for columns that are cheaper than the dearest in use.</summary>
-    private readonly struct ShorterColumnsPass(Buffer<double> prices, int slot) : IColumnPass<Done>
+    /// <summary>Asks for columns that are cheaper than any known.</summary>
+    private readonly struct ShorterColumnsPass(Buffer<double> prices) : IColumnPass<Done>
     {
         [MethodImpl(Jit.Hot)]
         public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result)
@@ -200,13 +219,7 @@ internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunne
             batch.Price(prices, costWeight: 0, worker.Scratch);
             Buffer<double> thresholds = worker.Scratch.ByGroup(batch.Groups.Length);
             for (int g = 0; g < thresholds.Length; g++)
-            {
-                double dearest = 0;
-                foreach (ref Column column in batch.ColumnsOf(batch.Groups[g])[1..])
-                    dearest = double.MaxNative(dearest, column.Saved[slot] > 0 ? column.Price : 0);
-                thresholds[g] = (1 - Rounding) * dearest;
-            }
-
+                thresholds[g] = batch.Groups[g].Width > 0 ? (1 - Rounding) * batch.LeastPrice(batch.Groups[g]) : 0;
             worker.Generator!.Generate(batch, prices, costWeight: 0, thresholds, worker.Scratch);
         }
     }

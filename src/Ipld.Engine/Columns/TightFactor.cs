@@ -12,7 +12,7 @@ internal sealed class TightFactor
     public static readonly int Probes = (int)Tune.Get("probes", 2);
 
     // The groups that are drawn for each tight row.
-    private static readonly double Oversampling = Tune.Get("over", 20);
+    private static readonly double Oversampling = Tune.Get("over", 14);
 
     // Each worker holds a matrix of this order at most, which takes 400 MB.
     private const int MostTight = 10_000;

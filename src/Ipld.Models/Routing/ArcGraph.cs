@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ipld.Models.Allocating;
 
 /// <summary>One way over a link: the node at its far end, the link, and the row of capacity that it loads.</summary>
@@ -36,10 +38,15 @@ internal sealed class ArcGraph
 
     public int Arcs => _out.Length;
 
+    /// <summary>The nodes by their hops from one at the edge, whichever way the links point.</summary>
+    public int[] BreadthFirstOrder => field ??= OrderFrom(OrderFrom(0)[^1]);
+
     /// <summary>The widest come first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<Arc> From(int node) => _out.AsSpan(_outStarts[node], _outStarts[node + 1] - _outStarts[node]);
 
     /// <summary>Each names the node that it comes from.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<Arc> Into(int node) => _in.AsSpan(_inStarts[node], _inStarts[node + 1] - _inStarts[node]);
 
     /// <summary>Replaces the links of a path from this node by the rows that it loads.</summary>
@@ -51,6 +58,29 @@ internal sealed class ArcGraph
             path[hop] += from == node ? 0 : _backRows;
             node = from == node ? to : from;
         }
+    }
+
+    private int[] OrderFrom(int root)
+    {
+        List<int> order = new(Nodes);
+        bool[] isSeen = new bool[Nodes];
+        void Reach(int node)
+        {
+            if (!isSeen[node])
+                order.Add(node);
+            isSeen[node] = true;
+        }
+
+        Reach(root);
+        for (int next = 0, unseen = 0; next < Nodes; next++)
+        {
+            while (next == order.Count)
+                Reach(unseen++);
+            foreach (Arc arc in (Arc[])[.. From(order[next]), .. Into(order[next])])
+                Reach(arc.Node);
+        }
+
+        return [.. order];
     }
 
     private (int[] Starts, Arc[] Arcs) ByNode(List<(int Node, Arc Arc)> arcs)

@@ -37,6 +37,21 @@ public sealed class MpiTests : IDisposable
         }
     }
 
+    [Fact]
+    public void RanksRouteOverAllPathsAndWriteEveryFlowsPaths()
+    {
+        string[] each =
+        [
+            "allocate", Needs.Data("routing/rf1755-links.csv"), Needs.Data("routing/rf1755-flows.csv.gz"),
+            "--directed", "--objective", "utilisation", "--paths", "all", "--json", "--out", _sandbox["out"],
+        ];
+        Ran ran = Run(each, each, each);
+        Expect.Near([0, 0.76068917, 0.76068917], [ran.Status, ran["objective"].GetDouble(), ran["bound"].GetDouble()], 2e-7);
+        static double Rate(string[] row) => double.Parse(row[^1], CultureInfo.InvariantCulture);
+        double[] totals = [.. _sandbox.ReadTable("out/paths.csv")[1..].GroupBy(row => row[0]).Select(paths => paths.Sum(Rate))];
+        Expect.Near([.. _sandbox.ReadTable("out/rates.csv")[1..].Select(Rate).Where(rate => rate > 0)], totals, 1e-12);
+    }
+
     [Theory]
     [InlineData("num", "--nodes", "30", "--sources", "2")]
     [InlineData("dsl", "--tones", "1")]

@@ -35,6 +35,17 @@ internal static class Expect
         return Optimal(-verdict.Utility, solution);
     }
 
+    /// <summary>The routing is optimal, and the checker proves it. A logarithm's gap is compared with the weights too, which have no units.</summary>
+    public static Proof Optimal(RoutingChecker checker, Routing routing, double weights = 0)
+    {
+        Assert.Equal(SolveStatus.Optimal, routing.Status);
+        Proof proof = checker.Check(routing);
+        double allowed = 1.001e-7 * Math.Max(weights, Math.Abs(proof.Value));
+        Assert.True(Math.Abs(proof.Bound - proof.Value) <= allowed && proof.Violation <= 1.001e-9, proof.ToString());
+        Assert.Equal(proof.Value, routing.Objective, 1e-3 * allowed);
+        return proof;
+    }
+
     public static void Refused<TException>(string words, Action action)
         where TException : Exception => Assert.Contains(words, Assert.ThrowsAny<TException>(action).Message, StringComparison.Ordinal);
 
