@@ -15,7 +15,8 @@ internal sealed partial class TrafficController(
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         // Set-up finds the tunnels and takes the memory and threads, and the first solve compiles the kernels. Neither has a deadline.
-        RoutingModel model = new(backbone.Links, backbone.Flows, new() { Objective = RoutingObjective.Throughput, Paths = 4, Duplex = true });
+        RoutingModel model =
+            new(backbone.Links, backbone.Flows, new() { Objective = RoutingObjective.Throughput, Paths = 4, Duplex = true });
         using ColumnSolver solver = new(model.Problem, new() { Threads = 1 });
         solver.Solve(cancellationToken: stoppingToken);
 

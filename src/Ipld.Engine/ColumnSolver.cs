@@ -42,7 +42,9 @@ public sealed class ColumnSolver : IDisposable
         _setup = Stopwatch.GetElapsedTime(started);
     }
 
-    /// <summary>Solves from a cold start, without the columns that were generated before. The result does not depend on earlier solves.</summary>
+    /// <summary>
+    /// Solves from a cold start, without the columns that were generated before. The result does not depend on earlier solves.
+    /// </summary>
     /// <param name="timeLimit">How long this call may take. By default, any time.</param>
     /// <param name="cancellationToken">
     /// Ends the solve with <see cref="SolveStatus.Cancelled"/> and the best point, not with an exception.
@@ -86,7 +88,8 @@ public sealed class ColumnSolver : IDisposable
     {
         _use.ThrowIfEnded(this);
         if (_shape != (_problem.Groups, _problem.Columns))
-            throw new InvalidOperationException("Groups or columns were added to the problem after this solver was made. Make a new solver.");
+            throw new InvalidOperationException(
+                "Groups or columns were added to the problem after this solver was made. Make a new solver.");
         using Activity? activity = Telemetry.Begin();
         _use.Enter(this);
         try
@@ -98,7 +101,8 @@ public sealed class ColumnSolver : IDisposable
         {
             _use.Leave();
             ColumnSolution solution = _engine.Solution;
-            Telemetry.End(activity, new(solution.Status, solution.Times, solution.Iterations, "managed", _shape.Columns, solution.Gap), isWarm);
+            Telemetry.End(
+                activity, new(solution.Status, solution.Times, solution.Iterations, "managed", _shape.Columns, solution.Gap), isWarm);
         }
     }
 }

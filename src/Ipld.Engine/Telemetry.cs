@@ -35,5 +35,6 @@ internal static class Telemetry
     }
 
     /// <summary>What is published of a solution of any kind.</summary>
-    internal readonly record struct Summary(SolveStatus Status, SolveTimes Times, int Iterations, string Backend, int Variables, double Gap);
+    internal readonly record struct Summary(
+        SolveStatus Status, SolveTimes Times, int Iterations, string Backend, int Variables, double Gap);
 }

@@ -31,7 +31,8 @@ internal sealed class LinearPeer : IDisposable
             "HiGHS simplex" => "solver=simplex",
             "HiGHS interior" => "solver=ipm",
             Pdlp when tolerance is not null =>
-                $"termination_criteria {{ simple_optimality_criteria {{ eps_optimal_absolute: {tolerance} eps_optimal_relative: {tolerance} }} }}",
+                "termination_criteria { simple_optimality_criteria { " +
+                $"eps_optimal_absolute: {tolerance} eps_optimal_relative: {tolerance} }} }}",
             _ => "",
         });
         if (name == Pdlp)
@@ -90,7 +91,8 @@ internal sealed class LinearPeer : IDisposable
         string[] nodes = [.. _links.SelectMany(link => (string[])[link.From, link.To]).Distinct()];
         foreach (var source in Enumerable.Range(0, _flows.Count).GroupBy(flow => _flows[flow].From))
         {
-            Dictionary<string, Constraint> balances = nodes.Where(node => node != source.Key).ToDictionary(node => node, _ => _program.MakeConstraint(0, 0));
+            Dictionary<string, Constraint> balances =
+                nodes.Where(node => node != source.Key).ToDictionary(node => node, _ => _program.MakeConstraint(0, 0));
             Variable[] arcs = [.. _links.Select((_, link) => AddRate([link], gain: 0))];
             foreach ((Link link, Variable arc) in _links.Zip(arcs))
             {

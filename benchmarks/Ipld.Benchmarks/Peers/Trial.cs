@@ -60,7 +60,8 @@ internal sealed record Trial(
         };
 
         peak = peak > 0 ? peak : Process.GetCurrentProcess().PeakWorkingSet64;
-        Console.WriteLine(JsonSerializer.Serialize(answer is null ? new(OwnProcess.OutOfTime) : Judge(answer, checker.Value, instance, peak)));
+        Console.WriteLine(
+            JsonSerializer.Serialize(answer is null ? new(OwnProcess.OutOfTime) : Judge(answer, checker.Value, instance, peak)));
         return 0;
     }
 

@@ -52,7 +52,8 @@ internal static class RoutingStudies
             (new("asn2k", Throughput, Paths: 4), 1e-4),
             (new("asn2k", Utilisation, Paths: 4), 1e-4),
         ];
-        bench.Table("Instance", "Tolerance", "Building (s)", "Iterations", "Solving (s)", "1% (s)", "Checked gap", "From the optimum", "Peak (MB)");
+        bench.Table(
+            "Instance", "Tolerance", "Building (s)", "Iterations", "Solving (s)", "1% (s)", "Checked gap", "From the optimum", "Peak (MB)");
         foreach ((RoutingCase named, double tolerance) in bench.IsQuick ? runs[..2] : runs)
         {
             RoutingCase instance = Sized(bench, named);
@@ -69,7 +70,8 @@ internal static class RoutingStudies
     /// <summary>Each re-solve is compared with a cold solve of the same numbers, by another solver that is already set up.</summary>
     public static void ReSolves(Bench bench)
     {
-        bench.Table("Instance", "Change", "Iterations", "Cold", "Milliseconds", "Cold", "Median ratio", "90th percentile", "Bytes allocated");
+        bench.Table(
+            "Instance", "Change", "Iterations", "Cold", "Milliseconds", "Cold", "Median ratio", "90th percentile", "Bytes allocated");
         RoutingCase[] instances = [FourPaths, FourPaths with { Objective = Utilisation }, new("uscarrier", Throughput)];
         foreach (RoutingCase instance in instances.Select(one => Sized(bench, one)))
         {
@@ -86,7 +88,10 @@ internal static class RoutingStudies
             }
 
             Measure(bench, $"{instance}", "Each demand drifts by up to 5%", model, Restore, Drift);
-            Measure(bench, $"{instance}", "A link fails", model, Restore, () => Fail(random.Next(links.Count)));
+
+            // Most links are all that some flow has, so carrying every demand without one is infeasible.
+            if (instance.Objective is Throughput)
+                Measure(bench, $"{instance}", "A link fails", model, Restore, () => Fail(random.Next(links.Count)));
         }
     }
 
@@ -103,10 +108,9 @@ internal static class RoutingStudies
             ColumnSolution again = warm.Resolve();
             long bytes = GC.GetAllocatedBytesForCurrentThread() - before;
             ColumnSolution anew = cold.Solve();
-            if (again.Status != anew.Status || Math.Abs((again.Objective / anew.Objective) - 1) > 2e-7)
+            if (again.Status is not SolveStatus.Optimal || Math.Abs((again.Objective / anew.Objective) - 1) > 2e-7)
                 throw new InvalidOperationException($"A re-solve of {name} differs from a cold one.");
-            if (again.Status is not SolveStatus.Infeasible)
-                runs.Add((again.Iterations, anew.Iterations, again.Times.Total.TotalSeconds, anew.Times.Total.TotalSeconds, bytes));
+            runs.Add((again.Iterations, anew.Iterations, again.Times.Total.TotalSeconds, anew.Times.Total.TotalSeconds, bytes));
         }
 
         double[] ratios = [.. runs.Select(run => run.Seconds / run.ColdSeconds)];
@@ -120,5 +124,6 @@ internal static class RoutingStudies
         bench.IsQuick ? instance with { Name = RoutingCase.Generated, Optimum = null } : instance;
 
     /// <summary>An error below rounding is drawn at it.</summary>
-    private static (string, double, double) PointOf(string solver, RoutingTrial trial) => (solver, trial.Seconds, Math.Max(trial.Error, 1e-12));
+    private static (string, double, double) PointOf(string solver, RoutingTrial trial) =>
+        (solver, trial.Seconds, Math.Max(trial.Error, 1e-12));
 }

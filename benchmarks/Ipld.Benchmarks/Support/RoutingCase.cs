@@ -11,7 +11,9 @@ internal sealed record RoutingCase(string Name, RoutingObjective Objective, int 
 {
     public const string Generated = "generated";
 
-    /// <summary>The cost optima are Spoorendonk and Petersen's. The others come from a separate program, whose bound is within 1e-7.</summary>
+    /// <summary>
+    /// The cost optima are Spoorendonk and Petersen's. The others come from a separate program, whose bound is within 1e-7.
+    /// </summary>
     public static RoutingCase[] Published =>
     [
         new("uscarrier", Throughput, Optimum: 33693.790),

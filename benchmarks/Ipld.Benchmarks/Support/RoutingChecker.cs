@@ -47,7 +47,9 @@ internal sealed class RoutingChecker
 
     public Proof Check(Routing routing) => Check(PathsOf(routing), routing.Prices.ToArray());
 
-    /// <summary>The value and the bound are in the objective's own sense. Unless all paths are allowed, those listed are all there are.</summary>
+    /// <summary>
+    /// The value and the bound are in the objective's own sense. Unless all paths are allowed, those listed are all there are.
+    /// </summary>
     /// <exception cref="InvalidDataException">A path does not join its flow's ends without a loop, or a price is negative.</exception>
     public Proof Check(IEnumerable<PathRate> paths, double[] prices)
     {
@@ -85,7 +87,8 @@ internal sealed class RoutingChecker
         double[] cheapest = LeastOfAllPaths(weights);
         foreach (PathRate path in candidates)
             cheapest[path.Flow] = Math.Min(cheapest[path.Flow], path.Rows.Sum(row => weights[row]));
-        return (cheapest.Select((price, flow) => Least(flow) > 0 ? price * Least(flow) : 0).Sum(), weights.Zip(Capacities, (w, c) => w * c).Sum());
+        return (cheapest.Select((price, flow) => Least(flow) > 0 ? price * Least(flow) : 0).Sum(),
+            weights.Zip(Capacities, (w, c) => w * c).Sum());
     }
 
     /// <summary>The rows of a path that is written as the ids of its links.</summary>

@@ -56,13 +56,14 @@ internal sealed class AllocateCommand : SolvingCommand
         if (isOnePathFair && flows?.Any(flow => flow.Demand == 0) is not true)
         {
             Option[] routingFlags = [_objective, _paths, _gravity];
-            bool listsPaths = routingFlags.Any(flag => arguments.GetResult(flag) is not null) || flows?.Any(flow => flow.Demand > 0) is true;
+            bool listsPaths =
+                routingFlags.Any(flag => arguments.GetResult(flag) is not null) || flows?.Any(flow => flow.Demand > 0) is true;
             return new AllocateJob(new(network.Links, flows, options.Fairness, options.Directed, Ranks), network, listsPaths);
         }
 
         RoutingModel model = new(network.Links, flows, options, Ranks);
-        if (model.Unrouted.Count > 0)
-            reading.Warn!($"{model.Unrouted.Count} flows have no tunnel, and get no rate: {Some(model.Unrouted, flow => (flow.Id, flow.From, flow.To))}.");
+        if (Some(model.Unrouted, flow => (flow.Id, flow.From, flow.To)) is [_, ..] unrouted)
+            reading.Warn!($"{model.Unrouted.Count} flows have no tunnel, and get no rate: {unrouted}.");
         return new RoutingJob(model, network, isSeries ? traffic : null);
     }
 

@@ -47,9 +47,10 @@ internal sealed class RoutingJob(RoutingModel model, Network network, Traffic? s
         }
 
         int failures = _outcomes.Count(outcome => outcome.Status is not SolveStatus.Optimal);
-        Fact[] ofSeries = series is null ? [] :
-            [new("times", _outcomes.Count, "series", $"{_outcomes.Count:N0} times, of which {failures:N0} are not optimal"), new("notOptimal", failures)];
-        return _outcomes[^1] with { HasEarlierFailure = failures > 0, Details = [.. ofSeries, .. ConflictFact.Of(_routing!.Conflict, request.Log)] };
+        string summary = $"{_outcomes.Count:N0} times, of which {failures:N0} are not optimal";
+        Fact[] ofSeries = series is null ? [] : [new("times", _outcomes.Count, "series", summary), new("notOptimal", failures)];
+        Fact[] details = [.. ofSeries, .. ConflictFact.Of(_routing!.Conflict, request.Log)];
+        return _outcomes[^1] with { HasEarlierFailure = failures > 0, Details = details };
     }
 
     public override void Collect(Outcome outcome) => _paths.Collect(model.Problem.Ranks, VisitPaths);

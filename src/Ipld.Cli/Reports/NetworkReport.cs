@@ -23,7 +23,9 @@ internal static class NetworkReport
         LinkRow[] links = [.. network.Links];
         if (NetworkMap.Draw(links, network.Positions) is { } map)
             page.AddChart("Map", "Colour is load over capacity. Wider links have more capacity.", map, wide: true, height: 560);
-        double level = objective is RoutingObjective.Utilisation ? links.Where(link => link.Capacity > 0).Select(link => link.Utilisation).Append(0).Max() : 1;
+        double level = objective is RoutingObjective.Utilisation
+            ? links.Where(link => link.Capacity > 0).Select(link => link.Utilisation).Append(0).Max()
+            : 1;
         AddBottlenecks(page, links, level, objective);
         AddUtilisation(page, links, level);
         if (network.Flows.Any(flow => flow.Rate > 0))
@@ -44,10 +46,12 @@ internal static class NetworkReport
             return [link.Id, link.From, link.To, .. numbers.Select(Charts.Short)];
         }
 
-        LinkRow[] valuable = [.. links.Where(link => link.Price > 0 && link.Utilisation > Full * level).OrderByDescending(link => link.Price)];
+        LinkRow[] valuable =
+            [.. links.Where(link => link.Price > 0 && link.Utilisation > Full * level).OrderByDescending(link => link.Price)];
         page.AddTable(
             "Most valuable links",
-            $"{valuable.Length:N0} of {links.Length:N0} links are bottlenecks. A price is the {gain.ToLowerInvariant()} of one more unit of capacity.",
+            $"{valuable.Length:N0} of {links.Length:N0} links are bottlenecks. " +
+            $"A price is the {gain.ToLowerInvariant()} of one more unit of capacity.",
             ["Link", "From", "To", "Load", "Capacity", "Price", $"{gain} of 1% more"],
             valuable.Take(MostListed).Select(Cells),
             wide: true);

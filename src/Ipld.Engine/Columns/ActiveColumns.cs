@@ -149,7 +149,8 @@ internal sealed class ActiveColumns(BufferPool pool)
     public void AddEnergies(Buffer<double> vector, Buffer<double> byLane)
     {
         foreach (Bucket bucket in Buckets.Span)
-            Kernel.Run(bucket.Lanes, new ColumnKernels.Energy(View(bucket), Part(vector, bucket), byLane.Slice(bucket.FirstLane, bucket.Lanes)));
+            Kernel.Run(
+                bucket.Lanes, new ColumnKernels.Energy(View(bucket), Part(vector, bucket), byLane.Slice(bucket.FirstLane, bucket.Lanes)));
     }
 
     /// <summary>Returns Aᵀ·byRow.</summary>

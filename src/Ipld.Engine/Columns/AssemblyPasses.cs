@@ -36,13 +36,13 @@ internal readonly struct LeveragePass(Buffer<double> probes, int rows) : IColumn
     }
 }
 
-/// <summary>Adds the terms that are drawn to the worker's matrix, and counts them.</summary>
-internal readonly struct AssemblyPass(Sampling sampling) : IColumnPass<Tally>
+/// <summary>Adds the terms that are drawn to the worker's matrix.</summary>
+internal readonly struct AssemblyPass(Sampling sampling) : IColumnPass<Done>
 {
     public static Phase Phase => Phase.Hessian;
 
     [MethodImpl(Jit.Hot)]
-    public void Visit(GroupBatch batch, ColumnWorker worker, ref Tally result)
+    public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result)
     {
         Buffer<double> multiples = batch.Active.Leverages;
         bool takesAll = !double.IsFinite(sampling.Certainty);
@@ -51,7 +51,6 @@ internal readonly struct AssemblyPass(Sampling sampling) : IColumnPass<Tally>
             double chance = takesAll ? 1 : double.MinNative(1, sampling.LeastChance + (sampling.Certainty * multiples[lane]));
             bool isDrawn = Sampling.Uniform(sampling.Seed, batch.FirstGroup + lane) < chance;
             multiples[lane] = isDrawn ? 1 / chance : 0;
-            result.Sum += isDrawn ? 1 : 0;
         }
 
         worker.Assembler.Add(batch.Active, multiples, sampling.Slots, worker.Scratch);

@@ -41,7 +41,8 @@ internal static class BentSlack
             if (batch.Utility.IsCurved(group))
                 StepOutlook.AddOvershoot(ref outlook.DualCosts, group.Marginal, MarginalStep(group, batch.Utility, step), group.Total);
             if (group.HasFloor)
-                outlook.AddPair(Room(group), -step, group.FloorDual, FloorStep(group, t, step), tolls[position], batch.Utility.Scale(group));
+                outlook.AddPair(
+                    Room(group), -step, group.FloorDual, FloorStep(group, t, step), tolls[position], batch.Utility.Scale(group));
         }
     }
 

@@ -6,8 +6,7 @@ namespace Ipld.Columns;
 internal sealed class ColumnEngine : IDisposable
 {
     // A batch has about this share of the groups, within limits: enough for vectors, and few enough for the cache.
-    private const int Batches = 16, SmallestBatch = 32;
-    private static readonly int LargestBatch = (int)Tune.Get("batch", 1024);
+    private const int Batches = 16, SmallestBatch = 32, LargestBatch = 1024;
 
     // Each thread needs so many groups and rows to earn its keep.
     private const int LeastWorkAThread = 750;
@@ -38,7 +37,8 @@ internal sealed class ColumnEngine : IDisposable
         {
             Solution = new(problem);
             _rows = new(problem.Rows, problem.MinimizesUtilisation, _pool);
-            _dispatcher = new((int)Math.Clamp(((long)problem.Groups + problem.Rows) / LeastWorkAThread, 1, options.Threads), options.Workers);
+            _dispatcher =
+                new((int)Math.Clamp(((long)problem.Groups + problem.Rows) / LeastWorkAThread, 1, options.Threads), options.Workers);
             GroupBatch[] batches = CreateBatches();
             _runner = new(batches, CreateWorkers(batches), _dispatcher, ranks, _clock);
             _runner.Run<LoadPass, Done>(new(problem));
@@ -79,10 +79,10 @@ internal sealed class ColumnEngine : IDisposable
         // What is reported is the tidied point, so that is what must be optimal.
         bool isSpoilt = status is SolveStatus.Optimal && !_best.IsOptimal;
         Solution.Status = isSpoilt ? SolveStatus.NumericalTrouble : status;
-        Solution.Trouble = isSpoilt ? Trouble.Gap : _method.Trouble;
+        Solution.Trouble = isSpoilt ? _best.Shortfall : _method.Trouble;
         Solution.Iterations = _method.Iterations;
         Solution.Times = _clock.Read(setup);
-        CanResume = Solution.HasPoint && Solution.Status is not SolveStatus.NumericalTrouble;
+        CanResume = (Solution.HasPoint && Solution.Status is not SolveStatus.NumericalTrouble) || (isWarm && _method.IsUnmoved);
     }
 
     public void Dispose()

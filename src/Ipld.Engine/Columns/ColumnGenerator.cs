@@ -6,7 +6,7 @@ namespace Ipld.Columns;
 internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capacities, bool hasCosts, BufferPool pool) : ColumnPricing
 {
     // A generated column is forgotten once it has been dormant for this many iterations.
-    private static readonly int MostAge = (int)Tune.Get("age", 10);
+    private const int MostAge = 9;
 
     private Buffer<Offer> _offers;
     private Buffer<Request> _requests;
@@ -22,18 +22,20 @@ internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capac
 
     public override double CostWeight => _costWeight;
 
-    private GroupBatch Batch => _batch ?? throw new InvalidOperationException("A pricing may be used only during the call that it was given to.");
+    private GroupBatch Batch =>
+        _batch ?? throw new InvalidOperationException("A pricing may be used only during the call that it was given to.");
 
     /// <summary>Drops the generated columns of a batch.</summary>
     public static void DropGenerated(GroupBatch batch, ColumnScratch scratch) => Merge(batch, default, default, mostAge: -1, scratch);
 
-    public static void DropUnused(GroupBatch batch, ColumnScratch scratch) => Merge(batch, default, default, mostAge: 0, scratch);
+    /// <summary>Drops those that have long been dormant.</summary>
+    public static void DropDormant(GroupBatch batch, ColumnScratch scratch) => Merge(batch, default, default, MostAge, scratch);
 
     /// <summary>Asks the pricer about a batch whose columns have these prices.</summary>
     /// <param name="batch">The batch.</param>
     /// <param name="prices">The rows' prices.</param>
     /// <param name="costWeight">See <see cref="ColumnPricing.CostWeight"/>.</param>
-    /// <param name="byGroup">The thresholds. They are replaced by the pricer's bounds.</param>
+    /// <param name="byGroup">The thresholds. They are replaced by the least price of any column that the group did not have.</param>
     /// <param name="scratch">The worker's temporaries.</param>
     /// <param name="takesOffers">Whether the columns that it adds are wanted.</param>
     [MethodImpl(Jit.Hot)]
@@ -100,8 +102,10 @@ internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capac
             for (int j = group.First; j < group.End; j++)
             {
                 ref Column column = ref old[j];
-                if (column.IsGenerated && column.Age > mostAge && (mostAge < 0 || column.X + column.Saved[0] + column.Saved[1] == 0)
-                    && (requests.IsEmpty || column.Price > requests[g].Bound))
+                bool isStale = column.Age > mostAge && (mostAge < 0 || column.X + column.Saved[0] + column.Saved[1] == 0);
+
+                // The pricer's promise does not cover a column that the group had, so a cheaper one must stay.
+                if (column.IsGenerated && isStale && (requests.IsEmpty || column.Price > requests[g].Bound))
                     dropped++;
                 else
                     merged[count++] = column;
@@ -119,7 +123,7 @@ internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capac
         batch.Replace(merged.First(count));
         if (dropped > 0)
             batch.Prune(scratch);
-        if (Math.Abs(batch.Tree.Count - batch.Tree.SortedCount) > 0.125 * batch.Tree.SortedCount)
+        if (batch.Tree.NeedsSorting)
             batch.SortTree(scratch);
     }
 

@@ -1,6 +1,8 @@
 namespace Ipld.Columns;
 
-/// <summary>The best point and the best prices so far, which need not be of one iteration. A point is made to fit before it is judged.</summary>
+/// <summary>
+/// The best point and the best prices so far, which need not be of one iteration. A point is made to fit before it is judged.
+/// </summary>
 internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, double tolerance, BufferPool pool)
 {
     /// <summary>The share of a capacity by which floors may overload it. Where they fill it exactly, no point has room to spare.</summary>
@@ -45,9 +47,17 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
     /// <summary>The gap that the tolerance allows.</summary>
     public double AllowedGap => AllowedGapAt(_value);
 
-    public bool IsOptimal => IsFeasible && IsSettled && Objective - Bound <= AllowedGap;
+    /// <summary>It is infinite until a point is feasible.</summary>
+    public double Gap => IsFeasible ? Objective - Bound : double.PositiveInfinity;
 
-    /// <summary>The size that the gap is compared with is never more than the terms', so no choice of units makes the test easier.</summary>
+    public bool IsOptimal => Gap <= AllowedGap && IsSettled;
+
+    /// <summary>What keeps the point from being optimal.</summary>
+    public Trouble Shortfall => IsFeasible ? (Gap <= AllowedGap ? Trouble.SteepObjective : Trouble.Gap) : Trouble.Constraints;
+
+    /// <summary>
+    /// The size that the gap is compared with is never more than the terms', so no choice of units makes the test easier.
+    /// </summary>
     public double AllowedGapAt(in Valuation value) =>
         tolerance * Math.Clamp(Math.Max(1, Math.Abs(value.Objective)), LeastShareOfSize * value.Size, value.Size);
 

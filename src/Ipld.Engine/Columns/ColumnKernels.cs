@@ -17,7 +17,9 @@ internal readonly record struct SimplexLanes(Buffer<double> Weights, Buffer<doub
     }
 }
 
-/// <summary>The formulas of <see cref="ActiveColumns"/>. The first three run over a bucket's groups, and the others over positions.</summary>
+/// <summary>
+/// The formulas of <see cref="ActiveColumns"/>. The first three run over a bucket's groups, and the others over positions.
+/// </summary>
 internal static class ColumnKernels
 {
     /// <summary>vector = −D·(vector − its mean).</summary>

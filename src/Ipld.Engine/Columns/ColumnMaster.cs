@@ -6,16 +6,15 @@ namespace Ipld.Columns;
 /// Finds the change of the prices from <c>(H + softness)·Δy + Δθ·capacity = excess</c> by conjugate gradients. Each product with H is a
 /// pass. Under utilisation the iterates are projected so that the capacities keep their worth; otherwise Δθ is 0.
 /// </summary>
-internal sealed class ColumnMaster(ColumnRows rows, ColumnRunner runner, TightFactor factor, Interrupt interrupt, PhaseClock clock, BufferPool pool)
+internal sealed class ColumnMaster(
+    ColumnRows rows, ColumnRunner runner, TightFactor factor, Interrupt interrupt, PhaseClock clock, BufferPool pool)
 {
-    private static readonly int MostSteps = (int)Tune.Get("cgmax", 100);
+    private const int MostSteps = 100;
 
     private readonly Buffer<double> _softness = pool.Take<double>(rows.Count), _errorCosts = pool.Take<double>(rows.Count);
     private readonly Buffer<double> _excess = pool.Take<double>(rows.Count), _residual = pool.Take<double>(rows.Count);
     private readonly Buffer<double> _preconditioned = pool.Take<double>(rows.Count), _direction = pool.Take<double>(rows.Count);
     private readonly Buffer<double> _product = pool.Take<double>(rows.Count), _ofLevel = pool.Take<double>(rows.Count);
-    private double _tightness;
-    private int _steps;
 
     /// <summary>Δy.</summary>
     public Buffer<double> Change { get; } = pool.Take<double>(rows.Count);
@@ -25,41 +24,36 @@ internal sealed class ColumnMaster(ColumnRows rows, ColumnRunner runner, TightFa
 
     public int TightRows => factor.Count;
 
-    public int Steps => _steps;
-    public double Terms => factor.Terms;
-
-    public void Forget()
-    {
-        factor.Forget();
-        _tightness = Tune.Get("tight", 0.63);
-    }
+    public void Forget() => factor.Forget();
 
     /// <summary>Begins an iteration's solves. Returns false if it was interrupted.</summary>
     public bool TryPrepare(Buffer<double> diagonal, in Preparation groups)
     {
         using PhaseClock.Scope phase = clock.Enter(Phase.Master);
         rows.Linearise(_softness, _errorCosts);
-        if (!factor.TryBuild(diagonal, _softness, _tightness, groups.Lanes))
+        if (!factor.TryBuild(diagonal, _softness, groups.Lanes))
             return false;
         if (rows.IsUtilisation)
             factor.Apply(rows.Capacities, _ofLevel);
         Change.Clear();
         _excess.Clear();
         _residual.Clear();
-        (LevelStep, _steps) = (0, 0);
+        LevelStep = 0;
         return true;
     }
 
-    /// <summary>Solves from the iteration's last answer, until the rows' typical error costs no more than this for each unit of ω.</summary>
+    /// <summary>
+    /// Solves from the iteration's last answer, until each row's error, or the typical one, costs at most this for its ω.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
-    public void Solve(Buffer<double> excess, double allowedError)
+    public void Solve(Buffer<double> excess, double allowedError, bool ofEachRow)
     {
         using PhaseClock.Scope phase = clock.Enter(Phase.Master);
         for (int r = 0; r < excess.Length; r++)
             (_residual[r], _excess[r]) = (_residual[r] + (excess[r] - _excess[r]), excess[r]);
 
         double last = 0;
-        for (int step = 0; step < MostSteps && (step == 0 || Error() > allowedError) && !interrupt.Poll(); step++, _steps++)
+        for (int step = 0; step < MostSteps && (step == 0 || Error(ofEachRow) > allowedError) && !interrupt.Poll(); step++)
         {
             Precondition();
             double size = Vectors.Dot(_residual, _preconditioned);
@@ -88,7 +82,8 @@ internal sealed class ColumnMaster(ColumnRows rows, ColumnRunner runner, TightFa
         MoveLevel();
         factor.Apply(_residual, _preconditioned);
         if (rows.IsUtilisation)
-            Vectors.AddScaled(_preconditioned, -Vectors.Dot(rows.Capacities, _preconditioned) / Vectors.Dot(rows.Capacities, _ofLevel), _ofLevel);
+            Vectors.AddScaled(
+                _preconditioned, -Vectors.Dot(rows.Capacities, _preconditioned) / Vectors.Dot(rows.Capacities, _ofLevel), _ofLevel);
     }
 
     /// <summary>Lets θ take the part of the residual that it can.</summary>
@@ -102,11 +97,9 @@ internal sealed class ColumnMaster(ColumnRows rows, ColumnRunner runner, TightFa
     }
 
     [MethodImpl(Jit.Hot)]
-    private double Error()
+    private double Error(bool ofEachRow)
     {
-        double sum = 0;
-        for (int r = 0; r < _residual.Length; r++)
-            sum += _residual[r] * _errorCosts[r] * (_residual[r] * _errorCosts[r]);
-        return Math.Sqrt(sum / _residual.Length);
+        TensorPrimitives.Multiply<double>(_residual, _errorCosts, _product);
+        return ofEachRow ? Vectors.MaxAbs(_product) : Math.Sqrt(Vectors.Dot(_product, _product) / _product.Length);
     }
 }

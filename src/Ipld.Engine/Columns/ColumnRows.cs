@@ -7,9 +7,17 @@ namespace Ipld.Columns;
 /// </summary>
 internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
 {
-    // A row that is loosened gets at least this share of its capacity as slack, unless its price calls for less.
-    private static readonly double LooseSlack = Tune.Get("lsl", 0.21);
-    private static readonly double Up = Tune.Get("up", 0.014), Down = Tune.Get("dn", 0.17), RowToll = Tune.Get("rtoll", 0.14), RowVolume = Tune.Get("rvol", 1.8), CapPower = Tune.Get("capp", 0.38);
+    // At a cold start a row gets at least this share of its capacity as slack, unless its price calls for less.
+    private const double LooseSlack = 0.15;
+
+    // A row counts as having so much more slack for each unit by which it is over, or under, its equation. No price then jumps far.
+    private const double DampingOver = 0.01, DampingUnder = 0.1;
+
+    // A slack below 0 costs this share of its price, and a price below 0 so many times its capacity.
+    private const double RowToll = 0.15, RowVolume = 2;
+
+    // The worth of a row at a cold start. It is nothing beside a cost, and where there are none it makes the first columns wide.
+    private const double FirstWorth = 1e-100;
 
     private readonly Buffer<Row> _rows = pool.TakeCleared<Row>(count);
 
@@ -35,38 +43,43 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
     /// <summary>Σ y·capacity.</summary>
     public double Worth { get; private set; }
 
-    private bool IsElastic => Penalty > 0;
+    public bool IsElastic => Penalty > 0;
 
-    /// <summary>Takes up the capacities. A cold start has no prices.</summary>
+    /// <summary>Takes up the capacities.</summary>
     public void Open(ReadOnlySpan<double> capacities, bool isWarm)
     {
         capacities.CopyTo(Capacities);
         for (int r = 0; r < count; r++)
-            _rows[r] = new() { Y = isWarm && capacities[r] > 0 ? _rows[r].Y : capacities[r] > 0 ? Tune.Get("y0", 1e-100) * Math.Pow(capacities[r], -Tune.Get("y0p", 1)) : 0 };
+            _rows[r] = new() { Y = capacities[r] > 0 ? (isWarm ? _rows[r].Y : FirstWorth / capacities[r]) : 0 };
         Penalty = isWarm ? Penalty : 0;
         Publish();
     }
 
-    /// <summary>Shares a barrier weight out among the open rows, by the roots of their capacities.</summary>
+    /// <summary>Shares a barrier weight out among the open rows, by the cube roots of their capacities.</summary>
     public void Weigh(double weight, double penalty)
     {
         double sum = 0;
         for (int r = 0; r < count; r++)
-            sum += _rows[r].BarrierWeight = Capacities[r] > 0 ? Math.Pow(Capacities[r], CapPower) : 0;
+            sum += _rows[r].BarrierWeight = Capacities[r] > 0 ? Math.Cbrt(Capacities[r]) : 0;
         for (int r = 0; r < count; r++)
             _rows[r].BarrierWeight *= sum > 0 ? weight / sum : 0;
         Penalty = penalty > 0 ? Math.Max(Penalty, penalty) : 0;
         BarrierWeight = sum > 0 ? weight * (IsElastic ? 2 : 1) : 0;
     }
 
+    /// <summary>Makes θ the utilisation of the present loads.</summary>
+    public void FitLevel() => Level = isUtilisation ? LargestUtilisation(Loads) : 1;
+
     /// <summary>Sets prices that grow with the loads, and at which the capacities are worth so much.</summary>
     public void Guess(double worth)
     {
-        double level = isUtilisation ? LargestUtilisation(Loads) : 1, sum = 0;
+        double sum = 0;
         for (int r = 0; r < count; r++)
         {
-            if (Capacities[r] > 0)
-                sum += Capacities[r] * (_rows[r].Y = _rows[r].BarrierWeight / (Capacities[r] * Math.Max(1 - (Loads[r] / (level * Capacities[r])), 0) + LooseSlack * Capacities[r]));
+            if (Capacities[r] == 0)
+                continue;
+            double room = Math.Max(Capacities[r] - (Loads[r] / Level), 0) + (LooseSlack * Capacities[r]);
+            sum += Capacities[r] * (_rows[r].Y = _rows[r].BarrierWeight / room);
         }
 
         for (int r = 0; r < count; r++)
@@ -78,7 +91,7 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
     [MethodImpl(Jit.Hot)]
     public void Loosen(double t, double looseness)
     {
-        Level = isUtilisation ? LargestUtilisation(Loads) : 1;
+        FitLevel();
         for (int r = 0; r < count; r++)
         {
             ref Row row = ref _rows[r];
@@ -90,7 +103,7 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
             if (!IsElastic)
                 continue;
             row.W = Math.Max(Penalty - row.Y, 0.5 * Penalty);
-            row.V = Math.Max(own / row.W, Tune.Get("vover", 1) * -room);
+            row.V = Math.Max(own / row.W, -room);
         }
 
         Publish();
@@ -112,14 +125,14 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
         return largest;
     }
 
-    /// <summary>The sum of the loads above the capacities, and of those times their prices.</summary>
+    /// <summary>The sum of the loads above their limits, and of those times their prices.</summary>
     [MethodImpl(Jit.Hot)]
     public (double Amount, double Worth) Overload()
     {
         double amount = 0, worth = 0;
-        for (int r = 0; r < count && !isUtilisation; r++)
+        for (int r = 0; r < count; r++)
         {
-            double excess = double.MaxNative(Loads[r] - Capacities[r], 0);
+            double excess = double.MaxNative(Loads[r] - (Level * Capacities[r]), 0);
             amount += excess;
             worth += excess * _rows[r].Y;
         }
@@ -143,20 +156,25 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
             prices[r] = _rows[r].Y;
     }
 
-    /// <summary>Writes by how much each row's own variables give way to a unit of price, and what a unit of error in its load costs for its ω.</summary>
+    /// <summary>
+    /// Writes by how much each row's own variables give way to a unit of price, and what a unit of error in its load costs for its ω.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void Linearise(Buffer<double> softness, Buffer<double> errorCosts)
     {
         for (int r = 0; r < count; r++)
         {
             ref Row row = ref _rows[r];
-            double miss = Loads[r] + row.S - row.V - (Level * Capacities[r]), damping = miss > 0 ? Up * miss : -Down * miss;
+            double miss = Loads[r] + row.S - row.V - (Level * Capacities[r]);
+            double damping = miss > 0 ? DampingOver * miss : -DampingUnder * miss;
             softness[r] = Capacities[r] > 0 ? ((row.S + damping) / row.Y) + (IsElastic ? row.V / row.W : 0) : 1;
             errorCosts[r] = Capacities[r] > 0 ? row.Y / row.BarrierWeight : 0;
         }
     }
 
-    /// <summary>Sets the targets, and writes by how much each row would be over its limit after a step with these loads at fixed prices.</summary>
+    /// <summary>
+    /// Sets the targets, and writes by how much each row would be over its limit after a step with these loads at fixed prices.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void Aim(in Correction correction, Buffer<double> stepLoads, Buffer<double> excess)
     {

@@ -49,7 +49,8 @@ internal readonly struct FitPass(Buffer<double> shares, int slot, bool findsLoad
             gains += column.Saved[slot] * double.MaxNative(byNode[column.Leaf] - 1, 0);
         }
 
-        double aboveFloor = double.MaxNative(group.Total - group.Least, 0), ofCuts = group.Least > 0 && cuts > aboveFloor ? aboveFloor / cuts : 1;
+        double aboveFloor = double.MaxNative(group.Total - group.Least, 0);
+        double ofCuts = group.Least > 0 && cuts > aboveFloor ? aboveFloor / cuts : 1;
         double belowMost = double.MaxNative(group.Most - group.Total + (ofCuts * cuts), 0);
         return (ofCuts, gains > belowMost ? belowMost / gains : 1);
     }

@@ -11,7 +11,9 @@ internal struct Column
     /// <summary>Its cost and its rows' prices together, which is infinite if one of them is closed.</summary>
     public double Price;
 
-    /// <summary>Its rate at the best point so far, and at the one that is on trial. <see cref="ColumnIncumbent"/> knows which is which.</summary>
+    /// <summary>
+    /// Its rate at the best point so far, and at the one that is on trial. <see cref="ColumnIncumbent"/> knows which is which.
+    /// </summary>
     public SavedRates Saved;
 
     /// <summary>The rate at which it alone would fill one of its rows, as a share of its group's most.</summary>
@@ -57,7 +59,9 @@ internal struct Group
     /// <summary>The weight ω of its barriers: each product x·z is steered to ω·t.</summary>
     public double BarrierWeight;
 
-    /// <summary>Under a curved utility, the marginal utility u. It is a dual variable that the steps bring into line with the total.</summary>
+    /// <summary>
+    /// Under a curved utility, the marginal utility u. It is a dual variable that the steps bring into line with the total.
+    /// </summary>
     public double Marginal;
 
     /// <summary>The multiplier of <c>total ≥ Least</c>, while that has a barrier.</summary>

@@ -65,7 +65,9 @@ internal sealed class GroupAssembler(int rows, BufferPool pool)
         return nearest;
     }
 
-    /// <summary>Lists the entries of a group's columns in tight rows, and gives those rows their places. Returns how many there are.</summary>
+    /// <summary>
+    /// Lists the entries of a group's columns in tight rows, and gives those rows their places. Returns how many there are.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private int Collect(ActiveColumns active, in Bucket bucket, int lane, Buffer<int> nearest, Buffer<int> slotOfRow)
     {
@@ -76,7 +78,8 @@ internal sealed class GroupAssembler(int rows, BufferPool pool)
         for (int level = 0; level < bucket.Width; level++)
         {
             pool.Reserve(ref _found, (long)found + nearest.Length, keep: found);
-            for (int node = nearest[active.Leaves[bucket.First + (level * bucket.Lanes) + lane]]; node > 0; node = nearest[nodes[node].Parent])
+            int leaf = active.Leaves[bucket.First + (level * bucket.Lanes) + lane];
+            for (int node = nearest[leaf]; node > 0; node = nearest[nodes[node].Parent])
             {
                 int slot = slotOfRow[nodes[node].Row], place = places[slot];
                 if (place >= count || slots[place] != slot)
@@ -128,7 +131,11 @@ internal sealed class GroupAssembler(int rows, BufferPool pool)
             {
                 Vector<double> sum = ofMean * Vector.Load(dense.Pointer + b);
                 for (int level = 1; level < width; level++)
-                    sum += multiple * weights[level * bucket.Lanes] * dense[(level * stride) + a] * Vector.Load(dense.Pointer + (level * stride) + b);
+                {
+                    double* difference = dense.Pointer + (level * stride);
+                    sum += multiple * weights[level * bucket.Lanes] * difference[a] * Vector.Load(difference + b);
+                }
+
                 sum.Store(row + b);
             }
 

@@ -41,13 +41,16 @@ internal struct Review : IPartialResult<Review>
     }
 }
 
-/// <summary>Takes a step, prices every column, asks for new ones, and evaluates the point and the prices. Loads: those of the point.</summary>
+/// <summary>
+/// Takes a step, prices every column, asks for new ones, and evaluates the point and the prices. Loads: those of the point.
+/// </summary>
 /// <param name="move">The step, if there is one.</param>
 /// <param name="prices">The rows' prices after it.</param>
 /// <param name="slot">Where the rates are saved.</param>
-/// <param name="margin">What a new column must be able to gain, for each unit of its group's ω.</param>
 /// <param name="mostMismatch">The share by which a settled total may differ from what its price calls for.</param>
-internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot, double margin, double mostMismatch) : IColumnPass<Review>
+/// <param name="boldness">See <see cref="StallWatch.Boldness"/>.</param>
+internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot, double mostMismatch, double boldness)
+    : IColumnPass<Review>
 {
     // A step leaves the total under a curved utility at least this share of what it was.
     private const double KeptOfTotal = 0.1;
@@ -101,7 +104,8 @@ internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,
     [MethodImpl(Jit.Inline)]
     private static void FitBent(ref Group group, Span<Column> columns, Utility utility, double leastTotal)
     {
-        double total = double.MaxNative(Simplex.Sum(columns[1..]), double.MaxNative(leastTotal, utility.IsCurved(group) ? KeptOfTotal * group.Total : 0));
+        double total = double.MaxNative(
+            Simplex.Sum(columns[1..]), double.MaxNative(leastTotal, utility.IsCurved(group) ? KeptOfTotal * group.Total : 0));
         double range = group.Most - group.Least, room = total - group.Least;
         ref double slack = ref columns[0].X;
         if (room < slack)
@@ -146,12 +150,13 @@ internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,
         result.Add(value);
     }
 
-    /// <summary>Lowers each group's least price to what a new column must beat.</summary>
+    /// <summary>Lowers each group's least price to what a new column must beat if it is to wake.</summary>
     [MethodImpl(Jit.Hot)]
     private void SetThresholds(GroupBatch batch, Buffer<double> leastPrices)
     {
         // A known column that the pricer sums in another order must not seem cheaper.
         const double BelowRounding = 1 - 1e-13;
+        Turnover next = new(move?.Barrier ?? 0, boldness, MayRetire: false);
         for (int g = 0; g < leastPrices.Length; g++)
         {
             ref Group group = ref batch.Groups[g];
@@ -164,7 +169,7 @@ internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,
             }
 
             double largest = Simplex.Largest(batch.ColumnsOf(group)[(mayDrop ? 0 : 1)..]).X;
-            leastPrices[g] = (BelowRounding * price) - (margin * group.BarrierWeight / largest);
+            leastPrices[g] = (BelowRounding * price) - next.Margin(group, batch.Utility, largest);
         }
     }
 

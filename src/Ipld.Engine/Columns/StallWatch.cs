@@ -14,6 +14,12 @@ internal struct StallWatch()
     /// <summary>How often it has stalled.</summary>
     public int Stalls { get; private set; }
 
+    /// <summary>
+    /// The share of its usual liberties that a step may take, in passing 0 and in leaving cheap columns dormant. Each stall cuts it, which
+    /// brings the method nearer to the textbook's.
+    /// </summary>
+    public readonly double Boldness => Math.Pow(1e-3, Stalls);
+
     /// <summary>Takes one iteration's measures, each of which should fall to 0.</summary>
     public bool HasStalled(double gap, double bestGap, double overload, double unsettled)
     {

@@ -14,12 +14,16 @@ internal readonly record struct Correction(double Centre, double Primal, double 
 internal readonly record struct Move(double Primal, double Dual, double Aim, double Barrier)
 {
     // No product x·z is left below this share of its ω·t.
-    private static readonly double LeastCentrality = Tune.Get("gam", 0.26);
+    private const double LeastCentrality = 0.25;
 
     // If both of a pair fall far, the one that fell less keeps this share.
-    private static readonly double Kept = Tune.Get("kept", 0.068);
+    private const double Kept = 0.05;
 
-    /// <summary>Moves a pair. If that leaves it outside or badly centred, the one that fell further is put back where the other wants it.</summary>
+    public double Length => Math.Min(Primal, Dual);
+
+    /// <summary>
+    /// Moves a pair. If that leaves it outside or badly centred, the one that fell further is put back where the other wants it.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public void Apply(ref double x, double step, ref double z, double dualStep, double barrierWeight)
     {
@@ -59,8 +63,12 @@ internal struct StepOutlook : IPartialResult<StepOutlook>
     /// <summary>The lengths, from the longest down.</summary>
     public static ReadOnlySpan<double> Lengths => [1, 0.93, 0.8, 0.63, 0.45, 0.3, 0.17, 0.07, 0.02, 0.003];
 
-    /// <summary>The longest step whose cost is within the allowance. The cost is convex, so its chords are safe.</summary>
-    public static double Longest(in Costs costs, double allowance)
+    /// <summary>The longest steps whose costs are within the allowance.</summary>
+    public readonly (double Primal, double Dual) Longest(double allowance) =>
+        (Longest(PrimalCosts, allowance), Longest(DualCosts, allowance));
+
+    /// <summary>The cost is convex, so its chords are safe.</summary>
+    private static double Longest(in Costs costs, double allowance)
     {
         int rung = 0;
         while (rung < Lengths.Length && !(costs[rung] <= allowance))

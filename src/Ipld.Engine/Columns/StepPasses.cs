@@ -42,7 +42,8 @@ internal readonly struct CompletePass(Buffer<double> change, double t) : IColumn
         result.OfBoth += sums.SecondSum;
         for (int rung = 0; rung < StepOutlook.Lengths.Length; rung++)
         {
-            sums = Kernel.Run(active.Count, new ColumnKernels.Overshoot(active.Pairs, active.Tolls, active.Volumes, StepOutlook.Lengths[rung]));
+            sums = Kernel.Run(
+                active.Count, new ColumnKernels.Overshoot(active.Pairs, active.Tolls, active.Volumes, StepOutlook.Lengths[rung]));
             result.PrimalCosts[rung] += sums.Sum;
             result.DualCosts[rung] += sums.SecondSum;
             if (sums.Sum + sums.SecondSum == 0)

@@ -6,7 +6,8 @@ namespace Ipld.Columns;
 /// Interior points spread a rate over every column that is as good as the best. This moves rates, one at a time, to shorter columns that
 /// cost no more and have room, and clears away dust. No load passes its limit, and the objective stays within the tolerance.
 /// </summary>
-internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunner runner, ColumnIncumbent best, Interrupt interrupt, BufferPool pool)
+internal sealed class Tidier(
+    ColumnProblem problem, ColumnRows rows, ColumnRunner runner, ColumnIncumbent best, Interrupt interrupt, BufferPool pool)
 {
     // A rate below this share of its group's size is dust, and a row with less than this share of its limit left is full.
     private const double Dust = 1e-6;
@@ -29,7 +30,7 @@ internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunne
     /// <summary>Tidies the best point, for as long as there is time.</summary>
     public void Tidy()
     {
-        for (int round = 0; round < Tune.Get("tidy", MostRounds) && best.IsFeasible && !interrupt.Poll(); round++)
+        for (int round = 0; round < MostRounds && best.IsFeasible && !interrupt.Poll(); round++)
         {
             best.Revalue(runner.Run<ValuePass, Valuation>(new(best.Slot), _loads), _loads);
             _level = rows.IsUtilisation ? best.Objective : 1;
@@ -38,7 +39,7 @@ internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunne
             if (problem.Pricer is not null)
                 AskForShorterColumns();
 
-            (_budget, _gain, _length) = (0.5 * (best.AllowedGap - (best.Objective - best.Bound)) / problem.Ranks.Count, 0, Vectors.Dot(_loads, _lengths));
+            (_budget, _gain, _length) = (0.5 * (best.AllowedGap - best.Gap) / problem.Ranks.Count, 0, Vectors.Dot(_loads, _lengths));
             TakeTurns();
             if (!(problem.Ranks.Sum(_gain) > LeastGain * _length))
                 break;
@@ -127,7 +128,8 @@ internal sealed class Tidier(ColumnProblem problem, ColumnRows rows, ColumnRunne
     private void Shorten(ColumnTree tree, Span<Column> columns, ref Column from, double dust, Buffer<int> fullRows)
     {
         int slot = best.Slot;
-        for (int to = Next(columns, -1); to >= 0 && columns[to].Price < (1 - Rounding) * from.Price && from.Saved[slot] > 0; to = Next(columns, to))
+        double shorter = (1 - Rounding) * from.Price;
+        for (int to = Next(columns, -1); to >= 0 && columns[to].Price < shorter && from.Saved[slot] > 0; to = Next(columns, to))
         {
             if (columns[to].Cost > from.Cost || (fullRows[columns[to].Leaf] & ~fullRows[from.Leaf]) != 0)
                 continue;

@@ -8,11 +8,20 @@ namespace Ipld.Columns;
 /// </summary>
 internal sealed class TightFactor
 {
-    /// <summary>How many random vectors estimate the leverages.</summary>
-    public static readonly int Probes = (int)Tune.Get("probes", 2);
+    // So many random vectors estimate the leverages.
+    private const int Probes = 2;
+
+    // A row is tight if its diagonal entry of H may be this share of its softness.
+    private const double Tightness = 0.4;
 
     // The groups that are drawn for each tight row.
-    private static readonly double Oversampling = Tune.Get("over", 14);
+    private const double Oversampling = 12;
+
+    // So many more of all groups are, since a term costs about as much as a group's part in twenty products.
+    private const double DrawnShare = 0.05;
+
+    // So much of the sample is drawn evenly, since the leverages are only estimates.
+    private const double EvenShare = 0.25;
 
     // Each worker holds a matrix of this order at most, which takes 400 MB.
     private const int MostTight = 10_000;
@@ -32,7 +41,8 @@ internal sealed class TightFactor
     private int _size, _block;
     private ulong _draws;
 
-    public TightFactor(int rows, ColumnRunner runner, Dispatcher dispatcher, Ranks ranks, Interrupt interrupt, PhaseClock clock, BufferPool pool)
+    public TightFactor(
+        int rows, ColumnRunner runner, Dispatcher dispatcher, Ranks ranks, Interrupt interrupt, PhaseClock clock, BufferPool pool)
     {
         (_runner, _dispatcher, _ranks, _interrupt, _clock) = (runner, dispatcher, ranks, interrupt, clock);
         _factor = new(Math.Min(rows, MostTight), pool);
@@ -49,9 +59,6 @@ internal sealed class TightFactor
     /// <summary>The number of tight rows.</summary>
     public int Count { get; private set; }
 
-    /// <summary>How many groups' terms the last matrix has.</summary>
-    public double Terms { get; private set; }
-
     private bool HasFactor { get; set; }
 
     public void Forget() => (HasFactor, _draws) = (false, 0);
@@ -59,16 +66,16 @@ internal sealed class TightFactor
     /// <summary>Returns false if it was interrupted.</summary>
     /// <param name="diagonal">An upper bound on the diagonal of H.</param>
     /// <param name="softness">What the rows' own variables add to it.</param>
-    /// <param name="tightness">The ratio of these two from which a row is tight.</param>
     /// <param name="lanes">The number of groups that have a term.</param>
-    public bool TryBuild(Buffer<double> diagonal, Buffer<double> softness, double tightness, double lanes)
+    public bool TryBuild(Buffer<double> diagonal, Buffer<double> softness, double lanes)
     {
         int count;
+        double tightness = Tightness;
         while ((count = CountTight(diagonal, softness, tightness)) > MostTight)
             tightness *= 2;
 
-        double draws = Oversampling * count, certainty = double.PositiveInfinity;
-        if (count > 0 && lanes > Tune.Get("smin", 2) * draws)
+        double draws = (Oversampling * count) + (DrawnShare * lanes), certainty = double.PositiveInfinity;
+        if (count > 0 && lanes > 2 * draws)
         {
             if (!HasFactor)
                 ChooseTight(diagonal, softness, double.PositiveInfinity);
@@ -80,7 +87,7 @@ internal sealed class TightFactor
         HasFactor = false;
         ChooseTight(diagonal, softness, tightness);
         if (Count > 0)
-            Assemble(softness, new(_slots, certainty, LeastChance: Tune.Get("lch", 0.25) * draws / lanes, Seed: ++_draws));
+            Assemble(softness, new(_slots, certainty, LeastChance: EvenShare * draws / lanes, Seed: ++_draws));
         return HasFactor = Count == 0 || TryFactor();
     }
 
@@ -120,7 +127,9 @@ internal sealed class TightFactor
         (Count, _size) = (count, PanelMatrix.Padded(count));
     }
 
-    /// <summary>Each probe is <c>L⁻ᵀ</c> times random signs, so a term's quadratic form in it has the term's leverage as its mean.</summary>
+    /// <summary>
+    /// Each probe is <c>L⁻ᵀ</c> times random signs, so a term's quadratic form in it has the term's leverage as its mean.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void DrawProbes()
     {
@@ -142,7 +151,7 @@ internal sealed class TightFactor
     {
         using PhaseClock.Scope phase = _clock.Enter(Phase.Hessian);
         _dispatcher.Run(_begin, inParallel: _size >= LeastShared);
-        Terms = _runner.Run<AssemblyPass, Tally>(new(sampling)).Sum;
+        _runner.Run<AssemblyPass, Done>(new(sampling));
         _dispatcher.Run(_gather, inParallel: _size >= LeastShared);
         PanelMatrix matrix = _runner.Workers[0].Assembler.Matrix;
         _ranks.Sum(matrix.Entries);

@@ -1,5 +1,5 @@
-using Ipld.Execution;
 using Ipld.Blocks;
+using Ipld.Execution;
 
 namespace Ipld.Passes;
 

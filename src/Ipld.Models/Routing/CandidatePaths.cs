@@ -2,7 +2,9 @@ using Ipld.Models.Files;
 
 namespace Ipld.Models.Allocating;
 
-/// <summary>The paths that each flow starts with: its own, its pair's tunnels, or disjoint ones. Where all are allowed, it has none.</summary>
+/// <summary>
+/// The paths that each flow starts with: its own, its pair's tunnels, or disjoint ones. Where all are allowed, it has none.
+/// </summary>
 internal sealed class CandidatePaths
 {
     // Each thread takes so many sources before their paths are handed on.

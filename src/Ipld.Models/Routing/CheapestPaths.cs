@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Ipld.Models.Allocating;
 
-/// <summary>Dijkstra's method under weights on the rows, of which an infinite one closes its row. One instance serves many sources.</summary>
+/// <summary>
+/// Dijkstra's method under weights on the rows, of which an infinite one closes its row. One instance serves many sources.
+/// </summary>
 internal sealed class CheapestPaths(ArcGraph graph)
 {
     private readonly double[] _distances = new double[graph.Nodes];

@@ -104,7 +104,8 @@ internal sealed class DistanceSweep
                 (c, d) = (Vector.MinNative(c, before.C + weight), Vector.MinNative(d, before.D + weight));
             }
 
-            Vector<long> isSame = Vector.Equals(a, known.A) & Vector.Equals(b, known.B) & Vector.Equals(c, known.C) & Vector.Equals(d, known.D);
+            Vector<long> isSame =
+                Vector.Equals(a, known.A) & Vector.Equals(b, known.B) & Vector.Equals(c, known.C) & Vector.Equals(d, known.D);
             if (isSame == Vector<long>.AllBitsSet)
                 continue;
             (known.A, known.B, known.C, known.D) = (a, b, c, d);

@@ -57,7 +57,9 @@ internal sealed class FlowLimits
             (_leaving[node], _entering[node]) = (CapacityOf(_graph.From(node)), CapacityOf(_graph.Into(node)));
     }
 
-    /// <summary>A finite ceiling on every rate makes the dual bound a proof. Twice what the flow's ends can pass is one that never binds.</summary>
+    /// <summary>
+    /// A finite ceiling on every rate makes the dual bound a proof. Twice what the flow's ends can pass is one that never binds.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double Least, double Most) Of(FlowEnds flow)
     {

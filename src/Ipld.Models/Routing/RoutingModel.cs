@@ -22,7 +22,9 @@ public sealed class RoutingModel
     private readonly double _unit;
 
     /// <param name="links">The links. Several may join the same nodes. None may have a minimum load.</param>
-    /// <param name="flows">The flows. By default each pair of nodes that has a tunnel is one, or with no tunnels every ordered pair.</param>
+    /// <param name="flows">
+    /// The flows. By default each pair of nodes that has a tunnel is one, or with no tunnels every ordered pair.
+    /// </param>
     /// <param name="options">The objective and the paths. By default fair rates on one path a flow.</param>
     /// <param name="ranks">The processes that share the flows, by their sources. Each is given all. By default there is one.</param>
     /// <exception cref="ArgumentException">
@@ -35,7 +37,8 @@ public sealed class RoutingModel
         ranks ??= Ranks.Alone;
         Topology topology = new([.. links], Options.Directed);
         Check(topology.Links, Options);
-        _links = [.. topology.Links, .. topology.Links.Where(_ => Options.Duplex).Select(link => link with { From = link.To, To = link.From })];
+        _links =
+            [.. topology.Links, .. topology.Links.Where(_ => Options.Duplex).Select(link => link with { From = link.To, To = link.From })];
         _flows = (flows ?? PairsOf(Options.Tunnels))?.ToArray() ?? topology.AllPairs();
         if (_flows is [])
             throw new ArgumentException("There are no flows.", nameof(flows));
@@ -132,7 +135,8 @@ public sealed class RoutingModel
             if (link.Min > 0)
                 throw Topology.Fault(link, "has a minimum load, which only fair rates on one path a flow can keep");
             if (options.Objective is RoutingObjective.Cost && link.Cost is { } cost && !(cost >= 0 && double.IsFinite(cost)))
-                throw Topology.Fault(link, cost < 0 ? Invariant($"has the negative cost {cost}") : "has a cost that is not a finite number");
+                throw Topology.Fault(
+                    link, cost < 0 ? Invariant($"has the negative cost {cost}") : "has a cost that is not a finite number");
         }
     }
 
@@ -151,7 +155,8 @@ public sealed class RoutingModel
     /// <summary>Returns 1 for each of this rank's flows that has a demand and no path.</summary>
     private double[] AddGroups(CandidatePaths candidates, ArcGraph graph, double[] costs)
     {
-        double[] isUnrouted = new double[_flows.Length], hops = Array.ConvertAll(_links, link => link.Capacity > 0 ? 1 : double.PositiveInfinity);
+        double[] isUnrouted = new double[_flows.Length];
+        double[] hops = Array.ConvertAll(_links, link => link.Capacity > 0 ? 1 : double.PositiveInfinity);
         CheapestPaths reach = new(graph);
         foreach (PathList paths in candidates.Find(_groups))
         {

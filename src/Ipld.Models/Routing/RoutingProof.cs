@@ -33,7 +33,8 @@ internal sealed class RoutingProof(RoutingModel model, ArcGraph graph, FlowGroup
 
         model.Problem.Ranks.Sum(needs);
         double needed = needs.Sum();
-        IEnumerable<Flow> involved = model.Flows.Where((_, flow) => double.IsFinite(needed) ? needs[flow] > 0 : !double.IsFinite(needs[flow]));
+        IEnumerable<Flow> involved =
+            model.Flows.Where((_, flow) => double.IsFinite(needed) ? needs[flow] > 0 : !double.IsFinite(needs[flow]));
         Link[] links = [.. model.Links.Select((link, number) => link with { Capacity = limits.Capacities[number] })];
         Conflict? conflict = Conflict.Check(weights, links, involved, needed);
         conflict?.IsOfDemands = model.Options.CarriesAll;

@@ -92,7 +92,8 @@ public sealed class Traffic
     {
         if (!(row.Demand >= 0 && double.IsFinite(row.Demand.Value)))
             return "needs a demand that is finite and not negative";
-        bool isSame = (row.Weight, row.Min, row.Max) == (first.Weight, first.Min, first.Max) && (row.Path ?? []).SequenceEqual(first.Path ?? []);
+        bool isSame =
+            (row.Weight, row.Min, row.Max) == (first.Weight, first.Min, first.Max) && (row.Path ?? []).SequenceEqual(first.Path ?? []);
         return isSame ? null : "changes more than its demand";
     }
 
@@ -103,7 +104,8 @@ public sealed class Traffic
             if (double.TryParse(time, NumberStyles.Float, CultureInfo.InvariantCulture, out double number))
                 return number;
             bool isIso = time is [_, _, _, _, '-', ..];
-            return isIso && DateTimeOffset.TryParse(time, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset date)
+            return isIso
+                && DateTimeOffset.TryParse(time, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset date)
                 ? date.UtcTicks
                 : null;
         }

@@ -47,7 +47,8 @@ public sealed class RoutingCommandTests : IDisposable
 
         RoutingChecker checker = new(links, Traffic.Gravity(links, total, options.Directed), options);
         string[][] written = _sandbox.ReadTable("out/paths.csv")[1..];
-        PathRate[] rates = Array.ConvertAll(written, row => new PathRate((int)Number(row[0]), checker.RowsOf(row[1], row[3].Split(' ')), Number(row[4])));
+        PathRate[] rates =
+            Array.ConvertAll(written, row => new PathRate((int)Number(row[0]), checker.RowsOf(row[1], row[3].Split(' ')), Number(row[4])));
         Proof proof = checker.Check(rates, Column("out/links.csv", 6));
         Assert.True(proof.Passes(2e-7), proof.ToString());
         Expect.Near([proof.Value, proof.Bound], [ran["objective"].GetDouble(), ran["bound"].GetDouble()], 2e-7);
@@ -93,7 +94,8 @@ public sealed class RoutingCommandTests : IDisposable
         Ran ran = Allocate("id,from,to,demand\nbig,a,b,15.001\nother,c,b,1", "--objective", "cost", "--paths", paths);
         Assert.Equal((1, "infeasible"), (ran.Status, ran["status"].GetString()));
         Assert.Contains("The demands need 15.001 on links whose capacity is 15. Links: 'ab'", ran.Log, StringComparison.Ordinal);
-        Assert.Equal(["ab", "ac"], ran["conflict"].GetProperty("links").EnumerateArray().Select(link => link.GetProperty("id").GetString()));
+        Assert.Equal(
+            ["ab", "ac"], ran["conflict"].GetProperty("links").EnumerateArray().Select(link => link.GetProperty("id").GetString()));
         Assert.Equal(["big"], ran["conflict"].GetProperty("flows").EnumerateArray().Select(flow => flow.GetString()));
     }
 
@@ -132,6 +134,11 @@ public sealed class RoutingCommandTests : IDisposable
     public void BadFlowsAndFlagsAreNamed(string flows, string words, params string[] flags) => Allocate(flows, flags).ExpectRefusal(words);
 
     [Fact]
+    public void ATunnelWithALoopIsRefused() => Ran.Command(
+        "allocate", _sandbox.Write("net.csv", Triangle + "ca,c,a,1,1"), "--tunnels", _sandbox.Write("t.csv", "from,to,path\na,b,ac ca ab"))
+        .ExpectRefusal("line 2: the tunnel from 'a' to 'b' has a loop through 'a'");
+
+    [Fact]
     public void ANegativeCostIsNamedOnlyWhereCostsCount()
     {
         string[] arguments = ["allocate", _sandbox.Write("net.csv", Triangle + "bd,b,d,1,-2"), "--gravity", "1", "--objective"];
@@ -143,7 +150,8 @@ public sealed class RoutingCommandTests : IDisposable
     public void GravityDemandsFollowTheCapacitiesAtBothEnds()
     {
         // The nodes have 15, 18 and 13, and the products of the ordered pairs sum to 1398.
-        Ran.Command("allocate", _sandbox.Write("net.csv", Triangle), "--gravity", "1398", "--objective", "utilisation", "--out", _sandbox["out"]);
+        Ran.Command(
+            "allocate", _sandbox.Write("net.csv", Triangle), "--gravity", "1398", "--objective", "utilisation", "--out", _sandbox["out"]);
         Expect.Near([270, 195, 270, 234, 195, 234], Column("out/rates.csv", 3), 1e-12);
     }
 

@@ -30,14 +30,16 @@ public class ColumnTests
         const int Rows = 12, Groups = 40, Each = 15;
         Random random = new(seed);
         double[] capacities = random.Vector(Rows, 5, 10);
-        Pattern[][] patterns = [.. Enumerable.Range(0, Groups).Select(_ => Enumerable.Range(0, Each).Select(_ => Pattern.Draw(random, Rows)).ToArray())];
+        Pattern[][] patterns =
+            [.. Enumerable.Range(0, Groups).Select(_ => Enumerable.Range(0, Each).Select(_ => Pattern.Draw(random, Rows)).ToArray())];
         ColumnProblem generated = new(capacities) { Pricer = () => new ListPricer(patterns) };
         Problem whole = new();
         whole.AddRows(Rows, Limits.AtMost(capacities));
         foreach (Pattern[] own in patterns)
         {
             generated.AddGroup(0, 2, weight: 3);
-            Matrix loads = Matrix.FromEntries(Rows, Each, [.. own.SelectMany((one, j) => one.Rows.Zip(one.Entries, (row, entry) => (row, j, entry)))]);
+            Matrix loads =
+                Matrix.FromEntries(Rows, Each, [.. own.SelectMany((one, j) => one.Rows.Zip(one.Entries, (row, entry) => (row, j, entry)))]);
             Polytope total = new(Matrix.GroupSums([0, Each]), double.NegativeInfinity, 2, Box.NonNegative());
             whole.AddBlock(Each, new Linear(Array.ConvertAll(own, one => one.Cost - 3)), total, Coupling.FromMatrix(loads));
         }
@@ -108,7 +110,8 @@ public class ColumnTests
     [InlineData(RoutingObjective.Cost)]
     public void ReSolvesOnFixedPathsAllocateNothing(RoutingObjective objective)
     {
-        RoutingDraw draw = new(5, options => options with { Objective = objective, Paths = 3 }, nodes: 30, load: objective is RoutingObjective.Cost ? 1 : 40);
+        RoutingDraw draw = new(
+            5, options => options with { Objective = objective, Paths = 3 }, nodes: 30, load: objective is RoutingObjective.Cost ? 1 : 40);
         RoutingModel model = draw.Build();
         using ColumnSolver solver = new(model.Problem, new() { Threads = 1 });
         model.Read(solver.Solve());
@@ -129,7 +132,8 @@ public class ColumnTests
     [Fact]
     public void AColdSolveDoesNotDependOnEarlierOnes()
     {
-        RoutingOptions Choose(RoutingOptions options) => options with { Objective = RoutingObjective.Throughput, Paths = RoutingOptions.AllPaths };
+        RoutingOptions Choose(RoutingOptions options) =>
+            options with { Objective = RoutingObjective.Throughput, Paths = RoutingOptions.AllPaths };
         RoutingDraw draw = new(2, Choose, nodes: 60, load: 30);
         RoutingModel model = draw.Build();
         using ColumnSolver solver = new(model.Problem, new() { Threads = 2 });

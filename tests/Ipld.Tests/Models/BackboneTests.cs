@@ -51,7 +51,8 @@ public class BackboneTests
             "--directed", "--objective", "utilisation", "--quiet", "--json", "--out", sandbox.Folder);
         Assert.Equal((0, 300, 0), (ran.Status, ran["times"].GetInt32(), ran["notOptimal"].GetInt32()));
 
-        string[][] found = sandbox.ReadTable("series.csv"), published = [.. File.ReadLines(Geant("optima.csv")).Select(line => line.Split(','))];
+        string[][] found = sandbox.ReadTable("series.csv");
+        string[][] published = [.. File.ReadLines(Geant("optima.csv")).Select(line => line.Split(','))];
         Assert.Equal(["time", "status", "objective", "seconds"], found[0]);
         Assert.Equal(published.Select(row => row[0]), found.Select(row => row[0]));
         foreach ((string[] own, string[] known) in found.Zip(published).Skip(1))

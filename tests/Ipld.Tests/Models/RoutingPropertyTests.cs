@@ -5,7 +5,9 @@ namespace Ipld.Tests.Models;
 /// <summary>Seeded backbones, each judged by the independent checker.</summary>
 public class RoutingPropertyTests
 {
-    private static readonly int Scale = int.Parse(Environment.GetEnvironmentVariable("SEEDS") ?? "1", System.Globalization.CultureInfo.InvariantCulture);
+    // A longer run multiplies the number of seeds.
+    private static readonly int Scale =
+        int.Parse(Environment.GetEnvironmentVariable("IPLD_SEEDS") ?? "1", System.Globalization.CultureInfo.InvariantCulture);
 
     [Fact]
     public void EveryAnswerIsProved() => ForSeeds(400, seed =>
@@ -25,7 +27,8 @@ public class RoutingPropertyTests
         {
             draw.ExpectProof(model.Read(solver.Resolve()));
             for (int flow = 0; flow < demands.Length && round % 2 == 0; flow++)
-                demands[flow] = draw.Random.Next(10) == 0 ? 0 : (draw.Flows[flow].Demand ?? double.PositiveInfinity) * draw.Random.Between(0.5, 1.5);
+                demands[flow] =
+                    draw.Random.Next(10) == 0 ? 0 : (draw.Flows[flow].Demand ?? double.PositiveInfinity) * draw.Random.Between(0.5, 1.5);
             for (int row = 0; row < capacities.Length && round % 3 > 0; row++)
                 capacities[row] = draw.Random.Next(15) == 0 ? 0 : draw.Checker.Rows[row].Capacity;
             model.UpdateDemands(demands);
@@ -87,7 +90,8 @@ public class RoutingPropertyTests
             return;
         }
 
-        string[][] sources = [.. shared.Select(own => RoutingChecker.PathsOf(own).Select(path => draw.Flows[path.Flow].From).Distinct().ToArray())];
+        string[][] sources =
+            [.. shared.Select(own => RoutingChecker.PathsOf(own).Select(path => draw.Flows[path.Flow].From).Distinct().ToArray())];
         Assert.Distinct(sources.SelectMany(own => own));
         Proof proof = draw.Checker.Check(shared.SelectMany(RoutingChecker.PathsOf), shared[1].Prices.ToArray());
         Assert.InRange(proof.Violation, 0, 1e-9);
@@ -99,9 +103,8 @@ public class RoutingPropertyTests
         List<string> faults = [];
         for (int seed = 0; seed < count * Scale; seed++)
         {
-            if (Environment.GetEnvironmentVariable("SEED") is { } only && only != $"{seed}") continue;
             if (Record.Exception(() => test(seed)) is { } fault)
-                faults.Add($"Seed {seed} {new RoutingDraw(seed).Options.Objective} {new RoutingDraw(seed).Options.Fairness} {new RoutingDraw(seed).Options.Paths} floors {new RoutingDraw(seed).Flows.Any(f => f.Min > 0)}: {fault.Message.ReplaceLineEndings(" ")}");
+                faults.Add($"Seed {seed}: {fault.Message.ReplaceLineEndings(" ")}");
         }
 
         Assert.True(faults is [], string.Join('\n', faults));

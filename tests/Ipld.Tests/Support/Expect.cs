@@ -35,7 +35,9 @@ internal static class Expect
         return Optimal(-verdict.Utility, solution);
     }
 
-    /// <summary>The routing is optimal, and the checker proves it. A logarithm's gap is compared with the weights too, which have no units.</summary>
+    /// <summary>
+    /// The routing is optimal, and the checker proves it. A logarithm's gap is compared with the weights too, which have no units.
+    /// </summary>
     public static Proof Optimal(RoutingChecker checker, Routing routing, double weights = 0)
     {
         Assert.Equal(SolveStatus.Optimal, routing.Status);

@@ -20,7 +20,8 @@ internal sealed class RoutingDraw
         Options = choose?.Invoke(Options) ?? Options;
         double unit = Pick(1e-6, 1, 1, 1e9), money = Pick(1e-4, 1, 1e5), spread = Pick(1, 1, 1e3);
         Links = Array.ConvertAll(
-            Backbone.Links(count, Random, Options.Directed), link => link with { Capacity = unit * link.Capacity, Cost = money * link.Cost });
+            Backbone.Links(count, Random, Options.Directed),
+            link => link with { Capacity = unit * link.Capacity, Cost = money * link.Cost });
 
         bool carriesAll = Options.Objective is RoutingObjective.Cost or RoutingObjective.Utilisation;
         bool hasFloors = !carriesAll && load is null && Random.Next(4) == 0, hasWeights = Random.Next(2) == 0;
@@ -58,14 +59,16 @@ internal sealed class RoutingDraw
     {
         if (routing.Status is not SolveStatus.Infeasible)
         {
-            Expect.Optimal(Checker, routing, Options is { Objective: RoutingObjective.Fair, Fairness: 1 } ? Flows.Sum(flow => flow.Weight) : 0);
+            Expect.Optimal(
+                Checker, routing, Options is { Objective: RoutingObjective.Fair, Fairness: 1 } ? Flows.Sum(flow => flow.Weight) : 0);
             return;
         }
 
         RoutingModel unlimited = new(Links, Flows.Select(flow => flow with { Min = 0 }), Options with { Objective = ObjectiveOfSamePaths });
         unlimited.UpdateDemands(new double[Flows.Length]);
         double[] weights = Array.ConvertAll(
-            Checker.Rows, row => routing.Conflict!.Links.Where(part => (part.Link.Id, part.Link.From) == (row.Id, row.From)).Sum(part => part.Weight));
+            Checker.Rows,
+            row => routing.Conflict!.Links.Where(part => (part.Link.Id, part.Link.From) == (row.Id, row.From)).Sum(part => part.Weight));
         (double needed, double available) = Checker.Weigh(RoutingChecker.PathsOf(unlimited.Solve()), weights);
         Assert.True(needed > available && weights.All(weight => weight >= 0), $"{needed} is needed, and {available} available.");
     }

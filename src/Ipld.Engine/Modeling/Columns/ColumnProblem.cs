@@ -88,7 +88,9 @@ public sealed class ColumnProblem
 
     /// <summary>Adds a column to the last group.</summary>
     /// <param name="cost">What a unit of its rate costs. It is not negative.</param>
-    /// <param name="rows">The rows that it loads. Columns that start with the same rows are stored together, so list a path in order.</param>
+    /// <param name="rows">
+    /// The rows that it loads. Columns that start with the same rows are stored together, so list a path in order.
+    /// </param>
     /// <param name="entries">The positive load that a unit of its rate puts on each. By default 1.</param>
     public void AddColumn(double cost, ReadOnlySpan<int> rows, ReadOnlySpan<double> entries = default)
     {

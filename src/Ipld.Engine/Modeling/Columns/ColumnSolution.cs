@@ -36,7 +36,9 @@ public sealed class ColumnSolution
     /// <inheritdoc cref="Solution.Trouble"/>
     public Trouble Trouble { get; internal set; }
 
-    /// <summary>Whether there are rates. If the problem is infeasible or the solve threw, the spans are empty and the numbers NaN.</summary>
+    /// <summary>
+    /// Whether there are rates. If the problem is infeasible or the solve threw, the spans are empty and the numbers NaN.
+    /// </summary>
     public bool HasPoint { get; internal set; }
 
     /// <summary>The rate of each column that the problem was given, in the order of their adding.</summary>
@@ -45,7 +47,9 @@ public sealed class ColumnSolution
     /// <summary>The sum of each group's rates, those of generated columns included.</summary>
     public ReadOnlySpan<double> Totals => HasPoint ? _totals : default;
 
-    /// <summary>By how much one more unit of each row's capacity would lower the objective. None is negative, and a closed row's is 0.</summary>
+    /// <summary>
+    /// By how much one more unit of each row's capacity would lower the objective. None is negative, and a closed row's is 0.
+    /// </summary>
     public ReadOnlySpan<double> Prices => HasPoint ? _prices : default;
 
     /// <summary>The load of each row.</summary>

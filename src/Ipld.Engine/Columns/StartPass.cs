@@ -26,7 +26,7 @@ internal struct Census : IPartialResult<Census>
 /// Takes up the groups' present limits, and gives each an open column and rates. A cold start shares the rates out evenly, and a warm
 /// one keeps the last shares. Loads: those of these rates.
 /// </summary>
-internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool isWarm, int slot) : IColumnPass<Census>
+internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool isWarm, int bestSlot) : IColumnPass<Census>
 {
     // A warm total stays this share of its range above its floor.
     private const double LeastRoom = 1e-9;
@@ -34,29 +34,9 @@ internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool 
     [MethodImpl(Jit.Hot)]
     public void Visit(GroupBatch batch, ColumnWorker worker, ref Census result)
     {
-        if (isWarm && worker.Generator is not null && Tune.Get("keep", 1) > 0)
-        {
-            foreach (ref Group group in batch.Groups.Span)
-            {
-                Span<Column> columns = batch.ColumnsOf(group);
-                double total = group.Total;
-                foreach (ref Column column in columns[1..])
-                {
-                    column.X = column.Saved[slot] > 0 ? column.X + column.Saved[slot] : 0;
-                    column.Saved = default;
-                    column.Age = 255;
-                }
-
-                if (Simplex.Sum(columns[1..]) > 0)
-                    Simplex.SetTotal(ref group, columns, total);
-                else
-                    group.Total = 0;
-            }
-
-            ColumnGenerator.DropUnused(batch, worker.Scratch);
-        }
-
-        if (!isWarm && worker.Generator is not null)
+        if (worker.Generator is not null && isWarm)
+            KeepThoseInUse(batch, worker.Scratch);
+        else if (worker.Generator is not null)
             ColumnGenerator.DropGenerated(batch, worker.Scratch);
         TakeUpLimits(batch, worker.Scratch);
         batch.Price(rows.Prices, costWeight: 1, worker.Scratch);
@@ -76,7 +56,7 @@ internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool 
 
             if (isBusy && isWarm && group.Width > 0)
                 Resume(ref group, columns, batch.Utility, leastPrice);
-            else if (isBusy)
+            if (isBusy && Simplex.CountActive(columns) == 0)
                 ShareOut(ref group, columns);
             group.Width = Simplex.CountActive(columns);
             group.Total = Simplex.Sum(columns[1..]);
@@ -133,8 +113,29 @@ internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool 
         }
 
         bool isFull = !group.IsFlexible || columns[0].X == 0;
-        double range = group.Most - group.Least;
-        Simplex.SetTotal(ref group, columns, isFull ? group.Most : Math.Clamp(total, group.Least + (group.HasFloor ? LeastRoom * range : 0), group.Most));
+        double least = group.Least + (group.HasFloor ? LeastRoom * (group.Most - group.Least) : 0);
+        Simplex.SetTotal(ref group, columns, isFull ? group.Most : Math.Clamp(total, least, group.Most));
+    }
+
+    /// <summary>The last iterate has a rate on every column that ties, and they would pile up. The tidied point has few.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void KeepThoseInUse(GroupBatch batch, ColumnScratch scratch)
+    {
+        foreach (ref Group group in batch.Groups.Span)
+        {
+            Span<Column> columns = batch.ColumnsOf(group);
+            double largest = group.Total > 0 ? Simplex.Largest(columns[1..]).X : 0;
+            foreach (ref Column column in columns[1..])
+            {
+                column.X = column.Saved[bestSlot] > 0 || column.X == largest ? column.X + column.Saved[bestSlot] : 0;
+                (column.Saved, column.Age) = (default, byte.MaxValue);
+            }
+
+            if (group.Width > 0)
+                Simplex.SetTotal(ref group, columns, group.Total);
+        }
+
+        ColumnGenerator.DropDormant(batch, scratch);
     }
 
     /// <summary>The rates follow a change of the most, unless a curved utility holds the total below it.</summary>
@@ -183,69 +184,4 @@ internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool 
 
     [MethodImpl(Jit.Inline)]
     private static bool Lacks(GroupBatch batch, int g) => batch.Groups[g].Most > 0 && !double.IsFinite(batch.LeastPrice(batch.Groups[g]));
-}
-
-/// <summary>The sizes of the groups at the start.</summary>
-internal struct Sizes : IPartialResult<Sizes>
-{
-    /// <summary>The sums of their totals, of what those cost or are worth at the margin, and of their ω.</summary>
-    public double Total, Worth, BarrierWeight;
-
-    public void Add(in Sizes other)
-    {
-        Total += other.Total;
-        Worth += other.Worth;
-        BarrierWeight += other.BarrierWeight;
-    }
-}
-
-/// <summary>
-/// Cuts the rates above the floors to what their rows can take, if it is given each row's share; and weighs each group's barriers by
-/// the root of its size. Loads: those of the rates.
-/// </summary>
-internal readonly struct WeighPass(Buffer<double> shares) : IColumnPass<Sizes>
-{
-    [MethodImpl(Jit.Hot)]
-    public void Visit(GroupBatch batch, ColumnWorker worker, ref Sizes result)
-    {
-        Utility utility = batch.Utility;
-        if (!shares.IsEmpty)
-            Cut(batch, worker.Scratch);
-        foreach (ref Group group in batch.Groups.Span)
-        {
-            if (group.Width == 0)
-                continue;
-            group.Marginal = utility.Slope(group, group.Total);
-            group.BarrierWeight = Math.Sqrt(utility.IsCurved(group) ? Math.Pow(group.Marginal, 1 / Math.Max(1, utility.Alpha)) * group.Total : group.Most);
-            double worth = group.Marginal * group.Total;
-            foreach (ref Column column in batch.ColumnsOf(group))
-            {
-                column.Saved[0] = column.X;
-                worth += column.Cost * column.X;
-            }
-
-            result.Total += group.Total;
-            result.Worth += worth;
-            result.BarrierWeight += group.BarrierWeight;
-        }
-
-        batch.AddLoads(slot: 0, worker.Loads(), worker.Scratch);
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private void Cut(GroupBatch batch, ColumnScratch scratch)
-    {
-        Buffer<double> byNode = scratch.ByNode(batch.Tree.Count);
-        batch.Tree.Least(shares, overEntries: false, byNode);
-        foreach (ref Group group in batch.Groups.Span)
-        {
-            if (group.Width == 0 || !group.IsFlexible)
-                continue;
-            Span<Column> columns = batch.ColumnsOf(group);
-            foreach (ref Column column in columns[1..])
-                column.X *= double.MinNative(1, byNode[column.Leaf]);
-            double kept = Simplex.Sum(columns[1..]) / group.Total;
-            Simplex.SetTotal(ref group, columns, group.Least + (kept * (group.Total - group.Least)));
-        }
-    }
 }

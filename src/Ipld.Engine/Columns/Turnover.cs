@@ -1,0 +1,117 @@
+namespace Ipld.Columns;
+
+/// <summary>What may happen to the active columns before a step.</summary>
+/// <param name="Barrier">The present t.</param>
+/// <param name="Boldness">See <see cref="StallWatch.Boldness"/>.</param>
+/// <param name="MayRetire">Whether columns that fade leave the step.</param>
+/// <param name="Looseness">
+/// If it is above 0, every pair is centred anew: columns that are nearly cheap wake too, and rates rise by so much of what they would at
+/// a cold start.
+/// </param>
+internal readonly record struct Turnover(double Barrier, double Boldness, bool MayRetire, double Looseness = 0)
+{
+    // A column wakes if it would save the group's largest rate so many times its ω·t. Less is within the barrier's own error.
+    private const double WakingGain = 6;
+
+    // It starts at this share of its volume, or if that is less, at so much of the rate from which one step could take it to its volume.
+    private const double WakingShare = 0.15, WakingRoot = 0.5;
+
+    // Its multiplier is at least this share of what it saves.
+    private const double WakingDual = 0.1;
+
+    // A column retires below this share of its volume, which each of its wakings makes so much smaller. That ends any cycle.
+    private const double RetiringShare = 0.07, Wariness = 0.15;
+
+    // Its volume must also lose so many times ω·t on it, and its price be further from the least than this share of the group's toll.
+    private const double RetiringLoss = 10, RetiringToll = 0.03;
+
+    // Loosening wakes a column whose volume would lose less than so many times ω·t, with up to this share of its volume.
+    private const double LooseLoss = 5, LooseShare = 0.1;
+
+    public bool Loosens => Looseness > 0;
+
+    /// <summary>By how much a column's price must be below the least if it is to wake, given its group's largest rate.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double Margin(in Group group, Utility utility, double largest)
+    {
+        // A total that rests on its floor may be far below what a cheaper column would carry.
+        double rate = group.HasFloor && !utility.IsCurved(group) ? group.Most : largest;
+        return Boldness * WakingGain * Barrier * group.BarrierWeight / rate;
+    }
+
+    /// <summary>
+    /// Wakes and retires a group's columns, and adds the changes of their rates by leaf. The largest rate gives and takes what the others
+    /// gain and lose, and in a bent group it is never the slack. Returns whether any changed.
+    /// </summary>
+    [MethodImpl(Jit.Inline)]
+    public bool Apply(ref Group group, Span<Column> columns, Utility utility, Buffer<double> changes)
+    {
+        Span<Column> usable = group.IsFlexible ? columns : columns[1..], rivals = utility.IsBent(group) ? columns[1..] : usable;
+        ref Column largest = ref Simplex.Largest(rivals);
+        double least = double.PositiveInfinity, own = Barrier * group.BarrierWeight, before = largest.X;
+        foreach (ref Column column in rivals)
+            least = double.MinNative(least, column.X > 0 ? column.Price : least);
+
+        double margin = Margin(group, utility, before);
+        bool hasChanged = false;
+        foreach (ref Column column in usable)
+        {
+            if (Unsafe.AreSame(ref column, ref largest))
+                continue;
+            double excess = column.Price - least, rate = RateOf(ref column, largest, utility.Volume(group, column), excess, own, margin);
+            if (rate == column.X)
+                continue;
+
+            bool isSlack = Unsafe.AreSame(ref column, ref columns[0]);
+            double gain = double.MinNative(rate - column.X, 0.5 * (isSlack ? Math.Min(largest.X, group.Total - group.Least) : largest.X));
+            if (column.X == 0)
+                (column.Z, column.Age, column.IsFading) = (double.MaxNative(own / gain, -WakingDual * excess), 0, false);
+            column.X = rate == 0 ? 0 : column.X + gain;
+            largest.X -= gain;
+            changes[column.Leaf] += gain;
+            hasChanged = true;
+        }
+
+        if (Loosens)
+        {
+            foreach (ref Column column in usable)
+                column.Z = column.X > 0 ? Math.Max(own / column.X, column.Price - least) : 0;
+        }
+
+        if (!hasChanged)
+            return false;
+        changes[largest.Leaf] += largest.X - before;
+        if (group.Width == 1 && !Loosens)
+            largest.Z = own / largest.X;
+        (group.Width, group.Total) = (Simplex.CountActive(columns), Simplex.Sum(columns[1..]));
+        return true;
+    }
+
+    /// <summary>The rate that a column should have, given by how much its price exceeds the least, and its group's ω·t.</summary>
+    [MethodImpl(Jit.Inline)]
+    private double RateOf(ref Column column, in Column largest, double volume, double excess, double own, double margin)
+    {
+        if (Loosens)
+        {
+            bool isWanted = column.X > 0 || excess * volume < LooseLoss * own;
+            return isWanted ? Math.Max(column.X, Math.Min(Looseness * LooseShare * volume, own / Math.Max(excess, 0))) : 0;
+        }
+
+        if (column.X > 0)
+        {
+            bool retires = MayRetire && column.IsFading && column.X < RetiringShare * volume
+                && excess * volume > RetiringLoss * own && excess > RetiringToll * (largest.Price - largest.Cost)
+                && (column.Wakings < 2 || column.X < RetiringShare * volume * Math.Pow(Wariness, column.Wakings - 1));
+            return retires ? 0 : column.X;
+        }
+
+        if (!(-excess > margin))
+        {
+            column.Age = byte.CreateSaturating(column.Age + 1);
+            return 0;
+        }
+
+        column.Wakings = byte.CreateSaturating(column.Wakings + 1);
+        return Math.Min(WakingShare * volume, WakingRoot * Math.Sqrt(own * volume / -excess));
+    }
+}
