@@ -28,7 +28,7 @@ internal sealed class ColumnMethod(
     // Within so many times the allowed gap, the master is solved well enough for the loads to fit.
     private const double NearTheEnd = 100;
 
-    // No step aims below this share of the allowed gap. The share is multiplied by itself each time that the gap is closed in vain.
+    // No step aims below this share of the allowed gap. The share is multiplied by itself after each full step that closes the gap in vain.
     private const double LeastAim = 0.2;
 
     // A row's barrier weighs so many times a group's, times the root of the groups that there are for each row.
@@ -96,7 +96,7 @@ internal sealed class ColumnMethod(
             // Once the gap is closed, only an overload is left to remove. Retiring would shift the loads, and t falls slowly.
             double allowed = best.AllowedGapAt(review.Value);
             bool isClosed = gap <= allowed;
-            aimShare *= isClosed ? LeastAim : 1;
+            aimShare *= isClosed && move?.Length == 1 ? LeastAim : 1;
             Turnover turnover = move is { } last && !hasStalled && gap <= MostOffCentre * last.Barrier * BarrierWeight
                 ? new(last.Barrier, watch.Boldness, MayRetire: watch.Stalls == 0 && !isClosed)
                 : Loosen(Math.Max(gap, allowed), review.Value, watch.Boldness);
