@@ -28,6 +28,9 @@ internal sealed class ColumnMethod(
     // Within so many times the allowed gap, the master is solved well enough for the loads to fit.
     private const double NearTheEnd = 100;
 
+    // A step that is only to fit the loads may pass 0 by this share of the usual.
+    private const double FittingBoldness = 0.01;
+
     // No step aims below this share of the allowed gap. The share is multiplied by itself after each full step that closes the gap in vain.
     private const double LeastAim = 0.2;
 
@@ -40,7 +43,7 @@ internal sealed class ColumnMethod(
     private readonly ColumnStepper _stepper = new(rows, runner, master, interrupt, pool);
     private readonly Buffer<double> _shares = pool.Take<double>(rows.Count);
     private Census _census;
-    private double _groupWeight;
+    private double _groupWeight, _aimShare;
 
     public int Iterations { get; private set; }
 
@@ -65,7 +68,7 @@ internal sealed class ColumnMethod(
             return SolveStatus.Infeasible;
 
         StallWatch watch = new();
-        double aimShare = LeastAim;
+        _aimShare = LeastAim;
         for (Move? move = null; ; Iterations++)
         {
             Review review = Review(move, watch.Boldness);
@@ -93,17 +96,26 @@ internal sealed class ColumnMethod(
             if (watch.Stalls > MostStalls)
                 return Fail(best.Shortfall);
 
-            // Once the gap is closed, only an overload is left to remove. Retiring would shift the loads, and t falls slowly.
-            double allowed = best.AllowedGapAt(review.Value);
-            bool isClosed = gap <= allowed;
-            aimShare *= isClosed && move?.Length == 1 ? LeastAim : 1;
-            Turnover turnover = move is { } last && !hasStalled && gap <= MostOffCentre * last.Barrier * BarrierWeight
-                ? new(last.Barrier, watch.Boldness, MayRetire: watch.Stalls == 0 && !isClosed)
-                : Loosen(Math.Max(gap, allowed), review.Value, watch.Boldness);
-            StepAim aim = new(gap, review.Unsettled > 0 ? 0 : aimShare * allowed, rows.IsElastic && gap < NearTheEnd * allowed);
-            if ((move = _stepper.TryStep(turnover, aim, move?.Length ?? 0)) is null)
+            if ((move = TryStep(move, review, gap, watch.Boldness, mustLoosen: hasStalled)) is null)
                 return Stopped();
         }
+    }
+
+    /// <summary>Chooses the next step's columns and aim. Returns none if it was interrupted.</summary>
+    private Move? TryStep(Move? last, in Review review, double gap, double boldness, bool mustLoosen)
+    {
+        // If the best bound will do, only an overload is left to remove. Any change of the columns would shift the loads again.
+        double allowed = best.AllowedGapAt(review.Value);
+        bool onlyFits = rows.IsElastic && review.Unsettled == 0 && gap - (best.Bound - review.Lagrangian) <= 0.5 * allowed;
+        gap = onlyFits ? Math.Min(gap, allowed) : gap;
+        _aimShare *= gap <= allowed && last?.Length == 1 ? LeastAim : 1;
+
+        Turnover turnover = last is { Barrier: double t } && !mustLoosen && gap <= MostOffCentre * t * BarrierWeight
+            ? new(t, boldness) { MayWake = !onlyFits, MayRetire = boldness == 1 && gap > allowed }
+            : Loosen(Math.Max(gap, allowed), review.Value, boldness);
+        double leastAim = review.Unsettled > 0 ? 0 : _aimShare * allowed;
+        StepAim aim = new(gap, leastAim, onlyFits ? FittingBoldness * boldness : boldness, rows.IsElastic && gap < NearTheEnd * allowed);
+        return _stepper.TryStep(turnover, aim, last?.Length ?? 0);
     }
 
     /// <summary>Returns false if a group with a floor has no open column.</summary>
@@ -156,7 +168,7 @@ internal sealed class ColumnMethod(
     {
         double t = LooseGap * gap / BarrierWeight, looseness = Math.Min(1, Math.Sqrt(gap / value.Size));
         rows.Loosen(t, looseness);
-        return new(t, boldness, MayRetire: false, looseness);
+        return new(t, boldness) { Looseness = looseness };
     }
 
     private SolveStatus? Verdict()

@@ -5,8 +5,9 @@ namespace Ipld.Columns;
 /// <summary>What a step is to achieve.</summary>
 /// <param name="Gap">The present gap, with overloads charged at their prices.</param>
 /// <param name="Least">The least Σ x·z that is worth aiming at.</param>
+/// <param name="Boldness">The share of its usual allowance for passing 0 that it gets.</param>
 /// <param name="MustFit">Whether every row must end within its capacity, which the master's error must then not spoil.</param>
-internal readonly record struct StepAim(double Gap, double Least, bool MustFit);
+internal readonly record struct StepAim(double Gap, double Least, double Boldness, bool MustFit);
 
 /// <summary>Finds one predictor-corrector step of the columns and the rows.</summary>
 internal sealed class ColumnStepper(ColumnRows rows, ColumnRunner runner, ColumnMaster master, Interrupt interrupt, BufferPool pool)
@@ -38,7 +39,7 @@ internal sealed class ColumnStepper(ColumnRows rows, ColumnRunner runner, Column
         if (!master.TryPrepare(diagonal: Loads(2), groups))
             return null;
         double weight = groups.BarrierWeight + rows.BarrierWeight, now = groups.Complementarity + rows.Complementarity();
-        double scale = turnover.Boldness * Math.Max(now, goal.Gap);
+        double scale = goal.Boldness * Math.Max(now, goal.Gap);
 
         StepOutlook outlook = Solve(default, PredictorError * now / weight, ofEachRow: false);
         (double primal, double dual) = outlook.Longest(PredictorAllowance * scale);

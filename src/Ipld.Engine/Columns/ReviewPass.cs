@@ -156,7 +156,7 @@ internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,
     {
         // A known column that the pricer sums in another order must not seem cheaper.
         const double BelowRounding = 1 - 1e-13;
-        Turnover next = new(move?.Barrier ?? 0, boldness, MayRetire: false);
+        Turnover next = new(move?.Barrier ?? 0, boldness);
         for (int g = 0; g < leastPrices.Length; g++)
         {
             ref Group group = ref batch.Groups[g];

@@ -3,12 +3,7 @@ namespace Ipld.Columns;
 /// <summary>What may happen to the active columns before a step.</summary>
 /// <param name="Barrier">The present t.</param>
 /// <param name="Boldness">See <see cref="StallWatch.Boldness"/>.</param>
-/// <param name="MayRetire">Whether columns that fade leave the step.</param>
-/// <param name="Looseness">
-/// If it is above 0, every pair is centred anew: columns that are nearly cheap wake too, and rates rise by so much of what they would at
-/// a cold start.
-/// </param>
-internal readonly record struct Turnover(double Barrier, double Boldness, bool MayRetire, double Looseness = 0)
+internal readonly record struct Turnover(double Barrier, double Boldness)
 {
     // A column wakes if it would save the group's largest rate so many times its ω·t. Less is within the barrier's own error.
     private const double WakingGain = 6;
@@ -27,6 +22,16 @@ internal readonly record struct Turnover(double Barrier, double Boldness, bool M
 
     // Loosening wakes a column whose volume would lose less than so many times ω·t, with up to this share of its volume.
     private const double LooseLoss = 5, LooseShare = 0.1;
+
+    public bool MayWake { get; init; }
+
+    public bool MayRetire { get; init; }
+
+    /// <summary>
+    /// If it is above 0, every pair is centred anew: columns that are nearly cheap wake, and rates rise by so much of what they would at a
+    /// cold start.
+    /// </summary>
+    public double Looseness { get; init; }
 
     public bool Loosens => Looseness > 0;
 
@@ -105,7 +110,7 @@ internal readonly record struct Turnover(double Barrier, double Boldness, bool M
             return retires ? 0 : column.X;
         }
 
-        if (!(-excess > margin))
+        if (!(MayWake && -excess > margin))
         {
             column.Age = byte.CreateSaturating(column.Age + 1);
             return 0;

@@ -73,7 +73,9 @@ internal sealed class CandidatePaths
         Exception Fault(string what) =>
             tunnel.Origin.Fault($"the tunnel from {TextFile.Quote(tunnel.From)} to {TextFile.Quote(tunnel.To)} {what}.");
         int Number(string node) =>
-            _topology.NumberOf(node) is >= 0 and int number ? number : throw Fault($"has the node {TextFile.Quote(node)}, which no link has");
+            _topology.NumberOf(node) is >= 0 and int number
+                ? number
+                : throw Fault($"has the node {TextFile.Quote(node)}, which no link has");
 
         (int From, int To) ends = (Number(tunnel.From), Number(tunnel.To));
         int[] path = _topology.Follow(tunnel.From, tunnel.To, tunnel.Path, Fault);
