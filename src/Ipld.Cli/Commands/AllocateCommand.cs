@@ -63,7 +63,7 @@ internal sealed class AllocateCommand : SolvingCommand
 
         RoutingModel model = new(network.Links, flows, options, Ranks);
         if (Some(model.Unrouted, flow => (flow.Id, flow.From, flow.To)) is [_, ..] unrouted)
-            reading.Warn!($"{model.Unrouted.Count} flows have no tunnel, and get no rate: {unrouted}.");
+            reading.Warn!($"{model.Unrouted.Count} flows have no path that is up, and get no rate: {unrouted}.");
         return new RoutingJob(model, network, isSeries ? traffic : null);
     }
 

@@ -31,7 +31,7 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
     /// <summary>The worst row's excess, as a share of its capacity.</summary>
     public double Overload { get; private set; }
 
-    public bool IsFeasible => Overload <= Math.Min(MostOverload, tolerance);
+    public bool IsFeasible => Fits(_value, Overload);
 
     /// <summary>Whether the totals under a steep utility are where their prices put them.</summary>
     public bool IsSettled { get; private set; }
@@ -92,9 +92,9 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
             overload = hasFloors ? OverloadOf(_loads) : 0;
         }
 
-        bool isFeasible = overload <= Math.Min(MostOverload, tolerance);
+        bool isFeasible = Fits(value, overload);
         bool isProved = isSettled && value.Objective - Bound <= AllowedGapAt(value);
-        bool isBetter = IsFeasible ? isFeasible && (value.Objective < Objective || isProved) : overload < Overload;
+        bool isBetter = IsFeasible ? isFeasible && (value.Objective < Objective || isProved) : isFeasible || overload < Overload;
         if (isBetter && double.IsFinite(value.Objective))
             (Slot, _value, Overload, IsSettled) = (TrialSlot, value, overload, isSettled);
     }
@@ -110,6 +110,11 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
         double utilisation = rows.LargestUtilisation(loads);
         return new() { Objective = utilisation, Size = utilisation };
     }
+
+    /// <summary>A point that is clearly below the bound lives on its overload, however small that is.</summary>
+    private bool Fits(in Valuation value, double overload) =>
+        overload <= Math.Min(MostOverload, tolerance)
+            && value.Objective >= Bound - AllowedGapAt(value) - (Floats.Rounding * Math.Abs(Bound));
 
     private double OverloadOf(Buffer<double> loads) => rows.IsUtilisation ? 0 : Math.Max(0, rows.LargestUtilisation(loads) - 1);
 }

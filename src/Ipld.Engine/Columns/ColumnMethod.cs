@@ -112,7 +112,7 @@ internal sealed class ColumnMethod(
 
         Turnover turnover = last is { Barrier: double t } && !mustLoosen && gap <= MostOffCentre * t * BarrierWeight
             ? new(t, boldness) { MayWake = !onlyFits, MayRetire = boldness == 1 && gap > allowed }
-            : Loosen(Math.Max(gap, allowed), review.Value, boldness);
+            : Loosen(gap, review.Value, boldness);
         double leastAim = review.Unsettled > 0 ? 0 : _aimShare * allowed;
         StepAim aim = new(gap, leastAim, onlyFits ? FittingBoldness * boldness : boldness, rows.IsElastic && gap < NearTheEnd * allowed);
         return _stepper.TryStep(turnover, aim, last?.Length ?? 0);
@@ -166,7 +166,10 @@ internal sealed class ColumnMethod(
     /// <summary>Centres the rows at a t that matches the gap. Near an optimum, that moves a pair by about the gap's root.</summary>
     private Turnover Loosen(double gap, in Valuation value, double boldness)
     {
-        double t = LooseGap * gap / BarrierWeight, looseness = Math.Min(1, Math.Sqrt(gap / value.Size));
+        // An objective of 0 has no size, but the rows' worth has.
+        double size = Math.Max(value.Size, rows.Worth);
+        gap = Math.Max(gap, options.Tolerance * size);
+        double t = LooseGap * gap / BarrierWeight, looseness = Math.Min(1, Math.Sqrt(gap / size));
         rows.Loosen(t, looseness);
         return new(t, boldness) { Looseness = looseness };
     }

@@ -104,9 +104,9 @@ internal readonly record struct Utility(double Alpha)
         return group.Weight * (Alpha == 1 ? Math.Log(total) : Math.Pow(total, 1 - Alpha) / (1 - Alpha));
     }
 
-    /// <summary>The size of a value, in a sense that no change of units adds a constant to.</summary>
+    /// <summary>The size of a value, in a sense that neither a change of units nor an α near 1 adds a constant to.</summary>
     [MethodImpl(Jit.Inline)]
-    public double Size(in Group group, double value) => Alpha == 1 ? group.Weight : Math.Abs(value);
+    public double Size(in Group group, double value) => Alpha == 1 ? group.Weight : Math.Abs(value) * Math.Min(1, Math.Abs(1 - Alpha));
 
     [MethodImpl(Jit.Inline)]
     public double Slope(in Group group, double total) =>

@@ -26,6 +26,7 @@ internal sealed class CandidatePaths
         foreach ((int number, Flow flow) in flows.Index().Where(flow => flow.Item.Path is { Count: > 0 }))
         {
             _given[number] = topology.Follow(flow.From, flow.To, flow.Path!, what => Topology.Fault(flow, what));
+            RefuseLoop(topology.NumberOf(flow.From), _given[number], what => Topology.Fault(flow, what));
             graph.ToRows(topology.NumberOf(flow.From), _given[number]);
         }
     }
@@ -81,8 +82,7 @@ internal sealed class CandidatePaths
         int[] path = _topology.Follow(tunnel.From, tunnel.To, tunnel.Path, Fault);
         if (path is [])
             throw Fault("has no links");
-        if (FindLoop(ends.From, path) is { } node)
-            throw Fault($"has a loop through {TextFile.Quote(_topology.Nodes[node])}");
+        RefuseLoop(ends.From, path, Fault);
 
         _graph.ToRows(ends.From, path);
         List<int[]> known = _tunnels.TryGetValue(ends, out List<int[]>? some) ? some : _tunnels[ends] = [];
@@ -90,7 +90,7 @@ internal sealed class CandidatePaths
             known.Add(path);
     }
 
-    private int? FindLoop(int node, int[] path)
+    private void RefuseLoop(int node, int[] path, Func<string, Exception> fault)
     {
         List<int> visited = new(path.Length);
         foreach (int link in path)
@@ -98,9 +98,7 @@ internal sealed class CandidatePaths
             visited.Add(node);
             node = _topology.Ends[link].From == node ? _topology.Ends[link].To : _topology.Ends[link].From;
             if (visited.Contains(node))
-                return node;
+                throw fault($"has a loop through {TextFile.Quote(_topology.Nodes[node])}");
         }
-
-        return null;
     }
 }

@@ -5,6 +5,9 @@ namespace Ipld.Models.Allocating;
 /// <summary>The present demands and capacities, and the limits that they put on each flow's total rate.</summary>
 internal sealed class FlowLimits
 {
+    // A demand of more than so many times the ceiling counts as none.
+    private const double Boundless = 500;
+
     private readonly Flow[] _flows;
     private readonly Link[] _links;
     private readonly ArcGraph _graph;
@@ -67,7 +70,8 @@ internal sealed class FlowLimits
         if (_carriesAll)
             return (demand, demand);
         double least = Math.Min(_own[flow.Flow].Min, demand), ceiling = 2 * Math.Min(_leaving[flow.From], _entering[flow.To]);
-        return (least, Math.Max(least, Math.Min(Math.Min(demand, _own[flow.Flow].Max), ceiling)));
+        double most = Math.Min(demand, _own[flow.Flow].Max);
+        return (least, most <= Boundless * ceiling ? most : Math.Max(least, ceiling));
     }
 
     private static Exception BadDemand(Flow flow, double demand)

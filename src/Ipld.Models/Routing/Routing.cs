@@ -33,10 +33,10 @@ public sealed class Routing
     public bool HasPoint => _solution.HasPoint;
 
     /// <summary>The utility, throughput, largest utilisation or cost of the rates.</summary>
-    public double Objective => _objectiveScale * _solution.Objective;
+    public double Objective => InOwnSense(_solution.Objective);
 
     /// <summary>No routing on the allowed paths is better than this. The prices prove it.</summary>
-    public double Bound => _objectiveScale * _solution.Bound;
+    public double Bound => InOwnSense(_solution.Bound);
 
     /// <summary>
     /// The worst link's excess, as a share of its capacity. It is 0 unless demands that must be carried, or minimum rates, have not been
@@ -89,6 +89,9 @@ public sealed class Routing
         for (int link = 0; link < _loads.Length; link++)
             (_loads[link], _prices[link]) = (_unit * solution.Loads[link], Math.Abs(_objectiveScale) * solution.Prices[link] / _unit);
     }
+
+    /// <summary>Adding 0 turns −0 into 0.</summary>
+    private double InOwnSense(double value) => (_objectiveScale * value) + 0.0;
 }
 
 /// <summary>A path and its rate. It is valid until the next solve.</summary>

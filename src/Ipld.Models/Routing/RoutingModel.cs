@@ -10,6 +10,9 @@ namespace Ipld.Models;
 /// </summary>
 public sealed class RoutingModel
 {
+    // What a flow may lack, as numbers that the ranks can add up.
+    private const double AllDown = 1, NoPath = 2;
+
     private readonly Link[] _links;
     private readonly Flow[] _flows;
     private readonly FlowGroups _groups;
@@ -83,7 +86,7 @@ public sealed class RoutingModel
     /// <summary>The flows as they were given.</summary>
     public IReadOnlyList<Flow> Flows => _flows;
 
-    /// <summary>The flows that have a demand but no tunnel, and so get no rate. Only throughput allows any.</summary>
+    /// <summary>The flows that were given a demand but no path that is up. They get no rate, unless a link returns.</summary>
     public IReadOnlyList<Flow> Unrouted { get; }
 
     /// <summary>Changes every flow's demand, for the solves that begin afterwards. One of 0 leaves its flow out of the objective.</summary>
@@ -152,10 +155,10 @@ public sealed class RoutingModel
         return Math.ScaleB(1, Math.ILogB(least));
     }
 
-    /// <summary>Returns 1 for each of this rank's flows that has a demand and no path.</summary>
+    /// <summary>Returns for each of this rank's flows with a demand whether it lacks a path.</summary>
     private double[] AddGroups(CandidatePaths candidates, ArcGraph graph, double[] costs)
     {
-        double[] isUnrouted = new double[_flows.Length];
+        double[] lacks = new double[_flows.Length];
         double[] hops = Array.ConvertAll(_links, link => link.Capacity > 0 ? 1 : double.PositiveInfinity);
         CheapestPaths reach = new(graph);
         foreach (PathList paths in candidates.Find(_groups))
@@ -168,22 +171,27 @@ public sealed class RoutingModel
                 (double least, double most) = _limits.Of(flow);
                 Problem.AddGroup(least / _unit, most / _unit, Options.CarriesAll ? 0 : _flows[flow.Flow].Weight);
                 (int first, int end) = paths.PathsOf(index);
+                bool isUp = first == end && Problem.Pricer is not null && double.IsFinite(reach.DistanceTo(flow.To));
                 for (int path = first; path < end; path++)
+                {
                     Problem.AddColumn(PathList.Sum(paths[path], costs), paths[path]);
-                bool hasPath = first < end || (Problem.Pricer is not null && double.IsFinite(reach.DistanceTo(flow.To)));
-                isUnrouted[flow.Flow] = !hasPath && _limits.Demands[flow.Flow] > 0 ? 1 : 0;
+                    isUp = isUp || double.IsFinite(PathList.Sum(paths[path], hops));
+                }
+
+                lacks[flow.Flow] = isUp || _limits.Demands[flow.Flow] == 0 ? 0 : (first < end ? AllDown : NoPath);
             }
         }
 
-        return isUnrouted;
+        return lacks;
     }
 
-    private Flow[] CheckUnrouted(Topology topology, double[] isUnrouted)
+    /// <summary>A flow that must be carried, and whose paths are all down, is left for the solve to prove infeasible.</summary>
+    private Flow[] CheckUnrouted(Topology topology, double[] lacks)
     {
-        Problem.Ranks.Sum(isUnrouted);
-        Flow[] unrouted = [.. _flows.Where((_, flow) => isUnrouted[flow] > 0)];
+        Problem.Ranks.Sum(lacks);
+        Flow[] unrouted = [.. _flows.Where((_, flow) => lacks[flow] == NoPath)];
         if (unrouted is [] || Options is { Tunnels: not null, Objective: RoutingObjective.Throughput })
-            return unrouted;
+            return [.. _flows.Where((_, flow) => lacks[flow] > 0)];
         if (Options.Tunnels is null)
             throw topology.NoRoute(unrouted, _flows.Length);
         string share = Invariant($"{unrouted.Length:N0} of the {_flows.Length:N0} flows");

@@ -23,6 +23,11 @@ public sealed class Traffic
     {
         List<string> times = [];
         List<Flow> rows = NetworkTables.ReadFlows(TextFile.Open(path, options), times, out bool hasIds);
+
+        // The diagonal of a traffic matrix is no flow.
+        static bool IsFlow(Flow row) => row.From != row.To || row.Demand != 0;
+        times = [.. times.Where((_, row) => IsFlow(rows[row]))];
+        rows = rows.FindAll(IsFlow);
         return times is [] ? new(rows, [], []) : Series(rows, times, hasIds);
     }
 

@@ -133,6 +133,41 @@ public sealed class RoutingCommandTests : IDisposable
     [InlineData("from,to\na,b", "by the adaptive method", "--paths", "2", "--method", "short-step")]
     public void BadFlowsAndFlagsAreNamed(string flows, string words, params string[] flags) => Allocate(flows, flags).ExpectRefusal(words);
 
+    [Theory]
+    [InlineData("1")]
+    [InlineData("2")]
+    [InlineData("0.5")]
+    public void AFlowThatFloorsLeaveNoRoomDoesNotLiveOnTheirRounding(string alpha)
+    {
+        Ran ran = Allocate("from,to,demand,min\na,b,15,15\na,b,5,0", "--paths", "all", "--fairness", alpha);
+        if (alpha == "0.5" && ran.Status == 0)
+            Expect.Near(2 * Math.Sqrt(15), ran["objective"].GetDouble(), 2e-7);
+        else
+            Assert.Equal("numerical-trouble", ran["status"].GetString());
+    }
+
+    [Fact]
+    public void AnAlphaNearOneIsAsAccurateAsOne()
+    {
+        Allocate("from,to,demand\na,b,12\na,c,4\nb,b,0", "--paths", "all", "--fairness", "0.9999999");
+        Expect.Near([11, 4], Column("out/rates.csv", 3), 1e-4);
+    }
+
+    [Theory]
+    [InlineData("20", "infeasible")]
+    [InlineData("10", "optimal")]
+    public void LinksMayAllBeFree(string demand, string status) => Assert.Equal(status, Ran.Command(
+        "allocate", _sandbox.Write("net.csv", "from,to,capacity,cost\na,b,10,0"), _sandbox.Write("f.csv", $"from,to,demand\na,b,{demand}"),
+        "--objective", "cost", "--json")["status"].GetString());
+
+    [Fact]
+    public void AFlowWhoseTunnelsAreAllDownIsNamed()
+    {
+        string links = _sandbox.Write("net.csv", Triangle + "down,b,c,0,1"),
+            tunnels = _sandbox.Write("t.csv", "from,to,path\nb,c,down\na,c,ac");
+        Assert.Contains("no path that is up, and get no rate: 0 (b to c)", Ran.Command("allocate", links, "--tunnels", tunnels).Log);
+    }
+
     [Fact]
     public void ATunnelWithALoopIsRefused() => Ran.Command(
         "allocate", _sandbox.Write("net.csv", Triangle + "ca,c,a,1,1"), "--tunnels", _sandbox.Write("t.csv", "from,to,path\na,b,ac ca ab"))
