@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 
 namespace Ipld.Benchmarks.Peers;
 
@@ -23,6 +24,7 @@ internal sealed record RoutingTrial(string? Failure, double Seconds = 0, Proof P
 
     public long PeakBytes { get; init; }
 
+    [JsonIgnore]
     public double Error => Math.Max(Proof.Gap, Proof.Violation);
 
     public static RoutingTrial RunApart(string solver, RoutingCase instance, Bench bench, double? tolerance = null)
@@ -86,9 +88,12 @@ internal sealed record RoutingTrial(string? Failure, double Seconds = 0, Proof P
         PathRate[]? candidates = model.Options.Paths is RoutingOptions.AllPaths ? null : [.. RoutingChecker.PathsOf(own)];
         using LinearPeer peer = new(request.Solver, model, candidates, request.Tolerance);
         Stopwatch clock = Stopwatch.StartNew();
-        if (peer.Solve(request.Cap))
-            return new(null, clock.Elapsed.TotalSeconds, checker.Check(peer.Paths, own.Prices.ToArray()));
-        return new(clock.Elapsed.TotalSeconds > 0.9 * request.Cap ? OwnProcess.OutOfTime : "gave up");
+        bool isOptimal = peer.Solve(request.Cap);
+        double seconds = clock.Elapsed.TotalSeconds;
+        if (!isOptimal)
+            return new(seconds > 0.9 * request.Cap ? OwnProcess.OutOfTime : "gave up");
+        Proof proof = checker.Check(peer.Paths, own.Prices.ToArray());
+        return proof.Passes(0.5) ? new(null, seconds, proof) : new($"failed the check after {seconds:G3} s");
     }
 
     private sealed record Request(string Solver, RoutingCase Instance, string Folder, double? Tolerance, double Cap, double Repeating);
