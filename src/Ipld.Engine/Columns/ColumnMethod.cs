@@ -11,7 +11,7 @@ internal sealed class ColumnMethod(
     ColumnProblem problem, ColumnRows rows, ColumnRunner runner, ColumnMaster master, ColumnIncumbent best, FarkasSearch farkas,
     Interrupt interrupt, PhaseClock clock, SolverOptions options, BufferPool pool)
 {
-    private const int MostIterations = 500, MostStalls = 2;
+    private const int MostIterations = 500, MostStalls = 3;
 
     // A gap below this share of the objective's terms is rounding, and steers nothing.
     private const double Rounding = 1e-13;
@@ -22,8 +22,11 @@ internal sealed class ColumnMethod(
     // Loosening makes Σ x·z this share of the gap.
     private const double LooseGap = 0.7;
 
-    // A point is loosened if its gap is so many times what t explains.
-    private const double MostOffCentre = 100;
+    // A point is loosened after a step shorter than this, if its gap is so many times what t explains.
+    private const double ShortStep = 0.05, MostOffCentre = 100;
+
+    // The bound will do once it is within this share of the allowed gap.
+    private const double GoodEnough = 0.9;
 
     // Within so many times the allowed gap, the master is solved well enough for the loads to fit.
     private const double NearTheEnd = 100;
@@ -106,12 +109,13 @@ internal sealed class ColumnMethod(
     {
         // If the best bound will do, only an overload is left to remove. Any change of the columns would shift the loads again.
         double allowed = best.AllowedGapAt(review.Value);
-        bool onlyFits = rows.IsElastic && review.Unsettled == 0 && gap - (best.Bound - review.Lagrangian) <= 0.5 * allowed;
+        bool onlyFits = rows.IsElastic && review.Unsettled == 0 && gap - (best.Bound - review.Lagrangian) <= GoodEnough * allowed;
         gap = onlyFits ? Math.Min(gap, allowed) : gap;
         _aimShare *= gap <= allowed && last?.Length == 1 ? LeastAim : 1;
 
-        Turnover turnover = last is { Barrier: double t } && !mustLoosen && gap <= MostOffCentre * t * BarrierWeight
-            ? new(t, boldness) { MayWake = !onlyFits, MayRetire = boldness == 1 && gap > allowed }
+        bool isStuck = last is { Length: < ShortStep, Barrier: double t } && gap > MostOffCentre * t * BarrierWeight;
+        Turnover turnover = last is not null && !mustLoosen && !isStuck
+            ? new(last.Value.Barrier, boldness) { MayWake = !onlyFits, MayRetire = boldness == 1 && gap > allowed }
             : Loosen(gap, review.Value, boldness);
         double leastAim = review.Unsettled > 0 ? 0 : _aimShare * allowed;
         StepAim aim = new(gap, leastAim, onlyFits ? FittingBoldness * boldness : boldness, rows.IsElastic && gap < NearTheEnd * allowed);

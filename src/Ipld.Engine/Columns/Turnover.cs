@@ -11,6 +11,9 @@ internal readonly record struct Turnover(double Barrier, double Boldness)
     // It starts at this share of its volume, or if that is less, at so much of the rate from which one step could take it to its volume.
     private const double WakingShare = 0.15, WakingRoot = 0.5;
 
+    // The rows may charge that rate at most so many times ω·t. A short step leaves the shift of the loads in place, as part of the gap.
+    private const double WakingToll = 1e3;
+
     // Its multiplier is at least this share of what it saves.
     private const double WakingDual = 0.1;
 
@@ -117,6 +120,7 @@ internal readonly record struct Turnover(double Barrier, double Boldness)
         }
 
         column.Wakings = byte.CreateSaturating(column.Wakings + 1);
-        return Math.Min(WakingShare * volume, WakingRoot * Math.Sqrt(own * volume / -excess));
+        double rate = Math.Min(WakingShare * volume, WakingRoot * Math.Sqrt(own * volume / -excess));
+        return double.MinNative(rate, WakingToll * own / double.MaxNative(column.Price - column.Cost, Floats.Tiny));
     }
 }
