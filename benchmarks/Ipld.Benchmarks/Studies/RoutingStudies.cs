@@ -8,7 +8,7 @@ internal static class RoutingStudies
 {
     private static readonly RoutingCase FourPaths = new("uscarrier", Throughput, Paths: 4);
 
-    /// <summary>Against HiGHS, GLOP and PDLP, with a plot of the checked error against the time.</summary>
+    /// <summary>Against HiGHS, GLOP and PDLP, with a plot of the checked gap against the time.</summary>
     public static void Peers(Bench bench)
     {
         RoutingCase[] instances = [FourPaths, new("rf1239", Utilisation, Paths: 4), new("uscarrier", Throughput), new("planar150", Cost)];
@@ -35,7 +35,7 @@ internal static class RoutingStudies
         }
 
         var lines = points.GroupBy(point => point.Solver, point => (point.Seconds, point.Error));
-        Plot.Save("gap", "seconds", "gap or violation, as checked", logarithmicY: true, lines, isError: true);
+        Plot.Save("gap", "seconds", "relative gap, as checked", logarithmicY: true, lines, isError: true);
     }
 
     /// <summary>Every published optimum, and the largest networks.</summary>
@@ -123,7 +123,7 @@ internal static class RoutingStudies
     private static RoutingCase Sized(Bench bench, RoutingCase instance) =>
         bench.IsQuick ? instance with { Name = RoutingCase.Generated, Optimum = null } : instance;
 
-    /// <summary>An error below rounding is drawn at it.</summary>
+    /// <summary>A gap below rounding is drawn at it.</summary>
     private static (string, double, double) PointOf(string solver, RoutingTrial trial) =>
-        (solver, trial.Seconds, Math.Max(trial.Error, 1e-12));
+        (solver, trial.Seconds, Math.Max(trial.Proof.Gap, 1e-12));
 }

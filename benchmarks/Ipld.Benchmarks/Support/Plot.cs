@@ -29,7 +29,8 @@ internal static class Plot
         y.MaximumPadding = 0.06;
         y.MinimumPadding = 0.06;
         model.Axes.Add(y);
-        LegendPosition corner = logarithmicY && !isError ? LegendPosition.RightBottom : LegendPosition.LeftBottom;
+        LegendPosition corner = logarithmicY ? LegendPosition.RightBottom : LegendPosition.LeftBottom;
+        corner = isError ? LegendPosition.BottomCenter : corner;
         model.Legends.Add(new Legend { LegendPosition = corner, LegendMargin = 16, LegendLineSpacing = 5 });
         foreach (IGrouping<string, (double X, double Y)> line in lines)
         {

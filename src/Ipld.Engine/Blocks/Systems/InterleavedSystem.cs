@@ -48,6 +48,10 @@ internal sealed class InterleavedSystem(BatchParts parts) : LocalSystem
 
     private sealed class Equations(LowRankRows rows, BufferPool pool)
     {
+        // At a degenerate block's optimum the matrix is singular to rounding. Its diagonal is raised by this share, without which
+        // two-stage programs with thousands of scenarios take up to twice the iterations.
+        private const double Shift = 1e-13;
+
         private readonly Buffer<double> _factor = pool.Take<double>((long)rows.Count * rows.Weights.Length);
         private readonly Buffer<double> _work = pool.Take<double>(rows.Size * rows.Lanes), _sums = pool.Take<double>(rows.Weights.Length);
 
@@ -61,6 +65,8 @@ internal sealed class InterleavedSystem(BatchParts parts) : LocalSystem
                 system.SolveFreely(rows.Row(k), _work);
                 rows.Multiply(_work, _sums);
                 TensorPrimitives.Negate(_sums.Span, _factor.Slice(k * _sums.Length, _sums.Length).Span);
+                Span<double> diagonal = _factor.Slice((k * _sums.Length) + (k * rows.Lanes), rows.Lanes).Span;
+                TensorPrimitives.Multiply(diagonal, 1 + Shift, diagonal);
             }
 
             // An inverse diagonal this large adds nothing to the matrix.
