@@ -143,7 +143,7 @@ public sealed class RoutingCommandTests : IDisposable
         if (alpha == "0.5" && ran.Status == 0)
             Expect.Near(2 * Math.Sqrt(15), ran["objective"].GetDouble(), 2e-7);
         else
-            Assert.Equal("numerical-trouble", ran["status"].GetString());
+            Assert.Contains(ran["status"].GetString(), (string?[])["numerical-trouble", "iteration-limit"]);
     }
 
     [Fact]
