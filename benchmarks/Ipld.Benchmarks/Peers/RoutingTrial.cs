@@ -93,8 +93,8 @@ internal sealed record RoutingTrial(string? Failure, double Seconds = 0, Proof P
         if (!isOptimal)
             return new(seconds > 0.9 * request.Cap ? OwnProcess.OutOfTime : "gave up");
         Proof proof = checker.Check(peer.Paths, own.Prices.ToArray());
-        return proof.Gap < 1
-            && double.IsFinite(proof.Violation) ? new(null, seconds, proof) : new($"failed the check after {seconds:G3} s");
+        bool isAnswer = proof.Gap < 1 && double.IsFinite(proof.Violation);
+        return isAnswer ? new(null, seconds, proof) : new($"failed the check after {seconds:G3} s");
     }
 
     private sealed record Request(string Solver, RoutingCase Instance, string Folder, double? Tolerance, double Cap, double Repeating);
