@@ -71,7 +71,8 @@ internal static class RoutingStudies
     public static void ReSolves(Bench bench)
     {
         bench.Table(
-            "Instance", "Change", "Iterations", "Cold", "Milliseconds", "Cold", "Median ratio", "90th percentile", "Bytes allocated");
+            "Instance", "Change", "Iterations", "Cold iterations", "Milliseconds", "Cold (ms)", "Median ratio", "90th percentile",
+            "Bytes allocated");
         RoutingCase[] instances = [FourPaths, FourPaths with { Objective = Utilisation }, new("uscarrier", Throughput)];
         foreach (RoutingCase instance in instances.Select(one => Sized(bench, one)))
         {

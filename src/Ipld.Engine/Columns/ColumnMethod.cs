@@ -34,7 +34,7 @@ internal sealed class ColumnMethod(
     // A step that is only to fit the loads may pass 0 by this share of the usual.
     private const double FittingBoldness = 0.01;
 
-    // No step aims below this share of the allowed gap. The share is multiplied by itself after each full step that closes the gap in vain.
+    // No step aims below this share of the allowed gap. Each full step that closes the gap in vain cuts that floor by the same share.
     private const double LeastAim = 0.2;
 
     // A row's barrier weighs so many times a group's, times the root of the groups that there are for each row.
