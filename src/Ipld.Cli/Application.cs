@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Ipld.Cli.Commands;
 using Ipld.Models;
+using Ipld.Models.Files;
 
 namespace Ipld.Cli;
 
@@ -41,8 +42,25 @@ internal static class Application
         };
         ParseResult parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
         if (parsed.Errors is [var first, ..])
-            throw new ArgumentException($"{first.Message} See 'ipld --help'.");
+            throw new ArgumentException($"{Misspelling(parsed, arguments) ?? first.Message} See 'ipld --help'.");
         return parsed.Invoke(new() { Output = terminal.Output, Error = terminal.Log, EnableDefaultExceptionHandler = false });
+    }
+
+    /// <summary>A mistyped word is taken for a file or leaves a value over, and the parser then blames something else.</summary>
+    private static string? Misspelling(ParseResult parsed, string[] arguments)
+    {
+        Command command = parsed.CommandResult.Command;
+        if (command is RootCommand && arguments is [[not '-', ..] word, ..])
+            return $"There is no command {TextFile.Quote(word)}.{Spelling.Suggestion(word, command.Subcommands.Select(known => known.Name))}";
+
+        Option[] options = [.. command.Options, .. parsed.RootCommandResult.Command.Options];
+        string[] flags = [.. options.SelectMany(option => option.Aliases.Append(option.Name))];
+        string? unknown = arguments.TakeWhile(argument => argument != "--")
+            .Select(argument => argument.Split('=', ':')[0])
+            .FirstOrDefault(name => name.TrimStart('-') is [>= 'A', ..] && name[0] == '-' && !flags.Contains(name) && !Path.Exists(name));
+        return unknown is null || command is RootCommand
+            ? null
+            : $"There is no option {TextFile.Quote(unknown)}.{Spelling.Suggestion($"--{unknown.TrimStart('-')}", flags)}";
     }
 
     private static bool IsRefusal(Exception error) =>

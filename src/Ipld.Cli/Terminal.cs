@@ -3,7 +3,13 @@ namespace Ipld.Cli;
 /// <summary>The command's surroundings: where results go, where progress and warnings go, the user's Ctrl-C, and the other ranks.</summary>
 internal sealed class Terminal(TextWriter output, TextWriter log, CancellationToken cancellation = default)
 {
+    private readonly List<string> _warnings = [];
     private volatile bool _isSolving;
+
+    /// <summary>Opens what a file named <c>-</c> stands for.</summary>
+    public Func<Stream> Input { get; init; } = Console.OpenStandardInput;
+
+    public IReadOnlyList<string> Warnings => _warnings;
 
     public TextWriter Output => Ranks.Rank == 0 ? output : TextWriter.Null;
 
@@ -23,5 +29,9 @@ internal sealed class Terminal(TextWriter output, TextWriter log, CancellationTo
         set => _isSolving = value;
     }
 
-    public void Warn(string message) => Log.WriteLine($"warning: {message}");
+    public void Warn(string message)
+    {
+        _warnings.Add(message);
+        Log.WriteLine($"warning: {message}");
+    }
 }

@@ -1,24 +1,28 @@
 using System.CommandLine;
 using Ipld.Cli.Output;
 using Ipld.Models;
+using Ipld.Models.Allocating;
+using Ipld.Models.Files;
+using Ipld.Models.Units;
 
 namespace Ipld.Cli.Commands;
 
 /// <summary><c>ipld allocate</c>: rates and routes on the user's own network.</summary>
 internal sealed class AllocateCommand : SolvingCommand
 {
-    private const int MostNamed = 25;
+    // Rough peaks of memory, for a flow and for each of its paths. Where paths are generated, a flow has about two.
+    private const double BytesPerFlow = 400, BytesPerPath = 250, GeneratedPaths = 2;
 
     private readonly Argument<string?> _links = Flags.File(
-        "LINKS", "CSV or TSV (id,from,to,capacity), GraphML, SNDlib, an edge list or Matrix Market.", required: true);
+        "LINKS", "A table (from,to,capacity), GraphML, GML, JSON, SNDlib, REPETITA or an edge list; - for standard input.", required: true);
     private readonly Argument<string?> _flows = Flags.File(
-        "FLOWS", "CSV or TSV (id,from,to,demand,time,weight,path). [default: every ordered pair of nodes]");
+        "FLOWS", "A table (from,to,demand), a traffic matrix, SNDlib or REPETITA. [default: every ordered pair of nodes]");
     private readonly Option<double?> _fairness = Flags.Number<double>(
         "--fairness", "ALPHA", "0 is throughput, 1 proportional, and larger is nearer to max-min. [default: 1]",
         "a number from 0 up", value => value >= 0);
-    private readonly Option<double?> _defaultCapacity = Flags.Number<double>(
-        "--default-capacity", "RATE", "The capacity of links for which the file gives none.", "a positive number", value => value > 0);
+    private readonly Option<Rate?> _defaultCapacity = Flags.Rate("--default-capacity", "RATE", "The capacity of links for which the file gives none.");
     private readonly Option<bool> _directed = Flags.Switch("--directed", "Links carry one way only.");
+    private readonly Option<bool> _undirected = Flags.Switch("--undirected", "Links carry both ways, even if the file says one.");
     private readonly Option<bool> _duplex = Flags.Switch("--duplex", "Each link has its capacity in each direction separately.");
     private readonly Option<RoutingObjective?> _objective = Flags.Choice(
         "--objective", "What the routing is to achieve. The last two carry every demand. [default: fair]",
@@ -26,45 +30,51 @@ internal sealed class AllocateCommand : SolvingCommand
     private readonly Option<int?> _paths = Flags.Parsed<int>(
         "--paths", "K|all", "Split each flow over up to K link-disjoint paths, or over any. [default: 1]",
         "a whole number from 1 up, or all", ParsePaths);
-    private readonly Option<string?> _tunnels = Flags.Text("--tunnels", "FILE", "CSV or TSV (from,to,path): the candidate paths.");
-    private readonly Option<double?> _gravity = Flags.Number<double>(
-        "--gravity", "TOTAL", "With no flows: gravity demands that sum to this.", "a positive number", value => value > 0);
+    private readonly Option<string?> _tunnels = Flags.Text("--tunnels", "FILE", "A table (from,to,path): the candidate paths.");
+    private readonly Option<Rate?> _gravity = Flags.Rate("--gravity", "TOTAL", "With no flows: gravity demands that sum to this.");
+    private readonly Option<string?> _unit = Flags.Text(
+        "--unit", "UNIT", "The unit of the results, and of rates that are written without one, such as Mbit/s. [default: the links']");
+    private readonly LayoutFlags _linkLayout = new("--", "LINKS", "from,to,capacity"), _flowLayout = new("--flow-", "FLOWS", "from,to,demand");
 
     public AllocateCommand(Terminal terminal)
         : base("allocate", "Routes a network's flows, and shares its capacity among them.", terminal) =>
-        Takes([_links, _flows], _objective, _fairness, _paths, _tunnels, _gravity, _defaultCapacity, _directed, _duplex, Mpi);
+        Takes(
+            [_links, _flows],
+            [
+                _objective, _fairness, _paths, _tunnels, _gravity, _defaultCapacity, _directed, _undirected, _duplex, _unit,
+                .. _linkLayout.All, .. _flowLayout.All, Mpi,
+            ]);
 
-    protected override string[] Tables => NetworkView.Tables;
+    protected override string[] Tables => [NetworkCsv.Rates, NetworkCsv.Links];
 
     protected override Option<string?>[] FileFlags => [_tunnels];
 
+    protected override bool HasSummary => true;
+
     protected override Job Build(ParseResult arguments, ReadOptions reading, SolverOptions solving)
     {
-        RoutingOptions options = ReadRouting(arguments, solving);
-        Network network = Network.Read(arguments.GetValue(_links)!, arguments.GetValue(_defaultCapacity), options.Directed, reading);
-        WarnOfLinksDown(network, reading);
-        Traffic? traffic = arguments.GetValue(_flows) is { } path ? Traffic.Read(path, reading) : null;
-        IReadOnlyList<Flow>? flows = arguments.GetValue(_gravity) is { } total
-            ? Traffic.Gravity(network.Links, total, options.Directed)
-            : traffic?.Flows ?? network.Flows;
-        if (arguments.GetValue(_tunnels) is { } tunnels)
-            options = options with { Tunnels = Network.ReadTunnels(tunnels, reading) };
+        NetworkInput input = ReadInput(arguments, reading, ReadRouting(arguments, solving));
+        NetworkWarnings.OfLinks(input);
+        (IReadOnlyList<Flow>? flows, RoutingOptions options) = (input.Flows, input.Options);
 
         // Fair rates on one path have a model of their own, which also takes minimum loads and every method.
-        bool isSeries = traffic is { Times.Count: > 0 };
-        bool isOnePathFair = options is { Objective: RoutingObjective.Fair, Paths: 1, Tunnels: null, Duplex: false } && !isSeries;
+        bool isOnePathFair = options is { Objective: RoutingObjective.Fair, Paths: 1, Tunnels: null, Duplex: false } && input.Series is null;
         if (isOnePathFair && flows?.Any(flow => flow.Demand == 0) is not true)
         {
             Option[] routingFlags = [_objective, _paths, _gravity];
             bool listsPaths =
                 routingFlags.Any(flag => arguments.GetResult(flag) is not null) || flows?.Any(flow => flow.Demand > 0) is true;
-            return new AllocateJob(new(network.Links, flows, options.Fairness, options.Directed, Ranks), network, listsPaths);
+            return new AllocateJob(new(input.Links, flows, options.Fairness, options.Directed, Ranks), input, listsPaths);
         }
 
-        RoutingModel model = new(network.Links, flows, options, Ranks);
-        if (Some(model.Unrouted, flow => (flow.Id, flow.From, flow.To)) is [_, ..] unrouted)
-            reading.Warn!($"{model.Unrouted.Count} flows have no path that is up, and get no rate: {unrouted}.");
-        return new RoutingJob(model, network, isSeries ? traffic : null);
+        RoutingModel model = new(input.Links, flows, options, Ranks);
+        if (model.Unrouted is [_, ..] unrouted)
+        {
+            string count = Labels.Count(unrouted.Count, "flow has no path that is up, and gets", "flows have no path that is up, and get");
+            input.Warn($"{count} no rate: {Labels.Some(unrouted, Naming.Of)}.");
+        }
+
+        return new RoutingJob(model, input);
     }
 
     private static int? ParsePaths(string text)
@@ -74,33 +84,56 @@ internal sealed class AllocateCommand : SolvingCommand
         return int.TryParse(text, CultureInfo.InvariantCulture, out int count) && count >= 1 ? count : null;
     }
 
-    private static string Some<T>(IEnumerable<T> items, Func<T, (string Id, string From, string To)> namesOf) =>
-        string.Join(", ", items.Take(MostNamed).Select(namesOf).Select(names => $"{names.Id} ({names.From} to {names.To})"));
-
-    private static void WarnOfLinksDown(Network network, ReadOptions reading)
+    private NetworkInput ReadInput(ParseResult arguments, ReadOptions reading, RoutingOptions options)
     {
-        Link[] down = [.. network.Links.Where(link => link.Capacity == 0)];
-        if (down is [])
-            return;
+        if (arguments.GetValue(_unit) is { } name)
+        {
+            bool isUnit = RateUnit.TryParse(name, out RateUnit? unit);
+            reading = isUnit ? reading with { Unit = unit } : throw new ArgumentException($"--unit takes a unit such as Mbit/s, not '{name}'.");
+        }
 
-        string names = Some(down, link => (link.Id, link.From, link.To));
-        reading.Warn!(
-            $"{down.Length} links have zero capacity, so no route takes them: {names}. " +
-            "--default-capacity gives one to links that are left blank, or have none installed in SNDlib.");
+        Network network = Network.ReadWith(
+            arguments.GetValue(_links)!, arguments.GetValue(_defaultCapacity), options.Directed, _linkLayout.Read(arguments, reading));
+        IReadOnlyList<Link> links = arguments.GetValue(_undirected) ? [.. network.Links.Select(link => link with { IsOneWay = null })] : network.Links;
+        if (arguments.GetValue(_tunnels) is { } tunnels)
+            options = options with { Tunnels = Network.ReadTunnels(tunnels, reading) };
+
+        NetworkInput input = new(network, links, options, reading.Warn!) { Flows = network.Flows, Unit = network.Unit };
+        if (arguments.GetValue(_flows) is { } path)
+        {
+            Traffic traffic = Traffic.Read(path, network, _flowLayout.Read(arguments, reading));
+            input = input with { Flows = traffic.Flows, Series = traffic.Times is [] ? null : traffic, Unit = traffic.Unit };
+        }
+
+        double nodes = network.LinkedNodes.Count, pairs = options.Tunnels?.Count ?? nodes * (nodes - 1);
+        double flows = arguments.GetValue(_gravity) is null && input.Flows is not null ? input.Flows.Count : pairs;
+        double paths = options.Paths is RoutingOptions.AllPaths ? GeneratedPaths : options.Paths;
+        Memory.Expect($"Routing {flows:N0} flows", flows * (BytesPerFlow + (paths * BytesPerPath)));
+        return arguments.GetValue(_gravity) is { } total ? WithGravity(input, total, reading) : input;
+    }
+
+    private NetworkInput WithGravity(NetworkInput input, Rate total, ReadOptions reading)
+    {
+        UnitLedger units = new(path: null, reading, input.Network.Units);
+        double sum = units.Open(_gravity.Name).Take(total);
+        units.Close();
+        return input with { Flows = Traffic.Gravity(input.Links, sum, input.Options.Directed), Gravity = sum, Unit = units.Unit };
     }
 
     private RoutingOptions ReadRouting(ParseResult arguments, SolverOptions solving)
     {
         bool Has(Option flag) => arguments.GetResult(flag) is { Implicit: false };
         RoutingObjective objective = arguments.GetValue(_objective) ?? RoutingObjective.Fair;
+        if (arguments.GetValue(_flows) is null)
+            _flowLayout.RequireNone(arguments);
         if (Has(_fairness) && objective is not RoutingObjective.Fair)
             throw new ArgumentException("--fairness needs --objective fair.");
         if (Has(_paths) && Has(_tunnels))
             throw new ArgumentException("--tunnels gives the paths, so --paths cannot be used with it.");
         if (Has(_gravity) && arguments.GetValue(_flows) is not null)
             throw new ArgumentException("--gravity makes the flows, so a file of them cannot be given too.");
-        if (arguments.GetValue(_directed) && arguments.GetValue(_duplex))
-            throw new ArgumentException("--directed makes links one-way, so --duplex cannot be used with it.");
+        if (arguments.GetValue(_directed) && Array.Find([_duplex, _undirected], arguments.GetValue) is { } other)
+            throw new ArgumentException($"--directed makes links one-way, so {other.Name} cannot be used with it.");
         return new()
         {
             Objective = objective,

@@ -94,15 +94,15 @@ internal sealed class DslCommand : SolvingCommand
             string[] Cells(double rate, int user)
             {
                 double[] numbers = [rate, solution.Loads[user], model.Data.Budgets[user], solution.Prices[user]];
-                return [$"{user}", .. numbers.Select(Charts.Short)];
+                return [$"{user}", .. numbers.Select(Figures.Short)];
             }
 
-            page.AddTable(
+            TextTable users = new(
                 "Users",
                 "A price is what one more unit of budget would take off the objective.",
                 ["User", "Bit rate (bit/s)", "Power", "Budget", "Price"],
-                model.BitRates(_powers, symbolRate).Select(Cells),
-                wide: true);
+                [.. model.BitRates(_powers, symbolRate).Select(Cells)]);
+            page.AddTable(users, wide: true);
         }
 
         public override void WriteTable(string name, CsvWriter table, Outcome outcome)

@@ -1,5 +1,7 @@
 using System.CommandLine;
 using System.Numerics;
+using Ipld.Models;
+using Ipld.Models.Units;
 
 namespace Ipld.Cli.Commands;
 
@@ -18,6 +20,10 @@ internal static class Flags
             bool isNumber = T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && T.IsFinite(value);
             return isNumber && isValid(value) ? value : null;
         });
+
+    public static Option<Rate?> Rate(string name, string placeholder, string description) => Parsed<Rate>(
+        name, placeholder, description, "a positive number, with or without a unit as in 10G",
+        text => Models.Units.Rate.Parse(text) is { Value: > 0 and < double.PositiveInfinity } rate ? rate : null);
 
     public static Option<int?> Count(string name, string placeholder, string description, int least = 1) =>
         Number<int>(name, placeholder, description, $"a whole number from {least} up", value => value >= least);
@@ -39,7 +45,9 @@ internal static class Flags
     /// <summary>A member's name in lower case with hyphens, as flags and JSON spell it.</summary>
     public static string NameOf<T>(T member)
         where T : struct, Enum =>
-        member is Backend.OpenBlas ? "openblas" : System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(member.ToString());
+        member is Backend.OpenBlas or NetworkFormat.GraphMl
+            ? member.ToString().ToLowerInvariant()
+            : System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(member.ToString());
 
     public static Option<T?> Parsed<T>(string name, string placeholder, string description, string demand, Func<string, T?> parse)
         where T : struct => new(name)
@@ -62,7 +70,7 @@ internal static class Flags
         Argument<string?> argument = new(name) { Description = description, Arity = arity };
         argument.Validators.Add(result =>
         {
-            if (result.Tokens is [{ Value: ['-', '-', ..] flag }])
+            if (result.Tokens is [{ Value: ['-', _, ..] flag }] && (flag[1] == '-' || !Path.Exists(flag)))
                 result.AddError($"There is no option '{flag}'.");
         });
         return argument;

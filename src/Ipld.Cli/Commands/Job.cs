@@ -18,15 +18,23 @@ internal abstract class Job
     /// <summary>Solves it, and restates the result in the model's own sense and units.</summary>
     public abstract Outcome Solve(SolveRequest request);
 
-    /// <summary>Brings to rank 0 what the tables and the report still need from the other ranks.</summary>
+    /// <summary>Brings to rank 0 what the summary, the tables and the report still need from the other ranks.</summary>
     public virtual void Collect(Outcome outcome)
     {
     }
 
+    /// <summary>What to print for people below the facts, if there is a point.</summary>
+    public virtual string? Summarise() => null;
+
     /// <summary>Writes the table of this name for <c>--out</c>.</summary>
     public abstract void WriteTable(string name, CsvWriter table, Outcome outcome);
 
-    /// <summary>Adds what this model has to show to the page of <c>--report</c>.</summary>
+    /// <summary>Begins the page of <c>--report</c>, whether or not there is a point.</summary>
+    public virtual void Introduce(Page page, Outcome outcome)
+    {
+    }
+
+    /// <summary>Ends that page with what this model has to show of its point.</summary>
     public abstract void Illustrate(Page page, Outcome outcome);
 }
 

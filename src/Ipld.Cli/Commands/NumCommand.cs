@@ -2,6 +2,7 @@ using System.CommandLine;
 using Ipld.Cli.Output;
 using Ipld.Cli.Reports;
 using Ipld.Models;
+using Ipld.Models.Graphs;
 
 namespace Ipld.Cli.Commands;
 
@@ -14,17 +15,18 @@ internal sealed class NumCommand : SolvingCommand
     private const int RehearsalNodes = 600, RehearsalSources = 4;
 
     private readonly Argument<string?> _graph = Flags.File(
-        "GRAPH", "An edge list or Matrix Market file. [default: a generated scale-free graph]");
+        "GRAPH", "An edge list, or any other file of links. [default: a generated scale-free graph]");
     private readonly Option<int?> _nodes = Flags.Count(
         "--nodes", "N", $"Keep the first N nodes of a breadth-first search. [default: all, or {GeneratedNodes} generated]", least: 2);
     private readonly Option<int?> _sources = Flags.Count("--sources", "S", "Only the first S nodes send. [default: all]");
     private readonly Option<ulong?> _seed = Flags.Seed("The seed of the random data.");
+    private readonly LayoutFlags _layout = new("--", "GRAPH", "from,to");
 
     public NumCommand(Terminal terminal)
         : base("num", "Maximises network utility on a graph, with the paper's random data.", terminal) =>
-        Takes([_graph], _nodes, _sources, _seed, Mpi);
+        Takes([_graph], [_nodes, _sources, _seed, .. _layout.All, Mpi]);
 
-    protected override string[] Tables => NetworkView.Tables;
+    protected override string[] Tables => [NetworkCsv.Rates, NetworkCsv.Links];
 
     protected override Problem Rehearsal =>
         new NumModel(Graph.ScaleFree(RehearsalNodes), NumData.Random(RehearsalNodes), RehearsalSources, threads: 1).Problem;
@@ -33,7 +35,10 @@ internal sealed class NumCommand : SolvingCommand
     {
         int? nodes = arguments.GetValue(_nodes);
         ulong seed = arguments.GetValue(_seed) ?? 1;
-        Graph graph = arguments.GetValue(_graph) is { } path ? Graph.Read(path, reading) : Graph.ScaleFree(nodes ?? GeneratedNodes, seed);
+        string? path = arguments.GetValue(_graph);
+        if (path is null)
+            _layout.RequireNone(arguments);
+        Graph graph = path is null ? Graph.ScaleFree(nodes ?? GeneratedNodes, seed) : Graph.Read(path, _layout.Read(arguments, reading));
         if (nodes is { } kept && kept != graph.Nodes.Count)
             graph = graph.Subgraph(kept);
         NumData data = NumData.Random(graph.Nodes.Count, seed);
@@ -42,6 +47,7 @@ internal sealed class NumCommand : SolvingCommand
 
     private sealed class NumJob(NumModel model) : Job
     {
+        private readonly RouteTree _tree = new(model.Graph.Adjacency);
         private double[]? _collected;
 
         public override (int Variables, int Rows) Size => (Problem.Variables, Problem.Rows);
@@ -52,11 +58,34 @@ internal sealed class NumCommand : SolvingCommand
 
         public override void Collect(Outcome outcome) => _collected = Problem.Ranks.Collect(outcome.Solution!.X);
 
-        public override void WriteTable(string name, CsvWriter table, Outcome outcome) => View(outcome.Solution!).Write(name, table);
+        public override void WriteTable(string name, CsvWriter table, Outcome outcome)
+        {
+            if (name == NetworkCsv.Rates)
+                NetworkCsv.WriteBareRates(table, View(outcome.Solution!));
+            else
+                NetworkCsv.WriteLinks(table, View(outcome.Solution!));
+        }
 
-        public override void Illustrate(Page page, Outcome outcome) => NetworkReport.Add(page, View(outcome.Solution!));
+        public override void Introduce(Page page, Outcome outcome)
+        {
+            if (outcome.HasPoint)
+                new NetworkReport(View(outcome.Solution!), outcome).AddTo(page);
+        }
 
-        private NetworkView View(Solution solution) => new(Flows(solution), Links(solution), new Dictionary<string, (double, double)>());
+        public override void Illustrate(Page page, Outcome outcome) => NetworkCharts.Add(page, View(outcome.Solution!));
+
+        private NetworkView View(Solution solution) => new(Flows(solution), [.. Links(solution)], PathOf);
+
+        /// <summary>Flows are numbered by source and then by destination, and follow the source's breadth-first tree.</summary>
+        private RatedPath[] PathOf(FlowRow flow)
+        {
+            (long source, long other) = Math.DivRem(flow.Number, model.Graph.Nodes.Count - 1);
+            _tree.Grow((int)source);
+            Stack<int> links = new();
+            for (int route = _tree.Nodes.IndexOf((int)(other < source ? other : other + 1)); route >= 0; route = _tree.Parents[route])
+                links.Push(_tree.Links[route]);
+            return [new(flow.Rate, [.. links])];
+        }
 
         private IEnumerable<FlowRow> Flows(Solution solution)
         {
@@ -69,7 +98,7 @@ internal sealed class NumCommand : SolvingCommand
                 {
                     if (node == source)
                         continue;
-                    yield return new(Invariant($"{id}"), labels[source], labels[node], rates[node]);
+                    yield return new(id, Invariant($"{id}"), labels[source], labels[node], rates[node]);
                     id++;
                 }
             }

@@ -9,8 +9,8 @@ namespace Ipld.Cli.Commands;
 /// <summary><c>ipld solve</c>: a linear, quadratic or semidefinite program from a file.</summary>
 internal sealed class SolveCommand : SolvingCommand
 {
-    // The lines of a table in the report, and the parts of a certificate in the printed result.
-    private const int MostListed = 15, MostNamed = 5;
+    // The parts of a certificate in the printed result.
+    private const int MostNamed = 5;
 
     private readonly Argument<string?> _file = Flags.File("FILE", "An MPS, QPS or SDPA sparse file.", required: true);
     private readonly Option<bool> _relax = Flags.Switch("--relax", "Read integer variables as continuous ones.");
@@ -68,18 +68,7 @@ internal sealed class SolveCommand : SolvingCommand
                 table.Row([label], value, dual);
         }
 
-        public override void Illustrate(Page page, Outcome outcome)
-        {
-            string[] headings = ["Name", "Value", "Dual"];
-            var largest = Variables.OrderByDescending(line => Math.Abs(line.Value)).Take(MostListed);
-            page.AddTable("Largest variables", "A dual is a reduced cost.", headings, largest.Select(Cells));
-            var dearest = Rows.OrderByDescending(line => Math.Abs(line.Dual)).Take(MostListed);
-            page.AddTable(
-                "Most valuable rows", "A dual is what one more unit of the limit adds to the objective.", headings, dearest.Select(Cells));
-        }
-
-        private static string[] Cells((string Name, double Value, double Dual) line) =>
-            [line.Name, Charts.Short(line.Value), Charts.Short(line.Dual)];
+        public override void Illustrate(Page page, Outcome outcome) => ProgramReport.Add(page, program, _solution!);
 
         private Fact DescribeCertificate(ProgramSolution solution)
         {

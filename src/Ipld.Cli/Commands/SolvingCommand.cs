@@ -4,6 +4,7 @@ using System.Text;
 using Ipld.Cli.Output;
 using Ipld.Cli.Reports;
 using Ipld.Models;
+using Ipld.Models.Files;
 
 namespace Ipld.Cli.Commands;
 
@@ -31,7 +32,7 @@ internal abstract class SolvingCommand : Command
         : base(name, description)
     {
         _terminal = terminal;
-        SetAction(Run);
+        SetAction(RunWithinMemory);
     }
 
     /// <summary>For the subcommands that take it. <see cref="Application"/> acts on it, before parsing.</summary>
@@ -43,11 +44,16 @@ internal abstract class SolvingCommand : Command
 
     protected Ranks Ranks => _terminal.Ranks;
 
+    protected MemoryNeed Memory { get; private set; } = new([]);
+
     /// <summary>The files that <c>--out</c> writes.</summary>
     protected abstract string[] Tables { get; }
 
     /// <summary>The subcommand's flags that name an input.</summary>
     protected virtual Option<string?>[] FileFlags => [];
+
+    /// <summary>Whether its jobs <see cref="Job.Summarise"/> their points.</summary>
+    protected virtual bool HasSummary => false;
 
     /// <summary>A tiny problem of the same kind. Solving it while the input is read loads the libraries and compiles the kernels.</summary>
     protected virtual Problem? Rehearsal => null;
@@ -85,6 +91,26 @@ internal abstract class SolvingCommand : Command
         _ = Task.Run(() => Rehearsal is { } problem ? request.Solve(problem, sense: 1) : null);
     }
 
+    private int RunWithinMemory(ParseResult arguments)
+    {
+        try
+        {
+            return Run(arguments);
+        }
+        catch (Exception error) when (MemoryNeed.IsLack(error))
+        {
+            throw Memory.Refusal();
+        }
+    }
+
+    private ReadOptions Reading(ParseResult arguments, string[] files)
+    {
+        int dashes = files.Count(file => file == FileBytes.Dash);
+        if (dashes > 1 || (dashes > 0 && Ranks.Count > 1))
+            throw new ArgumentException($"Standard input can be read only once, so - cannot stand for {(dashes > 1 ? "two files" : "every rank's file")}.");
+        return new() { Warn = _terminal.Warn, Encoding = FindEncoding(arguments.GetValue(_encoding)), StandardInput = _terminal.Input };
+    }
+
     private int Run(ParseResult arguments)
     {
         SolverOptions options = _solverFlags.Read(arguments, _terminal.Cores);
@@ -99,13 +125,15 @@ internal abstract class SolvingCommand : Command
             return paths;
         }
 
-        bool writesFiles = SumOverRanks(Place(Tables).Length + report.Length) > 0;
+        bool isJson = arguments.GetValue(_json), writesFiles = SumOverRanks(Place(Tables).Length + report.Length) > 0;
+        bool showsPoint = writesFiles || (HasSummary && SumOverRanks(isJson ? 0 : 1) > 0);
+        Memory = new(read);
 
         Stopwatch clock = Stopwatch.StartNew();
         SameInput.Require(Ranks, read, _ownFlags.Except(FileFlags).Select(arguments.GetResult));
         Rehearse(options);
-        ReadOptions reading = new() { Warn = _terminal.Warn, Encoding = FindEncoding(arguments.GetValue(_encoding)) };
-        Job job = Build(arguments, reading, options);
+        Job job = Build(arguments, Reading(arguments, read), options);
+        Memory.Expect($"Solving for {job.Size.Variables:N0} variables", job.Size.Variables * MemoryNeed.PerVariable);
         string[] tables = Place([.. Tables, .. job.MoreTables]);
         long variables = SumOverRanks(job.Size.Variables);
         TimeSpan buildTime = clock.Elapsed;
@@ -117,20 +145,23 @@ internal abstract class SolvingCommand : Command
         Outcome outcome = Solve(job, request) with { BuildTime = buildTime };
         if (arguments.GetValue(Mpi))
             outcome = outcome.OnRanks(Ranks.Count, variables, Ranks.BytesSent - sentBefore);
-        if (Ranks.Count > 1 && outcome.HasPoint && writesFiles)
+        if (Ranks.Count > 1 && outcome.HasPoint && showsPoint)
             job.Collect(outcome);
 
-        _terminal.Output.WriteLine(arguments.GetValue(_json) ? outcome.ToJson() : outcome.ToText());
+        _terminal.Output.WriteLine(isJson ? outcome.ToJson() : outcome.ToText());
+        if (!isJson && outcome.HasPoint && Ranks.Rank == 0 && job.Summarise() is { } summary)
+            _terminal.Output.WriteLine($"\n{summary}");
         if (!outcome.HasPoint && tables is not [])
         {
             tables = Array.FindAll(tables, table => job.NeedsNoPoint(Path.GetFileName(table)));
             _terminal.Warn($"there is no point to write, so --out wrote {(tables is [var only] ? $"only {only}" : "nothing")}.");
         }
 
+        string title = string.Join(' ', ["ipld", Name, .. inputs.Select(Path.GetFileName)]);
         void WriteFile(string path, TextWriter writer)
         {
             if (report.Contains(path))
-                Report.Write(writer, string.Join(' ', ["ipld", Name, .. inputs.Select(Path.GetFileName)]), job, outcome, log.History);
+                Report.Write(writer, new(title, _terminal.Warnings), job, outcome, log.History);
             else
                 job.WriteTable(Path.GetFileName(path), new(writer), outcome);
         }

@@ -7,11 +7,11 @@ namespace Ipld.Cli.Output;
 internal static class ConflictFact
 {
     /// <summary>Says it on the log too. With no conflict there is no fact.</summary>
-    public static Fact[] Of(Conflict? conflict, IterationLog log)
+    public static Fact[] Of(Conflict? conflict, RateUnit? unit, IterationLog log)
     {
         if (conflict is null)
             return [];
-        log.Notify($"infeasible: {conflict}");
+        log.Notify($"infeasible: {conflict.Describe(unit)}");
         static JsonNode Describe((Link Link, double Weight) part) =>
             new JsonObject { ["id"] = part.Link.Id, ["from"] = part.Link.From, ["to"] = part.Link.To, ["weight"] = part.Weight };
         JsonObject proof = new()
@@ -21,6 +21,6 @@ internal static class ConflictFact
             ["needed"] = Outcome.Number(conflict.Needed),
             ["available"] = conflict.Available,
         };
-        return [new("conflict", proof, "conflict", conflict.ToString())];
+        return [new("conflict", proof, "conflict", conflict.Describe(unit))];
     }
 }

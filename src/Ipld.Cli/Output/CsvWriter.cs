@@ -3,18 +3,30 @@ using System.Buffers;
 namespace Ipld.Cli.Output;
 
 /// <summary>
-/// Writes rows of labels followed by numbers. Numbers read back exactly, and no label can run as a spreadsheet formula.
+/// Writes rows of labels and numbers. Numbers read back exactly, and no label can run as a spreadsheet formula.
 /// </summary>
 internal sealed class CsvWriter(TextWriter writer)
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\t\r\n");
 
+    private bool _isInRow;
+
+    /// <summary>Writes a row, or the rest of one.</summary>
     public void Row(ReadOnlySpan<string> labels, params ReadOnlySpan<double> numbers)
     {
-        for (int i = 0; i < labels.Length; i++)
+        Cells(labels, numbers);
+        writer.Write('\n');
+        _isInRow = false;
+    }
+
+    /// <summary>Writes some labels and then some numbers, and leaves the row open.</summary>
+    public void Cells(ReadOnlySpan<string> labels, params ReadOnlySpan<double> numbers)
+    {
+        foreach (string label in labels)
         {
-            writer.Write(i > 0 ? "," : "");
-            writer.Write(Escape(labels[i]));
+            writer.Write(_isInRow ? "," : "");
+            writer.Write(Escape(label));
+            _isInRow = true;
         }
 
         Span<char> digits = stackalloc char[32];
@@ -26,8 +38,6 @@ internal sealed class CsvWriter(TextWriter writer)
             if (double.IsFinite(number) && (number + 0.0).TryFormat(digits, out int length, provider: CultureInfo.InvariantCulture))
                 writer.Write(digits[..length]);
         }
-
-        writer.Write('\n');
     }
 
     private static string Escape(string label)

@@ -1,6 +1,6 @@
+using Ipld.Cli.Output;
 using OxyPlot;
 using OxyPlot.Axes;
-using OxyPlot.Legends;
 using OxyPlot.Series;
 
 namespace Ipld.Cli.Reports;
@@ -17,35 +17,15 @@ internal static class Charts
 
     private static readonly OxyColor[] Colours = [.. Palette.Split(' ').Select(OxyColor.Parse)];
 
-    public static PlotModel Empty() =>
-        new() { DefaultFont = "sans-serif", DefaultColors = Colours, PlotAreaBorderColor = OxyColors.LightGray };
-
-    /// <summary>A number in a few digits, with an SI prefix if it is large.</summary>
-    public static string Short(double value) => Math.Abs(value) switch
-    {
-        >= 1e15 or < 1e-3 and > 0 => $"{value:0.##e0}",
-        >= 1e12 => $"{value / 1e12:G4} T",
-        >= 1e9 => $"{value / 1e9:G4} G",
-        >= 1e6 => $"{value / 1e6:G4} M",
-        >= 1e4 => $"{value / 1e3:G4} k",
-        _ => $"{value + 0.0:G4}",
-    };
-
     public static PlotModel Lines(
         string xTitle, string yTitle, bool logarithmic, IEnumerable<(string Label, IEnumerable<(double X, double Y)> Points)> lines)
     {
         // Exponents on a linear axis get evenly spaced labels over any range, which a logarithmic axis does not give.
         LinearAxis y = logarithmic ? WholeNumberAxis(exponent => $"1e{exponent + 0.0:F0}") : new();
         PlotModel chart = Framed(WholeNumberAxis(), xTitle, y, yTitle);
-        chart.Legends.Add(new Legend
-        {
-            LegendPlacement = LegendPlacement.Outside,
-            LegendPosition = LegendPosition.TopLeft,
-            LegendOrientation = LegendOrientation.Horizontal,
-        });
         foreach ((string label, IEnumerable<(double X, double Y)> points) in lines)
         {
-            LineSeries line = new() { Title = label + "\u00A0\u00A0" }; // The legend clips text that is wider than it guessed.
+            LineSeries line = new() { Title = label };
             IEnumerable<DataPoint> placed = points.Select(point => new DataPoint(point.X, logarithmic ? Math.Log10(point.Y) : point.Y));
             line.Points.AddRange(placed.Where(point => double.IsFinite(point.Y)));
             line.MarkerType = line.Points.Count <= MostMarkers ? MarkerType.Circle : MarkerType.None;
@@ -66,8 +46,8 @@ internal static class Charts
         foreach (double value in values)
             counts[(int)Math.Clamp((value - low) / width, 0, Bins - 1)]++;
 
-        LinearAxis x = new() { LabelFormatter = label, IntervalLength = 80 };
-        LinearAxis y = WholeNumberAxis(Short);
+        LinearAxis x = new() { LabelFormatter = label, IntervalLength = 100 };
+        LinearAxis y = WholeNumberAxis(Figures.Short);
         y.Minimum = 0;
         PlotModel chart = Framed(x, xTitle, y, yTitle);
 
@@ -93,7 +73,7 @@ internal static class Charts
         y.AxisTitleDistance = 14;
         y.IntervalLength = 40;
 
-        PlotModel chart = Empty();
+        PlotModel chart = new() { DefaultFont = "sans-serif", DefaultColors = Colours, PlotAreaBorderColor = OxyColors.LightGray };
         chart.PlotMargins = new(left: 72, top: double.NaN, right: 20, bottom: 45);
         chart.Padding = new(4);
         chart.Axes.Add(x);

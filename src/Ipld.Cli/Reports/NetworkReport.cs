@@ -1,86 +1,71 @@
+using Ipld.Cli.Commands;
 using Ipld.Cli.Output;
 using Ipld.Models;
-using OxyPlot;
 
 namespace Ipld.Cli.Reports;
 
-/// <summary>The part of a report that is about links and rates.</summary>
-internal static class NetworkReport
+/// <summary>The first part of a network's report: the summary, and the places that the page's script fills with a map and tables.</summary>
+internal sealed class NetworkReport(NetworkView view, Outcome outcome)
 {
-    private const int MostListed = 15;
+    // The page holds so many flows with their paths. More would make it slow to open.
+    private const int MostFlows = 10_000;
 
-    // A link counts as full above this utilisation: a solved load only approaches its capacity.
-    private const double Full = 0.999;
+    /// <summary>The file, for its nodes' places.</summary>
+    public Network? Network { get; init; }
 
-    // The histogram of rates spans at most this many powers of ten. More are hard to read, and smaller rates are as good as none.
-    private const double MostDecades = 8;
+    public TextTable? Assumptions { get; init; }
 
-    // Room at both of its ends, in powers of ten, so that the bins have a width even if all rates are equal.
-    private const double Margin = 0.01;
+    public Conflict? Conflict { get; init; }
 
-    public static void Add(Page page, NetworkView network, RoutingObjective objective = RoutingObjective.Fair)
+    public IReadOnlyList<Moment> Series { get; init; } = [];
+
+    public void AddTo(Page page)
     {
-        LinkRow[] links = [.. network.Links];
-        if (NetworkMap.Draw(links, network.Positions) is { } map)
-            page.AddChart("Map", "Colour is load over capacity. Wider links have more capacity.", map, wide: true, height: 560);
-        double level = objective is RoutingObjective.Utilisation
-            ? links.Where(link => link.Capacity > 0).Select(link => link.Utilisation).Append(0).Max()
-            : 1;
-        AddBottlenecks(page, links, level, objective);
-        AddUtilisation(page, links, level);
-        if (network.Flows.Any(flow => flow.Rate > 0))
-            AddRates(page, network.Flows);
-    }
-
-    private static void AddBottlenecks(Page page, LinkRow[] links, double level, RoutingObjective objective)
-    {
-        string gain = objective switch
+        AddSummary(page);
+        if (!Page.HasScripts)
         {
-            RoutingObjective.Fair => "Utility",
-            RoutingObjective.Throughput => "Throughput",
-            _ => "Saving",
-        };
-        string[] Cells(LinkRow link)
-        {
-            double[] numbers = [link.Load, link.Capacity, link.Price, 0.01 * level * link.Price * link.Capacity];
-            return [link.Id, link.From, link.To, .. numbers.Select(Charts.Short)];
+            page.AddText("Map", "This build of the command has no map and no searchable tables, because npm was missing when it was built.");
+            return;
         }
 
-        LinkRow[] valuable =
-            [.. links.Where(link => link.Price > 0 && link.Utilisation > Full * level).OrderByDescending(link => link.Price)];
-        page.AddTable(
-            "Most valuable links",
-            $"{valuable.Length:N0} of {links.Length:N0} links are bottlenecks. " +
-            $"A price is the {gain.ToLowerInvariant()} of one more unit of capacity.",
-            ["Link", "From", "To", "Load", "Capacity", "Price", $"{gain} of 1% more"],
-            valuable.Take(MostListed).Select(Cells),
-            wide: true);
+        if (Series is not [])
+            page.AddPlace("Series", "Click a time, or move the slider, to see it on the map and in the table of links.", "series");
+        page.AddPlace("Map", "Scroll to zoom, and drag to move. Click a link for its flows, or a flow in the table for its paths.", "map");
+
+        long count = view.Flows.LongCount(flow => flow.Demand > 0);
+        FlowRow[] flows = ListedFlows(count);
+        string kept = Conflict is null ? "those that are served worst, and the largest" : "those of the conflict";
+        string note = flows.Length < count ? $"{flows.Length:N0} of the {count:N0} are here: {kept}. --out writes all that have rates." : "";
+        page.AddPlace("Flows", note, "flows");
+        page.AddPlace("Links", "", "links");
+        page.AddScripts(json => new NetworkData(view, flows, Network, Conflict, Series).Write(json));
     }
 
-    private static void AddUtilisation(Page page, LinkRow[] links, double level)
+    private void AddSummary(Page page)
     {
-        IEnumerable<double> percentages = links.Where(link => link.Capacity > 0).Select(link => 100 * link.Utilisation);
-        PlotModel chart = Charts.Histogram("utilisation", "links", percentages, 0, 100 * Math.Max(1, level), value => $"{value:F0}%");
-        page.AddChart("Utilisation", "Links by their load over capacity.", chart);
+        string status = Flags.NameOf(outcome.Status);
+        string state = outcome.Status is SolveStatus.Optimal ? "Proved optimal." : $"Not proved optimal: the status is {status}.";
+        string when = Series is [.., Moment last] ? $"At the last time, {last.Time}: " : "";
+        NetworkSummary? summary = outcome.HasPoint ? new(view) : null;
+        string lead = Conflict is null ? $"{summary?.Total} {state}" : $"Infeasible. {Conflict.Describe(view.Unit)}";
+        page.AddText("Summary", $"{when}{lead.Trim()}");
+        if (Assumptions is not null)
+            page.AddTable(Assumptions, wide: true);
+        page.AddWarnings();
+        if (summary is null)
+            return;
+        page.AddTable(summary.WorstFlows(), wide: true);
+        page.AddTable(summary.Upgrades(), wide: true);
     }
 
-    private static void AddRates(Page page, IEnumerable<FlowRow> flows)
+    private FlowRow[] ListedFlows(long count)
     {
-        double least = double.MaxValue;
-        double most = double.Epsilon;
-        foreach (FlowRow flow in flows)
+        if (Conflict is not null)
         {
-            least = Math.Min(least, flow.Rate);
-            most = Math.Max(most, flow.Rate);
+            HashSet<string> ids = [.. Conflict.Flows.Select(flow => flow.Id)];
+            return [.. view.Flows.Where(flow => ids.Contains(flow.Id)).Take(MostFlows)];
         }
 
-        double high = Math.Log10(most) + Margin;
-        double low = Math.Max(Math.Log10(least), high - MostDecades) - Margin;
-        IEnumerable<double> exponents = flows.Select(flow => Math.Log10(flow.Rate));
-        static string Label(double exponent) => Charts.Short(Rounded(Math.Pow(10, exponent)));
-        PlotModel chart = Charts.Histogram("rate, on a logarithmic scale", "flows", exponents, low, high, Label);
-        page.AddChart("Rates", $"Flows by rate, from {Charts.Short(least)} to {Charts.Short(most)}.", chart);
+        return count <= MostFlows ? view.WorstServed(MostFlows) : [.. view.WorstServed(MostFlows / 2).Union(view.Largest(MostFlows)).Take(MostFlows)];
     }
-
-    private static double Rounded(double value) => double.Parse($"{value:G3}", CultureInfo.InvariantCulture);
 }

@@ -1,33 +1,54 @@
 using System.Net;
+using System.Security.Cryptography;
 using System.Text;
+using System.Text.Json;
+using Ipld.Cli.Output;
 using OxyPlot;
+using OxyPlot.Series;
 
 namespace Ipld.Cli.Reports;
 
-/// <summary>One self-contained HTML page, with no script. Everything that is put on it is escaped here or by the SVG exporter.</summary>
-internal sealed class Page(string title)
+/// <summary>
+/// One self-contained HTML page. Everything that is put on it is escaped here, by the SVG exporter or by the JSON writer, and its policy
+/// lets the browser run only the page's own script and fetch nothing.
+/// </summary>
+internal sealed class Page(string title, IReadOnlyList<string> warnings)
 {
-    private const string Style = """
-        body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; max-width: 1060px; margin: 2em auto; padding: 0 1em; }
-        h1 { font-size: 1.5em; overflow-wrap: anywhere; } h2 { font-size: 1.1em; margin: 1.4em 0 .3em; }
-        main { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(440px, 100%), 1fr)); column-gap: 2.5em; }
-        .wide { grid-column: 1 / -1; } svg { width: 100%; height: auto; } p { color: #566070; margin: 0 0 .5em; }
-        table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
-        th, td { text-align: left; vertical-align: top; padding: .2em .8em .2em 0; border-bottom: 1px solid #e2e6ec; }
-        """ + " td { overflow-wrap: anywhere; }";
+    private const string Library = "d3.min.js";
 
     // In pixels: a chart across the page, and one in either of its two columns.
     private const int WideChart = 1040, NarrowChart = 500;
 
+    // In the order in which they run.
+    private static readonly string[] Scripts = [Library, "figures.js", "tables.js", "colours.js", "map.js", "series.js", "report.js"];
+
     private readonly StringBuilder _body = new();
+    private string? _data;
+    private bool _hasWarned;
     private int _charts;
 
-    /// <summary>A table. With no headings, its first column is the heading of each row.</summary>
-    public void AddTable(string heading, string note, string[] headings, IEnumerable<string[]> rows, bool wide = false)
+    /// <summary>Whether the drawing library could be fetched when the command was built.</summary>
+    public static bool HasScripts => typeof(Page).Assembly.GetManifestResourceNames().Contains(Library);
+
+    public void AddText(string heading, string text) => Add(heading, "", $"<div class=\"lead\">{Escape(text)}</div>", wide: true);
+
+    /// <summary>An empty place for the script to fill.</summary>
+    public void AddPlace(string heading, string note, string id) =>
+        Add(heading, note, $"<div id=\"{id}\"><noscript>This part needs JavaScript.</noscript></div>", wide: true);
+
+    /// <summary>Lists the run's warnings, unless that has been done.</summary>
+    public void AddWarnings()
     {
-        string head = headings is [] ? "" : Row(headings, headings.Length);
-        string body = string.Concat(rows.Select(row => Row(row, headingCells: headings is [] ? 1 : 0)));
-        Add(heading, note, $"<table>{head}{body}</table>", wide);
+        if (warnings is not [] && !_hasWarned)
+            Add("Warnings", "", $"<ul>{string.Concat(warnings.Select(warning => $"<li>{Escape(warning)}</li>"))}</ul>", wide: true);
+        _hasWarned = true;
+    }
+
+    public void AddTable(TextTable table, bool wide = false)
+    {
+        string head = table.Headings is [] ? "" : Row(table.Headings, table.Headings.Length);
+        string body = string.Concat(table.Rows.Select(row => Row(row, headingCells: table.Headings is [] ? 1 : 0)));
+        Add(table.Title, table.Note, $"<table>{head}{body}</table>", wide);
     }
 
     public void AddChart(string heading, string note, PlotModel chart, bool wide = false, int height = 320)
@@ -42,20 +63,53 @@ internal sealed class Page(string title)
             .Replace("<svg ", $"<svg role=\"img\" viewBox=\"0 0 {width} {height}\" ", StringComparison.Ordinal)
             .Replace("<clipPath id=\"", $"<clipPath id=\"{prefix}", StringComparison.Ordinal)
             .Replace("clip-path=\"url(#", $"clip-path=\"url(#{prefix}", StringComparison.Ordinal);
-        Add(heading, note, svg, wide);
+        Add(heading, note, Legend(chart) + svg, wide);
     }
 
-    public void WriteTo(TextWriter writer) => writer.Write($"""
-        <!DOCTYPE html>
-        <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-        <title>{Escape(title)}</title><style>{Style}</style></head>
-        <body><h1>{Escape(title)}</h1><main>
-        {_body}</main></body></html>
+    /// <summary>Adds the script, and its data. The writer escapes every character that means something in HTML.</summary>
+    public void AddScripts(Action<Utf8JsonWriter> writeData)
+    {
+        using MemoryStream bytes = new();
+        using (Utf8JsonWriter json = new(bytes))
+            writeData(json);
+        _data = Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length);
+    }
 
-        """);
+    public void WriteTo(TextWriter writer)
+    {
+        string script = _data is null ? "" : $"/*\n{Resource("d3.LICENSE")}*/\n{string.Join('\n', Scripts.Select(Resource))}";
+        string allowed = _data is null ? "'none'" : $"'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)))}'";
+        writer.Write($"""
+            <!DOCTYPE html>
+            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src {allowed}">
+            <title>{Escape(title)}</title><style>{Resource("report.css")}</style></head>
+            <body><h1>{Escape(title)}</h1><main>
+            {_body}</main>
+
+            """);
+        if (_data is not null)
+            writer.Write($"<script type=\"application/json\" id=\"data\">{_data}</script>\n<script>{script}</script>\n");
+        writer.Write("</body></html>\n");
+    }
 
     private static string Escape(string text) => WebUtility.HtmlEncode(text);
+
+    /// <summary>A browser hashes a script with its lines ended by line feeds, however they were checked out.</summary>
+    private static string Resource(string name)
+    {
+        using StreamReader reader = new(typeof(Page).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd().Replace("\r\n", "\n", StringComparison.Ordinal);
+    }
+
+    /// <summary>The exporter can only guess how wide text is, and clips its own legend. This one the browser lays out.</summary>
+    private static string Legend(PlotModel chart)
+    {
+        static string Key(LineSeries line) =>
+            $"<span><i style=\"background: #{line.ActualColor.ToUint() & 0xFFFFFF:x6}\"></i>{Escape(line.Title)}</span>";
+        string keys = string.Concat(chart.Series.OfType<LineSeries>().Select(Key));
+        return keys == "" ? "" : $"<div class=\"legend\">{keys}</div>";
+    }
 
     private static string Row(string[] cells, int headingCells)
     {

@@ -3,16 +3,16 @@ using Ipld.Cli.Output;
 
 namespace Ipld.Cli.Reports;
 
-/// <summary>The page of <c>--report</c>: the outcome and the convergence, and then what the model has to show.</summary>
+/// <summary>The page of <c>--report</c>: what the model has to say first, the outcome and the convergence, and then its charts.</summary>
 internal static class Report
 {
     public static void Write(
-        TextWriter writer, string title, Job job, Outcome outcome, IReadOnlyList<(int Step, double Gap, double Violation)> history)
+        TextWriter writer, Page page, Job job, Outcome outcome, IReadOnlyList<(int Step, double Gap, double Violation)> history)
     {
-        Page page = new(title);
-        page.AddTable(
-            "Outcome", $"{outcome.Variables:N0} variables and {outcome.Rows:N0} rows.", [],
-            outcome.Facts.Where(fact => fact.Label is not null).Select(fact => (string[])[fact.Label!, fact.Text!]));
+        job.Introduce(page, outcome);
+        page.AddWarnings();
+        string[][] facts = [.. outcome.Facts.Where(fact => fact.Label is not null).Select(fact => (string[])[fact.Label!, fact.Text!])];
+        page.AddTable(new("Outcome", $"{outcome.Variables:N0} variables and {outcome.Rows:N0} rows.", [], facts));
         page.AddChart("Convergence", "Values of 0 are not drawn.", Charts.Lines("iteration", "relative error", logarithmic: true,
         [
             ("gap", history.Select(point => ((double)point.Step, point.Gap))),

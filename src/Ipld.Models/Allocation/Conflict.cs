@@ -39,17 +39,21 @@ public sealed class Conflict
     internal bool IsOfDemands { get; set; }
 
     /// <summary>The conflict in a sentence.</summary>
-    public override string ToString()
+    public override string ToString() => Describe(unit: null);
+
+    /// <summary>The same, for rates in this unit.</summary>
+    internal string Describe(RateUnit? unit)
     {
         string links = Labels.Some(Links, link => Naming.Of(link.Link));
         string flows = Labels.Some(Flows, flow => Naming.Of(flow));
+        string Show(double rate) => Invariant($"{rate:G10} {unit}").TrimEnd();
         string floors = IsOfDemands ? "demands" : "minimum rates";
         if (double.IsPositiveInfinity(Needed))
             return $"These flows have {floors} and no path: {flows}.";
         if (Links.All(link => link.Weight > 0))
         {
             string weighted = Links.All(link => link.Weight == 1) ? "" : ", each link counted by its weight";
-            string overload = Invariant($"The {floors} need {Needed:G10} on links whose capacity is {Available:G10}{weighted}.");
+            string overload = $"The {floors} need {Show(Needed)} on links whose capacity is {Show(Available)}{weighted}.";
             return $"{overload} Links: {links}. Flows: {flows}.";
         }
 

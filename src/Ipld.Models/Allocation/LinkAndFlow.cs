@@ -16,6 +16,9 @@ public sealed record Link(string Id, string From, string To, double Capacity)
     /// <summary>What a unit of its load costs under <see cref="RoutingObjective.Cost"/>. By default its length.</summary>
     public double? Cost { get; init; }
 
+    /// <summary>Whether it carries only from its first end to its second. By default it does if the model is directed.</summary>
+    public bool? IsOneWay { get; init; }
+
     internal Origin Origin { get; init; }
 }
 
@@ -37,7 +40,7 @@ public sealed record Flow(string Id, string From, string To)
     /// <summary>The traffic that it offers. Its rate is at most this, and is this where every demand must be carried.</summary>
     public double? Demand { get; init; }
 
-    /// <summary>The ids of its links, from its source on. By default it takes a shortest route.</summary>
+    /// <summary>The ids of its links, or else the names of its nodes, from its source on. By default it takes a shortest route.</summary>
     public IReadOnlyList<string>? Path { get; init; }
 
     internal double Most => Math.Min(Max, Demand ?? Max);
@@ -48,7 +51,7 @@ public sealed record Flow(string Id, string From, string To)
 /// <summary>A path that the flows between two nodes may take.</summary>
 /// <param name="From">Their source.</param>
 /// <param name="To">Their destination.</param>
-/// <param name="Path">The ids of its links, from the source on.</param>
+/// <param name="Path">The ids of its links, or else the names of its nodes, from the source on.</param>
 public sealed record Tunnel(string From, string To, IReadOnlyList<string> Path)
 {
     internal Origin Origin { get; init; }

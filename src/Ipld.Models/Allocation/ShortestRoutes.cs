@@ -20,12 +20,13 @@ internal sealed class ShortestRoutes
     private readonly List<int> _route = [], _settled = [];
     private int _source;
 
-    public ShortestRoutes(int nodes, Link[] links, double[] lengths, (int From, int To)[] ends, bool directed)
+    public ShortestRoutes(Topology topology, double[] lengths)
     {
+        (IReadOnlyList<Link> links, int nodes) = (topology.Links, topology.Nodes.Count);
         _lengths = lengths;
-        IEnumerable<int> usable = Enumerable.Range(0, links.Length).Where(link => links[link].Capacity > 0);
+        IEnumerable<int> usable = Enumerable.Range(0, links.Count).Where(link => links[link].Capacity > 0);
         _usable = [.. usable.OrderByDescending(link => links[link].Capacity)];
-        _adjacency = new(nodes, Array.ConvertAll(_usable, link => ends[link]), directed);
+        _adjacency = topology.AdjacencyOf(_usable);
         _distances = new double[nodes];
         _previous = new (int, int)[nodes];
     }

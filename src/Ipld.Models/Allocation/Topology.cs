@@ -14,10 +14,9 @@ internal sealed class Topology
 
     private readonly Link[] _links;
     private readonly bool _directed;
-    private readonly Dictionary<string, int> _nodeNumbers = [], _linkNumbers = [];
+    private readonly Dictionary<string, int> _nodeNumbers = new(StringComparer.Ordinal), _linkNumbers = [];
     private readonly List<string> _nodes = [];
     private readonly (int From, int To)[] _ends;
-    private readonly int _mostSpaces;
 
     public Topology(IReadOnlyList<Link> links, bool directed)
     {
@@ -28,7 +27,6 @@ internal sealed class Topology
         {
             Check(link, number);
             _ends[number] = (Number(link.From), Number(link.To));
-            _mostSpaces = Math.Max(_mostSpaces, link.Id.AsSpan().Count(' '));
         }
     }
 
@@ -39,12 +37,24 @@ internal sealed class Topology
     /// <summary>The numbers of each link's nodes.</summary>
     public ReadOnlySpan<(int From, int To)> Ends => _ends;
 
-    public bool IsDirected => _directed;
+    public PathFollower Paths => field ??= new(this, _linkNumbers);
+
+    public bool IsOneWay(int link) => _links[link].IsOneWay ?? _directed;
+
+    /// <summary>The one or two ways in which a link can be crossed.</summary>
+    public (int From, int To)[] Ways(int link) => IsOneWay(link) ? [_ends[link]] : [_ends[link], (_ends[link].To, _ends[link].From)];
 
     /// <summary>A node's number, or −1.</summary>
     public int NumberOf(string node) => _nodeNumbers.GetValueOrDefault(node, -1);
 
-    public ShortestRoutes Shortest(double[] lengths) => new(_nodes.Count, _links, lengths, _ends, _directed);
+    /// <inheritdoc cref="NumberOf(string)"/>
+    public int NumberOf(ReadOnlySpan<char> node) =>
+        _nodeNumbers.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(node, out int number) ? number : -1;
+
+    /// <summary>The ways over some of the links, which it numbers by their places among those.</summary>
+    public Adjacency AdjacencyOf(int[] links) => new(_nodes.Count, Array.ConvertAll(links, link => _ends[link]), place => IsOneWay(links[place]));
+
+    public ShortestRoutes Shortest(double[] lengths) => new(this, lengths);
 
     /// <summary>A flow for every ordered pair of nodes, in the order in which the links first name them.</summary>
     /// <param name="demandOf">The demand between two nodes' numbers. By default there is none.</param>
@@ -107,51 +117,6 @@ internal sealed class Topology
     public Exception NoRoute(Flow[] stranded, int all) => stranded[0].Origin.Fault(
         Invariant($"there is no route for {stranded.Length:N0} of the {all:N0} flows: {Labels.Some(stranded, Naming.Of)}.{NoRouteHint()}"));
 
-    /// <summary>Checks that a path leads from one node to another, and returns its links.</summary>
-    /// <param name="from">The first node.</param>
-    /// <param name="to">The last.</param>
-    /// <param name="path">The links' ids.</param>
-    /// <param name="fault">Makes the error, given what is wrong with the path's owner.</param>
-    public int[] Follow(string from, string to, IReadOnlyList<string> path, Func<string, Exception> fault)
-    {
-        List<int> route = new(path.Count);
-        int at = _nodeNumbers[from];
-        for (int word = 0; word < path.Count; word++)
-        {
-            int number = FindLink(path, ref word) ?? throw fault($"has {TextFile.Quote(path[word])} in its path, and no link has that id");
-            if (route.Contains(number))
-                throw fault($"takes link {Naming.Of(_links[number])} twice");
-
-            route.Add(number);
-            if (_ends[number].From == at)
-                at = _ends[number].To;
-            else if (_ends[number].To == at && !_directed)
-                at = _ends[number].From;
-            else
-                throw fault($"has a broken path: link {Naming.Of(_links[number])} does not lead on from {TextFile.Quote(_nodes[at])}");
-        }
-
-        if (route is not [] && at != _nodeNumbers[to])
-            throw fault($"has a path that ends at {TextFile.Quote(_nodes[at])}");
-        return [.. route];
-    }
-
-    /// <summary>A table's path is split at spaces, so an id that holds some comes as several words. This moves on to its last.</summary>
-    private int? FindLink(IReadOnlyList<string> path, ref int word)
-    {
-        string id = path[word] ?? "";
-        for (int last = word; last < path.Count && last - word <= _mostSpaces; last++)
-        {
-            id = last > word ? $"{id} {path[last]}" : id;
-            if (!_linkNumbers.TryGetValue(id, out int number))
-                continue;
-            word = last;
-            return number;
-        }
-
-        return null;
-    }
-
     /// <summary>Finds the given routes from one source that extend each other by a link. Those become null in full.</summary>
     private static void FindGivenTrees(IReadOnlyList<Flow> flows, Routes routes, int[]?[] inFull)
     {
@@ -180,13 +145,15 @@ internal sealed class Topology
     {
         if (_directed)
             return " Links are one-way.";
+        if (_links.Any(link => link.IsOneWay is true))
+            return " Links are marked as one-way, which --undirected overrides.";
         return _links.Any(link => link.Capacity == 0) ? " Links of zero capacity are down." : "";
     }
 
     /// <summary>Names a node that the first cannot reach, before millions of flows are made in vain.</summary>
     private void CheckConnected()
     {
-        RouteTree tree = new(new(_nodes.Count, [.. _ends.Where((_, link) => _links[link].Capacity > 0)], _directed));
+        RouteTree tree = new(AdjacencyOf([.. Enumerable.Range(0, _links.Length).Where(link => _links[link].Capacity > 0)]));
         if (_nodes.Count > 0)
             tree.Grow(0);
         int[] apart = [.. Enumerable.Range(1, Math.Max(0, _nodes.Count - 1)).Except(tree.Nodes.ToArray())];
@@ -197,7 +164,7 @@ internal sealed class Topology
         string names = Labels.Some(apart, node => TextFile.Quote(_nodes[node]));
         throw link.Origin.Fault(
             $"every pair of nodes is a flow, but the network is not connected: there is no route from {TextFile.Quote(_nodes[0])} " +
-            $"to {apart.Length} of its {_nodes.Count} nodes: {names}. Give the flows in a file.");
+            $"to {apart.Length} of its {_nodes.Count} nodes: {names}. Give the flows in a file.{NoRouteHint()}");
     }
 
     private int Number(string node)
@@ -225,14 +192,14 @@ internal sealed class Topology
 
     public static Exception Fault(Link link, string what) => link.Origin.Fault($"link {Naming.Of(link)} {what}.");
 
-    public static Exception Fault(Flow flow, string what) => flow.Origin.Fault($"flow {Naming.Of(flow)} {what}.");
+    public static Exception Fault(Flow flow, string what) => flow.Origin.Fault(Labels.Ended($"flow {Naming.Of(flow)} {what}"));
 
     private string? FindFault(Flow flow)
     {
         foreach (string end in (ReadOnlySpan<string>)[flow.From, flow.To])
         {
             if (!_nodeNumbers.ContainsKey(end))
-                return $"has no route: no link has the node {TextFile.Quote(end)}";
+                return $"has no route: no link has the node {TextFile.Quote(end)}.{Spelling.Suggestion(end, _nodes)}";
         }
 
         if (flow.From == flow.To)
@@ -249,7 +216,7 @@ internal sealed class Topology
     /// <summary>Checks a flow's path, and returns its links, if it has one.</summary>
     private int[] GivenRoute(Flow flow)
     {
-        int[] route = Follow(flow.From, flow.To, flow.Path!, what => Fault(flow, what));
+        int[] route = Paths.Follow(flow.From, flow.To, flow.Path!, what => Fault(flow, what));
         foreach (int link in route)
         {
             if (_links[link].Capacity == 0)

@@ -5,14 +5,30 @@ namespace Ipld.Models.Files;
 /// <summary>Names as people mean them.</summary>
 internal static class Labels
 {
-    // Messages stay short: so many names in a list, so many warnings of lookalikes, and so many names in each of those.
-    private const int MostNamed = 25, MostWarnings = 5, MostLookalikes = 3;
+    // Messages stay short: so many names in a list, so many groups of lookalikes, and so many names in each of those.
+    private const int MostNamed = 25, MostGroups = 5, MostLookalikes = 3;
 
     /// <summary>The names of the first few items, and how many more there are.</summary>
     public static string Some<T>(IReadOnlyCollection<T> items, Func<T, string> name, int most = MostNamed)
     {
         string first = string.Join(", ", items.Take(most).Select(name));
         return items.Count > most ? Invariant($"{first} and {items.Count - most:N0} more") : first;
+    }
+
+    /// <summary>A number, and what follows it in the singular or the plural.</summary>
+    public static string Count(long count, string one, string many) => Invariant($"{count:N0} {(count == 1 ? one : many)}");
+
+    /// <summary>The text without the characters that would drive a terminal.</summary>
+    public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
+
+    /// <summary>Ends a message with a full stop, unless it has ended.</summary>
+    public static string Ended(string message) => message is [.., '.' or '?'] ? message : $"{message}.";
+
+    /// <summary>The nodes' labels, with the node's id after each that is shared.</summary>
+    public static string[] MadeDistinct(IReadOnlyList<string> labels, Func<int, string> idAt)
+    {
+        HashSet<string> shared = [.. labels.CountBy(label => label).Where(count => count.Value > 1).Select(count => count.Key)];
+        return [.. labels.Select((label, place) => shared.Contains(label) ? $"{label} #{idAt(place)}" : label)];
     }
 
     /// <summary>Trims a name, and composes its accents, which macOS and Windows store differently.</summary>
@@ -34,11 +50,10 @@ internal static class Labels
     /// </summary>
     public static void WarnOfLookalikes(TextFile file, IEnumerable<string> names)
     {
-        foreach (IGrouping<string, string> alike in names.GroupBy(Look).Where(group => group.Skip(1).Any()).Take(MostWarnings))
-        {
-            string quoted = string.Join(" and ", alike.Take(MostLookalikes).Select(name => TextFile.Quote(name)));
-            file.Warn(null, $"{quoted} are taken as different nodes.");
-        }
+        IGrouping<string, string>[] groups = [.. names.GroupBy(Look).Where(group => group.Skip(1).Any())];
+        string Quoted(IGrouping<string, string> alike) => string.Join(" and ", alike.Take(MostLookalikes).Select(name => TextFile.Quote(name)));
+        if (groups is not [])
+            file.Warn(null, $"{Count(groups.Length, "name is", "names are")} spelled in several ways, which are taken as different nodes: {Some(groups, Quoted, MostGroups)}.");
     }
 
     private static string Look(string name) => string.Concat(name.Select(Narrow)).TrimEnd('.').ToUpperInvariant();

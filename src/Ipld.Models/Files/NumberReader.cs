@@ -51,7 +51,7 @@ internal sealed partial class NumberReader(char delimiter)
         }
 
         if (!double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value) || !double.IsFinite(value))
-            fault = "is not a plain, finite number. Units belong in the header.";
+            fault = "is not a plain, finite number.";
         return fault is null;
     }
 

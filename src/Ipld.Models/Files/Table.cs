@@ -1,75 +1,37 @@
-using CsvHelper;
-using CsvHelper.Configuration;
+using Ipld.Models.Units;
 
 namespace Ipld.Models.Files;
 
-/// <summary>A column that a reader wants, and the headers that people give it.</summary>
-internal sealed record Column(string Name, Func<string, bool> Matches, bool IsNumber = false, bool IsRate = false)
+/// <summary>The rows of a table with <c>from</c> and <c>to</c> columns, as a spreadsheet or a person may have saved it.</summary>
+internal sealed class Table(TextFile file, Heading heading, UnitLedger units)
 {
-    public static Column From { get; } = new("from", ColumnNames.IsFrom);
-
-    public static Column To { get; } = new("to", ColumnNames.IsTo);
-
-    public static Column Named(params string[] keys) => new(keys[0], header => keys.Contains(ColumnNames.Key(header)));
-}
-
-/// <summary>A CSV or TSV table with <c>from</c> and <c>to</c> columns, as a spreadsheet or a person may have saved it.</summary>
-internal sealed class Table
-{
-    private const int MostTitleLines = 100;
-    private const int MostFieldLength = 1 << 20;
     private const int MostUnusedNamed = 20;
 
-    private readonly TextFile _file;
-    private readonly int _headerLine;
-    private readonly string _delimiter;
-    private readonly string[] _header;
-    private readonly Dictionary<Column, int> _places = new(ReferenceEqualityComparer.Instance);
-    private readonly NumberReader _numbers;
-    private string[] _fields = [];
+    // A column that gives the unit of each row's rates, as the written tables have.
+    private static readonly Column Unit = Column.Named("unit", "units");
 
-    private Table(TextFile file, int headerLine, string delimiter, string[] header)
-    {
-        _file = file;
-        _headerLine = headerLine;
-        _delimiter = delimiter;
-        _header = header;
-        _numbers = new(delimiter[0]);
-    }
+    private readonly Dictionary<Column, int> _places = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<Column, RateSource> _rates = new(ReferenceEqualityComparer.Instance);
+    private readonly NumberReader _numbers = new(heading.Rows.Delimiter);
+    private string[] _cells = [];
 
     /// <summary>The line of the present row.</summary>
     public int Line { get; private set; }
 
-    /// <summary>Looks for the header, below any titles. The delimiter is whichever one makes it a header.</summary>
-    public static Table? Find(TextFile file)
-    {
-        foreach ((int number, string text) in file.Lines().Take(MostTitleLines).Where(line => line.Text.Length < MostFieldLength))
-        {
-            foreach (string delimiter in (string[])["\t", ";", ",", "|"])
-            {
-                using CsvParser parser = Parser(new StringReader(text.TrimStart('#')), delimiter, strict: false);
-                if (parser.Read() && parser.Record is { } header && NamesBothEnds(header))
-                    return new(file, number, delimiter, header);
-            }
-        }
-
-        return null;
-    }
-
-    public bool Has(Column column) => Array.Exists(_header, name => column.Matches(name));
-
     /// <summary>Steps through the rows, having matched these columns to the header.</summary>
-    public IEnumerable<Table> Rows(params Column[] columns)
+    /// <param name="columns">The columns to read. The first rate that has a unit gives its unit to the others.</param>
+    /// <param name="ignored">Columns that are not read, and deserve no warning.</param>
+    public IEnumerable<Table> Rows(Column[] columns, params Column[] ignored)
     {
-        Match(columns);
+        Match(columns, ignored);
 
         // One number can settle how all the others are written, so they are all looked at first.
         int[] numeric = [.. _places.Where(place => place.Key.IsNumber).Select(place => place.Value)];
-        foreach (string[] fields in numeric is [] ? [] : Records())
-            Array.ForEach(numeric, place => _numbers.Observe(place < fields.Length ? fields[place] : ""));
-        foreach (string[] fields in Records())
+        foreach (string[] cells in numeric is [] ? [] : Records())
+            Array.ForEach(numeric, place => _numbers.Observe(place < cells.Length ? RateText.Split(cells[place].Trim()).Number : ""));
+        foreach (string[] cells in Records())
         {
-            _fields = fields;
+            _cells = cells;
             yield return this;
         }
     }
@@ -77,108 +39,107 @@ internal sealed class Table
     /// <summary>The present row's text in a column, or null if it has none.</summary>
     public string? Text(Column column)
     {
-        if (!_places.TryGetValue(column, out int place) || place >= _fields.Length)
+        if (!_places.TryGetValue(column, out int place) || place >= _cells.Length)
             return null;
-        string text = Labels.Tidy(_fields[place]);
+        string text = Labels.Tidy(_cells[place]);
         return text.Length > 0 ? text : null;
     }
 
-    public string Required(Column column) => Text(column) ?? throw _file.Error(Line, $"the {column.Name} column is empty.");
+    public string Required(Column column) => Text(column) ?? throw file.Error(Line, $"the {column.Name} column is empty.");
 
+    /// <summary>A number, which if it is a rate is in the ledger's unit.</summary>
     public double? Number(Column column)
     {
         if (Text(column) is not { } text)
             return null;
-        if (!_numbers.TryRead(text, out double value, out string? fault))
-            throw _file.Error(Line, $"the {column.Name} {TextFile.Quote(text)} {fault}");
-        return value;
+
+        RateText parts = column.IsRate ? RateText.Split(text) : new(text);
+        if (!_numbers.TryRead(parts.Number, out double value, out string? fault))
+        {
+            string units = column.IsRate && text.Any(char.IsLetter) ? " A unit may follow it, as in 10G or 2.5 Gbit/s." : "";
+            throw file.Error(Line, $"the {column.Name} {TextFile.Quote(text)} {fault}{units}");
+        }
+
+        if (!column.IsRate)
+            return value;
+
+        RateSource source = _rates[column];
+        bool needsUnit = parts.Unit is null && heading.Headers[_places[column]].Unit is null;
+        return source.Take(needsUnit ? new(value, RowUnit()) : parts.With(value), Line);
     }
 
     /// <summary>For a column that few runs use: what is no number is NaN, for those runs to refuse.</summary>
     public double? NumberOrNaN(Column column) =>
         Text(column) is { } text ? _numbers.TryRead(text, out double value, out _) ? value : double.NaN : null;
 
-    private static bool NamesBothEnds(string[] header) =>
-        Array.Exists(header, ColumnNames.IsFrom) && Array.Exists(header, ColumnNames.IsTo);
+    private static string Quoted(string separator, IEnumerable<Header> headers) =>
+        string.Join(separator, headers.Select(header => TextFile.Quote(header.Text)));
 
-    private static string Quoted(string separator, IEnumerable<string> names) =>
-        string.Join(separator, names.Select(name => TextFile.Quote(name)));
-
-    private static CsvParser Parser(TextReader text, string delimiter, bool strict)
+    private RateUnit? RowUnit()
     {
-        CsvConfiguration configuration = new(CultureInfo.InvariantCulture)
-        {
-            Delimiter = delimiter,
-            TrimOptions = delimiter == "\t" ? TrimOptions.None : TrimOptions.Trim,
-            IgnoreBlankLines = false,
-            MaxFieldSize = strict ? MostFieldLength : 0,
-            BadDataFound = null,
-        };
-        return new(text, configuration);
+        if (Text(Unit) is not { } text)
+            return null;
+        return RateUnit.TryParse(text, out RateUnit? unit) ? unit : throw file.Error(Line, $"{TextFile.Quote(text)} is not a unit of rate.");
     }
 
-    private void Match(Column[] columns)
+    private void Match(Column[] columns, Column[] ignored)
     {
+        if (heading.Chosen.Keys.FirstOrDefault(name => !Array.Exists(columns, column => column.Name == name)) is { } unknown)
+        {
+            string[] names = Array.ConvertAll(columns, column => column.Name);
+            throw file.Error(null, $"{TextFile.Quote(unknown)} is not a column that is read from it: {string.Join(", ", names)}.");
+        }
+
         foreach (Column column in columns)
         {
-            // The column's own name wins over a synonym, which may then be something else: a node's name beside its number, say.
-            int[] places = [.. Enumerable.Range(0, _header.Length).Where(place => column.Matches(_header[place]))];
-            int[] exact = [.. places.Where(place => ColumnNames.Key(_header[place]) == column.Name)];
-            places = exact is [] ? places : exact;
+            int[] places = heading.PlacesOf(column);
             if (places is [int first, int second, ..])
             {
-                string both = Quoted(" and ", [_header[first], _header[second]]);
-                throw _file.Error(_headerLine, $"both {both} could be the {column.Name} column. Rename one.");
+                string both = Quoted(" and ", [heading.Headers[first], heading.Headers[second]]);
+                throw file.Error(heading.Line, $"both {both} could be the {column.Name} column. Rename one, or map the column by name.");
             }
 
             if (places is [int only])
                 _places[column] = only;
         }
 
-        IEnumerable<string> rates = _places.Where(place => place.Key.IsRate).Select(place => _header[place.Value]);
-        string[] withUnits = [.. rates.Where(name => ColumnNames.Unit(name) != "")];
-        if (withUnits.DistinctBy(ColumnNames.Unit).Skip(1).Any())
-            throw _file.Error(_headerLine, $"{Quoted(" and ", withUnits)} are in different units. Give all rates in one.");
-
-        string[] unused = [.. _header.Where((name, place) => name.Trim() != "" && !_places.ContainsValue(place))];
+        OpenRates();
+        int[] known = [.. _places.Values, .. ignored.SelectMany(heading.PlacesOf)];
+        Header[] unused = [.. heading.Headers.Where((header, place) => header.Key != "" && !known.Contains(place))];
         if (unused is not [])
-            _file.Warn(_headerLine, $"these columns are not used: {Quoted(", ", unused.Take(MostUnusedNamed))}.");
+            file.Warn(heading.Line > 0 ? heading.Line : null, $"these columns are not used: {Quoted(", ", unused.Take(MostUnusedNamed))}.");
+    }
+
+    private void OpenRates()
+    {
+        (Column Column, Header Header)[] rates =
+            [.. _places.Where(place => place.Key.IsRate).Select(place => (place.Key, heading.Headers[place.Value]))];
+        Header[] marked = [.. rates.Select(rate => rate.Header).Where(header => header.Remark != "" || header.Unit is not null)];
+        if (marked.DistinctBy(header => header.Remark).Skip(1).Any())
+            throw file.Error(heading.Line, $"{Quoted(" and ", marked)} are in different units. Only data rates are converted.");
+        foreach ((Column column, Header header) in rates)
+            _rates[column] = units.Open(header.Text.Trim(), header.Unit, header.Remark);
+
+        // A column of that name may as well hold business units.
+        if (heading.PlacesOf(Unit) is [int place] && Records().Any(cells => RateUnit.TryParse(cells.ElementAtOrDefault(place), out _)))
+            _places[Unit] = place;
     }
 
     private IEnumerable<string[]> Records()
     {
-        using StringReader text = new(_file.Text);
-        for (int line = 0; line < _headerLine; line++)
-            text.ReadLine();
-        using CsvParser parser = Parser(text, _delimiter, strict: true);
-        for (Line = _headerLine + 1; Next(parser) is { } fields; Line = _headerLine + parser.RawRow + 1)
+        string[] header = Array.ConvertAll(heading.Headers, one => one.Text);
+        foreach ((int line, string[] cells) in heading.Rows.RowsBelow(heading.Line))
         {
-            int filled = Array.FindLastIndex(fields, field => !string.IsNullOrWhiteSpace(field)) + 1;
-            bool isComment = parser.RawRecord.StartsWith('#') && (filled == 1 || fields[0].StartsWith("# ", StringComparison.Ordinal));
-            if (filled == 0 || isComment || fields.AsSpan().SequenceEqual(_header))
+            Line = line;
+            if (cells.AsSpan().SequenceEqual(header))
                 continue;
-            if (parser.RawRecord.AsSpan().Count('"') % 2 == 1 && parser.RawRecord.AsSpan().Trim().Contains('\n'))
-                throw _file.Error(Line, "a quotation mark is never closed.");
-            if (filled > _header.Length)
+            if (DelimitedText.Filled(cells) is int filled && filled > header.Length)
             {
-                string counts = $"this row has {filled} fields, and the header {_header.Length}.";
-                throw _file.Error(Line, $"{counts} A field that holds the delimiter needs quotation marks.");
+                string counts = $"this row has {filled} fields, and the header {header.Length}.";
+                throw file.Error(line, $"{counts} A field that holds the delimiter needs quotation marks.");
             }
 
-            yield return fields;
-        }
-    }
-
-    private string[]? Next(CsvParser parser)
-    {
-        try
-        {
-            return parser.Read() ? parser.Record : null;
-        }
-        catch (CsvHelperException error)
-        {
-            string cause = $"a field is longer than {MostFieldLength:N0} characters. A quotation mark may never be closed.";
-            throw _file.Error(Line, cause, error);
+            yield return cells;
         }
     }
 }

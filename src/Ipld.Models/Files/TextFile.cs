@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using System.Text;
 using System.Text.Unicode;
 
@@ -9,24 +8,26 @@ namespace Ipld.Models.Files;
 /// </summary>
 internal sealed class TextFile
 {
-    public const int MostBytes = 512 << 20;
+    /// <summary>The deepest that elements, lists or objects may be nested.</summary>
+    public const int MostNesting = 64;
 
     private const int MostQuoted = 60;
 
-    // A gzip member's header and trailer take this many bytes.
-    private const int LeastGzipBytes = 18;
-
-    private readonly ReadOptions _options;
-
-    private TextFile(string path, ReadOptions options)
+    private TextFile(string path, ReadOptions options, Func<TextFile, string> read)
     {
-        Path = path;
-        _options = options;
-        ArraySegment<byte> bytes = ReadBytes();
-        Text = Decode(bytes).TrimEnd('\u001A').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        (Path, Options) = (path, options);
+        Text = read(this).TrimEnd('\u001A').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
         if (Text.IndexOf('\0', StringComparison.Ordinal) is >= 0 and int at)
             throw Error(LineAt(at), "this is not a text file: it holds a zero byte.");
     }
+
+    public ReadOptions Options { get; }
+
+    /// <summary>Whether it is a sheet of a workbook, as tab-separated text.</summary>
+    public bool IsSheet { get; private init; }
+
+    /// <exception cref="InputFileException">It is not well-formed XML.</exception>
+    public XmlFile Xml => field ??= new(this);
 
     public string Path { get; }
 
@@ -40,15 +41,31 @@ internal sealed class TextFile
     /// <exception cref="InputFileException">The file is missing, unreadable, too large or not text.</exception>
     public static TextFile Open(string path, ReadOptions? options)
     {
-        ArgumentException.ThrowIfNullOrEmpty(path);
-        return new(path, options ?? new());
+        options ??= new();
+        return new(FileBytes.NameOf(path, options), options, file => file.Decode(FileBytes.Read(path, options)));
     }
 
-    /// <summary>Shortens a piece of a file for a message.</summary>
-    public static string Quote(ReadOnlySpan<char> text)
+    /// <summary>The same for a file that may be a table, and so a workbook.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="options">How to read it.</param>
+    /// <param name="fits">Tells the wanted sheet from others.</param>
+    public static TextFile OpenTable(string path, ReadOptions? options, Predicate<TextFile> fits)
     {
-        string shown = string.Concat(text[..Math.Min(text.Length, MostQuoted)].ToString().Select(c => char.IsControl(c) ? ' ' : c));
-        return text.Length > MostQuoted ? $"'{shown}...'" : $"'{shown}'";
+        options ??= new();
+        (ArraySegment<byte> bytes, string name) = (FileBytes.Read(path, options), FileBytes.NameOf(path, options));
+        if (Workbook.IsZip(bytes))
+            return Workbook.ReadSheet(name, bytes, options, fits);
+        TextFile text = new(name, options, file => file.Decode(bytes));
+        return options.Sheet is null ? text : throw text.Error(null, "a sheet is named, but this is not a workbook.");
+    }
+
+    public static TextFile OfSheet(string name, string text, ReadOptions options) => new(name, options, _ => text) { IsSheet = true };
+
+    /// <summary>Shortens a piece of a file for a message.</summary>
+    public static string Quote(ReadOnlySpan<char> text, int most = MostQuoted)
+    {
+        string shown = Labels.Printable(text[..Math.Min(text.Length, most)].ToString());
+        return text.Length > most ? $"'{shown}...'" : $"'{shown}'";
     }
 
     public IEnumerable<(int Number, string Text)> Lines()
@@ -63,60 +80,7 @@ internal sealed class TextFile
     public InputFileException Error(int? line, string cause, Exception? inner = null) => new(Path, line, cause, inner);
 
     public void Warn(int? line, string what) =>
-        _options.Warn?.Invoke(line is null ? $"{Path}: {what}" : Invariant($"{Path}, line {line}: {what}"));
-
-    private ArraySegment<byte> ReadBytes()
-    {
-        try
-        {
-            using FileStream file = new(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-            ArraySegment<byte> bytes = ReadAll(file, file.CanSeek ? file.Length : 0);
-            return bytes is [0x1F, 0x8B, ..] ? Unzip(bytes) : bytes;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
-        {
-            string cause = error switch
-            {
-                FileNotFoundException or DirectoryNotFoundException => "there is no such file.",
-                InvalidDataException => "the gzip data is damaged or cut short.",
-                _ when Directory.Exists(Path) => "this is a folder, not a file.",
-                _ => $"the file cannot be read. {error.Message}",
-            };
-            throw Error(null, cause, error);
-        }
-    }
-
-    private ArraySegment<byte> Unzip(ArraySegment<byte> packed)
-    {
-        using GZipStream stream = new(new MemoryStream(packed.Array!, 0, packed.Count), CompressionMode.Decompress);
-        ArraySegment<byte> bytes = ReadAll(stream, 0);
-
-        // GZipStream does not report a file that is cut short. A whole file ends with the unpacked length of its last member.
-        uint lastMember = packed.Count >= LeastGzipBytes ? BitConverter.ToUInt32(packed[^4..]) : uint.MaxValue;
-        if (lastMember > bytes.Count)
-            throw new InvalidDataException();
-        return bytes;
-    }
-
-    private ArraySegment<byte> ReadAll(Stream stream, long expected)
-    {
-        if (expected > MostBytes)
-            throw TooLarge();
-
-        MemoryStream all = new((int)expected);
-        byte[] piece = new byte[1 << 16];
-        while (stream.Read(piece) is > 0 and int count)
-        {
-            all.Write(piece, 0, count);
-            if (all.Length >= MostBytes)
-                throw TooLarge();
-        }
-
-        return new(all.GetBuffer(), 0, (int)all.Length);
-    }
-
-    private InputFileException TooLarge() =>
-        Error(null, $"the file holds more than {MostBytes >> 20} MB, which is the most that is read.");
+        Options.Warn?.Invoke(line is null ? $"{Path}: {what}" : Invariant($"{Path}, line {line}: {what}"));
 
     private string Decode(ReadOnlySpan<byte> bytes) => bytes switch
     {
@@ -126,19 +90,21 @@ internal sealed class TextFile
         [0xEF, 0xBB, 0xBF, ..] => Decode(bytes[3..]),
         [not 0, 0, _, 0, ..] => Encoding.Unicode.GetString(bytes),
         [0, not 0, 0, _, ..] => Encoding.BigEndianUnicode.GetString(bytes),
-        [(byte)'P', (byte)'K', 3, 4, ..] => throw Error(null, "this is a zip archive or a spreadsheet. Unpack it, or save it as CSV."),
+        [(byte)'P', (byte)'K', 3, 4, ..] => throw Error(null, "this is a zip archive or a spreadsheet, and no text file."),
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => throw Error(null, "this is an old or encrypted Office file. Save it as .xlsx or CSV."),
+        [(byte)'%', (byte)'P', (byte)'D', (byte)'F', (byte)'-', ..] => throw Error(null, "this is a PDF document, and no text file."),
         _ => Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : DecodeCodePage(bytes),
     };
 
     private string DecodeCodePage(ReadOnlySpan<byte> bytes)
     {
-        if (_options.Encoding is null)
+        if (Options.Encoding is null)
         {
             Utf8.ToUtf16(bytes, new char[bytes.Length], out int valid, out _, replaceInvalidSequences: false);
             int line = bytes[..valid].Count((byte)'\n') + 1;
             Warn(line, "this is not UTF-8, so it is read as Windows-1252. If names look wrong, name its encoding.");
         }
 
-        return (_options.Encoding ?? CodePagesEncodingProvider.Instance.GetEncoding(1252)!).GetString(bytes);
+        return (Options.Encoding ?? CodePagesEncodingProvider.Instance.GetEncoding(1252)!).GetString(bytes);
     }
 }

@@ -6,13 +6,13 @@ internal sealed class Adjacency
     private readonly int[] _starts;
     private readonly (int Node, int Link)[] _steps;
 
-    public Adjacency(int nodes, IReadOnlyList<(int From, int To)> links, bool directed)
+    public Adjacency(int nodes, IReadOnlyList<(int From, int To)> links, Predicate<int> isOneWay)
     {
         _starts = new int[nodes + 1];
-        foreach ((int from, int to) in links)
+        foreach ((int link, (int from, int to)) in links.Index())
         {
             _starts[from + 1]++;
-            _starts[to + 1] += directed ? 0 : 1;
+            _starts[to + 1] += isOneWay(link) ? 0 : 1;
         }
 
         for (int node = 0; node < nodes; node++)
@@ -23,7 +23,7 @@ internal sealed class Adjacency
         {
             (int from, int to) = links[link];
             _steps[next[from]++] = (to, link);
-            if (!directed)
+            if (!isOneWay(link))
                 _steps[next[to]++] = (from, link);
         }
 

@@ -1,67 +1,89 @@
-using System.Text;
 using Ipld.Models.Files;
+using Ipld.Models.Units;
 
 namespace Ipld.Models.Graphs;
 
 /// <summary>One edge as a file gives it.</summary>
-internal readonly record struct EdgeLine(int Line, string From, string To);
+internal readonly record struct EdgeLine(int Line, string From, string To, List<(string Name, string Value)>? Attributes);
 
-/// <summary>Reads edge lists and Matrix Market files: two nodes a line, and whatever follows them ignored.</summary>
+/// <summary>A file's edges, and what else shows whether it was meant as no more than those.</summary>
+internal sealed record EdgeList(List<EdgeLine> Edges)
+{
+    public string[]? Heading { get; init; }
+
+    /// <summary>Whether the heading says which columns are the ends.</summary>
+    public bool IsHeadingKnown { get; init; }
+
+    public bool AreNodesNumbers { get; init; }
+
+    public bool HasThirdNumber { get; init; }
+
+    /// <summary>Whether it is divided as a spreadsheet divides.</summary>
+    public bool IsSpreadsheet { get; init; }
+}
+
+/// <summary>Reads edge lists and Matrix Market files: two nodes a line.</summary>
 internal static class EdgeListReader
 {
     private const int MostTitleLines = 5;
     private const long MostNodes = 100_000_000;
 
-    public static List<EdgeLine> Read(TextFile file)
+    public static EdgeList Read(TextFile file, NetworkFormat format)
     {
-        List<(int Line, string[] Fields)> rows =
+        List<EdgeRow> rows =
         [
-            .. file.Lines()
-                .Where(line => !IsRemark(line.Text))
-                .Select(line => (line.Number, Fields: Split(file, line.Number, line.Text)))
-                .Where(row => row.Fields.Any(field => field.Length > 0)),
+            .. Content(file).Select(line => EdgeRow.Of(file, line.Number, line.Text)).Where(row => row.Fields.Any(field => field != "")),
         ];
-        rows = IsMatrixMarket(file) ? MatrixEntries(file, rows) : WithoutHeading(file, rows);
-        if (rows.Count == 0)
+        bool isMatrixMarket = format is NetworkFormat.MatrixMarket;
+        (string[]? heading, EndColumns? ends) = isMatrixMarket ? default : TakeHeading(file, rows);
+        rows = isMatrixMarket ? MatrixEntries(file, rows) : rows;
+        if (rows is [])
             throw file.Error(null, "there are no edges in the file.");
-        return rows.ConvertAll(row => ToEdge(file, row.Line, row.Fields));
+        if (!isMatrixMarket && ends is null && file.Options.Format is null)
+            EdgeListCheck.Require(file, rows);
+
+        return new(rows.ConvertAll(row => ToEdge(file, row, ends?.From ?? 0, ends?.To ?? 1)))
+        {
+            Heading = heading,
+            IsHeadingKnown = ends is not null,
+            AreNodesNumbers = rows.TrueForAll(row => row.IsNumbered),
+            HasThirdNumber = !isMatrixMarket && ends is null or { From: 0, To: 1 } && rows.Exists(HasThirdNumber),
+            IsSpreadsheet = file.IsSheet || !rows[0].IsSpaced,
+        };
     }
+
+    /// <summary>Whether the file begins as networkx writes edges with their data.</summary>
+    public static bool HasAttributes(TextFile file) => Content(file).Take(1).Any(line => EdgeRow.HasAttributes(line.Text));
 
     /// <summary>Whether the file says that each entry stands for its mirror image too.</summary>
     public static bool IsSymmetric(TextFile file) =>
         file.Lines().FirstOrDefault().Text is ['%', ..] banner
         && banner.Split(' ').Any(word => word.ToLowerInvariant() is "symmetric" or "sym");
 
-    /// <summary>A comment, or the line in which a spreadsheet names its delimiter.</summary>
-    private static bool IsRemark(string line) =>
-        line.AsSpan().TrimStart(" \t\"") is ['#' or '%', ..] || line.StartsWith("sep=", StringComparison.Ordinal);
+    private static IEnumerable<(int Number, string Text)> Content(TextFile file) =>
+        file.Lines().Where(line => !DelimitedText.IsRemark(line.Text));
 
-    private static EdgeLine ToEdge(TextFile file, int line, string[] fields)
-    {
-        if (fields is [{ Length: > 0 } from, { Length: > 0 } to, ..])
-            return new(line, from, to);
-        throw file.Error(line, $"an edge needs two nodes, but this line has only {TextFile.Quote(string.Concat(fields.Take(2)))}.");
-    }
+    private static bool HasThirdNumber(EdgeRow row) => row.Fields is [_, _, string third, ..] && Rate.Parse(third.Replace(',', '.')) is not null;
 
-    private static bool IsMatrixMarket(TextFile file)
+    private static EdgeLine ToEdge(TextFile file, EdgeRow row, int fromPlace, int toPlace)
     {
-        ReadOnlySpan<char> text = file.Text.AsSpan().TrimStart();
-        ReadOnlySpan<char> banner = text[..(text.IndexOf('\n') is >= 0 and int end ? end : text.Length)];
-        if (!banner.StartsWith('%') || !banner.TrimStart("% ").StartsWith("MatrixMarket", StringComparison.OrdinalIgnoreCase))
-            return file.Extension == ".mtx";
-        if (!banner.Contains("coordinate", StringComparison.OrdinalIgnoreCase))
-            throw file.Error(1, "only the coordinate form of Matrix Market describes a graph.");
-        return true;
+        (string from, string to) = (row.Fields.ElementAtOrDefault(fromPlace) ?? "", row.Fields.ElementAtOrDefault(toPlace) ?? "");
+        if (from == "" || to == "")
+            throw file.Error(row.Line, $"an edge needs two nodes, but this line has only {TextFile.Quote(from + to)}.");
+        return new(row.Line, from, to, row.Attributes);
     }
 
     /// <summary>Checks the entries against the size line. Some published copies leave the number of entries out of it.</summary>
-    private static List<(int Line, string[] Fields)> MatrixEntries(TextFile file, List<(int Line, string[] Fields)> rows)
+    private static List<EdgeRow> MatrixEntries(TextFile file, List<EdgeRow> rows)
     {
-        if (rows.Count == 0)
+        string banner = file.Lines().Select(line => line.Text).FirstOrDefault(text => text.Trim() != "") ?? "";
+        bool Says(string word) => banner.Contains(word, StringComparison.OrdinalIgnoreCase);
+        if (Says("MatrixMarket") && !Says("coordinate"))
+            throw file.Error(1, "only the coordinate form of Matrix Market describes a graph.");
+        if (rows is not [(int line, string[] fields, _), ..])
             return rows;
 
-        (int line, string[] fields) = rows[0];
-        long[] size = [.. fields.Where(field => field.Length > 0).Select(field => Integer(field) ?? -1)];
+        long[] size = [.. fields.Where(field => field.Length > 0).Select(field => EdgeRow.Integer(field) ?? -1)];
         if (size.Length is not (2 or 3) || size.Min() < 0)
             throw file.Error(line, $"expected the numbers of rows, columns and entries, but found {Quote(fields)}.");
         if (size[0] != size[1])
@@ -69,108 +91,49 @@ internal static class EdgeListReader
         if (size[0] > MostNodes)
             throw file.Error(line, Invariant($"the file declares {size[0]:N0} nodes, and {MostNodes:N0} is the most that is read."));
 
-        bool IsNode(string field) => Integer(field) is { } index && index >= 1 && index <= size[0];
-        foreach ((int entryLine, string[] entry) in rows.Skip(1))
+        bool IsNode(string field) => EdgeRow.Integer(field) is { } index && index >= 1 && index <= size[0];
+        foreach (EdgeRow entry in rows.Skip(1))
         {
-            if (entry.Take(2).FirstOrDefault(field => !IsNode(field)) is { } wrong)
-                throw file.Error(entryLine, $"{TextFile.Quote(wrong)} is not a node number from 1 to {size[0]}.");
+            if (entry.Fields.Take(2).FirstOrDefault(field => !IsNode(field)) is { } wrong)
+                throw file.Error(entry.Line, $"{TextFile.Quote(wrong)} is not a node number from 1 to {size[0]}.");
         }
 
         if (size.Length == 3 && size[2] != rows.Count - 1)
             throw file.Error(line, $"the file declares {size[2]} entries, but holds {rows.Count - 1}.");
+        long isolated = size[0] - rows.Skip(1).SelectMany(row => row.Fields.Take(2)).Select(EdgeRow.Integer).Distinct().Count();
+        if (isolated > 0 && rows.Count > 1)
+            file.Warn(line, $"{Labels.Count(isolated, "node has no edge, and is", "nodes have no edge, and are")} left out.");
         return rows[1..];
     }
 
     /// <summary>
-    /// Drops a header that names the columns, and the titles above it. With no header, a few lines of words are dropped as titles
-    /// if all the nodes below them are numbers.
+    /// Removes a header and the titles above it. One that does not name the ends shows itself by its words, where all the lines below
+    /// have numbers: as their nodes, or as a third field.
     /// </summary>
-    private static List<(int Line, string[] Fields)> WithoutHeading(TextFile file, List<(int Line, string[] Fields)> rows)
+    private static (string[]? Heading, EndColumns? Ends) TakeHeading(TextFile file, List<EdgeRow> rows)
     {
-        for (int index = 0; index < Math.Min(rows.Count, MostTitleLines + 1); index++)
+        for (int index = 0; index < Math.Min(rows.Count, MostTitleLines + 1) && !rows[index].IsNumbered; index++)
         {
-            int from = Array.FindIndex(rows[index].Fields, ColumnNames.IsFrom);
-            int to = Array.FindIndex(rows[index].Fields, ColumnNames.IsTo);
-            string[] Ends(string[] fields) => [fields.ElementAtOrDefault(from) ?? "", fields.ElementAtOrDefault(to) ?? ""];
-            if (from >= 0 && to >= 0 && !rows[..index].Exists(row => IsNumbered(row.Fields)))
-                return rows[(index + 1)..].ConvertAll(row => (row.Line, Ends(row.Fields)));
+            string[] fields = rows[index].Fields;
+            if (EndColumns.Find(fields, isVouchedFor: false, index == 0 ? rows.Skip(1).Select(row => row.Fields) : null) is not { } ends)
+                continue;
+            rows.RemoveRange(0, index + 1);
+            return (fields, ends);
         }
 
-        int titles = rows.FindLastIndex(row => !IsNumbered(row.Fields)) + 1;
+        int titles = rows.FindLastIndex(row => !row.IsNumbered) + 1;
         bool areFew = titles <= MostTitleLines && 2 * titles < rows.Count;
-        if (!areFew || rows[..titles].Exists(row => row.Fields.Take(2).Any(IsInteger)))
-            return rows;
-        foreach ((int line, string[] fields) in rows[..titles])
-            file.Warn(line, $"{Quote(fields)} is taken as a heading, because the nodes below it are all numbers.");
-        return rows[titles..];
+        if (!areFew || rows[..titles].Exists(row => row.Fields.Take(2).Any(field => EdgeRow.Integer(field) is not null)))
+            titles = rows is [{ Width: > 2 } first, _, ..] && !HasThirdNumber(first) && rows.Skip(1).All(HasThirdNumber) ? 1 : 0;
+        if (titles == 0)
+            return default;
+
+        string lines = string.Join(" and ", rows[..titles].Select(row => Quote(row.Fields)));
+        file.Warn(rows[0].Line, $"{lines} {(titles == 1 ? "is" : "are")} taken as a heading, because the lines below have numbers there.");
+        string[] heading = rows[titles - 1].Fields;
+        rows.RemoveRange(0, titles);
+        return (heading.Length == rows[0].Fields.Length ? heading : null, null);
     }
 
     private static string Quote(string[] fields) => TextFile.Quote(string.Join(' ', fields));
-
-    private static bool IsNumbered(string[] fields) => fields.Take(2).All(IsInteger);
-
-    private static bool IsInteger(string text) => Integer(text) is not null;
-
-    private static long? Integer(string text) =>
-        long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long value) ? value : null;
-
-    private static string[] Split(TextFile file, int number, string line)
-    {
-        string[] words = line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
-        if (words.Length >= 2 && IsNumbered(words))
-            return words;
-
-        char? separator = FindSeparator(line);
-        bool keepsEmptyFields = separator is not (null or '\t');
-        List<string> fields = [];
-        StringBuilder field = new();
-        bool IsSeparator(char c) => separator is null ? char.IsWhiteSpace(c) : c == separator;
-        void EndField()
-        {
-            if (field.Length > 0 || keepsEmptyFields)
-                fields.Add(Labels.Tidy(field.ToString()));
-            field.Clear();
-        }
-
-        bool isQuoted = false;
-        for (int i = 0; i < line.Length; i++)
-        {
-            if (!isQuoted && IsSeparator(line[i]))
-            {
-                EndField();
-            }
-            else if (line[i] != '"')
-            {
-                field.Append(line[i]);
-            }
-            else if (isQuoted && line.AsSpan(i + 1).StartsWith('"'))
-            {
-                // Inside quotation marks, two of them stand for one.
-                field.Append('"');
-                i++;
-            }
-            else
-            {
-                isQuoted = !isQuoted;
-            }
-        }
-
-        if (isQuoted)
-            throw file.Error(number, "a quotation mark is never closed.");
-        EndField();
-        return [.. fields];
-    }
-
-    /// <summary>The likeliest separator that the line has outside quotation marks. Null stands for white space.</summary>
-    private static char? FindSeparator(string line)
-    {
-        string unquoted = string.Concat(line.Split('"').Where((_, index) => index % 2 == 0)).Trim();
-        foreach (char separator in ";\t,|")
-        {
-            if (unquoted.Contains(separator))
-                return separator;
-        }
-
-        return null;
-    }
 }

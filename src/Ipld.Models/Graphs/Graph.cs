@@ -1,6 +1,7 @@
 using System.Numerics;
 using Ipld.Models.Files;
 using Ipld.Models.Graphs;
+using Ipld.Models.Networks;
 
 namespace Ipld.Models;
 
@@ -30,7 +31,7 @@ public sealed class Graph
                 .Distinct()
                 .Order(),
         ];
-        Adjacency = new(labels.Length, _links, directed: false);
+        Adjacency = new(labels.Length, _links, isOneWay: _ => false);
     }
 
     /// <summary>The label of each node.</summary>
@@ -57,16 +58,16 @@ public sealed class Graph
         return whole.LargestComponent();
     }
 
-    /// <summary>The largest component of the graph in an edge list or a Matrix Market file.</summary>
-    /// <exception cref="InputFileException">The file cannot be read as either.</exception>
+    /// <summary>The largest component of the graph in a file of any <see cref="NetworkFormat"/>. Capacities play no part.</summary>
+    /// <exception cref="InputFileException">The file cannot be read as one.</exception>
     public static Graph Read(string path, ReadOptions? options = null)
     {
-        TextFile file = TextFile.Open(path, options);
-        List<EdgeLine> edges = EdgeListReader.Read(file);
+        TextFile file = LinkFile.Open(path, options);
+        List<(string From, string To)> edges = LinkFile.ReadEnds(file);
         if (edges.TrueForAll(edge => edge.From == edge.To))
             throw file.Error(null, "no edge joins two different nodes.");
 
-        Graph graph = FromEdges(edges.Select(edge => (edge.From, edge.To)));
+        Graph graph = FromEdges(edges);
         Labels.WarnOfLookalikes(file, graph.Nodes);
         if (graph.DroppedNodes > 0)
         {

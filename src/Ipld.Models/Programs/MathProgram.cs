@@ -56,6 +56,12 @@ public abstract class MathProgram
     public abstract ProgramSolution Solve(
         SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default);
 
+    /// <summary>A variable's bounds as they were given. By default it has none.</summary>
+    internal virtual (double Lower, double Upper) BoundsOf(int variable) => (double.NegativeInfinity, double.PositiveInfinity);
+
+    /// <summary>The same for a row.</summary>
+    internal virtual (double Lower, double Upper) LimitsOf(int row) => (double.NegativeInfinity, double.PositiveInfinity);
+
     /// <summary>
     /// Cuts a message where the framework's note of a parameter's name begins. The note is found by its form, with any name
     /// in it, because a message may quote that of an inner exception.

@@ -12,6 +12,7 @@ public sealed class QuadraticProgram : MathProgram
     private readonly Entry[] _hessian, _constraints;
     private readonly List<(int[] Variables, Linear Costs, Box Bounds)> _blocks = [];
     private readonly Limits _limits;
+    private readonly (double Lower, double Upper)[] _givenBounds, _givenLimits;
     private double[] _costs;
 
     /// <param name="data">The numbers, which are copied.</param>
@@ -38,6 +39,7 @@ public sealed class QuadraticProgram : MathProgram
         Problem.Constant = Sense * data.Constant;
         _limits = new(data.RowLower.ToArray(), data.RowUpper.ToArray());
         Problem.AddRows(rows, _limits);
+        (_givenBounds, _givenLimits) = ([.. lower.Zip(upper)], [.. data.RowLower.Zip(data.RowUpper)]);
 
         Partition partition = new(variables, _hessian);
         ILookup<int, Entry> hessians = _hessian.Where(entry => entry.Value != 0).ToLookup(entry => partition.BlockOf(entry.Column));
@@ -133,6 +135,10 @@ public sealed class QuadraticProgram : MathProgram
             Duals = duals,
         };
     }
+
+    internal override (double Lower, double Upper) BoundsOf(int variable) => _givenBounds[variable];
+
+    internal override (double Lower, double Upper) LimitsOf(int row) => _givenLimits[row];
 
     private static double[] Pick(double[] all, int[] members, double sign = 1) => Array.ConvertAll(members, j => sign * all[j]);
 

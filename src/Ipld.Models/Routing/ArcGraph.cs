@@ -25,7 +25,7 @@ internal sealed class ArcGraph
         {
             (int from, int to) = topology.Ends[link];
             arcs.Add((from, to, link, link));
-            if (!topology.IsDirected)
+            if (!topology.IsOneWay(link))
                 arcs.Add((to, from, link, link + _backRows));
         }
 

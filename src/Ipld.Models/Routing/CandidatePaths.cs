@@ -25,7 +25,7 @@ internal sealed class CandidatePaths
             Add(tunnel);
         foreach ((int number, Flow flow) in flows.Index().Where(flow => flow.Item.Path is { Count: > 0 }))
         {
-            _given[number] = topology.Follow(flow.From, flow.To, flow.Path!, what => Topology.Fault(flow, what));
+            _given[number] = topology.Paths.Follow(flow.From, flow.To, flow.Path!, what => Topology.Fault(flow, what));
             RefuseLoop(topology.NumberOf(flow.From), _given[number], what => Topology.Fault(flow, what));
             graph.ToRows(topology.NumberOf(flow.From), _given[number]);
         }
@@ -72,14 +72,14 @@ internal sealed class CandidatePaths
         if (tunnel is not { From: not null, To: not null, Path: not null })
             throw new ArgumentException("A tunnel, or a part of one, is null.");
         Exception Fault(string what) =>
-            tunnel.Origin.Fault($"the tunnel from {TextFile.Quote(tunnel.From)} to {TextFile.Quote(tunnel.To)} {what}.");
+            tunnel.Origin.Fault(Labels.Ended($"the tunnel from {TextFile.Quote(tunnel.From)} to {TextFile.Quote(tunnel.To)} {what}"));
         int Number(string node) =>
             _topology.NumberOf(node) is >= 0 and int number
                 ? number
-                : throw Fault($"has the node {TextFile.Quote(node)}, which no link has");
+                : throw Fault($"has the node {TextFile.Quote(node)}, which no link has.{Spelling.Suggestion(node, _topology.Nodes)}");
 
         (int From, int To) ends = (Number(tunnel.From), Number(tunnel.To));
-        int[] path = _topology.Follow(tunnel.From, tunnel.To, tunnel.Path, Fault);
+        int[] path = _topology.Paths.Follow(tunnel.From, tunnel.To, tunnel.Path, Fault);
         if (path is [])
             throw Fault("has no links");
         RefuseLoop(ends.From, path, Fault);

@@ -13,8 +13,12 @@ public sealed class RoutingModel
     // What a flow may lack, as numbers that the ranks can add up.
     private const double AllDown = 1, NoPath = 2;
 
+    // A hop counts as this share of the greatest price.
+    private const double TieBreak = 1e-6;
+
     private readonly Link[] _links;
     private readonly Flow[] _flows;
+    private readonly Topology _topology;
     private readonly FlowGroups _groups;
     private readonly FlowLimits _limits;
     private readonly RoutingProof _proof;
@@ -38,7 +42,7 @@ public sealed class RoutingModel
         ArgumentNullException.ThrowIfNull(links);
         Options = options ?? new();
         ranks ??= Ranks.Alone;
-        Topology topology = new([.. links], Options.Directed);
+        Topology topology = _topology = new([.. links], Options.Directed);
         Check(topology.Links, Options);
         _links =
             [.. topology.Links, .. topology.Links.Where(_ => Options.Duplex).Select(link => link with { From = link.To, To = link.From })];
@@ -125,6 +129,23 @@ public sealed class RoutingModel
             throw new ArgumentException("The solution is of another problem.", nameof(solution));
         _routing.Take(solution, solution.Status is SolveStatus.Infeasible ? _proof.Check(solution) : null, Problem.Ranks);
         return _routing;
+    }
+
+    /// <summary>The cheapest path at these prices of each of these flows that has one, and of equally cheap ones a short one.</summary>
+    internal Dictionary<int, int[]> CheapestPaths(IEnumerable<int> flows, IReadOnlyList<double> prices)
+    {
+        double hop = TieBreak * prices.Append(double.Epsilon / TieBreak).Max();
+        double[] weights = [.. _links.Zip(prices, (link, price) => link.Capacity > 0 ? price + hop : double.PositiveInfinity)];
+        CheapestPaths search = new(new(_topology, Options.Duplex));
+        Dictionary<int, int[]> paths = [];
+        foreach (IGrouping<string, int> fromOneSource in flows.GroupBy(flow => _flows[flow].From))
+        {
+            search.Search(_topology.NumberOf(fromOneSource.Key), weights);
+            foreach (int flow in fromOneSource.Where(flow => double.IsFinite(search.DistanceTo(_topology.NumberOf(_flows[flow].To)))))
+                paths[flow] = [.. search.PathTo(_topology.NumberOf(_flows[flow].To))];
+        }
+
+        return paths;
     }
 
     private static void Check(IEnumerable<Link> links, RoutingOptions options)

@@ -1,5 +1,6 @@
 using Ipld.Models.Allocating;
 using Ipld.Models.Files;
+using Ipld.Models.Networks;
 
 namespace Ipld.Models;
 
@@ -17,18 +18,27 @@ public sealed class Traffic
     /// <summary>The times as they are written: ascending if all are numbers or ISO dates. Empty if this is no series.</summary>
     public IReadOnlyList<string> Times { get; }
 
-    /// <summary>Reads a CSV or TSV table of flows. With a <c>time</c> and a <c>demand</c> column it is a series.</summary>
-    /// <exception cref="InputFileException">The file cannot be read as one.</exception>
-    public static Traffic Read(string path, ReadOptions? options = null)
+    /// <summary>The unit of its rates, if it or its network has one.</summary>
+    public RateUnit? Unit { get; private set; }
+
+    /// <summary>
+    /// Reads a table, a square matrix, or SNDlib's or REPETITA's demands. A table with a <c>time</c> and a <c>demand</c> column is a series.
+    /// </summary>
+    /// <param name="path">The file.</param>
+    /// <param name="network">The network that is to carry the flows. Rates are converted to its unit, and node numbers to its names.</param>
+    /// <param name="options">How to read the file, and where warnings go.</param>
+    /// <exception cref="InputFileException">The file cannot be read as flows.</exception>
+    public static Traffic Read(string path, Network? network = null, ReadOptions? options = null)
     {
-        List<string> times = [];
-        List<Flow> rows = NetworkTables.ReadFlows(TextFile.Open(path, options), times, out bool hasIds);
+        FlowRows rows = FlowFile.Read(path, network, options, readsTimes: true);
 
         // The diagonal of a traffic matrix is no flow.
         static bool IsFlow(Flow row) => row.From != row.To || row.Demand != 0;
-        times = [.. times.Where((_, row) => IsFlow(rows[row]))];
-        rows = rows.FindAll(IsFlow);
-        return times is [] ? new(rows, [], []) : Series(rows, times, hasIds);
+        List<string> times = [.. rows.Times.Where((_, row) => IsFlow(rows.Flows[row]))];
+        List<Flow> flows = rows.Flows.FindAll(IsFlow);
+        Traffic traffic = times is [] ? new(flows, [], []) : Series(flows, times, rows.HaveIds);
+        traffic.Unit = rows.Unit;
+        return traffic;
     }
 
     /// <summary>
@@ -46,11 +56,11 @@ public sealed class Traffic
 
         Topology topology = new([.. links], directed);
         double widest = topology.Links.Select(link => link.Capacity).Append(0).Max();
-        double[] leaving = new double[topology.Nodes.Count], entering = directed ? new double[leaving.Length] : leaving;
+        double[] leaving = new double[topology.Nodes.Count], entering = new double[leaving.Length];
         foreach ((int number, Link link) in topology.Links.Index())
         {
-            leaving[topology.Ends[number].From] += link.Capacity / widest;
-            entering[topology.Ends[number].To] += link.Capacity / widest;
+            foreach ((int from, int to) in topology.Ways(number))
+                (leaving[from], entering[to]) = (leaving[from] + (link.Capacity / widest), entering[to] + (link.Capacity / widest));
         }
 
         double sum = (leaving.Sum() * entering.Sum()) - leaving.Zip(entering, (first, second) => first * second).Sum();

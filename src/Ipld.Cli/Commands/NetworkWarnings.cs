@@ -1,0 +1,59 @@
+using Ipld.Cli.Output;
+using Ipld.Models;
+using Ipld.Models.Allocating;
+using Ipld.Models.Files;
+
+namespace Ipld.Cli.Commands;
+
+/// <summary>Networks that can be solved, but are probably not what was meant. Each kind is said once, with a count.</summary>
+internal static class NetworkWarnings
+{
+    private const int MostNamed = 5;
+
+    public static void OfLinks(NetworkInput input)
+    {
+        if (input.Links.Where(link => link.Capacity == 0).ToArray() is [_, ..] down)
+        {
+            input.Warn(
+                $"{Labels.Count(down.Length, "link has", "links have")} zero capacity, so no route takes {(down is [_] ? "it" : "them")}: " +
+                $"{Labels.Some(down, Naming.Of)}. --default-capacity gives one to links that are left blank, or have none installed in SNDlib.");
+        }
+
+        if (TwoWayByEnds(input).Where(IsListedBothWays).ToArray() is [_, ..] pairs)
+        {
+            input.Warn(
+                $"{Labels.Count(pairs.Length, "pair of nodes is", "pairs of nodes are")} listed in both directions, and each row is taken as a " +
+                $"link of its own that carries both ways: {Labels.Some(pairs, pair => Naming.Of(pair.First().Link), MostNamed)}. " +
+                "If a row is one direction of a link, give --directed.");
+        }
+    }
+
+    /// <summary>With one path a flow, all flows between two neighbours take the same one of their links.</summary>
+    public static void OfIdleLinks(NetworkInput input, LinkRow[] solved)
+    {
+        if (input.Options is not { Paths: 1, Tunnels: null } || input.Flows?.All(flow => flow.Path is not null) is true)
+            return;
+
+        bool IsUsed((int Place, Link Link) link) =>
+            solved[link.Place].Load > 0 || (input.Options.Duplex && solved[input.Links.Count + link.Place].Load > 0);
+        Link[] idle =
+        [
+            .. input.Links.Index().GroupBy(link => (link.Item.From, link.Item.To))
+                .Where(parallel => parallel.Any(IsUsed))
+                .SelectMany(parallel => parallel.Where(link => !IsUsed(link) && link.Item.Capacity > 0))
+                .Select(link => link.Item),
+        ];
+        if (idle is not [])
+        {
+            input.Warn(
+                $"{Labels.Count(idle.Length, "parallel link is", "parallel links are")} idle, because each flow takes one path: " +
+                $"{Labels.Some(idle, Naming.Of, MostNamed)}. --paths all, or --paths 2 or more, uses {(idle is [_] ? "it" : "them")}.");
+        }
+    }
+
+    private static IEnumerable<IGrouping<(string, string), (int Place, Link Link)>> TwoWayByEnds(NetworkInput input) => input.Links.Index()
+        .Where(link => !input.IsOneWay(link.Item))
+        .GroupBy(link => string.CompareOrdinal(link.Item.From, link.Item.To) < 0 ? (link.Item.From, link.Item.To) : (link.Item.To, link.Item.From));
+
+    private static bool IsListedBothWays(IEnumerable<(int Place, Link Link)> links) => links.DistinctBy(link => link.Link.From).Skip(1).Any();
+}

@@ -1,0 +1,63 @@
+namespace Ipld.Cli.Output;
+
+/// <summary>The tables that <c>--out</c> writes for a network. Each has a last column <c>unit</c> if the rates have one.</summary>
+internal static class NetworkCsv
+{
+    public const string Rates = "rates.csv", Links = "links.csv", Paths = "paths.csv";
+
+    /// <summary>Only the rates, for the millions of flows of the paper's model.</summary>
+    public static void WriteBareRates(CsvWriter table, NetworkView view)
+    {
+        table.Row(["id", "from", "to", "rate"]);
+        foreach (FlowRow flow in view.Flows)
+            table.Row([flow.Id, flow.From, flow.To], flow.Rate);
+    }
+
+    public static void WriteRates(CsvWriter table, NetworkView view)
+    {
+        Begin(table, view, ["id", "from", "to", "rate", "demand", "route", "bottleneck"]);
+        foreach (FlowRow flow in view.Flows)
+        {
+            RatedPath[] paths = view.UsedPaths(flow);
+            table.Cells([flow.Id, flow.From, flow.To], flow.Rate, flow.Demand);
+            table.Cells([Route(view, flow, paths), view.BottleneckOf(flow, paths) is { } link ? view.Links[link].Id : ""]);
+            End(table, view);
+        }
+    }
+
+    public static void WriteLinks(CsvWriter table, NetworkView view)
+    {
+        Begin(table, view, ["id", "from", "to", "load", "min", "capacity", "price"]);
+        foreach (LinkRow link in view.Links)
+        {
+            table.Cells([link.Id, link.From, link.To], link.Load, link.Min, link.Capacity, link.Price);
+            End(table, view);
+        }
+    }
+
+    public static void WritePaths(CsvWriter table, NetworkView view, Func<FlowRow, RatedPath[]> pathsOf)
+    {
+        Begin(table, view, ["flow", "from", "to", "path", "rate"]);
+        foreach (FlowRow flow in view.Flows)
+        {
+            foreach (RatedPath path in pathsOf(flow))
+            {
+                table.Cells([flow.Id, flow.From, flow.To, string.Join(' ', Array.ConvertAll(path.Links, link => view.Links[link].Id))], path.Rate);
+                End(table, view);
+            }
+        }
+    }
+
+    /// <summary>The nodes of a flow's path, or of each with its share. One that gets nothing has the first that it would take.</summary>
+    private static string Route(NetworkView view, FlowRow flow, RatedPath[] paths)
+    {
+        string Nodes(RatedPath path) => string.Join(" > ", view.NodesOf(flow.From, path));
+        return paths.Length > 1 && flow.Rate > 0
+            ? string.Join(" | ", paths.Select(path => $"{Nodes(path)} ({Figures.Percent(path.Rate / flow.Rate)})"))
+            : string.Concat(paths.Take(1).Select(Nodes));
+    }
+
+    private static void Begin(CsvWriter table, NetworkView view, string[] header) => table.Row(view.Unit is null ? header : [.. header, "unit"]);
+
+    private static void End(CsvWriter table, NetworkView view) => table.Row(view.Unit is null ? [] : [view.Unit.Name]);
+}

@@ -1,0 +1,41 @@
+using Ipld.Cli.Output;
+using OxyPlot;
+
+namespace Ipld.Cli.Reports;
+
+/// <summary>The histograms of a network's report.</summary>
+internal static class NetworkCharts
+{
+    // The histogram of rates spans at most this many powers of ten. More are hard to read, and smaller rates are as good as none.
+    private const double MostDecades = 8;
+
+    // Room at both of its ends, in powers of ten, so that the bins have a width even if all rates are equal.
+    private const double Margin = 0.01;
+
+    public static void Add(Page page, NetworkView network)
+    {
+        IEnumerable<double> percentages = network.Links.Where(link => link.Capacity > 0).Select(link => 100 * link.Utilisation);
+        PlotModel chart = Charts.Histogram("utilisation", "links", percentages, 0, 100 * Math.Max(1, network.Level), value => $"{value:F0}%");
+        page.AddChart("Utilisation", "Links by their load over capacity.", chart);
+        if (network.Flows.Any(flow => flow.Rate > 0))
+            AddRates(page, network);
+    }
+
+    private static void AddRates(Page page, NetworkView network)
+    {
+        double least = double.MaxValue;
+        double most = double.Epsilon;
+        foreach (FlowRow flow in network.Flows)
+        {
+            least = Math.Min(least, flow.Rate);
+            most = Math.Max(most, flow.Rate);
+        }
+
+        double high = Math.Log10(most) + Margin;
+        double low = Math.Max(Math.Log10(least), high - MostDecades) - Margin;
+        IEnumerable<double> exponents = network.Flows.Select(flow => Math.Log10(flow.Rate));
+        string Label(double exponent) => network.Show(Figures.Rounded(Math.Pow(10, exponent), digits: 3));
+        PlotModel chart = Charts.Histogram("rate, on a logarithmic scale", "flows", exponents, low, high, Label);
+        page.AddChart("Rates", $"Flows by rate, from {network.Show(least)} to {network.Show(most)}.", chart);
+    }
+}

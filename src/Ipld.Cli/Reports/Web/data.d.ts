@@ -1,0 +1,73 @@
+/** What NetworkData.cs writes. A number that does not exist is left out. Nodes and links are named by their places in these lists. */
+interface Network {
+    objective: "fair" | "throughput" | "utilisation" | "cost";
+    unit: string | null;
+    /** bit/s, B/s or nothing, and how many of that the unit is. */
+    baseUnit: string;
+    unitSize: number;
+    isConflict: boolean;
+    nodes: Site[];
+    links: Link[];
+    flows: Flow[];
+    series: Moment[];
+}
+
+/** Its y goes up the page. */
+interface Site {
+    name: string;
+    x: number;
+    y: number;
+}
+
+interface Link {
+    id: string;
+    from: number;
+    to: number;
+    isOneWay: boolean;
+    capacity: number;
+    load?: number;
+    price?: number;
+    /** Its weight in the conflict, if it is part of one. */
+    weight?: number;
+}
+
+interface Flow {
+    id: string;
+    from: number;
+    to: number;
+    rate?: number;
+    demand?: number;
+    bottleneck?: number;
+    paths: { rate: number; links: number[] }[];
+}
+
+interface Moment {
+    time: string;
+    status: string;
+    objective?: number;
+    demanded?: number;
+    carried?: number;
+    loads?: number[];
+    prices?: number[];
+}
+
+interface TableColumn<Row> {
+    heading: string;
+    text(row: Row): string;
+    /** What it is sorted by, if it is a number. */
+    value?(row: Row): number | undefined;
+}
+
+/** A way to colour links, and its legend. */
+interface Colouring {
+    colour(link: Link): string;
+    /** Whether a link is drawn above the others. */
+    stands(link: Link): boolean;
+    keys: [colour: string, label: string][];
+}
+
+/** What stands out on the map: links with their shares of the full width, and the nodes to name. */
+interface Selected {
+    links: Map<Link, number>;
+    nodes: Set<Site>;
+}

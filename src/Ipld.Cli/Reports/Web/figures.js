@@ -1,0 +1,68 @@
+"use strict";
+
+/** @type {Network} */
+const network = JSON.parse(d3.select("#data").text());
+
+/** @param {number | undefined} value */
+function showNumber(value) {
+    if (value === undefined)
+        return "";
+    const size = Math.abs(value);
+    return size !== 0 && (size < 1e-3 || size >= 1e6) ? d3.format(".3~e")(value) : d3.format(",.4~r")(value);
+}
+
+/** A rate, with the prefix that suits its size. @param {number | undefined} rate */
+function showRate(rate) {
+    if (rate === undefined)
+        return "";
+    const size = rate * network.unitSize;
+    const hasPrefix = size >= (network.unit === null ? 1e4 : 1e3) && size < 1e24;
+    const figure = hasPrefix ? d3.format(".4~s")(size).replace(/\D$/, " $&") : `${showNumber(size)} `;
+    return `${figure}${network.baseUnit}`.trim();
+}
+
+/** @param {number | undefined} share */
+function showShare(share) {
+    return share === undefined ? "" : d3.format(".1~%")(share);
+}
+
+/** @param {Link} link */
+function utilisation(link) {
+    return link.load === undefined || link.capacity === 0 ? undefined : link.load / link.capacity;
+}
+
+/** @param {Flow} flow */
+function served(flow) {
+    return flow.rate === undefined || flow.demand === undefined ? undefined : flow.rate / flow.demand;
+}
+
+/** @param {Link} link */
+function showLink(link) {
+    return `${link.id} (${network.nodes[link.from].name} ${link.isOneWay ? "→" : "–"} ${network.nodes[link.to].name})`;
+}
+
+/** The nodes of a path. @param {Flow} flow @param {number[]} path */
+function sitesOf(flow, path) {
+    const places = [flow.from];
+    for (const link of path.map(place => network.links[place]))
+        places.push(link.from === places.at(-1) ? link.to : link.from);
+    return places.map(place => network.nodes[place]);
+}
+
+/** Shows lines of text by the pointer, or with no lines hides them. @param {MouseEvent} event @param {string[]} lines */
+function showTip(event, lines) {
+    const tip = d3.select("body").selectAll("#tip").data([0]).join("div").attr("id", "tip").attr("hidden", lines.length ? null : "");
+    tip.selectAll("div").data(lines).join("div").text(line => line);
+    const isLeft = event.clientX < innerWidth / 2;
+    tip.style("top", `${event.clientY + 14}px`)
+        .style("left", isLeft ? `${event.clientX + 14}px` : "auto")
+        .style("right", isLeft ? "auto" : `${innerWidth - event.clientX + 14}px`);
+}
+
+/** @param {d3.Selection<HTMLDivElement, unknown, HTMLElement, unknown>} legend @param {[string, string][]} keys */
+function showLegend(legend, keys) {
+    legend.selectAll("span").remove();
+    const entries = legend.selectAll("span").data(keys).join("span");
+    entries.append("i").style("background", key => key[0]);
+    entries.append("b").text(key => key[1]);
+}

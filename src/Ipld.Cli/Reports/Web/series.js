@@ -1,0 +1,88 @@
+"use strict";
+
+/** The objective and the traffic over time, with one time chosen. */
+class SeriesChart {
+    static size = { width: 1040, height: 130, left: 90, right: 20, top: 8, bottom: 22 };
+
+    #place = d3.select("#series");
+    #x = d3.scaleLinear([0, Math.max(1, network.series.length - 1)], [SeriesChart.size.left, SeriesChart.size.width - SeriesChart.size.right]);
+    #onChoose;
+    #slider;
+    #caption;
+
+    /** @param {(moment: Moment) => void} onChoose */
+    constructor(onChoose) {
+        this.#onChoose = onChoose;
+        this.#addPanel(SeriesChart.#showObjective, [[SeriesChart.#objectiveName(), "#2b6cb0", moment => moment.objective]]);
+        this.#addPanel(showRate, [["demanded", "#dd6b20", moment => moment.demanded], ["carried", "#2f855a", moment => moment.carried]]);
+        const bar = this.#place.append("div").attr("class", "bar");
+        this.#slider = bar.append("input").attr("type", "range").attr("aria-label", "Time").attr("max", network.series.length - 1);
+        this.#slider.on("input", () => this.choose(Number(this.#slider.property("value"))));
+        this.#caption = bar.append("span").attr("class", "count");
+    }
+
+    /** @param {number} index */
+    choose(index) {
+        const moment = network.series[index];
+        const lacksLinks = moment.loads === undefined && moment.objective !== undefined && index < network.series.length - 1;
+        this.#slider.property("value", index);
+        this.#place.selectAll(".cursor").attr("x1", this.#x(index)).attr("x2", this.#x(index));
+        this.#caption.text(SeriesChart.#describe(moment).join(", ") + (lacksLinks ? ". The series is too long to keep its loads." : ""));
+        this.#onChoose(moment);
+    }
+
+    static #objectiveName() {
+        return { fair: "utility", throughput: "throughput", utilisation: "largest utilisation", cost: "cost" }[network.objective];
+    }
+
+    /** @param {number} value */
+    static #showObjective(value) {
+        return { fair: showNumber, throughput: showRate, utilisation: showShare, cost: showNumber }[network.objective](value);
+    }
+
+    /** @param {Moment} moment */
+    static #describe({ time, status, objective, carried, demanded }) {
+        return objective === undefined
+            ? [`time ${time}`, status]
+            : [
+                `time ${time}`, status, `${SeriesChart.#objectiveName()} ${SeriesChart.#showObjective(objective)}`,
+                `${showRate(carried)} of ${showRate(demanded)} carried`,
+            ];
+    }
+
+    /**
+     * @param {(value: number) => string} show
+     * @param {[name: string, colour: string, valueOf: (moment: Moment) => number | undefined][]} lines
+     */
+    #addPanel(show, lines) {
+        const { width, height, left, right, top, bottom } = SeriesChart.size, { series } = network;
+        const [least = 0, most = 0] = d3.extent(lines.flatMap(line => series.map(line[2])), value => value);
+        const y = d3.scaleLinear([Math.min(0, least), Math.max(0, most)], [height - bottom, top]).nice(3);
+        const failures = d3.range(series.length).filter(index => series[index].status !== "optimal");
+        /** @type {[string, string][]} */
+        const ofFailures = failures.length ? [[Alarm, "not optimal"]] : [];
+        showLegend(this.#place.append("div").attr("class", "legend"), [...lines.map(line => /** @type {[string, string]} */([line[1], line[0]])), ...ofFailures]);
+
+        const chart = this.#place.append("svg").attr("viewBox", [0, 0, width, height]).attr("role", "img");
+        const times = this.#x.ticks(6).filter(index => Number.isInteger(index) && index < series.length);
+        chart.append("g").attr("transform", `translate(0, ${height - bottom})`)
+            .call(d3.axisBottom(this.#x).tickValues(times).tickFormat(index => series[Number(index)].time.slice(0, 20)));
+        chart.append("g").attr("class", "grid").attr("transform", `translate(${left}, 0)`)
+            .call(d3.axisLeft(y).ticks(3).tickSize(left + right - width).tickFormat(value => show(Number(value))));
+        for (const [index, [, colour, valueOf]] of lines.entries()) {
+            const line = d3.line((_, time) => this.#x(time), (/** @type {Moment} */ moment) => y(valueOf(moment) ?? 0));
+            chart.append("path").attr("class", "line").attr("stroke", colour).attr("stroke-width", 1.5 * (lines.length - index))
+                .attr("d", line.defined(moment => valueOf(moment) !== undefined)(series));
+        }
+
+        chart.append("g").attr("fill", Alarm).selectAll("circle").data(failures).join("circle")
+            .attr("cx", index => this.#x(index)).attr("cy", height - bottom).attr("r", 4);
+        chart.append("line").attr("class", "cursor").attr("y1", top).attr("y2", height - bottom);
+
+        /** @param {MouseEvent} event */
+        const timeAt = event => Math.max(0, Math.min(series.length - 1, Math.round(this.#x.invert(d3.pointer(event)[0]))));
+        chart.on("click", event => this.choose(timeAt(event)))
+            .on("pointermove", event => showTip(event, SeriesChart.#describe(series[timeAt(event)])))
+            .on("pointerleave", event => showTip(event, []));
+    }
+}
