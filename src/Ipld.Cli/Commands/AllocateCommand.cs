@@ -3,6 +3,7 @@ using Ipld.Cli.Output;
 using Ipld.Models;
 using Ipld.Models.Allocating;
 using Ipld.Models.Files;
+using Ipld.Models.Networks;
 using Ipld.Models.Units;
 
 namespace Ipld.Cli.Commands;
@@ -84,6 +85,19 @@ internal sealed class AllocateCommand : SolvingCommand
         return int.TryParse(text, CultureInfo.InvariantCulture, out int count) && count >= 1 ? count : null;
     }
 
+    private static bool LookSwapped(string links, string flows, ReadOptions reading)
+    {
+        try
+        {
+            Network network = Network.Read(flows, options: reading);
+            return !NetworkTables.HasCapacities(LinkFile.Open(links, reading)) && Traffic.Read(links, network, reading).Flows is not [];
+        }
+        catch (InputFileException)
+        {
+            return false;
+        }
+    }
+
     private NetworkInput ReadInput(ParseResult arguments, ReadOptions reading, RoutingOptions options)
     {
         if (arguments.GetValue(_unit) is { } name)
@@ -92,8 +106,7 @@ internal sealed class AllocateCommand : SolvingCommand
             reading = isUnit ? reading with { Unit = unit } : throw new ArgumentException($"--unit takes a unit such as Mbit/s, not '{name}'.");
         }
 
-        Network network = Network.ReadWith(
-            arguments.GetValue(_links)!, arguments.GetValue(_defaultCapacity), options.Directed, _linkLayout.Read(arguments, reading));
+        Network network = ReadNetwork(arguments, reading, options.Directed);
         IReadOnlyList<Link> links = arguments.GetValue(_undirected) ? [.. network.Links.Select(link => link with { IsOneWay = null })] : network.Links;
         if (arguments.GetValue(_tunnels) is { } tunnels)
             options = options with { Tunnels = Network.ReadTunnels(tunnels, reading) };
@@ -110,6 +123,21 @@ internal sealed class AllocateCommand : SolvingCommand
         double paths = options.Paths is RoutingOptions.AllPaths ? GeneratedPaths : options.Paths;
         Memory.Expect($"Routing {flows:N0} flows", flows * (BytesPerFlow + (paths * BytesPerPath)));
         return arguments.GetValue(_gravity) is { } total ? WithGravity(input, total, reading) : input;
+    }
+
+    private Network ReadNetwork(ParseResult arguments, ReadOptions reading, bool directed)
+    {
+        (string links, string? flows) = (arguments.GetValue(_links)!, arguments.GetValue(_flows));
+        try
+        {
+            return Network.ReadWith(links, arguments.GetValue(_defaultCapacity), directed, _linkLayout.Read(arguments, reading));
+        }
+        catch (InputFileException error) when (!error.Message.EndsWith(NetworkTables.SwapHint, StringComparison.Ordinal))
+        {
+            if (File.Exists(links) && File.Exists(flows) && LookSwapped(links, flows, reading with { Warn = null }))
+                throw new ArgumentException($"{error.Message} {NetworkTables.SwapHint}", error);
+            throw;
+        }
     }
 
     private NetworkInput WithGravity(NetworkInput input, Rate total, ReadOptions reading)

@@ -6,7 +6,7 @@ namespace Ipld.Cli.Output;
 /// <summary>What an engineer asks first: how much is carried, who is served worst, and which links to upgrade.</summary>
 internal sealed class NetworkSummary
 {
-    private const int MostListed = 10;
+    private const int MostPrinted = 10;
 
     private readonly NetworkView _view;
     private readonly long _flows, _short;
@@ -30,15 +30,15 @@ internal sealed class NetworkSummary
     {
         get
         {
-            string flows = Labels.Count(_flows, "flow", "flows");
-            string shortfall = _short > 0 ? $" {Labels.Count(_short, "flow gets less than it asks", "flows get less than they ask")} for." : "";
-            return double.IsFinite(Demanded) && Demanded > 0
-                ? $"Carried {_view.Show(Carried)} of {_view.Show(Demanded)} demanded ({Figures.Percent(Carried / Demanded)}), in {flows}.{shortfall}"
-                : $"Carried {_view.Show(Carried)}, in {flows}.{shortfall}";
+            bool hasDemands = double.IsFinite(Demanded) && Demanded > 0;
+            string share = hasDemands ? $" of {_view.Show(Demanded)} demanded ({Figures.Percent(Carried / Demanded)})" : "";
+            string shortfall = _short > 0 ? $" {Labels.Count(_short, "gets less than its", "get less than their")} demand." : "";
+            string busiest = _view.CarriesAll ? $" The busiest link is at {Figures.Percent(_view.Busiest)}." : "";
+            return $"Carried {_view.Show(Carried)}{share}, in {Labels.Count(_flows, "flow", "flows")}.{shortfall}{busiest}";
         }
     }
 
-    public TextTable WorstFlows()
+    public TextTable WorstFlows(int most)
     {
         string[] Cells(FlowRow flow) =>
         [
@@ -48,7 +48,7 @@ internal sealed class NetworkSummary
             _view.BottleneckOf(flow, _view.UsedPaths(flow)) is { } link ? Name(_view.Links[link]) : "",
         ];
 
-        FlowRow[] worst = _view.WorstServed(MostListed);
+        FlowRow[] worst = _view.WorstServed(most);
         bool areAllServed = Array.TrueForAll(worst, flow => flow.IsServed);
         TextTable table = new(
             areAllServed ? "Largest flows" : "Worst-served flows",
@@ -58,22 +58,19 @@ internal sealed class NetworkSummary
         return table.WithoutBlankColumns();
     }
 
-    public TextTable Upgrades()
+    public TextTable Upgrades(int most)
     {
         const string Title = "Links most worth upgrading";
         LinkRow[] dear = [.. _view.Links.Where(_view.IsBottleneck).OrderByDescending(link => link.Price)];
-        double busiest = _view.Links.Where(link => link.Capacity > 0).Select(link => link.Utilisation).Append(0).Max();
         if (dear is [])
-            return new(Title, $"None: more capacity would gain nothing. The busiest link is at {Figures.Percent(busiest)}.", [], []);
+            return new(Title, $"None: more capacity would gain nothing. The busiest link is at {Figures.Percent(_view.Busiest)}.", [], []);
 
-        // A price is for one unit of the rates, which may be far too little to speak of.
-        RateUnit? step = _view.Unit?.Fitting(dear[0].Capacity);
         string Worth(LinkRow link, double more) =>
             _view.Objective is RoutingObjective.Throughput ? _view.Show(more * link.Price) : Figures.Short(more * _view.Level * link.Price);
         string[] Cells(LinkRow link) =>
         [
             link.Id, link.From, link.To, _view.Show(link.Load), _view.Show(link.Capacity),
-            Worth(link, step?.Convert(1, _view.Unit!) ?? 1), Worth(link, 0.01 * link.Capacity),
+            Worth(link, _view.PriceStep), Worth(link, 0.01 * link.Capacity),
         ];
 
         string gain = _view.Objective switch
@@ -86,11 +83,11 @@ internal sealed class NetworkSummary
         return new(
             Title,
             $"Bottlenecks, at {Figures.Percent(_view.Level)}: {dear.Length:N0} of {_view.Links.Length:N0}. Worth is {gain}, at the margin.",
-            ["Link", "From", "To", "Load", "Capacity", $"Worth of 1 {step?.Name ?? "unit"}", "Worth of 1%"],
-            [.. dear.Take(MostListed).Select(Cells)]);
+            ["Link", "From", "To", "Load", "Capacity", $"Worth of 1 {_view.PriceUnit?.Name ?? "unit"}", "Worth of 1%"],
+            [.. dear.Take(most).Select(Cells)]);
     }
 
-    public string ToText() => string.Join("\n\n", Total, WorstFlows().ToText(), Upgrades().ToText());
+    public string ToText() => string.Join("\n\n", Total, WorstFlows(MostPrinted).ToText(), Upgrades(MostPrinted).ToText());
 
     private static string Name(LinkRow link) => $"{link.Id} ({link.From} to {link.To})";
 }

@@ -42,10 +42,18 @@ internal sealed record NetworkView(IEnumerable<FlowRow> Flows, LinkRow[] Links, 
     /// <summary>The utilisation at which a link is a bottleneck.</summary>
     public double Level => Peaks.Level;
 
-    private bool CarriesAll => Objective is RoutingObjective.Utilisation or RoutingObjective.Cost;
+    /// <summary>The unit that prices are shown for. That of the rates may be far too little to speak of.</summary>
+    public RateUnit? PriceUnit => Unit?.Fitting(Links.MaxBy(link => link.Price).Capacity);
+
+    /// <summary>The same in the unit of the rates.</summary>
+    public double PriceStep => PriceUnit?.Convert(1, Unit!) ?? 1;
+
+    public double Busiest => Links.Where(link => link.Capacity > 0).Select(link => link.Utilisation).Append(0).Max();
+
+    public bool CarriesAll => Objective is RoutingObjective.Utilisation or RoutingObjective.Cost;
 
     private Extremes Peaks => field ??= new(
-        Objective is RoutingObjective.Utilisation ? Links.Where(link => link.Capacity > 0).Select(link => link.Utilisation).Append(0).Max() : 1,
+        Objective is RoutingObjective.Utilisation ? Busiest : 1,
         Links.Select(link => link.Price).Append(0).Max(),
         CarriesAll || Flows.Any(flow => !flow.IsServed));
 

@@ -32,7 +32,8 @@ internal sealed class NetworkData(NetworkView view, FlowRow[] flows, Network? ne
     {
         json.WriteStartObject();
         json.WriteString("objective", Flags.NameOf(view.Objective));
-        json.WriteString("unit", view.Unit?.Name);
+        json.WriteString("priceUnit", view.PriceUnit?.Name ?? "unit");
+        Number(json, "priceStep", view.PriceStep);
         json.WriteString("baseUnit", view.Unit is null ? "" : RateUnit.Of(0, view.Unit.IsBytes).Name);
         Number(json, "unitSize", view.Unit is null ? 1 : view.Unit.Convert(1, RateUnit.Of(0, view.Unit.IsBytes)));
         json.WriteBoolean("isConflict", conflict is not null);

@@ -10,6 +10,9 @@ internal sealed class NetworkReport(NetworkView view, Outcome outcome)
     // The page holds so many flows with their paths. More would make it slow to open.
     private const int MostFlows = 10_000;
 
+    // The summary's tables are short, because the whole ones follow the map.
+    private const int MostSummarised = 5;
+
     /// <summary>The file, for its nodes' places.</summary>
     public Network? Network { get; init; }
 
@@ -45,7 +48,8 @@ internal sealed class NetworkReport(NetworkView view, Outcome outcome)
     {
         string status = Flags.NameOf(outcome.Status);
         string state = outcome.Status is SolveStatus.Optimal ? "Proved optimal." : $"Not proved optimal: the status is {status}.";
-        string when = Series is [.., Moment last] ? $"At the last time, {last.Time}: " : "";
+        int optimal = Series.Count(moment => moment.Status is SolveStatus.Optimal);
+        string when = Series is [.., Moment last] ? $"{optimal:N0} of {Series.Count:N0} times are optimal. At the last, {last.Time}: " : "";
         NetworkSummary? summary = outcome.HasPoint ? new(view) : null;
         string lead = Conflict is null ? $"{summary?.Total} {state}" : $"Infeasible. {Conflict.Describe(view.Unit)}";
         page.AddText("Summary", $"{when}{lead.Trim()}");
@@ -54,8 +58,8 @@ internal sealed class NetworkReport(NetworkView view, Outcome outcome)
         page.AddWarnings();
         if (summary is null)
             return;
-        page.AddTable(summary.WorstFlows(), wide: true);
-        page.AddTable(summary.Upgrades(), wide: true);
+        page.AddTable(summary.WorstFlows(MostSummarised), wide: true);
+        page.AddTable(summary.Upgrades(MostSummarised), wide: true);
     }
 
     private FlowRow[] ListedFlows(long count)

@@ -51,7 +51,7 @@ internal sealed record Heading(DelimitedText Rows, int Line, Header[] Headers, D
 
                 mayBeData = !DelimitedText.IsRemark(text);
                 IEnumerable<string[]> below = rows.SplitBelow(number);
-                bool isAligned = rows.Delimiter != ' ' || below.Take(1).All(first => first.Length == cells.Length);
+                bool isAligned = rows.Delimiter != ' ' || (!text.AsSpan().ContainsAny("{}':=") && below.Take(1).All(first => first.Length == cells.Length));
                 if (isAligned && Try(file, known, new(rows, number, [], []), cells, mayBeData && !isBelowData ? below : null) is { } heading)
                     return heading;
             }

@@ -12,6 +12,9 @@ internal static class EdgeListCheck
 
     private const int MostWordsInAName = 6;
 
+    // More lines than this that share no name are more likely keys with their values.
+    private const int MostDisjoint = 2;
+
     public static void Require(TextFile file, List<EdgeRow> rows)
     {
         InputFileException Refusal(EdgeRow row, string why) => file.Error(
@@ -38,6 +41,8 @@ internal static class EdgeListCheck
         bool nodesRecur = rows.SelectMany(row => row.Fields.Take(2)).Distinct().Count() < 2 * rows.Count;
         if (wordy is not null && (!nodesRecur || (widths.Length > 1 && wordy.IsSpaced)))
             throw Refusal(wordy, "is no header, and could as well be text as an edge");
+        if (!nodesRecur && rows.Count > MostDisjoint)
+            throw Refusal(rows[0], "is no header, and no two lines have a node in common");
     }
 
     private static bool IsWord(string field) => field != "" && Rate.Parse(field.Replace(',', '.')) is null;

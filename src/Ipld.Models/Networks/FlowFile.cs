@@ -25,7 +25,7 @@ internal static class FlowFile
     {
         TextFile file = TextFile.OpenTable(path, (options ?? new()) with { IsOfFlows = true }, HasFlows);
         UnitLedger units = new(file.Path, file.Options, network?.Units);
-        NetworkFormat? format = file.Options.Format ?? Formats.Declared(file, Formats.OfFlows);
+        NetworkFormat? format = Formats.Of(file, Formats.OfFlows);
         Heading? heading = format is null or NetworkFormat.Table ? NetworkTables.FindHeading(file) : null;
         if (heading is null && (file.Options.Columns is not null || file.Options.Header is not null))
             throw file.Error(null, "only a table's columns can be named.");

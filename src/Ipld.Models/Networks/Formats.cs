@@ -17,27 +17,26 @@ internal static partial class Formats
     // A format's mark is within so many characters of the start.
     private const int Opening = 1 << 16;
 
-    /// <summary>The format that the file declares, or null if it declares none.</summary>
+    /// <summary>The format that the user names or the file declares, or null if neither does.</summary>
     /// <param name="file">The file.</param>
     /// <param name="wanted">What to say if it is in a format that is not read.</param>
-    public static NetworkFormat? Declared(TextFile file, string wanted)
+    public static NetworkFormat? Of(TextFile file, string wanted)
     {
-        if (file.IsSheet)
-            return null;
-
-        string start = file.Text[..Math.Min(file.Text.Length, Opening)];
+        string start = file.IsSheet ? "" : file.Text[..Math.Min(file.Text.Length, Opening)];
         string content = start[Comments().Match(start).Length..];
-        NetworkFormat? format = content switch
+        NetworkFormat? named = file.Options.Format, declared = content switch
         {
-            _ when Xml().IsMatch(start) => OfXml(file, wanted),
-            _ when SndlibReader.Recognizes(file) => NetworkFormat.Sndlib,
+            _ when Xml().IsMatch(start) => named ?? OfXml(file, wanted),
+            _ when !file.IsSheet && SndlibReader.Recognizes(file) => NetworkFormat.Sndlib,
             _ when Repetita().IsMatch(content) => NetworkFormat.Repetita,
             _ when Gml().IsMatch(content) => NetworkFormat.Gml,
             _ when JsonObject().IsMatch(start) => NetworkFormat.NodeLink,
             _ when MatrixMarket().IsMatch(start) => NetworkFormat.MatrixMarket,
-            _ => null,
+            _ => named,
         };
-        return format is null && Foreign(content) is { } name ? throw file.Error(null, $"this looks like {name}. {wanted}") : format;
+        if (named is not null && named != declared)
+            throw file.Error(null, $"this is {NameOf(declared!.Value)}, not {NameOf(named.Value)}.");
+        return declared is null && Foreign(content) is { } name ? throw file.Error(null, $"this looks like {name}. {wanted}") : declared;
     }
 
     public static string NameOf(NetworkFormat format) => format switch

@@ -16,12 +16,12 @@ internal sealed class LinkFile(TextFile file, UnitLedger units, bool directed, b
     public static TextFile Open(string path, ReadOptions? options) => TextFile.OpenTable(path, options, sheet =>
         sheet.Options.Format is NetworkFormat.Matrix
             ? NodeMatrix.Find(sheet, isNamed: false) is not null
-            : NetworkTables.FindHeading(sheet) is { } heading && NetworkTables.HasCapacities(heading));
+            : NetworkTables.HasCapacities(sheet));
 
     /// <summary>The format that the user names or the file declares, or else what its lines show it to be.</summary>
     public static NetworkFormat FormatOf(TextFile file)
     {
-        if ((file.Options.Format ?? Formats.Declared(file, Formats.OfLinks)) is { } format)
+        if (Formats.Of(file, Formats.OfLinks) is { } format)
             return format;
         if (file.Options.Header is not null)
             return NetworkFormat.Table;

@@ -33,6 +33,8 @@ internal static class NetworkTables
 
     public static bool HasCapacities(Heading heading) => heading.Has(Capacity);
 
+    public static bool HasCapacities(TextFile file) => FindHeading(file)?.Has(Capacity) is true;
+
     public static bool IsCapacity(string header) => Capacity.Fit(Header.Of(header)) is not null;
 
     /// <summary>Whether it has what only links have. A bandwidth could be either's.</summary>

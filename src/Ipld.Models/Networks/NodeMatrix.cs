@@ -85,7 +85,7 @@ internal sealed class NodeMatrix
         bool isHollow = true, isPairOfEdges = size == 2;
         foreach (string[] cells in rows.SplitBelow(number - 1))
         {
-            if (count == size || DelimitedText.Filled(cells) != size || !cells.Take(size).All(IsNumber))
+            if (size < 2 || count == size || DelimitedText.Filled(cells) != size || !cells.Take(size).All(IsNumber))
                 return null;
             isHollow &= Rate.Parse(cells[count].Replace(',', '.')) is { Value: 0 };
             isPairOfEdges &= cells[0].Trim() is "0" or "1" && cells[1].Trim() is "0" or "1";

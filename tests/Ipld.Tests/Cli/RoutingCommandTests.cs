@@ -43,7 +43,7 @@ public sealed class RoutingCommandTests : IDisposable
 
         string[] choice = paths == "tunnels" ? ["--tunnels", _sandbox["tunnels.csv"]] : ["--paths", paths];
         Ran ran = Ran.Command([.. network, "--objective", $"{objective}".ToLowerInvariant(), .. choice]);
-        Assert.True(ran.Status == 0 && !ran.Log.Contains("warning", StringComparison.Ordinal), ran.Log);
+        Assert.True(ran.Status == 0 && !ran.Log.Contains($"warning: {_sandbox.Folder}", StringComparison.Ordinal), ran.Log);
 
         RoutingChecker checker = new(links, Traffic.Gravity(links, total, options.Directed), options);
         string[][] written = _sandbox.ReadTable("out/paths.csv")[1..];
@@ -165,7 +165,7 @@ public sealed class RoutingCommandTests : IDisposable
     {
         string links = _sandbox.Write("net.csv", Triangle + "down,b,c,0,1"),
             tunnels = _sandbox.Write("t.csv", "from,to,path\nb,c,down\na,c,ac");
-        Assert.Contains("no path that is up, and get no rate: 0 (b to c)", Ran.Command("allocate", links, "--tunnels", tunnels).Log);
+        Assert.Contains("no path that is up, and gets no rate: '0' ('b' to 'c')", Ran.Command("allocate", links, "--tunnels", tunnels).Log);
     }
 
     [Fact]

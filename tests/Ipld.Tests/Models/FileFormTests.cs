@@ -21,8 +21,10 @@ public sealed class FileFormTests : IDisposable
     public void EveryReaderTakesEveryEncoding(string form)
     {
         string Saved(string text) => _sandbox.Write("file", Encode(text, form));
-        foreach (string text in (string[])[SampleFiles.Links, SampleFiles.GraphMl, SampleFiles.Sndlib])
+        foreach (string text in (string[])[SampleFiles.Links, SampleFiles.GraphMl, SampleFiles.Gml, SampleFiles.NodeLink, SampleFiles.Sndlib, SampleFiles.SndlibXml])
             Assert.Equal(Clean, Network.Read(Saved(text)).Links);
+        Assert.Equal(Clean, Network.Read(Saved(SampleFiles.Repetita)).Links.Select(link => link with { IsOneWay = null }));
+        Assert.Equal(new("0", "Zürich", "Genève") { Demand = 12.5 }, Assert.Single(Network.ReadFlows(Saved(SampleFiles.Matrix))));
         Assert.Equal(["Bern", "Genève", "Zürich"], Graph.Read(Saved(SampleFiles.Edges)).Nodes);
         Assert.Equal([(0, 1), (1, 2)], Graph.Read(Saved(SampleFiles.MatrixMarket)).Links);
         Assert.Equal(new("F2", "Bern", "Genève") { Max = 4 }, Network.ReadFlows(Saved(SampleFiles.Flows))[1]);
@@ -47,12 +49,12 @@ public sealed class FileFormTests : IDisposable
     [InlineData("from;to;capacity\na;b;1.500\n", 2, "could be 1500, or a thousandth")]
     [InlineData("from,to,capacity\na,b,5\nb,c,\"1,500\"\n", 3, "could be 1500, or a thousandth")]
     [InlineData("from,to,capacity\na,b,1,5\n", 2, "this row has 4 fields")]
-    [InlineData("from,to,capacity\n\na,b,10G\n", 3, "'10G' is not a plain, finite number")]
+    [InlineData("from,to,capacity\n\na,b,10 fast\n", 3, "'10 fast' is not a plain, finite number")]
     [InlineData("from,to,capacity\na,b,1.2.3\n", 2, "not a plain, finite number")]
     [InlineData("from,to,capacity\na,,1\n", 2, "the to column is empty")]
     [InlineData("from,to,capacity\n\"a,b,1\nb,c,2\n", 2, "never closed")]
     [InlineData("from,to,speed,bandwidth\na,b,1,2\n", 1, "could be the capacity column")]
-    [InlineData("from,to,capacity (Gbit/s),min (Mbit/s)\na,b,1,2\n", 1, "different units")]
+    [InlineData("from,to,capacity (MW),min (kW)\na,b,1,2\n", 1, "different units")]
     [InlineData("id,from,to,capacity\nx,a,b,1\ny,b,c,\n", 3, "no capacity is given for 1 of the 2 links: 'y' ('b' to 'c')")]
     [InlineData("from,to,capacity\n", null, "no links")]
     [InlineData("<graphml>\n<graph><edge source='a' target='b'/></graph></graphml>", 2, "no node has the id 'a'")]
@@ -97,12 +99,14 @@ public sealed class FileFormTests : IDisposable
         Expect.Refused<InputFileException>("more than 512 MB", () => Network.Read(_sandbox["huge"]));
     }
 
-    [Fact]
-    public void SndlibDemandsAreFlows()
+    [Theory]
+    [InlineData(SampleFiles.Sndlib)]
+    [InlineData(SampleFiles.SndlibXml)]
+    public void SndlibDemandsAreFlows(string text)
     {
-        Network network = Network.Read(_sandbox.Write("net.txt", SampleFiles.Sndlib));
+        Network network = Network.Read(_sandbox.Write("net.txt", text));
         Assert.Equal(["L1", "L2"], Assert.Single(network.Flows!).Path!);
-        Assert.Equal((12.5, (7.4, 46.9)), (network.Flows![0].Max, network.Positions["Bern"]));
+        Assert.Equal((12.5, (8.5, 47.4)), (network.Flows![0].Max, network.Positions["Zürich"]));
     }
 
     private static byte[] Encode(string text, string form)

@@ -42,6 +42,65 @@ internal static class SampleFiles
         )
         """;
 
+    public const string Gml = """
+        Creator "a drawing tool"
+        graph [
+          # three towns
+          multigraph 1
+          node [ id 0 label "Z&#252;rich" graphics [ x 8.5 y 47.4 Line [ point [ x 1 ] ] ] ]
+          node [ id 1 label "Bern" ]
+          node [ id 2 label "Genève" ]
+          edge [ source 0 target 1 id "L1" capacity 1500.5 ]
+          edge [ source 1 target 2 id "L2" capacity 20 note "[a]" ]
+        ]
+        """;
+
+    public const string NodeLink = """
+        {"directed": false, "graph": {"nodes": 3},
+         "nodes": [{"id": "Z\u00fcrich", "pos": [8.5, 47.4]}, {"id": "Bern"}, {"id": "Genève"}],
+         "edges": [{"id": "L1", "source": "Zürich", "target": "Bern", "capacity": 1500.5},
+                   {"id": "L2", "source": "Bern", "target": "Genève", "capacity": 20, "more": {"capacity": 1}}]}
+        """;
+
+    public const string SndlibXml = """
+        <?xml version="1.0"?>
+        <network xmlns="http://sndlib.zib.de/network" version="1.0">
+         <meta><unit>MBITPERSEC</unit></meta>
+         <networkStructure>
+          <nodes><node id="Zürich"><coordinates><x>8.5</x><y>47.4</y></coordinates></node><node id="Bern"/><node id="Genève"/></nodes>
+          <links>
+           <link id="L1"><source>Zürich</source><target>Bern</target>
+            <preInstalledModule><capacity>1500.5</capacity></preInstalledModule>
+            <additionalModules><addModule><capacity>100</capacity><cost>5</cost></addModule></additionalModules></link>
+           <link id="L2"><source>Bern</source><target>Genève</target><preInstalledModule><capacity>20</capacity></preInstalledModule></link>
+          </links>
+         </networkStructure>
+         <demands><demand id="D1"><source>Zürich</source><target>Genève</target><demandValue>12.5</demandValue>
+          <admissiblePaths><admissiblePath id="P0"><linkId>L1</linkId><linkId>L2</linkId></admissiblePath></admissiblePaths></demand></demands>
+        </network>
+        """;
+
+    public const string Repetita = """
+        NODES 3
+        label x y
+        Zürich 8.5 47.4
+        Bern 7.4 46.9
+        Genève 6.1 46.2
+
+        EDGES 2
+        label src dest weight bw delay
+        L1 0 1 1 1500.5 3
+        L2 1 2 1 20 4
+        """;
+
+    public const string RepetitaDemands = "DEMANDS 1\nlabel src dest bw\nD1 0 2 12.5\n";
+
+    public const string NetworkxEdges = "Zürich Bern {'capacity': 1500.5, 'a': 'b, \\'c'}\nBern Genève {'x': {'capacity': 1}, 'capacity': np.int64(20)}\n";
+
+    public const string Matrix = "Traffic\n,Zürich,Bern,Genève\nZürich,0,,12.5\nBern,0,-,0\nGenève,0,0,0\n";
+
+    public const string LinksWithUnits = "Site A;Site B;bw_mbps\nZürich;Bern;1,5005 Gbit/s\nBern;Genève;20\n";
+
     public const string Edges = "# three towns\nZürich Bern\nBern Genève 7\n";
 
     public const string MatrixMarket = "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n";

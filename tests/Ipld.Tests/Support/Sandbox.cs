@@ -8,10 +8,13 @@ internal sealed record Ran(int Status, string Output, string Log)
 {
     public JsonElement this[string key] => JsonDocument.Parse(Output).RootElement.GetProperty(key);
 
-    public static Ran Command(params string[] arguments)
+    public static Ran Command(params string[] arguments) => Piped("", arguments);
+
+    public static Ran Piped(string input, params string[] arguments)
     {
         using StringWriter output = new(), log = new();
-        return new(Application.Run(arguments, new(output, log)), output.ToString(), log.ToString());
+        Terminal terminal = new(output, log) { Input = () => new MemoryStream(System.Text.Encoding.UTF8.GetBytes(input)) };
+        return new(Application.Run(arguments, terminal), output.ToString(), log.ToString());
     }
 
     public void ExpectRefusal(string words)
@@ -38,6 +41,16 @@ internal sealed class Sandbox : IDisposable
     }
 
     public string[][] ReadTable(string name) => [.. File.ReadLines(this[name]).Select(line => line.Split(','))];
+
+    /// <summary>The cells below a header of a table that has no quoted ones.</summary>
+    public string[] ReadColumn(string name, string header)
+    {
+        string[][] rows = ReadTable(name);
+        return Array.ConvertAll(rows[1..], row => row[Array.IndexOf(rows[0], header)]);
+    }
+
+    public double[] ReadNumbers(string name, string header) =>
+        Array.ConvertAll(ReadColumn(name, header), cell => double.Parse(cell, System.Globalization.CultureInfo.InvariantCulture));
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);
 }

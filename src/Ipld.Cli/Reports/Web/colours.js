@@ -18,7 +18,7 @@ function isFull(link, level) {
 /** Pale to dark blue as the load grows, and red only where it limits the result. @returns {Colouring} */
 function byLoad() {
     const level = limitingLevel();
-    const shade = d3.scaleLinear([0, level / 2, level], ["#cfe0ee", "#4f9bcb", "#14306b"]).clamp(true);
+    const shade = d3.scaleLinear([0, level / 2, level], ["#b9d2e6", "#4f9bcb", "#14306b"]).clamp(true);
     return {
         colour: link => isFull(link, level) ? Alarm : (link.load === undefined ? Idle : shade(utilisation(link) ?? 0)),
         stands: link => isFull(link, level),
@@ -44,7 +44,7 @@ function byPrice() {
     return {
         colour: link => priceOf(link) > 0 ? shade(steps.length > 1 ? place(priceOf(link)) : 1) : Idle,
         stands: link => priceOf(link) > 0,
-        keys: [[Idle, "0"], ...steps.map(share => /** @type {[string, string]} */([shade(share), showNumber(least * (most / least) ** share)]))],
+        keys: [[Idle, "0"], ...steps.map(share => /** @type {[string, string]} */([shade(share), showPrice(least * (most / least) ** share)]))],
     };
 }
 

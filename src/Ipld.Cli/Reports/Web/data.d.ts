@@ -1,8 +1,10 @@
 /** What NetworkData.cs writes. A number that does not exist is left out. Nodes and links are named by their places in these lists. */
 interface Network {
     objective: "fair" | "throughput" | "utilisation" | "cost";
-    unit: string | null;
-    /** bit/s, B/s or nothing, and how many of that the unit is. */
+    /** The unit that prices are shown for, and its size in the unit of the rates. */
+    priceUnit: string;
+    priceStep: number;
+    /** bit/s, B/s or nothing, and how many of that the unit of the rates is. */
     baseUnit: string;
     unitSize: number;
     isConflict: boolean;

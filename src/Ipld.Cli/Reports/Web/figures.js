@@ -16,9 +16,14 @@ function showRate(rate) {
     if (rate === undefined)
         return "";
     const size = rate * network.unitSize;
-    const hasPrefix = size >= (network.unit === null ? 1e4 : 1e3) && size < 1e24;
+    const hasPrefix = size >= (network.baseUnit === "" ? 1e4 : 1e3) && size < 1e24;
     const figure = hasPrefix ? d3.format(".4~s")(size).replace(/\D$/, " $&") : `${showNumber(size)} `;
     return `${figure}${network.baseUnit}`.trim();
+}
+
+/** @param {number | undefined} price */
+function showPrice(price) {
+    return showNumber(price && price * network.priceStep);
 }
 
 /** @param {number | undefined} share */

@@ -224,6 +224,6 @@ class NetworkMap {
         if (link.load === undefined)
             return [showLink(link), `capacity ${showRate(link.capacity)}`];
         const load = `${showRate(link.load)} of ${showRate(link.capacity)} (${showShare(utilisation(link) ?? 0)})`;
-        return [showLink(link), load, `price ${showNumber(link.price)}`];
+        return [showLink(link), load, `price ${showPrice(link.price)} for 1 ${network.priceUnit}`];
     }
 }

@@ -30,7 +30,7 @@ class NetworkPage {
         { heading: "Load", text: link => showRate(link.load), value: link => link.load },
         { heading: "Capacity", text: link => showRate(link.capacity), value: link => link.capacity },
         { heading: "Utilisation", text: link => showShare(utilisation(link)), value: utilisation },
-        { heading: `Price of 1 ${network.unit ?? "unit"}`, text: link => showNumber(link.price), value: link => link.price },
+        { heading: `Price of 1 ${network.priceUnit}`, text: link => showPrice(link.price), value: link => link.price },
         { heading: "Weight in the conflict", text: link => showNumber(link.weight), value: link => link.weight },
     ], /** @param {Link} link */ link => this.#chooseLink(link));
 

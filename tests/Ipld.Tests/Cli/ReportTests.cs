@@ -1,0 +1,156 @@
+using PuppeteerSharp;
+
+namespace Ipld.Tests.Cli;
+
+/// <summary>The report, driven in a browser as a user would. Each test leaves its picture in <c>artifacts/reports</c>.</summary>
+public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAsyncDisposable
+{
+    private const string Red = "200,30,30", Dark = "28,36,48";
+
+    private readonly Sandbox _sandbox = new();
+    private readonly List<string> _faults = [];
+    private IPage? _page;
+
+    private IPage Page => _page!;
+
+    public async ValueTask DisposeAsync()
+    {
+        await (_page?.CloseAsync() ?? Task.CompletedTask);
+        _sandbox.Dispose();
+        Assert.Empty(_faults);
+    }
+
+    [Fact]
+    public async Task Geant2012KeepsItsProportionsAndAnswersThePointer()
+    {
+        string file = Needs.Data("networks/Geant2012.graphml");
+        await Open("geant2012", "allocate", file, "--default-capacity", "10G");
+        Assert.Equal(["Summary", "Assumed"], (await Texts("h2"))[..2]);
+        Assert.Contains("10 Gbit/s, on 22 links", await Texts("td"));
+
+        // Every link is full, so the map opens on their prices.
+        Assert.Equal(0, await Pixels(Red));
+        await Page.SelectAsync("#map select", "load");
+        Assert.InRange(await Pixels(Red), 5000, int.MaxValue);
+
+        // Lisbon to Ankara runs east and west, and Malta to Oslo north and south. A degree of longitude is about 2/3 of one of latitude.
+        IReadOnlyDictionary<string, (double X, double Y)> places = Network.Read(file, 1).Positions;
+        double across = ((await PlaceOf("TR"))[0] - (await PlaceOf("PT"))[0]) / (places["TR"].X - places["PT"].X);
+        double up = ((await PlaceOf("MT"))[1] - (await PlaceOf("NO"))[1]) / (places["NO"].Y - places["MT"].Y);
+        Assert.InRange(across / up, 0.62, 0.7);
+
+        await PointAt("IT", "MT");
+        Assert.Equal(["32 (IT – MT)", "1 Gbit/s of 1 Gbit/s (100%)"], (await Texts("#tip div"))[..2]);
+        await Page.Mouse.DownAsync();
+        await Page.Mouse.UpAsync();
+        Assert.Equal(["78 of 1,560 take link 32"], await Texts("#flows .count"));
+
+        double before = (await PlaceOf("MT"))[1] - (await PlaceOf("IT"))[1];
+        await Page.Mouse.WheelAsync(0, -500);
+        await Page.WaitForFunctionAsync("(before, a, b) => page.map.placeOf(b)[1] - page.map.placeOf(a)[1] > 1.5 * before", before, await NumberOf("IT"), await NumberOf("MT"));
+    }
+
+    [Fact]
+    public async Task KdlHasAMapAndShowsAFlowsPaths()
+    {
+        string links = Needs.Data("routing/kdl-links.csv");
+        await Open("kdl", "allocate", links, "--directed", "--gravity", "500000");
+        Assert.Equal(754, await Page.EvaluateExpressionAsync<int>("new Set(network.nodes.map(node => `${node.x} ${node.y}`)).size"));
+        Assert.Contains(await Texts("p"), note => note.StartsWith("10,000 of the 567,762 are here", StringComparison.Ordinal));
+
+        await Page.TypeAsync("#links input", "e1789");
+        string[] last = File.ReadLines(links).Last().Split(',');
+        Assert.Equal(last[..3], (await Texts("#links td"))[..3]);
+
+        int plain = await Pixels(Dark);
+        await Page.ClickAsync("#flows tbody tr");
+        string[] flow = await Texts("#flows .chosen td"), detail = await Texts(".detail div");
+        Assert.Equal($"Flow {flow[0]}, from {flow[1]} to {flow[2]}", detail[0]);
+        string[] nodes = detail[1].Split(": ")[1].Split(" → ");
+        HashSet<(string, string)> steps = [.. Network.Read(links).Links.Select(link => (link.From, link.To))];
+        Assert.Equal((flow[1], flow[2]), (nodes[0], nodes[^1]));
+        Assert.All(nodes.Zip(nodes[1..]), step => Assert.Contains(step, steps));
+        Assert.NotEqual(plain, await Pixels(Dark));
+    }
+
+    [Fact]
+    public async Task ASeriesMovesTheMapThroughTime()
+    {
+        string[] files = [.. ((string[])["links.csv", "series.csv.gz", "tunnels.csv", "optima.csv"]).Select(name => Needs.Data($"routing/geant-{name}"))];
+        await Open("geant-series", "allocate", files[0], files[1], "--tunnels", files[2], "--directed", "--objective", "utilisation", "--unit", "bps");
+        Assert.Equal(299, await Page.EvaluateExpressionAsync<int>("d3.select('#series .line').attr('d').split('L').length - 1"));
+
+        await Page.FocusAsync("#series input");
+        await Page.Keyboard.PressAsync("Home");
+        await Page.ClickAsync("#links th:nth-child(6) button");
+        double published = double.Parse(File.ReadLines(files[3]).ElementAt(1).Split(',')[1], System.Globalization.CultureInfo.InvariantCulture);
+        string busiest = FormattableString.Invariant($"{100 * published:F1}%");
+        Assert.StartsWith($"time 0, optimal, largest utilisation {busiest}", (await Texts("#series .count"))[0], StringComparison.Ordinal);
+        Assert.Equal(busiest, (await Texts("#links td"))[5]);
+        Assert.Equal($"at {busiest}", (await Texts("#map .legend b"))[^1]);
+    }
+
+    [Fact]
+    public async Task AConflictIsDrawnAndLabelsStayText()
+    {
+        const string Node = "</script><img src=x onerror=alert(1)>", Id = "<!--<script>\u2028&amp;";
+        string links = _sandbox.Write("net.csv", $"id,from,to,capacity\n{Id},{Node},__proto__,5G\nother,__proto__,c,9G\n");
+        await Open("conflict", "allocate", links, _sandbox.Write("flows.csv", $"id,from,to,min\n{Node},{Node},c,6G\nfree,c,__proto__,0\n"));
+        Assert.Contains("need 6 Gbit/s on links whose capacity is 5 Gbit/s", (await Texts(".lead"))[0], StringComparison.Ordinal);
+        Assert.InRange(await Pixels(Red), 500, int.MaxValue);
+        Assert.Equal([Node, Node, "c"], await Texts("#flows td"));
+
+        await PointAt(Node, "__proto__");
+        Assert.Equal($"{Id} ({Node} – __proto__)", (await Texts("#tip div"))[0]);
+        Assert.Empty(await Texts("img"));
+    }
+
+    [Fact]
+    public async Task AProgramShowsItsLimitsAndNoNoise()
+    {
+        await Open("program", "solve", _sandbox.Write("plant.mps", SampleFiles.Mps));
+        string[] rows = await Page.EvaluateExpressionAsync<string[]>("[...document.querySelectorAll('tr')].map(row => row.innerText.replaceAll('\\t', ' '))");
+        string[] wanted = ["X 0 4 4 1.5", "Y 0 2 ∞ 0", "Z -∞ 1 ∞ 0", "HOURS -∞ 6 6 1.5", "BALANCE 0 0 0 0.5", "ORDERS 1 4 ∞ 0"];
+        Assert.All(wanted, row => Assert.Contains(row, rows));
+        Assert.Equal(["gap", "violation"], await Texts(".legend span"));
+    }
+
+    private async Task Open(string name, params string[] arguments)
+    {
+        Ran ran = Ran.Command([.. arguments, "--quiet", "--report", _sandbox["report.html"]]);
+        Assert.True(ran.Status < 2, ran.Log);
+        _page = await browser.Open(_sandbox["report.html"], _faults);
+        string folder = Directory.CreateDirectory(Path.Combine(Needs.Checkout, "artifacts", "reports")).FullName;
+        await Page.ScreenshotAsync(Path.Combine(folder, $"{name}.png"), new() { FullPage = true });
+    }
+
+    private Task<string[]> Texts(string selector) =>
+        Page.EvaluateFunctionAsync<string[]>("selector => [...document.querySelectorAll(selector)].map(part => part.textContent)", selector);
+
+    private Task<int> NumberOf(string node) => Page.EvaluateFunctionAsync<int>("name => network.nodes.findIndex(node => node.name === name)", node);
+
+    private async Task<double[]> PlaceOf(string node) => await Page.EvaluateFunctionAsync<double[]>("node => page.map.placeOf(node)", await NumberOf(node));
+
+    /// <summary>Moves the pointer to between two nodes.</summary>
+    private async Task PointAt(string first, string second)
+    {
+        double[] corner = await Page.EvaluateExpressionAsync<double[]>(
+            "{ const map = document.querySelector('canvas'); map.scrollIntoView(); const box = map.getBoundingClientRect(); [box.x, box.y] }");
+        (double[] from, double[] to) = (await PlaceOf(first), await PlaceOf(second));
+        decimal Along(int axis) => (decimal)(corner[axis] + (0.25 * from[axis]) + (0.75 * to[axis]));
+        await Page.Mouse.MoveAsync(Along(0), Along(1));
+    }
+
+    /// <summary>How many of the map's pixels have a colour, once it has been drawn.</summary>
+    private Task<int> Pixels(string colour) => Page.EvaluateFunctionAsync<int>(
+        """
+        async colour => {
+            await new Promise(requestAnimationFrame);
+            await new Promise(requestAnimationFrame);
+            const map = document.querySelector('canvas'), bytes = map.getContext('2d').getImageData(0, 0, map.width, map.height).data;
+            const wanted = new Uint32Array(new Uint8Array([...colour.split(','), 255]).buffer)[0];
+            return new Uint32Array(bytes.buffer).filter(pixel => pixel === wanted).length;
+        }
+        """,
+        colour);
+}
