@@ -90,7 +90,8 @@ internal sealed class AllocateCommand : SolvingCommand
         try
         {
             Network network = Network.Read(flows, options: reading);
-            return !NetworkTables.HasCapacities(LinkFile.Open(links, reading)) && Traffic.Read(links, network, reading).Flows is not [];
+            bool hasCapacities = NetworkTables.FitAsLinks(LinkFile.Open(links, reading)) > 0;
+            return !hasCapacities && Traffic.Read(links, network, reading).Flows is not [];
         }
         catch (InputFileException)
         {

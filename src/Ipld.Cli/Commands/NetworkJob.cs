@@ -1,6 +1,7 @@
 using Ipld.Cli.Output;
 using Ipld.Cli.Reports;
 using Ipld.Models;
+using Ipld.Models.Files;
 
 namespace Ipld.Cli.Commands;
 
@@ -48,7 +49,9 @@ internal abstract class NetworkJob(NetworkInput input, IReadOnlyList<Link> links
 
     public override void Collect(Outcome outcome) => _collected = new(ranks, flows.Count, OwnPaths);
 
-    public override string Summarise() => Summary.ToText();
+    public override string Summarise() => Series is [.., Moment last]
+        ? $"At the last time, {Labels.Printable(last.Time)}: {Summary.ToText()}"
+        : Summary.ToText();
 
     public override void WriteTable(string name, CsvWriter table, Outcome outcome)
     {

@@ -6,6 +6,9 @@ namespace Ipld.Models.Files;
 /// <param name="Looser">More, which count only if the table has none of those.</param>
 internal sealed record Column(string Name, string[] Synonyms, string[] Looser)
 {
+    /// <summary>The <see cref="Fit"/> of the looser names.</summary>
+    public const int LooseFit = 4;
+
     public static Column From { get; } = Named("from", "source", "src", "origin", "fromnode", "fromnodeid", "node1");
 
     public static Column To { get; } = Named("to", "target", "dst", "dest", "destination", "tonode", "tonodeid", "node2");
@@ -37,6 +40,6 @@ internal sealed record Column(string Name, string[] Synonyms, string[] Looser)
             return 3;
 
         // An empty key among the looser ones stands for a header that is only a unit.
-        return Looser.Contains(stem) && (stem != "" || header.Unit is not null) ? 4 : null;
+        return Looser.Contains(stem) && (stem != "" || header.Unit is not null) && header.Remark == "" ? LooseFit : null;
     }
 }

@@ -44,7 +44,7 @@ internal sealed class DelimitedText(TextFile file, char delimiter)
         .Select(line => Split(line.Text))
         .Where(cells => Filled(cells) > 0);
 
-    /// <summary>The rows below a line, without those that are blank or comments.</summary>
+    /// <summary>The rows below a line, without those that are blank, comments or Markdown's rule.</summary>
     public IEnumerable<(int Line, string[] Cells)> RowsBelow(int headerLine)
     {
         using StringReader text = new(file.Text);
@@ -56,7 +56,8 @@ internal sealed class DelimitedText(TextFile file, char delimiter)
             int filled = Filled(cells);
             string raw = parser.RawRecord;
             bool isComment = raw.StartsWith('#') && (filled == 1 || raw.StartsWith("# ", StringComparison.Ordinal));
-            if (filled == 0 || isComment)
+            bool isRule = !raw.AsSpan().ContainsAnyExcept("|-: \n") && raw.Contains("---", StringComparison.Ordinal);
+            if (filled == 0 || isComment || isRule)
                 continue;
             if (raw.AsSpan().Count('"') % 2 == 1 && raw.AsSpan().Trim().Contains('\n'))
                 throw file.Error(line, "a quotation mark is never closed.");
@@ -64,8 +65,23 @@ internal sealed class DelimitedText(TextFile file, char delimiter)
         }
     }
 
-    private string[] Cells(CsvParser parser) =>
-        delimiter == ' ' ? Array.FindAll(parser.Record ?? [], cell => cell != "") : parser.Record ?? [];
+    /// <summary>Between spaces, a unit belongs to the word before it.</summary>
+    private static string[] Words(string[] pieces)
+    {
+        List<string> words = [];
+        foreach (string piece in pieces.Where(piece => piece != ""))
+        {
+            bool isUnit = piece is [.., 's' or ')' or ']'] && Header.Stated(piece.Trim('(', ')', '[', ']')) is not null;
+            if (isUnit && words is not [])
+                words[^1] = $"{words[^1]} {piece}";
+            else
+                words.Add(piece);
+        }
+
+        return [.. words];
+    }
+
+    private string[] Cells(CsvParser parser) => delimiter == ' ' ? Words(parser.Record ?? []) : parser.Record ?? [];
 
     private CsvParser Parser(TextReader text, bool strict)
     {

@@ -46,16 +46,15 @@ internal readonly partial record struct EndColumns(int From, int To, bool IsPlai
     private static int Place(string[] keys, Column column) =>
         Array.FindIndex(keys, key => key == column.Name || column.Synonyms.Contains(key));
 
+    /// <summary>Of several pairs, only one that says what its ends are can be meant: Site A and Site B, beside Start and End.</summary>
     private static EndColumns? FindPair(string[] keys)
     {
         string[] cores = Array.ConvertAll(keys, key => Noun().Replace(key, ""));
-        foreach ((string from, string to) in Pairs)
-        {
-            if (cores.Count(core => core == from) == 1 && cores.Count(core => core == to) == 1)
-                return new(Array.IndexOf(cores, from), Array.IndexOf(cores, to), IsPlain: false);
-        }
-
-        return null;
+        IEnumerable<int> Places(string core) => Enumerable.Range(0, cores.Length).Where(place => cores[place] == core).Take(2);
+        EndColumns[] pairs =
+            [.. from pair in Pairs from first in Places(pair.From) from second in Places(pair.To) select new EndColumns(first, second, false)];
+        EndColumns[] best = pairs.Length > 1 ? Array.FindAll(pairs, pair => cores[pair.From] != keys[pair.From]) : pairs;
+        return best is [EndColumns only] ? only : null;
     }
 
     /// <summary>What the ends are, as opposed to which is which.</summary>

@@ -1,3 +1,5 @@
+using Ipld.Models.Units;
+
 namespace Ipld.Models.Files;
 
 /// <summary>A table's header: the file's own, or the one that the user gives to a table that has none.</summary>
@@ -7,6 +9,9 @@ namespace Ipld.Models.Files;
 /// <param name="Chosen">By their names, the places of the columns that the user has mapped, or that only their pairing tells.</param>
 internal sealed record Heading(DelimitedText Rows, int Line, Header[] Headers, Dictionary<string, int> Chosen)
 {
+    // So many rows show what a column holds.
+    private const int MostSampled = 20;
+
     /// <summary>
     /// Looks for the header, below any titles. The delimiter is whichever one makes it a header. Spaces come last, because a title may
     /// well have the words "from" and "to".
@@ -30,12 +35,43 @@ internal sealed record Heading(DelimitedText Rows, int Line, Header[] Headers, D
     {
         if (Chosen.TryGetValue(column.Name, out int chosen))
             return [chosen];
-        int? Fit(int place) => Chosen.ContainsValue(place) ? null : column.Fit(Headers[place]);
+        int? Fit(int place) => column.Fit(Headers[place]) switch
+        {
+            _ when Chosen.ContainsValue(place) => null,
+            Column.LooseFit when column.IsNumber && HoldsWords(place) => null,
+            var fit => fit,
+        };
+
         int? best = Enumerable.Range(0, Headers.Length).Min(Fit);
         return best is null ? [] : [.. Enumerable.Range(0, Headers.Length).Where(place => Fit(place) == best)];
     }
 
     public bool Has(Column column) => PlacesOf(column) is not [];
+
+    /// <summary>The unit that a title above the header states.</summary>
+    public RateUnit? TitleUnit(TextFile file) =>
+        file.Lines().Take(Line - 1).Select(line => Header.UnitOfTitle(line.Text)).LastOrDefault(unit => unit is not null);
+
+    /// <summary>A column 'traffic' may as well name its kind.</summary>
+    private bool HoldsWords(int place) => Rows.SplitBelow(Line).Take(MostSampled)
+        .Select(cells => cells.ElementAtOrDefault(place)?.Trim() ?? "")
+        .Where(cell => cell != "")
+        .ToArray() is [_, ..] sample && !sample.Any(cell => RateText.Split(cell).Number is [not (>= 'A'), ..]);
+
+    /// <summary>Takes in a second row of the header, which has nothing but units.</summary>
+    private Heading WithRowOfUnits(EndColumns ends)
+    {
+        if (Rows.RowsBelow(Line).FirstOrDefault() is not (int line, string[] cells))
+            return this;
+
+        string Below(int place) => cells.ElementAtOrDefault(place)?.Trim(' ', '(', ')', '[', ']') ?? "";
+        string[] units = [.. Headers.Select((_, place) => Below(place))];
+        bool hasEnds = units[ends.From] is not ("" or "-") && units[ends.From] != Headers[ends.From].Text;
+        if (hasEnds || !units.Any(unit => Header.Stated(unit) is not null) || units.Any(unit => Rate.Parse(unit) is not null))
+            return this;
+        Header Joined(Header header, string unit) => Header.Stated(unit) is null ? header : Header.Of($"{header.Text} ({unit})");
+        return this with { Line = line, Headers = [.. Headers.Zip(units, Joined)] };
+    }
 
     private static Heading? Search(TextFile file, Column[] known, string delimiters)
     {
@@ -51,8 +87,9 @@ internal sealed record Heading(DelimitedText Rows, int Line, Header[] Headers, D
 
                 mayBeData = !DelimitedText.IsRemark(text);
                 IEnumerable<string[]> below = rows.SplitBelow(number);
-                bool isAligned = rows.Delimiter != ' ' || (!text.AsSpan().ContainsAny("{}':=") && below.Take(1).All(first => first.Length == cells.Length));
-                if (isAligned && Try(file, known, new(rows, number, [], []), cells, mayBeData && !isBelowData ? below : null) is { } heading)
+                if (rows.Delimiter == ' ' && !IsAligned(text, cells, below))
+                    continue;
+                if (Try(file, known, new(rows, number, [], []), cells, mayBeData && !isBelowData ? below : null) is { } heading)
                     return heading;
             }
 
@@ -61,6 +98,10 @@ internal sealed record Heading(DelimitedText Rows, int Line, Header[] Headers, D
 
         return null;
     }
+
+    /// <summary>Words between spaces are a header only if they are no code, and the next line has as many.</summary>
+    private static bool IsAligned(string text, string[] cells, IEnumerable<string[]> below) =>
+        !text.AsSpan().ContainsAny("{}':=") && below.Take(1).All(first => first.Length == cells.Length);
 
     private static Heading? Try(TextFile file, Column[] known, Heading place, string[] cells, IEnumerable<string[]>? below)
     {
@@ -76,11 +117,11 @@ internal sealed record Heading(DelimitedText Rows, int Line, Header[] Headers, D
 
         Heading heading = place with { Headers = Array.ConvertAll(cells, Header.Of), Chosen = chosen };
         if (ends.IsPlain)
-            return heading;
+            return heading.WithRowOfUnits(ends);
         if (EndColumns.Find(names, isVouchedFor: chosen.Count > 0 || Array.Exists(known, heading.Has), below) is null)
             return null;
         (chosen[Column.From.Name], chosen[Column.To.Name]) = (ends.From, ends.To);
-        return heading;
+        return heading.WithRowOfUnits(ends);
     }
 
     /// <summary>The places of the headers that the user has named, if the row has them all.</summary>
@@ -109,7 +150,7 @@ internal sealed record Heading(DelimitedText Rows, int Line, Header[] Headers, D
 
         DelimitedText rows = DelimitedText.ThatSplits(file, text);
         string[] first = rows.Split(text);
-        if (EndColumns.Find(first, isVouchedFor: false, rows.SplitBelow(number)) is not null)
+        if (EndColumns.Find(first, isVouchedFor: false, below: null) is not null)
             throw file.Error(number, $"{TextFile.Quote(text)} is a header, so map its columns by name, as in NAME=HEADER.");
 
         // Columns beyond those that are named go unused.

@@ -15,8 +15,18 @@ internal static class Labels
         return items.Count > most ? Invariant($"{first} and {items.Count - most:N0} more") : first;
     }
 
+    /// <summary>The first few names, each in quotation marks.</summary>
+    public static string Some(IReadOnlyCollection<string> names) => Some(names, Quote);
+
     /// <summary>A number, and what follows it in the singular or the plural.</summary>
     public static string Count(long count, string one, string many) => Invariant($"{count:N0} {(count == 1 ? one : many)}");
+
+    /// <summary>Warns that so many items are left out, if any are.</summary>
+    public static void WarnOfLeftOut(TextFile file, long count, string one, string many)
+    {
+        if (count > 0)
+            file.Warn(null, $"{Count(count, $"{one} is", $"{many} are")} left out.");
+    }
 
     /// <summary>The text without the characters that would drive a terminal.</summary>
     public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
@@ -51,13 +61,20 @@ internal static class Labels
     public static void WarnOfLookalikes(TextFile file, IEnumerable<string> names)
     {
         IGrouping<string, string>[] groups = [.. names.GroupBy(Look).Where(group => group.Skip(1).Any())];
-        string Quoted(IGrouping<string, string> alike) => string.Join(" and ", alike.Take(MostLookalikes).Select(name => TextFile.Quote(name)));
-        if (groups is not [])
-            file.Warn(null, $"{Count(groups.Length, "name is", "names are")} spelled in several ways, which are taken as different nodes: {Some(groups, Quoted, MostGroups)}.");
+        if (groups is [])
+            return;
+
+        static string Quoted(IEnumerable<string> alike) => string.Join(" and ", alike.Take(MostLookalikes).Select(Quote));
+        string count = Count(groups.Length, "name is", "names are");
+        file.Warn(null, $"{count} spelled in several ways, which are taken as different nodes: {Some(groups, Quoted, MostGroups)}.");
     }
 
-    private static string Look(string name) => string.Concat(name.Select(Narrow)).TrimEnd('.').ToUpperInvariant();
+    /// <summary>The text with the full-width forms of ASCII characters turned into those.</summary>
+    public static string Narrowed(string text) => Ascii.IsValid(text) ? text : string.Concat(text.Select(Narrow));
 
-    /// <summary>Turns the full-width form of an ASCII character into that character.</summary>
+    private static string Quote(string name) => TextFile.Quote(name);
+
+    private static string Look(string name) => Narrowed(name).TrimEnd('.').ToUpperInvariant();
+
     private static char Narrow(char c) => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - '\uFF01' + '!') : c;
 }

@@ -7,7 +7,7 @@ namespace Ipld.Models.Files;
 /// Reads a table's numbers with either decimal mark, and with or without marks between thousands. Only a form like 1.234 or 1,234
 /// is in doubt. The table's other numbers decide it, or else the delimiter's own convention; failing both, it is refused.
 /// </summary>
-internal sealed partial class NumberReader(char delimiter)
+internal sealed partial class NumberReader(char delimiter, bool isSheet = false)
 {
     // In a doubtful number the mark is this far from the end: three digits follow it.
     private const int DoubtfulMarkFromEnd = 4;
@@ -60,6 +60,8 @@ internal sealed partial class NumberReader(char delimiter)
     {
         if (!Doubtful().IsMatch(text))
             return EvidentMark(text);
+        if (isSheet && text[^DoubtfulMarkFromEnd] == '.')
+            return '.'; // A workbook's own numbers have a point, whatever its text has.
         if (_sawPoint && _sawComma)
             return null;
         if (_sawPoint)

@@ -12,7 +12,7 @@ internal sealed class Table(TextFile file, Heading heading, UnitLedger units)
 
     private readonly Dictionary<Column, int> _places = new(ReferenceEqualityComparer.Instance);
     private readonly Dictionary<Column, RateSource> _rates = new(ReferenceEqualityComparer.Instance);
-    private readonly NumberReader _numbers = new(heading.Rows.Delimiter);
+    private readonly NumberReader _numbers = new(heading.Rows.Delimiter, file.IsSheet);
     private string[] _cells = [];
 
     /// <summary>The line of the present row.</summary>
@@ -63,9 +63,10 @@ internal sealed class Table(TextFile file, Heading heading, UnitLedger units)
         if (!column.IsRate)
             return value;
 
-        RateSource source = _rates[column];
-        bool needsUnit = parts.Unit is null && heading.Headers[_places[column]].Unit is null;
-        return source.Take(needsUnit ? new(value, RowUnit()) : parts.With(value), Line);
+        RateUnit? stated = parts.Unit ?? heading.Headers[_places[column]].Unit, ofRow = RowUnit();
+        if (stated is not null && ofRow is not null && stated != ofRow)
+            throw file.Error(Line, $"the {column.Name} is in {stated}, but the row's unit is {ofRow}.");
+        return _rates[column].Take(stated is null ? new(value, ofRow) : parts.With(value), Line);
     }
 
     /// <summary>For a column that few runs use: what is no number is NaN, for those runs to refuse.</summary>
@@ -79,7 +80,7 @@ internal sealed class Table(TextFile file, Heading heading, UnitLedger units)
     {
         if (Text(Unit) is not { } text)
             return null;
-        return RateUnit.TryParse(text, out RateUnit? unit) ? unit : throw file.Error(Line, $"{TextFile.Quote(text)} is not a unit of rate.");
+        return Header.Stated(text) ?? throw file.Error(Line, $"{TextFile.Quote(text)} is not a unit of rate.");
     }
 
     private void Match(Column[] columns, Column[] ignored)
@@ -117,11 +118,12 @@ internal sealed class Table(TextFile file, Heading heading, UnitLedger units)
         Header[] marked = [.. rates.Select(rate => rate.Header).Where(header => header.Remark != "" || header.Unit is not null)];
         if (marked.DistinctBy(header => header.Remark).Skip(1).Any())
             throw file.Error(heading.Line, $"{Quoted(" and ", marked)} are in different units. Only data rates are converted.");
+        RateUnit? ofTitle = heading.TitleUnit(file);
         foreach ((Column column, Header header) in rates)
-            _rates[column] = units.Open(header.Text.Trim(), header.Unit, header.Remark);
+            _rates[column] = units.Open(header.Remark == "" ? header with { Unit = header.Unit ?? ofTitle } : header);
 
-        // A column of that name may as well hold business units.
-        if (heading.PlacesOf(Unit) is [int place] && Records().Any(cells => RateUnit.TryParse(cells.ElementAtOrDefault(place), out _)))
+        // A column of that name may as well hold business units, or those of a length.
+        if (heading.PlacesOf(Unit) is [int place] && Records().Any(cells => Header.Stated(cells.ElementAtOrDefault(place)) is not null))
             _places[Unit] = place;
     }
 

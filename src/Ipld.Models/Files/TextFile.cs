@@ -48,13 +48,13 @@ internal sealed class TextFile
     /// <summary>The same for a file that may be a table, and so a workbook.</summary>
     /// <param name="path">The file.</param>
     /// <param name="options">How to read it.</param>
-    /// <param name="fits">Tells the wanted sheet from others.</param>
-    public static TextFile OpenTable(string path, ReadOptions? options, Predicate<TextFile> fits)
+    /// <param name="fitOf">How surely a sheet is the wanted one, or 0 if it is not.</param>
+    public static TextFile OpenTable(string path, ReadOptions? options, Func<TextFile, int> fitOf)
     {
         options ??= new();
         (ArraySegment<byte> bytes, string name) = (FileBytes.Read(path, options), FileBytes.NameOf(path, options));
         if (Workbook.IsZip(bytes))
-            return Workbook.ReadSheet(name, bytes, options, fits);
+            return Workbook.ReadSheet(name, bytes, options, fitOf);
         TextFile text = new(name, options, file => file.Decode(bytes));
         return options.Sheet is null ? text : throw text.Error(null, "a sheet is named, but this is not a workbook.");
     }

@@ -1,21 +1,22 @@
 using System.IO.Compression;
 using System.Text;
 using System.Text.RegularExpressions;
+using System.Xml;
 using ExcelDataReader;
 
 namespace Ipld.Models.Files;
 
-/// <summary>Turns the sheets of an .xlsx workbook into tab-separated text, with a line for each row, for the readers of tables.</summary>
+/// <summary>Opens an .xlsx workbook, and chooses the sheet to read.</summary>
 internal static partial class Workbook
 {
     public static bool IsZip(ReadOnlySpan<byte> bytes) => bytes is [(byte)'P', (byte)'K', 3, 4, ..];
 
-    /// <summary>The sheet that the options name, or else the only one that has content, or else the only one that fits.</summary>
+    /// <summary>The sheet that the options name, or else the only one that has content, or else the one that fits best.</summary>
     /// <param name="path">The file's name.</param>
     /// <param name="bytes">Its content.</param>
     /// <param name="options">The choice of sheet.</param>
-    /// <param name="fits">Whether a sheet has what the reader wants.</param>
-    public static TextFile ReadSheet(string path, ArraySegment<byte> bytes, ReadOptions options, Predicate<TextFile> fits)
+    /// <param name="fitOf">How surely a sheet has what the reader wants, or 0 if it has not.</param>
+    public static TextFile ReadSheet(string path, ArraySegment<byte> bytes, ReadOptions options, Func<TextFile, int> fitOf)
     {
         List<Sheet> sheets = ReadSheets(path, bytes);
         TextFile AsFile(Sheet sheet) => TextFile.OfSheet(sheets.Count > 1 ? $"{path}[{sheet.Name}]" : path, sheet.Text, options);
@@ -27,14 +28,12 @@ internal static partial class Workbook
         }
 
         List<Sheet> filled = sheets.FindAll(sheet => sheet.IsVisible && !string.IsNullOrWhiteSpace(sheet.Text));
-        List<Sheet> fitting = filled.Count > 1 ? filled.FindAll(sheet => fits(AsFile(sheet))) : filled;
-        return fitting switch
-        {
-            [Sheet only] => AsFile(only),
-            _ when filled is [] => throw Fault(path, "no visible sheet of the workbook has any content."),
-            _ => throw Fault(
-                path, $"it is not clear which sheet is meant: {Names(fitting is [] ? filled : fitting)}. Name it with {options.Flag("sheet")}."),
-        };
+        if (filled is [])
+            throw Fault(path, "no visible sheet of the workbook has any content.");
+        List<Sheet> best = filled is [_] ? filled : [.. filled.GroupBy(sheet => fitOf(AsFile(sheet))).MaxBy(alike => alike.Key)!];
+        return best is [Sheet only]
+            ? AsFile(only)
+            : throw Fault(path, $"it is not clear which sheet is meant: {Names(best)}. Name it with {options.Flag("sheet")}.");
     }
 
     private static InputFileException Fault(string path, string cause, Exception? inner = null) => new(path, null, cause, inner);
@@ -51,7 +50,11 @@ internal static partial class Workbook
             List<Sheet> sheets = [];
             long room = FileBytes.Most;
             for (bool hasSheet = reader.ResultsCount > 0; hasSheet; hasSheet = reader.NextResult())
-                sheets.Add(new(reader.Name ?? "", reader.VisibleState == "visible", TextOf(reader, ref room) ?? throw FileBytes.TooLarge(path)));
+            {
+                string text = SheetText.Of(reader, ref room) ?? throw FileBytes.TooLarge(path);
+                sheets.Add(new(reader.Name ?? "", reader.VisibleState == "visible", text));
+            }
+
             return sheets;
         }
         catch (Exception error) when (error is not (InputFileException or OutOfMemoryException))
@@ -71,62 +74,35 @@ internal static partial class Workbook
             throw Fault(path, "this is a zip archive, and no .xlsx workbook. Unpack it, or save it as .xlsx or CSV.");
         if (archive.Entries.Sum(entry => (double)entry.Length) > FileBytes.Most)
             throw FileBytes.TooLarge(path);
+        foreach (ZipArchiveEntry entry in archive.Entries.Where(entry => WorksheetPath().IsMatch(entry.FullName)))
+        {
+            if (FindUnworkedFormula(entry) is { } cell)
+                throw Fault(path, $"the formula in a cell {cell} has no saved value. Open the workbook in a spreadsheet, and save it.");
+        }
     }
 
-    /// <summary>
-    /// The present sheet, or null if it needs more room. A small file can repeat a long string or span billions of cells, so each
-    /// character and each cell takes room.
-    /// </summary>
-    private static string? TextOf(IExcelDataReader sheet, ref long room)
+    /// <summary>Scripts write formulas without working them out, and the library takes such a cell for a blank.</summary>
+    private static string? FindUnworkedFormula(ZipArchiveEntry worksheet)
     {
-        StringBuilder text = new();
-        while (sheet.Read())
+        using XmlReader xml = XmlReader.Create(worksheet.Open(), new() { CloseInput = true });
+        (string? cell, bool isText, bool lacksValue, bool inValue) = (null, false, false, false);
+        while (xml.Read())
         {
-            int tabs = 0;
-            room -= sheet.FieldCount + 1;
-            for (int column = 0; column < sheet.FieldCount && room >= 0; column++, tabs++)
-            {
-                if (CellOf(sheet, column) is not [_, ..] cell)
-                    continue;
-                text.Append('\t', tabs).Append(cell);
-                (tabs, room) = (0, room - cell.Length);
-            }
-
-            if (room < 0)
-                return null;
-            text.Append('\n');
+            if (xml is { NodeType: XmlNodeType.Element, LocalName: "c" })
+                (cell, isText) = (xml.GetAttribute("r"), xml.GetAttribute("t") is "str" or "inlineStr");
+            else if (xml.NodeType is XmlNodeType.Element)
+                (lacksValue, inValue) = (lacksValue || (xml.LocalName == "f" && cell is not null && !isText), xml.LocalName == "v");
+            else if (xml.NodeType is XmlNodeType.Text && inValue)
+                lacksValue = false;
+            else if (xml is { NodeType: XmlNodeType.EndElement, LocalName: "c" } && lacksValue)
+                return TextFile.Quote(cell);
         }
 
-        return text.ToString();
+        return null;
     }
 
-    private static string? CellOf(IExcelDataReader sheet, int column) => sheet.GetValue(column) switch
-    {
-        null => sheet.GetCellError(column) is { } error ? $"#{error}" : null,
-        double number => NumberOf(number, sheet.GetNumberFormatString(column)),
-        DateTime time => time.ToString("s", CultureInfo.InvariantCulture),
-        object other => Quoted(Convert.ToString(other, CultureInfo.InvariantCulture) ?? ""),
-    };
-
-    /// <summary>A fourth decimal keeps 1.234 from looking like thousands. A unit that the cell's format shows is part of the cell.</summary>
-    private static string NumberOf(double number, string? format)
-    {
-        string text = number.ToString(CultureInfo.InvariantCulture);
-        if (text is [.., '.', >= '0' and <= '9', >= '0' and <= '9', >= '0' and <= '9'])
-            text += "0";
-        string shown = format is [.., '"'] ? Literal().Match(format).Groups[1].Value : "";
-        return shown.Contains('b', StringComparison.OrdinalIgnoreCase) && RateUnit.TryParse(shown, out RateUnit? unit) ? $"{text} {unit}" : text;
-    }
-
-    private static string Quoted(string text)
-    {
-        text = text.ReplaceLineEndings(" ").Replace('\t', ' ').Replace('\0', ' ');
-        return text.Contains('"', StringComparison.Ordinal) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
-    }
-
-    /// <summary>The text that ends a format. After a comma the number is shown in thousands, so the text is not its unit.</summary>
-    [GeneratedRegex("[0#][\\\\ ]*\"([^\"]*)\"$")]
-    private static partial Regex Literal();
+    [GeneratedRegex(@"worksheets/[^/]*\.xml$", RegexOptions.IgnoreCase)]
+    private static partial Regex WorksheetPath();
 
     private sealed record Sheet(string Name, bool IsVisible, string Text);
 }

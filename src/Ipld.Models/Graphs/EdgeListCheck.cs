@@ -37,7 +37,7 @@ internal static class EdgeListCheck
             throw Refusal(other, "is not divided as the first line is");
 
         // Words after the nodes, or in their names, are what prose has. A graph then shows itself by lines alike, and nodes that recur.
-        EdgeRow? wordy = rows.Find(row => row.Fields.Take(row.Width).Skip(2).Any(IsWord) || row.Fields.Take(2).Any(name => name.Contains(' ')));
+        EdgeRow? wordy = rows.Find(row => row.Fields[2..row.Width].Any(IsWord) || row.Fields[..2].Any(name => name.Contains(' ')));
         bool nodesRecur = rows.SelectMany(row => row.Fields.Take(2)).Distinct().Count() < 2 * rows.Count;
         if (wordy is not null && (!nodesRecur || (widths.Length > 1 && wordy.IsSpaced)))
             throw Refusal(wordy, "is no header, and could as well be text as an edge");
@@ -51,6 +51,7 @@ internal static class EdgeListCheck
     private static bool IsName(string field) =>
         field.Any(char.IsLetterOrDigit)
         && !field.AsSpan().ContainsAny("{}=")
+        && field.AsSpan().Count('(') == field.AsSpan().Count(')')
         && field is not (['[' or '*' or '@' or '$', ..] or [.., ':' or ';'])
         && field.AsSpan().Count(' ') < MostWordsInAName;
 }

@@ -63,7 +63,8 @@ internal static class EdgeListReader
     private static IEnumerable<(int Number, string Text)> Content(TextFile file) =>
         file.Lines().Where(line => !DelimitedText.IsRemark(line.Text));
 
-    private static bool HasThirdNumber(EdgeRow row) => row.Fields is [_, _, string third, ..] && Rate.Parse(third.Replace(',', '.')) is not null;
+    private static bool HasThirdNumber(EdgeRow row) =>
+        row.Fields is [_, _, string third, ..] && Rate.Parse(third.Replace(',', '.')) is not null;
 
     private static EdgeLine ToEdge(TextFile file, EdgeRow row, int fromPlace, int toPlace)
     {
@@ -101,8 +102,7 @@ internal static class EdgeListReader
         if (size.Length == 3 && size[2] != rows.Count - 1)
             throw file.Error(line, $"the file declares {size[2]} entries, but holds {rows.Count - 1}.");
         long isolated = size[0] - rows.Skip(1).SelectMany(row => row.Fields.Take(2)).Select(EdgeRow.Integer).Distinct().Count();
-        if (isolated > 0 && rows.Count > 1)
-            file.Warn(line, $"{Labels.Count(isolated, "node has no edge, and is", "nodes have no edge, and are")} left out.");
+        Labels.WarnOfLeftOut(file, rows.Count > 1 ? isolated : 0, "node with no edge", "nodes with no edge");
         return rows[1..];
     }
 
@@ -115,8 +115,11 @@ internal static class EdgeListReader
         for (int index = 0; index < Math.Min(rows.Count, MostTitleLines + 1) && !rows[index].IsNumbered; index++)
         {
             string[] fields = rows[index].Fields;
-            if (EndColumns.Find(fields, isVouchedFor: false, index == 0 ? rows.Skip(1).Select(row => row.Fields) : null) is not { } ends)
+            bool mayBeLoose = index == 0 && rows[0].Separator is not null && file.Options.Format is null;
+            if (EndColumns.Find(fields, isVouchedFor: false, mayBeLoose ? rows.Skip(1).Select(row => row.Fields) : null) is not { } ends)
                 continue;
+            if (!ends.IsPlain)
+                file.Warn(rows[0].Line, $"{Quote(fields)} is taken as a header. If it is an edge, give --format edge-list.");
             rows.RemoveRange(0, index + 1);
             return (fields, ends);
         }

@@ -17,12 +17,15 @@ internal sealed record GraphItem(int Line, List<(string Name, string Value)> Att
     public IReadOnlyList<(string Name, string Value)> Defaults { get; init; } = [];
 }
 
-/// <summary>Makes links of the nodes and edges of GraphML, GML, JSON or an edge list, whose attributes have the same names in all.</summary>
+/// <summary>Makes links of GraphML, GML, JSON or an edge list, whose attributes have the same names in all.</summary>
 internal sealed class AttributedGraph(TextFile file, UnitLedger units)
 {
     // The Topology Zoo gives a link's speed in bit/s under the first name, and what its map calls the link under the others.
     private const string ZooSpeed = "linkspeedraw";
     private static readonly string[] ZooLabels = ["linklabel", "linktype"];
+
+    // What igraph writes for a number that an edge does not have.
+    private const string Missing = "NaN";
 
     private static readonly string[] Capacities = [ZooSpeed, "capacity", "bandwidth", "bw", "cap"];
 
@@ -49,8 +52,8 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
         bool haveIds = edges.Select(edge => edge.Id).OfType<string>().Distinct().Count() == edges.Count;
         foreach ((int index, GraphItem edge) in edges.Index())
         {
-            string id = haveIds ? edge.Id! : Invariant($"{index}");
-            draft.Links.Add(new(id, End(edge, edge.Ends.Source), End(edge, edge.Ends.Target), Amount(edge, "capacity", Capacities) ?? double.NaN)
+            (string from, string to) = (End(edge, edge.Ends.Source), End(edge, edge.Ends.Target));
+            draft.Links.Add(new(haveIds ? edge.Id! : Invariant($"{index}"), from, to, Amount(edge, "capacity", Capacities) ?? double.NaN)
             {
                 Min = Amount(edge, "min", "min") ?? 0,
                 Length = Find(edge, "length", "length") is var (_, length) ? Number(length) ?? throw NoNumber(edge, length) : 1,
@@ -82,7 +85,8 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
                 throw file.Error(node.Line, $"two nodes have the id {TextFile.Quote(node.Id)}.");
 
             // A drawing's coordinates do not go with other nodes' longitudes.
-            (string[] across, string[] up) = draft.MayBeGeographic ? (["longitude", "lon"], ["latitude", "lat"]) : ((string[], string[]))(["x"], ["y"]);
+            string[] across = draft.MayBeGeographic ? ["longitude", "lon"] : ["x"];
+            string[] up = draft.MayBeGeographic ? ["latitude", "lat"] : ["y"];
             if (Number(Find(node, "x", across)?.Value) is { } x && Number(Find(node, "y", up)?.Value) is { } y)
                 draft.Positions[name] = (x, y);
         }
@@ -90,66 +94,76 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
         return draft;
     }
 
-    /// <summary>
-    /// Gives the links that have no capacity the speed that their label states, unless the other capacities have no unit to compare it with.
-    /// </summary>
+    /// <summary>Gives a link with no capacity the speed in its label, unless the other capacities have no unit to go with that.</summary>
     private void ReadSpeedLabels(List<GraphItem> edges, List<Link> links)
     {
-        if (_rates.Values.Any(source => source.BareLine is not null))
+        if (_rates.Values.Any(source => source.IsBare))
             return;
 
-        int count = 0;
+        int taken = 0;
+        List<string> unclear = [];
         foreach ((int index, GraphItem edge) in edges.Index().Where(edge => double.IsNaN(links[edge.Index].Capacity)))
         {
-            if (SpeedLabel(edge) is not var (header, speed))
-                continue;
-            links[index] = links[index] with { Capacity = Source(header).Take(speed, edge.Line) };
-            count++;
+            (Header Header, string Text)[] labels = [.. SpeedLabels(edge)];
+            if (labels.FirstOrDefault(label => Rate.Parse(label.Text) is not null) is (Header header, string text))
+                (links[index], taken) = (links[index] with { Capacity = Take(edge, header, text) }, taken + 1);
+            else
+                unclear.AddRange(labels.Take(1).Select(label => label.Text));
         }
 
-        if (count > 0)
-            file.Warn(null, $"{Labels.Count(count, "link has", "links have")} no capacity, and {(count == 1 ? "takes" : "take")} the speed in the label.");
+        if (taken > 0)
+            file.Warn(null, $"{Labels.Count(taken, "link has no capacity, and takes", "links have no capacity, and take")} a label's speed.");
+        if (unclear is not [])
+            file.Warn(null, $"{Labels.Count(unclear.Count, "label is", "labels are")} no plain speed: {Labels.Some([.. unclear.Distinct()])}.");
     }
 
-    /// <summary>An ordinary label such as E1 or 5m is more likely a name or a length, so it must have a number, and G or a B.</summary>
-    private (Header, Rate)? SpeedLabel(GraphItem edge)
+    /// <summary>The labels that have a unit. An ordinary one such as E1 or 5m is more likely a name or a length.</summary>
+    private IEnumerable<(Header Header, string Text)> SpeedLabels(GraphItem edge)
     {
-        foreach (string name in (string[])[.. ZooLabels, "speed", "label"])
+        foreach (string name in (string[])[.. ZooLabels, "linkspeed", "speed", "label"])
         {
-            if (Find(edge, name, name) is not var (header, text) || Rate.Parse(text) is not { } speed || (speed.Unit ?? header.Unit) is null)
+            if (Find(edge, name, name) is not var (header, text))
                 continue;
-            bool isEvident = char.IsAsciiDigit(text[0]) ? text.AsSpan().ContainsAny("GMbB") : text.Length > "DS3".Length;
-            if (isEvident || header.Unit is not null || (ZooLabels.Contains(name) && !char.IsAsciiDigit(text[0])))
-                return (header, speed);
+            bool isCircuit = char.IsLetter(text[0]), hasUnit = RateText.Split(text).Unit is not null;
+            bool isEvident = isCircuit ? text.Length > "DS3".Length || ZooLabels.Contains(name) : text.AsSpan().ContainsAny("GMbB");
+            if (hasUnit ? isEvident : name.EndsWith("speed", StringComparison.Ordinal) && (header.Unit ?? OwnUnit(edge)) is not null)
+                yield return (header, text);
         }
-
-        return null;
     }
+
+    /// <summary>The unit that an edge states in an attribute of its own.</summary>
+    private RateUnit? OwnUnit(GraphItem edge) => RateUnit.TryParse(Find(edge, "unit", "linkspeedunits")?.Value, out RateUnit? zoo)
+        ? zoo
+        : Header.Stated(Find(edge, "unit", "unit", "units", "capacityunit")?.Value);
 
     private string Advice(List<GraphItem> edges)
     {
         string[] numeric =
         [
             .. edges.SelectMany(edge => edge.Attributes).Where(attribute => Rate.Parse(attribute.Value) is not null)
-                .Select(attribute => attribute.Name).Distinct().Where(name => !_rates.ContainsKey(name) && name is not ("key" or "id")),
+                .Select(attribute => attribute.Name).Except(["key", "id", "source", "target"]),
         ];
         return numeric is [] || _rates.Count > 0
             ? "Add them as an attribute 'capacity'"
-            : $"If one of the attributes {Labels.Some(numeric, name => TextFile.Quote(name))} holds them, say so with --columns capacity=NAME";
+            : $"If one of the attributes {Labels.Some(numeric)} holds them, say so with --columns capacity=NAME";
     }
 
     private double? Amount(GraphItem edge, string what, params string[] names) =>
-        Find(edge, what, names) is var (header, text) ? Source(header).Take(Rate.Parse(text) ?? throw NoNumber(edge, text), edge.Line) : null;
+        Find(edge, what, names) is var (header, text) ? Take(edge, header, text) : null;
 
-    private RateSource Source(Header header)
+    private double Take(GraphItem edge, Header header, string text)
     {
-        bool isZoo = header.Key == ZooSpeed || ZooLabels.Contains(header.Key);
+        bool isInBits = header.Key == ZooSpeed || ZooLabels.Contains(header.Key);
         if (!_rates.TryGetValue(header.Text, out RateSource? source))
-            _rates[header.Text] = source = units.Open(header.Text, isZoo ? RateUnit.Bit : header.Unit, header.Remark);
-        return source;
+            _rates[header.Text] = source = units.Open(isInBits ? header with { Unit = header.Unit ?? RateUnit.Bit } : header);
+
+        Rate rate = Rate.Parse(text) ?? throw NoNumber(edge, text);
+        bool needsUnit = rate.Unit is null && header.Unit is null && header.Key != ZooSpeed;
+        return source.Take(needsUnit ? rate with { Unit = OwnUnit(edge) } : rate, edge.Line);
     }
 
-    private InputFileException NoNumber(GraphItem edge, string text) => file.Error(edge.Line, $"{TextFile.Quote(text)} is not a finite number.");
+    private InputFileException NoNumber(GraphItem edge, string text) =>
+        file.Error(edge.Line, $"{TextFile.Quote(text)} is not a finite number.");
 
     /// <summary>The item's value for the first of these names that has one, unless the user has mapped what is wanted to another.</summary>
     private (Header Header, string Value)? Find(GraphItem item, string what, params string[] names)
@@ -159,7 +173,7 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
             foreach ((string own, string value) in item.Defaults is [] ? item.Attributes : item.Attributes.Concat(item.Defaults))
             {
                 Header header = _headers.TryGetValue(own, out Header? known) ? known : _headers[own] = Header.Of(own);
-                if ((header.Key == name || header.Stem == name) && Labels.Tidy(value) is not "" and string text)
+                if ((header.Key == name || header.Stem == name) && Labels.Tidy(value) is not ("" or Missing) and string text)
                     return (header, text);
             }
         }

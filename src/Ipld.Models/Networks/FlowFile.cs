@@ -23,7 +23,10 @@ internal static class FlowFile
     /// <param name="readsTimes">Whether a table with times and demands is to be read as a series.</param>
     public static FlowRows Read(string path, Network? network, ReadOptions? options, bool readsTimes)
     {
-        TextFile file = TextFile.OpenTable(path, (options ?? new()) with { IsOfFlows = true }, HasFlows);
+        TextFile file = TextFile.OpenTable(path, (options ?? new()) with { IsOfFlows = true }, sheet => FitOf(sheet, network));
+        if (file.Path == network?.Sheet?.Path && (file.Options.Sheet is null || !network.Sheet.Value.IsNamed))
+            throw file.Error(null, "this sheet has been read as the links. Name each one's with --sheet and --flow-sheet.");
+
         UnitLedger units = new(file.Path, file.Options, network?.Units);
         NetworkFormat? format = Formats.Of(file, Formats.OfFlows);
         Heading? heading = format is null or NetworkFormat.Table ? NetworkTables.FindHeading(file) : null;
@@ -43,12 +46,14 @@ internal static class FlowFile
         return rows with { Flows = network is null ? rows.Flows : ByNames(file, rows.Flows, network), Unit = units.Unit };
     }
 
-    private static bool HasFlows(TextFile sheet) => NetworkTables.FindHeading(sheet) is { } heading
-        ? !NetworkTables.IsOfLinks(heading)
-        : NodeMatrix.Find(sheet, isNamed: false) is not null;
+    private static int FitOf(TextFile sheet, Network? network) =>
+        sheet.Path == network?.Sheet?.Path ? 0 : NetworkTables.FitAsFlows(sheet) ?? (NodeMatrix.Find(sheet, isNamed: false) is null ? 0 : 2);
 
     private static InputFileException NoHeader(TextFile file)
     {
+        if (NodeMatrix.Find(file, isNamed: true)?.Misfit() is var (row, misfit))
+            return file.Error(row, $"this looks like a matrix, but {misfit}. If it need not be square, give --flow-format matrix.");
+
         (int line, string text) = file.Lines().FirstOrDefault(line => !DelimitedText.IsRemark(line.Text));
         return line == 0
             ? file.Error(null, $"the file is empty. {Formats.OfFlows}")
@@ -58,12 +63,16 @@ internal static class FlowFile
                 "--flow-columns, as in from,to,demand if it has no header, or from=HEADER,to=HEADER.");
     }
 
-    private static FlowRows FlowsOf(TextFile file, NetworkDraft draft) =>
-        new(draft.Flows ?? throw file.Error(null, $"there are no demands in the file. {(draft.Links is [] ? "" : NetworkTables.SwapHint)}".TrimEnd()));
+    private static FlowRows FlowsOf(TextFile file, NetworkDraft draft)
+    {
+        string hint = draft.Links is [] ? "" : $" {NetworkTables.SwapHint}";
+        return new(draft.Flows ?? throw file.Error(null, $"there are no demands in the file.{hint}"));
+    }
 
     private static FlowRows ReadMatrix(TextFile file, Network? network, UnitLedger units, bool isNamed)
     {
-        NodeMatrix matrix = NodeMatrix.Find(file, isNamed) ?? throw (isNamed ? file.Error(null, "this is not a matrix of numbers.") : NoHeader(file));
+        if (NodeMatrix.Find(file, isNamed) is not { } matrix)
+            throw isNamed ? file.Error(null, "this is not a matrix of numbers.") : NoHeader(file);
         if (matrix.Names is null && !isNamed)
         {
             throw file.Error(
@@ -78,7 +87,7 @@ internal static class FlowFile
         return flows is [] ? throw file.Error(null, "every demand in the matrix is 0.") : new(flows);
     }
 
-    /// <summary>The nodes of a matrix with no names: by their numbers if all are numbers, or else as the network's file lists them.</summary>
+    /// <summary>The nodes of a matrix with no names: by number if all are numbers, or else as the network's file lists them.</summary>
     private static IReadOnlyList<string> NodesInOrder(TextFile file, int size, Network? network)
     {
         if (network is null)
@@ -89,7 +98,7 @@ internal static class FlowFile
             throw file.Error(null, $"the matrix has {size} rows, and the network {nodes.Count} nodes.");
         if (nodes.All(node => long.TryParse(node, CultureInfo.InvariantCulture, out _)))
             nodes = [.. nodes.OrderBy(node => long.Parse(node, CultureInfo.InvariantCulture))];
-        file.Warn(null, $"the matrix has no names, so its rows are taken as {Labels.Some(nodes, node => TextFile.Quote(node))}.");
+        file.Warn(null, $"the matrix has no names, so its rows are taken as {Labels.Some(nodes)}.");
         return nodes;
     }
 

@@ -3,7 +3,7 @@ using Ipld.Models.Files;
 
 namespace Ipld.Models.Networks;
 
-/// <summary>Tells a file's format by a mark that no other has. Tables, matrices and edge lists have none: their readers check them.</summary>
+/// <summary>Tells a file's format by its mark. Tables, matrices and edge lists have none, so their readers check them.</summary>
 internal static partial class Formats
 {
     public const string OfLinks =
@@ -36,7 +36,9 @@ internal static partial class Formats
         };
         if (named is not null && named != declared)
             throw file.Error(null, $"this is {NameOf(declared!.Value)}, not {NameOf(named.Value)}.");
-        return declared is null && Foreign(content) is { } name ? throw file.Error(null, $"this looks like {name}. {wanted}") : declared;
+        if (string.IsNullOrWhiteSpace(file.Text))
+            throw file.Error(null, $"the file is empty. {wanted}");
+        return declared is null && Foreign(start, content) is { } name ? throw file.Error(null, $"this looks like {name}. {wanted}") : declared;
     }
 
     public static string NameOf(NetworkFormat format) => format switch
@@ -62,10 +64,12 @@ internal static partial class Formats
     };
 
     /// <summary>Formats whose lines could pass for edges.</summary>
-    private static string? Foreign(string content) => content switch
+    private static string? Foreign(string start, string content) => content switch
     {
         _ when Dot().IsMatch(content) => "Graphviz's DOT",
         _ when Pajek().IsMatch(content) => "Pajek's format",
+        _ when TrivialGraph().IsMatch(content) => "yEd's Trivial Graph Format",
+        _ when LargeGraphLayout().IsMatch(start) => "the Large Graph Layout format",
         _ when Dimacs().IsMatch(content) => "a DIMACS problem",
         _ when Mps().IsMatch(content) => "a program in MPS form, which 'ipld solve' takes",
         _ when JsonArray().IsMatch(content) => "a JSON array",
@@ -98,6 +102,13 @@ internal static partial class Formats
 
     [GeneratedRegex(@"\A(?>c(?=\s)[^\n]*\n)*p[ \t]+[a-z]+[ \t]+[0-9]+[ \t]+[0-9]+[ \t]*\n(c\s|[aenv][ \t]+[0-9])")]
     private static partial Regex Dimacs();
+
+    [GeneratedRegex(@"\A(?>[0-9]+[ \t]+[^0-9\s][^\n]*\n)+#[ \t]*\n[0-9]+[ \t]+[0-9]")]
+    private static partial Regex TrivialGraph();
+
+    /// <summary>A comment names a node, and the lines below it are its neighbours with their weights.</summary>
+    [GeneratedRegex(@"\A# (\S+\n(?>[^0-9\s#]\S* [0-9.]+\n)+# \S+\n|[0-9]+\n(?>[0-9]+ [0-9.]+\n)+# [0-9]+\n)")]
+    private static partial Regex LargeGraphLayout();
 
     [GeneratedRegex(@"^ROWS[ \t]*\n[ \t]+[NLGE][ \t]", RegexOptions.Multiline)]
     private static partial Regex Mps();

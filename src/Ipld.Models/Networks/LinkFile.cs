@@ -15,8 +15,8 @@ internal sealed class LinkFile(TextFile file, UnitLedger units, bool directed, b
 
     public static TextFile Open(string path, ReadOptions? options) => TextFile.OpenTable(path, options, sheet =>
         sheet.Options.Format is NetworkFormat.Matrix
-            ? NodeMatrix.Find(sheet, isNamed: false) is not null
-            : NetworkTables.HasCapacities(sheet));
+            ? (NodeMatrix.Find(sheet, isNamed: false) is null ? 0 : 1)
+            : NetworkTables.FitAsLinks(sheet));
 
     /// <summary>The format that the user names or the file declares, or else what its lines show it to be.</summary>
     public static NetworkFormat FormatOf(TextFile file)
@@ -68,7 +68,7 @@ internal sealed class LinkFile(TextFile file, UnitLedger units, bool directed, b
             NetworkFormat.NodeLink => NodeLinkReader.Read(file, units),
             NetworkFormat.Sndlib => SndlibReader.Read(file, units, hasDefault),
             NetworkFormat.Repetita => RepetitaReader.Read(file, units),
-            _ => ReadEdges(EdgeListReader.Read(file, format)),
+            _ => new EdgeLinks(file, units, directed, hasDefault).Read(format),
         };
     }
 
@@ -109,62 +109,5 @@ internal sealed class LinkFile(TextFile file, UnitLedger units, bool directed, b
                 Origin = new(file.Path, entry.Line),
             };
         return new([.. entries.Select(ToLink)]) { Nodes = nodes };
-    }
-
-    /// <summary>An edge that a plain list repeats is one link, and a third column is never taken for a capacity unasked.</summary>
-    private NetworkDraft ReadEdges(EdgeList list)
-    {
-        string? advice = null;
-        if (list.Edges.Exists(edge => edge.Attributes is not null))
-        {
-            GraphItem Item(EdgeLine edge) => new(edge.Line, edge.Attributes ?? []) { Ends = (edge.From, edge.To) };
-            NetworkDraft attributed = new AttributedGraph(file, units).ToNetwork(nodes: null, list.Edges.ConvertAll(Item));
-            if (attributed.Links.Exists(link => !double.IsNaN(link.Capacity)))
-                return attributed;
-            advice = attributed.CapacityAdvice;
-        }
-
-        advice ??= AdviceOnThirdColumn(list);
-        if (list.Edges.Count(edge => edge.From == edge.To) is > 0 and int loops)
-            file.Warn(null, $"{Labels.Count(loops, "edge", "edges")} from a node to itself {(loops == 1 ? "is" : "are")} left out.");
-        IEnumerable<EdgeLine> edges = list.Edges.Where(edge => edge.From != edge.To);
-        if (directed && EdgeListReader.IsSymmetric(file))
-            edges = edges.SelectMany(edge => (EdgeLine[])[edge, edge with { From = edge.To, To = edge.From }]);
-
-        (string, string) Ends(EdgeLine edge) =>
-            directed || string.CompareOrdinal(edge.From, edge.To) < 0 ? (edge.From, edge.To) : (edge.To, edge.From);
-        Link ToLink(EdgeLine edge, int index) =>
-            new(Invariant($"{index}"), edge.From, edge.To, double.NaN) { Origin = new(file.Path, edge.Line) };
-        return new([.. edges.DistinctBy(Ends).Select(ToLink)])
-        {
-            Nodes = [.. list.Edges.Where(edge => edge.From == edge.To).Select(edge => edge.From).Distinct()],
-            CapacityAdvice = advice,
-        };
-    }
-
-    /// <summary>
-    /// Collections of graphs have weights in a third column, and are read without them. A person's table more likely has capacities there.
-    /// </summary>
-    private string AdviceOnThirdColumn(EdgeList list)
-    {
-        if (IsNamed || !list.HasThirdNumber)
-            return "Give the links as a table with a column 'capacity'";
-
-        string flag = list.Heading is [string from, string to, string third, ..]
-            ? $"--columns {TextFile.Quote($"from={from},to={to},capacity={third}", most: int.MaxValue)}"
-            : "--columns from,to,capacity";
-        string advice = $"If the third column holds the capacities, give {flag}";
-        bool isTable = list.Heading is { } heading && !list.IsHeadingKnown
-            ? !list.AreNodesNumbers || Array.Exists(heading, NetworkTables.IsCapacity)
-            : list is { Heading: null, AreNodesNumbers: false, IsSpreadsheet: true };
-        if (isTable)
-        {
-            string seen = list.Heading is null ? "this table has no header" : "this table's header does not say which columns are the ends";
-            throw file.Error(null, $"{seen}. {advice}. To ignore that column, give --format edge-list.");
-        }
-
-        if (hasDefault)
-            file.Warn(null, $"this is an edge list, and its third column is not used. {advice}.");
-        return advice;
     }
 }

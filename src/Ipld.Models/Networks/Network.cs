@@ -26,6 +26,9 @@ public sealed class Network
 
     internal UnitLedger Units { get; }
 
+    /// <summary>The sheet that it was read from, if any, as messages name it, and whether the user chose it.</summary>
+    internal (string Path, bool IsNamed)? Sheet { get; private init; }
+
     /// <summary>How many links have the default capacity, and what that is in <see cref="Unit"/>.</summary>
     internal (int Links, double Capacity) Defaulted { get; private set; }
 
@@ -65,7 +68,7 @@ public sealed class Network
     /// <summary>Reads a table of tunnels.</summary>
     /// <exception cref="InputFileException">The file cannot be read as one.</exception>
     public static IReadOnlyList<Tunnel> ReadTunnels(string path, ReadOptions? options = null) =>
-        NetworkTables.ReadTunnels(TextFile.OpenTable(path, options, NetworkTables.HasPaths));
+        NetworkTables.ReadTunnels(TextFile.OpenTable(path, options, NetworkTables.FitAsTunnels));
 
     /// <summary>Reads with a default capacity that may have a unit.</summary>
     internal static Network ReadWith(string path, Rate? defaultCapacity, bool directed, ReadOptions? options)
@@ -76,14 +79,14 @@ public sealed class Network
         if (draft.Links is [])
             throw file.Error(null, $"there are no links in the file.{(draft.Flows is null ? "" : $" {NetworkTables.SwapHint}")}");
 
-        Network network = new(draft, units);
+        Network network = new(draft, units) { Sheet = file.IsSheet ? (file.Path, file.Options.Sheet is not null) : null };
         network.FillCapacities(defaultCapacity);
         units.Close();
         Labels.WarnOfLookalikes(file, network.LinkedNodes);
         if (draft.Nodes.Except(network.LinkedNodes).ToArray() is [_, ..] isolated)
         {
-            string names = Labels.Some(isolated, node => TextFile.Quote(node));
-            file.Warn(null, $"{Labels.Count(isolated.Length, "node has no link, and is", "nodes have no link, and are")} left out: {names}.");
+            string count = Labels.Count(isolated.Length, "node has no link, and is", "nodes have no link, and are");
+            file.Warn(null, $"{count} left out: {Labels.Some(isolated)}.");
         }
 
         return network;

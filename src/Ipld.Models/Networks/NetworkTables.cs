@@ -12,7 +12,7 @@ internal static class NetworkTables
 
     private static readonly Column Capacity = Column.Rate("capacity", "cap", "bandwidth", "speed") with
     {
-        Looser = ["bw", "linkcapacity", "linkbandwidth", "linkspeed", "linkspeedraw", "linerate", "bitrate", "portspeed", "maxbandwidth", ""],
+        Looser = ["bw", "linkcapacity", "linkbandwidth", "linkspeed", "linkspeedraw", "linerate", "bitrate", "portspeed", ""],
     };
 
     private static readonly Column Demand = Column.Rate("demand") with
@@ -33,14 +33,21 @@ internal static class NetworkTables
 
     public static bool HasCapacities(Heading heading) => heading.Has(Capacity);
 
-    public static bool HasCapacities(TextFile file) => FindHeading(file)?.Has(Capacity) is true;
-
     public static bool IsCapacity(string header) => Capacity.Fit(Header.Of(header)) is not null;
 
     /// <summary>Whether it has what only links have. A bandwidth could be either's.</summary>
     public static bool IsOfLinks(Heading heading) => heading.Has(Capacity) && !heading.Has(Demand);
 
-    public static bool IsOfFlows(Heading heading) => !heading.Has(Capacity) && (heading.Has(Demand) || heading.Has(Column.Named("path")));
+    /// <summary>Whether it has what only flows have.</summary>
+    public static bool IsOfFlows(Heading heading) =>
+        !heading.Has(Capacity) && (heading.Has(Column.Rate(Demand.Name)) || heading.Has(Column.Named(Path.Name)));
+
+    /// <summary>How surely a table is of links, from 0 to 2.</summary>
+    public static int FitAsLinks(TextFile file) => FindHeading(file) is { } heading && heading.Has(Capacity) ? (IsOfLinks(heading) ? 2 : 1) : 0;
+
+    /// <summary>The same for flows, or null if it is no table.</summary>
+    public static int? FitAsFlows(TextFile file) =>
+        FindHeading(file) is { } heading ? (IsOfLinks(heading) ? 0 : (heading.Has(Demand) && !heading.Has(Capacity) ? 2 : 1)) : null;
 
     public static NetworkDraft ReadLinks(TextFile file, Heading heading, UnitLedger units)
     {
@@ -92,7 +99,9 @@ internal static class NetworkTables
             file.Warn(heading.Line, $"these flows have a capacity, as links do. {SwapHint}");
         Column[] columns = [Id, Column.From, Column.To, Weight, Path, Demand, Max, Min];
         List<Flow> flows = [.. new Table(file, heading, units).Rows(isSeries ? [.. columns, Time] : columns).Select(ReadFlow)];
-        return flows is [] ? throw file.Error(null, "there are no flows below the header.") : new(flows) { Times = times, HaveIds = heading.Has(Id) };
+        if (flows is [])
+            throw file.Error(null, "there are no flows below the header.");
+        return new(flows) { Times = times, HaveIds = heading.Has(Id) };
     }
 
     public static List<Tunnel> ReadTunnels(TextFile file)
@@ -117,7 +126,7 @@ internal static class NetworkTables
         return tunnels is [] ? throw file.Error(null, "there are no tunnels below the header.") : tunnels;
     }
 
-    public static bool HasPaths(TextFile file) => FindHeading(file)?.Has(Path) is true;
+    public static int FitAsTunnels(TextFile file) => FindHeading(file)?.Has(Path) is true ? 1 : 0;
 
     private static string[] Words(string path, NamePool names) =>
         Array.ConvertAll(path.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries), names.Shared);

@@ -35,7 +35,7 @@ internal sealed class NodeLinkReader(TextFile file)
 
         if (_nodes is null || _edges is null)
         {
-            string found = _keys is [] ? "no keys" : $"the keys {Labels.Some(_keys, key => TextFile.Quote(key))}";
+            string found = _keys is [] ? "no keys" : $"the keys {Labels.Some(_keys)}";
             throw file.Error(null, $"this is JSON with {found}. A network needs arrays of 'nodes', and of 'links' or 'edges'.");
         }
 

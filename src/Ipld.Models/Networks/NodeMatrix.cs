@@ -28,7 +28,7 @@ internal sealed class NodeMatrix
 
     /// <summary>The matrix, if the file is one.</summary>
     /// <param name="file">The file.</param>
-    /// <param name="isNamed">Whether the user says that it is. It then need not be square, if it has names, or have a diagonal of 0.</param>
+    /// <param name="isNamed">Whether the user says so. It then need not be square if it has names, or have a diagonal of 0.</param>
     public static NodeMatrix? Find(TextFile file, bool isNamed)
     {
         (int Number, string Text)[] lines = [.. DelimitedText.TopLines(file).Where(line => !DelimitedText.IsRemark(line.Text))];
@@ -45,7 +45,7 @@ internal sealed class NodeMatrix
     /// <param name="nodes">The nodes of a matrix that has only numbers.</param>
     public List<(int Line, string From, string To, double Rate)> Entries(UnitLedger units, IReadOnlyList<string> nodes)
     {
-        NumberReader numbers = new(_rows.Delimiter);
+        NumberReader numbers = new(_rows.Delimiter, _file.IsSheet);
         foreach (string cell in Rows(nodes).SelectMany(row => row.Cells))
             numbers.Observe(RateText.Split(cell).Number);
 
@@ -66,9 +66,22 @@ internal sealed class NodeMatrix
             }
         }
 
-        if (loops > 0)
-            _file.Warn(null, $"{Labels.Count(loops, "entry", "entries")} on the diagonal, from a node to itself, {(loops == 1 ? "is" : "are")} left out.");
+        Labels.WarnOfLeftOut(_file, loops, "entry on the diagonal", "entries on the diagonal");
         return entries;
+    }
+
+    /// <summary>Where a table with a blank corner fails to be square, if it does.</summary>
+    public (int Line, string Why)? Misfit()
+    {
+        string[] header = _rows.Split(_file.Lines().ElementAt(Math.Max(0, _headerLine - 1)).Text);
+        if (Names is null || header[0].Trim() != "")
+            return null;
+
+        (int Line, string From, string[])[] rows = [.. Rows(Names)];
+        if (rows.ExceptBy(Names, row => row.From).FirstOrDefault() is (int line, string from, _))
+            return (line, $"no column is called {TextFile.Quote(from)}");
+        string? rowless = Names.Except(rows.Select(row => row.From)).FirstOrDefault(name => !IsTotal(name));
+        return rowless is null ? null : (_headerLine, $"no row is called {TextFile.Quote(rowless)}");
     }
 
     private static bool IsBlank(string cell) => cell is "" or "-" or "–" or "—" or "x" or "X" or "NA" or "N/A" or "n/a";
@@ -104,15 +117,17 @@ internal sealed class NodeMatrix
         if (DelimitedText.Filled(header) < 2 || rows.SplitBelow(number).FirstOrDefault() is not { } first)
             return null;
 
-        int margin = Array.FindIndex(first, cell => cell.Trim() != "");
-        bool hasCorner = rows.Delimiter == ' ' || header[0].Trim() != "" ? first.Length <= header.Length : true;
+        // A word for the axis, such as From, may stand before the first row's name.
+        int start = Array.FindIndex(first, cell => cell.Trim() != ""), blanks = Array.FindIndex(header, cell => cell.Trim() != "");
+        int margin = Math.Max(start, blanks - 1);
+        bool hasCorner = blanks > 0 || first.Length <= header.Length;
         string[] names = [.. header.Take(DelimitedText.Filled(header)).Skip(margin + (hasCorner ? 1 : 0)).Select(Labels.Tidy)];
         HashSet<string> unseen = [.. names.Where(name => !IsTotal(name))];
         if (names is [] || names.Contains("") || names.Distinct().Count() < names.Length)
             return null;
 
         bool IsEntry(string cell) => IsBlank(cell.Trim()) || cell.Any(char.IsAsciiDigit);
-        bool fits = first.Skip(margin + 1).All(IsEntry);
+        bool fits = blanks > 0 || first.Skip(margin + 1).All(IsEntry);
         if (fits && mustBeSquare)
         {
             IEnumerable<string> own = rows.SplitBelow(number).Select(cells => Labels.Tidy(cells.ElementAtOrDefault(margin) ?? ""));
@@ -129,7 +144,7 @@ internal sealed class NodeMatrix
     {
         int first = Names is null ? 0 : _margin + 1, count = 0;
         HashSet<string> seen = [];
-        foreach ((int line, string[] cells) in _rows.RowsBelow(_headerLine).Where(row => !DelimitedText.IsRemark(row.Cells[0]) || row.Cells[0].Trim() == ""))
+        foreach ((int line, string[] cells) in _rows.RowsBelow(_headerLine).Where(row => row.Cells[0] is not ['#' or '%', ..]))
         {
             string from = Names is null ? nodes.ElementAtOrDefault(count++) ?? "" : Labels.Tidy(cells.ElementAtOrDefault(_margin) ?? "");
             if (from == "" || !seen.Add(from))
@@ -142,9 +157,11 @@ internal sealed class NodeMatrix
     }
 
     /// <summary>The unit in the corner, or else in a title or a comment above.</summary>
-    private RateUnit? StatedUnit() => _file.Lines().Take(_headerLine).Reverse()
-        .Select(line => _rows.Delimiter == ' ' && line.Number < _headerLine ? [line.Text] : _rows.Split(line.Text))
-        .SelectMany((cells, above) => above == 0 && Names is not null ? cells.Take(_margin + 1).Except(Names) : cells)
-        .Select(cell => Header.Of(cell).Unit)
-        .FirstOrDefault(unit => unit is not null);
+    private RateUnit? StatedUnit()
+    {
+        string[] lines = [.. _file.Lines().Take(_headerLine).Select(line => line.Text)];
+        IEnumerable<string> corner = Names is null ? [] : _rows.Split(lines[^1]).Take(_margin + 1).Except(Names);
+        IEnumerable<RateUnit?> ofTitles = lines.SkipLast(Names is null ? 0 : 1).Reverse().Select(Header.UnitOfTitle);
+        return corner.Select(cell => Header.Of(cell).Unit).Concat(ofTitles).FirstOrDefault(unit => unit is not null);
+    }
 }

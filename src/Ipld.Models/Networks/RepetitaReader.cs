@@ -58,8 +58,7 @@ internal sealed class RepetitaReader(TextFile file, UnitLedger units, IReadOnlyL
         }
 
         EndSection();
-        if (_flows.RemoveAll(flow => flow.From == flow.To) is > 0 and int loops)
-            file.Warn(null, $"{Labels.Count(loops, "demand", "demands")} from a node to itself {(loops == 1 ? "is" : "are")} left out.");
+        Labels.WarnOfLeftOut(file, _flows.RemoveAll(flow => flow.From == flow.To), "demand to its own node", "demands to their own nodes");
         IReadOnlyList<string> nodes = _nodes is [] ? [] : Names!;
         return new(WithDistinctIds(_links, link => link.Id, (link, id) => link with { Id = id }))
         {

@@ -44,8 +44,7 @@ internal sealed class SndlibDraft(TextFile file, bool hasDefault)
     {
         if (_lengthLimitLines is [int first, ..])
             file.Warn(first, $"the limits on the path lengths of {Labels.Count(_lengthLimitLines.Count, "demand", "demands")} are not applied.");
-        if (_flows.RemoveAll(flow => flow.Max == 0) is > 0 and int idle)
-            file.Warn(null, $"{Labels.Count(idle, "demand of 0 is", "demands of 0 are")} left out.");
+        Labels.WarnOfLeftOut(file, _flows.RemoveAll(flow => flow.Max == 0), "demand of 0", "demands of 0");
 
         RateUnit? unit = RateUnit.TryParse(UnitName, out RateUnit? stated) ? stated : null;
         RateSource capacities = units.Open("capacity", unit), demands = units.Open("demand", unit);

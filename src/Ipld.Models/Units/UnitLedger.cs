@@ -28,14 +28,14 @@ internal sealed class UnitLedger
     /// <summary>The unit of all rates so far, if any has one.</summary>
     public RateUnit? Unit { get; private set; }
 
-    /// <summary>Begins a column, an attribute or a flag.</summary>
-    /// <param name="name">Its header, as messages are to quote it.</param>
-    /// <param name="unit">The unit that the header or the format gives to its plain numbers.</param>
-    /// <param name="remark">What its header has in brackets, if that is no unit of data rate.</param>
-    public RateSource Open(string name, RateUnit? unit = null, string remark = "")
+    /// <summary>Begins a flag, or a part of a format whose plain numbers have this unit.</summary>
+    public RateSource Open(string name, RateUnit? unit = null) => Open(new Header(name, name, name, unit));
+
+    /// <summary>Begins a column or an attribute.</summary>
+    public RateSource Open(Header header)
     {
-        Unit ??= unit;
-        RateSource source = new(this, _path, name, unit ?? _options.Unit, remark);
+        Unit ??= header.Unit;
+        RateSource source = new(this, _path, header with { Unit = header.Unit ?? _options.Unit });
         _sources.Add(source);
         return source;
     }
@@ -46,10 +46,14 @@ internal sealed class UnitLedger
     public void Close()
     {
         RateSource[] all = [.. _earlier, .. _sources];
-        if (_sources.Find(source => source is { BareLine: not null, CellUnit: not null }) is { } mixed)
+        if (Unit is not null && Array.Find(all, source => source.Header.IsMultiple) is { } multiple)
+            throw Fault(multiple, $"{Named(multiple)} counts in multiples of a unit, which are not converted. Give the rates themselves.");
+        if (_sources.Find(source => source.IsBare && source.CellUnit is not null) is { } mixed)
             throw Fault(mixed, $"some values of {mixed.Name} have a unit, and this one has none. Add it, or name it with --unit.");
-        if (FirstPair(all, source => source.BareLine is not null, source => (source.Unit ?? source.CellUnit) is not null) is var (bare, with))
+        if (FirstPair(all, source => source.IsBare, source => (source.Unit ?? source.CellUnit) is not null) is var (bare, with))
             OnOneSide(bare, with, all);
+        if (_options.Unit is not null && _sources.Find(source => source.Remark != "") is { } other)
+            Warn($"{Named(other)} has no data rate in its brackets, and is taken as {_options.Unit}.");
         if (FirstPair(all, source => source.HasBytes, source => source.HasBits) is var (bytes, bits))
             Warn($"{Named(bytes)} has bytes and {Named(bits)} has bits. A byte is taken as 8 bits: check that a capital B was meant.");
 
@@ -75,50 +79,12 @@ internal sealed class UnitLedger
         Warn($"{clash}, so both are taken as {Unit}. If that is wrong, add the unit, or name it with --unit.");
     }
 
-    private string Named(RateSource source) => source.Path is null || source.Path == _path ? source.Name : $"{source.Name} in {source.Path}";
+    private string Named(RateSource source) =>
+        source.Path is null || source.Path == _path ? source.Name : $"{source.Name} in {source.Path}";
 
     private Exception Fault(RateSource source, string cause) => _path is null
         ? new ArgumentException(cause)
         : new InputFileException(_path, source.Path == _path && source.BareLine > 0 ? source.BareLine : null, cause);
 
     private void Warn(string what) => _options.Warn?.Invoke(_path is null ? what : $"{_path}: {what}");
-}
-
-/// <summary>A column, an attribute or a flag that holds rates, and which units it has had.</summary>
-internal sealed class RateSource(UnitLedger ledger, string? path, string name, RateUnit? unit, string remark)
-{
-    public string? Path => path;
-
-    public string Name { get; } = path is null || name.StartsWith("--", StringComparison.Ordinal) ? name : TextFile.Quote(name);
-
-    /// <summary>The unit of its plain numbers.</summary>
-    public RateUnit? Unit => unit;
-
-    public string Remark => remark;
-
-    /// <summary>The last unit that a value had of its own.</summary>
-    public RateUnit? CellUnit { get; private set; }
-
-    /// <summary>The line of the first number that needed a unit and had none.</summary>
-    public int? BareLine { get; private set; }
-
-    public bool HasBits { get; private set; }
-
-    public bool HasBytes { get; private set; }
-
-    /// <summary>The rate in the ledger's unit.</summary>
-    public double Take(Rate rate, int line = 0)
-    {
-        CellUnit = rate.Unit ?? CellUnit;
-        if ((rate.Unit ?? unit) is { } own)
-        {
-            (HasBytes, HasBits) = (HasBytes || own.IsBytes, HasBits || !own.IsBytes);
-            return ledger.Convert(rate.Value, own);
-        }
-
-        // Nothing and no limit are the same in every unit.
-        if (rate.Value != 0 && double.IsFinite(rate.Value))
-            BareLine ??= line;
-        return rate.Value;
-    }
 }

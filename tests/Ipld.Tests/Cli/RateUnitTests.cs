@@ -30,12 +30,30 @@ public sealed class RateUnitTests : IDisposable
     [InlineData("bw_gbit_s", "2", 2e9)]
     [InlineData("Speed [in MB/s]", "2", 16e6)]
     [InlineData("Link capacity (Mbit/s)", "1G", 1e9)]
+    [InlineData("Capacity (Gbit/s full duplex)", "2", 2e9)]
+    [InlineData("capacity（Mbps）", "2", 2e6)]
+    [InlineData("capacity (G)", "2", 2e9)]
+    [InlineData("capacity\n,,[Gbps]", "2", 2e9)]
     [InlineData("Gbps", "2", 2e9)]
     [InlineData("capacity,unit", "2,Mbit/s", 2e6)]
     public void ACapacityHasItsSize(string header, string cell, double bits)
     {
         Network network = Network.Read(_sandbox.Write("links.csv", $"from,to,{header}\na,b,{cell}"));
         Assert.Equal(bits, network.Unit!.Convert(network.Links[0].Capacity, RateUnit.Parse("bit/s")));
+    }
+
+    [Theory]
+    [InlineData("Capacities in Gbps, March\nfrom,to,capacity\na,b,2", "Gbit/s")]
+    [InlineData("Our 100 Gbps core\nfrom,to,capacity\na,b,2", null)]
+    [InlineData("from,to,capacity,distance,unit\na,b,2,500,m", null)]
+    [InlineData("From To Capacity (Gbps)\na b 2", "Gbit/s")]
+    [InlineData("From To Capacity\nGB DE 2 Mbit/s", "Mbit/s")]
+    [InlineData("graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 capacity 2 unit \"Gbps\" ] ]", "Gbit/s")]
+    [InlineData("graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 LinkSpeed \"2\" LinkSpeedUnits \"K\" ] ]", "kbit/s")]
+    public void AUnitIsFoundWhereItIsMeantForTheCapacities(string text, string? unit)
+    {
+        Network network = Network.Read(_sandbox.Write("links", text));
+        Assert.Equal((2, unit), (network.Links[0].Capacity, network.Unit?.Name));
     }
 
     [Theory]
@@ -52,6 +70,9 @@ public sealed class RateUnitTests : IDisposable
     [InlineData("capacity", "demand", "", null, 3, null)]
     [InlineData("capacity (t)", "demand (t)", "", null, 3, null)]
     [InlineData("capacity,unit", "demand", "", null, 3, "not used: 'unit'")]
+    [InlineData("capacity (x1000 Mbps)", "demand (x1000 Mbps)", "", null, 3, null)]
+    [InlineData("capacity (GB)", "demand", "--unit G", "Gbit/s", 3, "no data rate in its brackets")]
+    [InlineData("capacity", "volume (GB)", "", null, 10, "not used: 'volume (GB)'")]
     [InlineData("capacity (MW)", "demand (kW)", "", null, 3, "may be in different units")]
     [InlineData("capacity (Gbps)", "demand", "", "Gbit/s", 3, "'demand' has no unit")]
     [InlineData("capacity", "demand (Mbps)", "", "Mbit/s", 3, "both are taken as Mbit/s")]
@@ -72,6 +93,9 @@ public sealed class RateUnitTests : IDisposable
     [InlineData("capacity\na,b,10", "demand\na,b,5G", "has no unit, and 'demand' has one")]
     [InlineData("capacity (Gbps)\na,b,10", "max (Mbps),min\na,b,5,1", "'min' has no unit")]
     [InlineData("capacity\na,b,10\nb,c,", "demand\na,b,5", "and --default-capacity has one", "--default-capacity", "1G")]
+    [InlineData("capacity (n x 10 Gbps)\na,b,4", "demand (Gbps)\na,b,5", "counts in multiples")]
+    [InlineData("capacity (10^6 bps)\na,b,4", "demand\na,b,5", "counts in multiples", "--unit", "bps")]
+    [InlineData("capacity (Mbps),unit\na,b,4,Gbps", "demand\na,b,5", "is in Mbit/s, but the row's unit is Gbit/s")]
     [InlineData("capacity\na,b,10", "demand\na,b,5", "--unit takes a unit", "--unit", "furlongs")]
     public void AUnitIsNeverGuessed(string links, string flows, string words, params string[] flags) =>
         Allocate($"from,to,{links}", $"from,to,{flows}", flags).ExpectRefusal(words);

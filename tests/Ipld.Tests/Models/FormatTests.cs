@@ -37,6 +37,11 @@ public sealed class FormatTests : IDisposable
         ["dot's edges"] = new("a -> b\nb -> c\n"),
         ["pajek"] = new("*Vertices 2\n1 \"a\"\n2 \"b\"\n*Edges 1\n1 2\n"),
         ["dimacs"] = new("c a graph\np edge 3 2\ne 1 2\ne 2 3\n"),
+        ["trivial graph"] = new("1 London\n2 Paris\n3 Rome\n#\n1 2\n2 3\n"),
+        ["large graph layout"] = new("# A\nB 10\nC 5\n# B\nC 10\n"),
+        ["tuples"] = new("(0, 0) (1, 0)\n(0, 0) (0, 1)\n"),
+        ["two-word header"] = new("Router,Neighbor\nA,B\nB,C\n"),
+        ["two pairs"] = new("Site A,Router A,Site B,Router B,Capacity\nx,r,y,s,1\n"),
         ["yaml"] = new("name: net\nnodes: 3\nlinks: 2\n"),
         ["settings"] = new("host = a\nport = 80\n"),
         ["json array"] = new("[[1, 2],\n [2, 3]]\n"),
@@ -71,7 +76,7 @@ public sealed class FormatTests : IDisposable
         Assert.Equal(sample.Other == "binder", Attempt(() => $"{DslData.Read(path)}") is not null);
 
         // A graph needs only the ends, which these tables have too.
-        bool hasEnds = sample.Links is not null || name is "flows" or "no header" or "other header";
+        bool hasEnds = sample.Links is not null || name is "flows" or "no header" or "other header" or "two-word header";
         Assert.Equal(hasEnds ? "3 2" : null, Attempt(() => Graph.Read(path) is var graph ? $"{graph.Nodes.Count} {graph.Links.Count}" : ""));
     }
 
@@ -116,6 +121,11 @@ public sealed class FormatTests : IDisposable
     [InlineData("Links from site to site\nfrom,to,speed,bw\nx,y,5,6", "x-y 5")]
     [InlineData("Router 1,Router 2\nx,y", "x-y 1")]
     [InlineData("Site A,Site B\nSite B,Site C", "Site A-Site B 1, Site B-Site C 1")]
+    [InlineData("Site A,Site B,Capacity,Start,End\nx,y,5,2026-01-01,2027-01-01", "x-y 5")]
+    [InlineData("| from | to | capacity |\n|---|---|--:|\n| x | y | 5 |", "x-y 5")]
+    [InlineData("from,to,traffic\nx,y,5", "x-y 1")]
+    [InlineData("host1 host2\nx y\ny z", "host1-host2 1, x-y 1, y-z 1")]
+    [InlineData("graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 capacity NaN ] ]", "1-2 1")]
     [InlineData("a b\nc d", "a-b 1, c-d 1")]
     [InlineData("start end\nend x", "start-end 1, end-x 1")]
     [InlineData("x y 0.5\ny z 2", "x-y 1, y-z 1")]
@@ -137,11 +147,22 @@ public sealed class FormatTests : IDisposable
     [InlineData("\"a\",\"b\"\n\"a\",0,1\n\"b\",2,0", "a-b 1, b-a 2")]
     [InlineData(";1;2;Total\n1;9;1,5;1,5\n2;2;0;2\nTotal;2;1,5;3,5", "1-2 1.5, 2-1 2")]
     [InlineData("Busy hour (Gbit/s),,,\n,,,\n,,a,b\n,a,,1\n,b,200M,", "a-b 1, b-a 0.2")]
+    [InlineData("Mbps,A,B\nA,0,1\nB,2,0", "A-B 1, B-A 2")]
+    [InlineData(",,To,\n,,a,b\nFrom,a,0,1\n,b,2,0", "a-b 1, b-a 2")]
+    [InlineData("from,to,traffic\na,b,voice", "a-b Infinity")]
     [InlineData("ingress,egress,bw\na,b,1", "a-b 1")]
     [InlineData("src dst traffic\na b 1", "a-b 1")]
     [InlineData("?SNDlib\nNODES (\n)\nLINKS (\n)\nDEMANDS (\n d ( a b ) 1 7 UNLIMITED\n)", "a-b 7")]
     public void FlowsAreReadAsPeopleWriteThem(string text, string flows) =>
         Assert.Equal(flows, Describe(Traffic.Read(_sandbox.Write("file", text)).Flows));
+
+    [Fact]
+    public void AMatrixThatIsNotSquareIsNamedAndMayBeMeant()
+    {
+        string path = _sandbox.Write("file", ",a,b\na,0,1\nc,2,0");
+        Expect.Refused<InputFileException>("line 3: this looks like a matrix, but no column is called 'c'", () => Traffic.Read(path));
+        Assert.Equal("a-b 1, c-a 2", Describe(Traffic.Read(path, options: new() { Format = NetworkFormat.Matrix }).Flows));
+    }
 
     [Theory]
     [InlineData("graph [ ", "x [ ")]

@@ -4,6 +4,8 @@ namespace Ipld.Tests.Models;
 
 public sealed class WorkbookTests : IDisposable
 {
+    private const string Sheet = "xl/worksheets/sheet0.xml";
+
     private static readonly (string, object?[][]) Links = ("Links",
     [
         ["Our backbone"],
@@ -41,6 +43,46 @@ public sealed class WorkbookTests : IDisposable
     }
 
     [Fact]
+    public void OneSheetIsNotTakenForBoth()
+    {
+        (string, object?[][]) either = ("Links", [["from", "to", "bandwidth"], ["a", "b", 5]]);
+        string path = Save(either, ("Flows", [["from", "to", "demand"], ["b", "a", 2]]));
+        Assert.Equal(2, Assert.Single(Traffic.Read(path, Network.Read(path)).Flows).Demand);
+        path = Save(either);
+        Expect.Refused<InputFileException>("has been read as the links", () => Traffic.Read(path, Network.Read(path)));
+    }
+
+    [Theory]
+    [InlineData("General\" Gbps\"", 4000, "Gbit/s")]
+    [InlineData("#,##0\" Mbps\"_);(0)", 4000, "Mbit/s")]
+    [InlineData("0\\ \\G\\b\\p\\s", 4000, "Gbit/s")]
+    [InlineData("0.0,\"kbit/s\"", 4, "kbit/s")]
+    [InlineData("0,\"k\"", 4000, null)]
+    public void ACellIsAsItIsShownAndAMergedOneHoldsForItsRows(string format, double capacity, string? unit)
+    {
+        Dictionary<string, byte[]> parts = Workbooks.Parts(("Links", [["from", "to", "capacity"], ["a", "b", 4000], ["b", "c"]]));
+        string code = System.Security.SecurityElement.Escape(format);
+        parts["xl/styles.xml"] = Encoding.UTF8.GetBytes(
+            $"<styleSheet xmlns='{Workbooks.Main}'><numFmts><numFmt numFmtId='164' formatCode='{code}'/></numFmts>" +
+            "<cellXfs><xf numFmtId='164'/></cellXfs></styleSheet>");
+        Edit(parts, "xl/_rels/workbook.xml.rels", "</Rel", $"<Relationship Id='f' Type='{Workbooks.Relationships}/styles' Target='styles.xml'/></Rel");
+        Edit(parts, Sheet, "t=\"n\"", "s=\"0\"");
+        Edit(parts, Sheet, "</sheetData>", "</sheetData><mergeCells><mergeCell ref='C2:C3'/></mergeCells>");
+        Network network = Network.Read(_sandbox.Write("a.xlsx", Workbooks.Zip(parts)));
+        Assert.Equal((capacity, capacity, unit), (network.Links[0].Capacity, network.Links[1].Capacity, network.Unit?.Name));
+    }
+
+    [Fact]
+    public void AFormulaNeedsItsSavedValue()
+    {
+        Dictionary<string, byte[]> parts = Workbooks.Parts(("Links", [["from", "to", "capacity"], ["a", "b", 10]]));
+        Edit(parts, Sheet, "<v>10</v>", "<f>5*2</f><v>10</v>");
+        Assert.Equal(10, Network.Read(_sandbox.Write("a.xlsx", Workbooks.Zip(parts))).Links[0].Capacity);
+        Edit(parts, Sheet, "<v>10</v>", "<v/>");
+        Expect.Refused<InputFileException>("'C2' has no saved value", () => Network.Read(_sandbox.Write("a.xlsx", Workbooks.Zip(parts)), 1));
+    }
+
+    [Fact]
     public void AFormulasErrorIsNoBlankAndItsRowIsNamed()
     {
         string path = Save(Notes, ("Flows", [["from", "to", "max"], [], ["a", "b", new FormatException()]]));
@@ -65,13 +107,16 @@ public sealed class WorkbookTests : IDisposable
     public void NoEntityIsResolvedAndOtherArchivesAreNamed()
     {
         Dictionary<string, byte[]> parts = Workbooks.Parts(Links);
-        string secret = _sandbox.Write("secret", "Bern"), strings = Encoding.UTF8.GetString(parts["xl/sharedStrings.xml"]);
-        strings = $"<!DOCTYPE sst [<!ENTITY e SYSTEM \"file://{secret}\">]>{strings.Replace("Zürich", "&e;", StringComparison.Ordinal)}";
-        parts["xl/sharedStrings.xml"] = Encoding.UTF8.GetBytes(strings);
+        string secret = _sandbox.Write("secret", "Bern");
+        Edit(parts, "xl/sharedStrings.xml", "Zürich", "&e;");
+        Edit(parts, "xl/sharedStrings.xml", "<sst", $"<!DOCTYPE sst [<!ENTITY e SYSTEM \"file://{secret}\">]><sst");
         Expect.Refused<InputFileException>("damaged", () => Network.Read(_sandbox.Write("a.xlsx", Workbooks.Zip(parts))));
         byte[] other = Workbooks.Zip(new() { ["content.xml"] = [] });
         Expect.Refused<InputFileException>("no .xlsx workbook", () => Network.Read(_sandbox.Write("a.ods", other)));
     }
+
+    private static void Edit(Dictionary<string, byte[]> parts, string name, string old, string text) =>
+        parts[name] = Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(parts[name]).Replace(old, text, StringComparison.Ordinal));
 
     private string Save(params (string, object?[][])[] sheets) => _sandbox.Write("book.xlsx", Workbooks.Of(sheets));
 }

@@ -7,9 +7,9 @@ namespace Ipld.Tests.Support;
 /// <summary>Writes small .xlsx files. A cell is a string, a number, a formula's error as a <see cref="FormatException"/>, or null.</summary>
 internal static class Workbooks
 {
-    private const string Relationships = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    public const string Relationships = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
 
-    private static readonly XNamespace Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
+    public static readonly XNamespace Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
     private static readonly XNamespace Package = "http://schemas.openxmlformats.org/package/2006/relationships";
 
     public static byte[] Of(params (string Name, object?[][] Rows)[] sheets) => Zip(Parts(sheets));
