@@ -3,6 +3,10 @@ using System.Xml.Linq;
 const string Solution = "Ipld.sln";
 const string NativeFolder = "artifacts/native";
 const string Benchmarks = "benchmarks/Ipld.Benchmarks/bin/Release/net10.0/Ipld.Benchmarks.dll";
+const string Web = "src/Ipld.Cli/Reports/Web";
+
+// The Build task has run the analyzers, and they take most of a compilation's time.
+const string WithoutAnalyzers = "-p:RunAnalyzers=false";
 bool inCi = EnvironmentVariable("CI") == "true";
 
 void Exec(string program, params string[] arguments)
@@ -31,6 +35,14 @@ bool Fetch(string name, string otherwise, params string[] script)
 
 bool Has(string component) => DirectoryExists($"{NativeFolder}/{component}");
 
+bool HasWebLibraries()
+{
+    bool has = DirectoryExists($"{Web}/node_modules/d3");
+    if (!has && inCi)
+        throw new CakeException("npm did not fetch the report's libraries, and CI must test them.");
+    return has;
+}
+
 Task("Native")
     .Description("Gathers CHOLMOD, MKL and MPI, unless they are there and native/ has not changed.")
     .DoesForEach(new[] { "cholmod", "mkl", "mpi" }, component =>
@@ -50,19 +62,36 @@ Task("Build")
     .Does(() => Exec("dotnet", "build", Solution, "-c", "Release"));
 
 Task("Lint")
-    .IsDependentOn("Build")
-    .Does(() => Exec("dotnet", "format", Solution, "--verify-no-changes", "--no-restore"));
-
-Task("UnitTests")
-    .Description("Runs the tests on the code that ships, and again with every access to a buffer checked.")
+    .Description("Checks the format and the style, and the types of the report's script.")
     .IsDependentOn("Build")
     .Does(() =>
 {
+    Exec("dotnet", "format", Solution, "--verify-no-changes", "--no-restore");
+    if (HasWebLibraries())
+        Exec("node", $"{Web}/node_modules/typescript/bin/tsc", "--project", Web);
+});
+
+Task("Browser")
+    .Description("Unpacks Chromium for the report's tests.")
+    .WithCriteria(() => !DirectoryExists("artifacts/browser/chromium") && EnvironmentVariable("IPLD_BROWSER") is null, "it is there")
+    .Does(() => Fetch("Chromium", "The report's tests need one on the path, or in IPLD_BROWSER.", "tests/fetch-browser.sh", "artifacts/browser"));
+
+Task("UnitTests")
+    .Description("Runs the tests on the code that ships, and those of the solver again with every access to a buffer checked.")
+    .IsDependentOn("Build")
+    .IsDependentOn("Browser")
+    .Does(() =>
+{
     CleanDirectory("artifacts/tests");
-    Exec("dotnet", "build", "tests/Ipld.Tests", "-c", "Checked");
-    int[] statuses = [.. new[] { "Release", "Checked" }.Select(configuration => TryExec(
-        "dotnet", "test", "tests/Ipld.Tests", "-c", configuration, "--no-build",
-        "--logger", $"trx;LogFileName={configuration}.trx", "--results-directory", "artifacts/tests"))];
+    Exec("dotnet", "build", "tests/Ipld.Tests", "-c", "Checked", WithoutAnalyzers);
+    int Test(string configuration, params string[] flags) => TryExec("dotnet",
+    [
+        "test", "tests/Ipld.Tests", "-c", configuration, "--no-build",
+        "--logger", $"trx;LogFileName={configuration}.trx", "--results-directory", "artifacts/tests", .. flags,
+    ]);
+
+    // The tests of readers, the report and the source's layout are marked as being for the one build.
+    int[] statuses = [Test("Release"), Test("Checked", "--filter", "Build!=Release")];
     var outcomes = GetFiles("artifacts/tests/*.trx").SelectMany(file => XDocument.Load(file.FullPath).Descendants())
         .Where(element => element.Name.LocalName == "UnitTestResult").ToLookup(result => (string)result.Attribute("outcome"));
     int passed = outcomes["Passed"].Count(), skipped = outcomes["NotExecuted"].Count();
@@ -76,6 +105,8 @@ Task("Pack")
     .IsDependentOn("Build")
     .Does(() =>
 {
+    if (!HasWebLibraries())
+        Warning("The tool's report will have no map, because npm did not fetch D3.");
     CleanDirectory("artifacts/packages");
     foreach (var project in GetFiles("src/*/*.csproj"))
     {
@@ -104,7 +135,7 @@ Task("Peers")
 
 Task("QuickBench")
     .IsDependentOn("Build")
-    .IsDependentOn("Publish")
+    .IsDependentOn("Portable")
     .IsDependentOn("Peers")
     .Does(() => Exec("dotnet", Benchmarks, "--quick"));
 
@@ -121,25 +152,29 @@ void CompileAheadOfTime()
 {
     const string Folder = "artifacts/cli-native";
     string name = IsRunningOnWindows() ? "ipld.exe" : "ipld";
-    if (TryExec("dotnet", "publish", "src/Ipld.Cli", "-c", "Release", "-o", Folder, "--use-current-runtime", "-p:ForThisProcessor=true") == 0)
+    string[] flags = ["-c", "Release", "-o", Folder, "--use-current-runtime", "-p:ForThisProcessor=true", WithoutAnalyzers];
+    if (TryExec("dotnet", ["publish", "src/Ipld.Cli", .. flags]) == 0)
         System.IO.File.Copy($"{Folder}/{name}", $"artifacts/cli/{name}", overwrite: true);
     else
         Warning("The command could not be compiled ahead of time. It will compile its kernels each time that it starts.");
 }
 
-Task("Publish")
-    .Description("Leaves the command and its native libraries at artifacts/cli/ipld. With --portable it also runs on other processors.")
+Task("Portable")
     .IsDependentOn("Native")
     .Does(() =>
 {
     CleanDirectory("artifacts/cli");
     Exec("dotnet", "publish", "src/Ipld.Cli", "-c", "Release", "-o", "artifacts/cli",
-        "--use-current-runtime", "--no-self-contained", "-p:PublishReadyToRun=true");
-    if (!HasArgument("portable"))
-        CompileAheadOfTime();
+        "--use-current-runtime", "--no-self-contained", "-p:PublishReadyToRun=true", WithoutAnalyzers);
     if (Has("mpi"))
         System.IO.File.CreateSymbolicLink("artifacts/cli/mpiexec", "native/launcher/mpiexec");
 });
+
+Task("Publish")
+    .Description("Leaves the command and its native libraries at artifacts/cli/ipld. With --portable it also runs on other processors.")
+    .IsDependentOn("Portable")
+    .WithCriteria(() => !HasArgument("portable"), "the command is to run on other processors too")
+    .Does(CompileAheadOfTime);
 
 Task("Bench")
     .Description("Runs the benchmarks: --study=NAME for one, --quick, --graphs=FOLDER, --graph=FILE, --binders=FOLDER, --sets=FOLDER, --cap=SECONDS.")

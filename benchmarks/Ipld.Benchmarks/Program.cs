@@ -10,6 +10,8 @@ if (args is [RoutingTrial.Verb, string request])
     return RoutingTrial.RunHere(request);
 if (args is [RankStudy.Verb, .. string[] rank])
     return RankStudy.RunHere(rank);
+if (args is [ReadingStudy.Verb, string file])
+    return ReadingStudy.RunHere(file);
 
 Dictionary<string, Action<Bench>> studies = new()
 {
@@ -23,6 +25,7 @@ Dictionary<string, Action<Bench>> studies = new()
     ["cycles"] = HostingStudies.Cycles,
     ["tolerances"] = ToleranceStudy.Run,
     ["flows"] = FlowStudy.Run,
+    ["reading"] = ReadingStudy.Run,
     ["families"] = FamilyStudy.Run,
     ["sets"] = SetStudy.Run,
     ["units"] = UnitStudy.Run,

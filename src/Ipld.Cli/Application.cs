@@ -50,8 +50,9 @@ internal static class Application
     private static string? Misspelling(ParseResult parsed, string[] arguments)
     {
         Command command = parsed.CommandResult.Command;
+        IEnumerable<string> commands = command.Subcommands.Select(known => known.Name);
         if (command is RootCommand && arguments is [[not '-', ..] word, ..])
-            return $"There is no command {TextFile.Quote(word)}.{Spelling.Suggestion(word, command.Subcommands.Select(known => known.Name))}";
+            return $"There is no command {TextFile.Quote(word)}.{Spelling.Suggestion(word, commands)}";
 
         Option[] options = [.. command.Options, .. parsed.RootCommandResult.Command.Options];
         string[] flags = [.. options.SelectMany(option => option.Aliases.Append(option.Name))];

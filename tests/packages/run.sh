@@ -78,7 +78,7 @@ if git -C "$checkout" rev-parse -q --verify HEAD >/dev/null 2>&1; then
     quietly clone/build.sh
     grep -q 'cholmod+mkl' log || fail "a fresh clone did not solve on CHOLMOD and MKL"
     quietly clone/artifacts/cli/ipld allocate clone/samples/network/{links,flows}.csv --json --out tables --report report.html
-    grep -q '<svg' report.html && grep -q '^video,' tables/rates.csv || fail "the compiled command did not write its report and tables"
+    grep -q 'class NetworkMap' report.html && grep -q '^video,' tables/rates.csv || fail "the compiled command did not write its report and tables"
     echo "ok: a fresh clone built and solved on CHOLMOD and MKL"
 else
     echo "skipped: the clone test, because this is not a git checkout"

@@ -21,7 +21,8 @@ internal sealed class AllocateCommand : SolvingCommand
     private readonly Option<double?> _fairness = Flags.Number<double>(
         "--fairness", "ALPHA", "0 is throughput, 1 proportional, and larger is nearer to max-min. [default: 1]",
         "a number from 0 up", value => value >= 0);
-    private readonly Option<Rate?> _defaultCapacity = Flags.Rate("--default-capacity", "RATE", "The capacity of links for which the file gives none.");
+    private readonly Option<Rate?> _defaultCapacity =
+        Flags.Rate("--default-capacity", "RATE", "The capacity of links for which the file gives none.");
     private readonly Option<bool> _directed = Flags.Switch("--directed", "Links carry one way only.");
     private readonly Option<bool> _undirected = Flags.Switch("--undirected", "Links carry both ways, even if the file says one.");
     private readonly Option<bool> _duplex = Flags.Switch("--duplex", "Each link has its capacity in each direction separately.");
@@ -35,7 +36,8 @@ internal sealed class AllocateCommand : SolvingCommand
     private readonly Option<Rate?> _gravity = Flags.Rate("--gravity", "TOTAL", "With no flows: gravity demands that sum to this.");
     private readonly Option<string?> _unit = Flags.Text(
         "--unit", "UNIT", "The unit of the results, and of rates that are written without one, such as Mbit/s. [default: the links']");
-    private readonly LayoutFlags _linkLayout = new("--", "LINKS", "from,to,capacity"), _flowLayout = new("--flow-", "FLOWS", "from,to,demand");
+    private readonly LayoutFlags _linkLayout =
+        new("--", "LINKS", "from,to,capacity"), _flowLayout = new("--flow-", "FLOWS", "from,to,demand");
 
     public AllocateCommand(Terminal terminal)
         : base("allocate", "Routes a network's flows, and shares its capacity among them.", terminal) =>
@@ -59,7 +61,8 @@ internal sealed class AllocateCommand : SolvingCommand
         (IReadOnlyList<Flow>? flows, RoutingOptions options) = (input.Flows, input.Options);
 
         // Fair rates on one path have a model of their own, which also takes minimum loads and every method.
-        bool isOnePathFair = options is { Objective: RoutingObjective.Fair, Paths: 1, Tunnels: null, Duplex: false } && input.Series is null;
+        bool isOnePathFair =
+            options is { Objective: RoutingObjective.Fair, Paths: 1, Tunnels: null, Duplex: false } && input.Series is null;
         if (isOnePathFair && flows?.Any(flow => flow.Demand == 0) is not true)
         {
             Option[] routingFlags = [_objective, _paths, _gravity];
@@ -104,11 +107,15 @@ internal sealed class AllocateCommand : SolvingCommand
         if (arguments.GetValue(_unit) is { } name)
         {
             bool isUnit = RateUnit.TryParse(name, out RateUnit? unit);
-            reading = isUnit ? reading with { Unit = unit } : throw new ArgumentException($"--unit takes a unit such as Mbit/s, not '{name}'.");
+            reading = isUnit
+                ? reading with { Unit = unit }
+                : throw new ArgumentException($"--unit takes a unit such as Mbit/s, not '{name}'.");
         }
 
         Network network = ReadNetwork(arguments, reading, options.Directed);
-        IReadOnlyList<Link> links = arguments.GetValue(_undirected) ? [.. network.Links.Select(link => link with { IsOneWay = null })] : network.Links;
+        IReadOnlyList<Link> links = arguments.GetValue(_undirected)
+            ? [.. network.Links.Select(link => link with { IsOneWay = null })]
+            : network.Links;
         if (arguments.GetValue(_tunnels) is { } tunnels)
             options = options with { Tunnels = Network.ReadTunnels(tunnels, reading) };
 

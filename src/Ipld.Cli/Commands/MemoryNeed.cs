@@ -22,7 +22,9 @@ internal sealed class MemoryNeed(string[] inputs)
     public InsufficientMemoryException Refusal()
     {
         double available = MemoryGuard.Available;
-        string need = _bytes > available ? $"about {MemoryGuard.Size(_bytes)}" : $"more than is free, though it was estimated at {MemoryGuard.Size(_bytes)}";
+        string need = _bytes > available
+            ? $"about {MemoryGuard.Size(_bytes)}"
+            : $"more than is free, though it was estimated at {MemoryGuard.Size(_bytes)}";
         return new($"the memory ran out. {_job} needs {need}, and this process may use {MemoryGuard.Size(available)}.");
     }
 

@@ -27,13 +27,14 @@ internal sealed record NetworkInput(Network Network, IReadOnlyList<Link> Links, 
     public TextTable Assumptions()
     {
         (int defaulted, double capacity) = Network.Defaulted;
+        string ofDefault = $"{Figures.Rate(capacity, Unit)}, on {Labels.Count(defaulted, "link", "links")}";
         string[][] rows =
         [
             ["Objective", Objective()],
             ["Paths", Paths()],
             ["Flows", Demands()],
             ["Links", Directions()],
-            ["Default capacity", defaulted == 0 ? "None was needed" : $"{Figures.Rate(capacity, Unit)}, on {Labels.Count(defaulted, "link", "links")}"],
+            ["Default capacity", defaulted == 0 ? "None was needed" : ofDefault],
             ["Unit", Unit?.Name ?? "None is stated, so all rates are taken to have the same"],
         ];
         return new("Assumed", "", [], rows);
@@ -41,7 +42,8 @@ internal sealed record NetworkInput(Network Network, IReadOnlyList<Link> Links, 
 
     private string Objective() => Options.Objective switch
     {
-        RoutingObjective.Fair => $"Fair rates with α = {Options.Fairness}{(Options.Fairness == 1 ? ", which is proportional fairness" : "")}",
+        RoutingObjective.Fair =>
+            $"Fair rates with α = {Options.Fairness}{(Options.Fairness == 1 ? ", which is proportional fairness" : "")}",
         RoutingObjective.Throughput => "The most throughput",
         RoutingObjective.Utilisation => "Carry every demand, at the least utilisation of the busiest link",
         _ => "Carry every demand, at the least cost",

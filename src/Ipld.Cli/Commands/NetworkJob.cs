@@ -14,7 +14,7 @@ internal abstract class NetworkJob(NetworkInput input, IReadOnlyList<Link> links
 
     protected Conflict? Conflict { get; set; }
 
-    /// <summary>A flow's rate, its demand, and a link's load and price. Only rank 0 need have them, and only if there is a point.</summary>
+    /// <summary>Null if there is no point. Only rank 0 need have the rates.</summary>
     protected Answer? Numbers { get; set; }
 
     /// <summary>The answer at each time, if this is a series.</summary>
@@ -63,9 +63,17 @@ internal abstract class NetworkJob(NetworkInput input, IReadOnlyList<Link> links
             NetworkCsv.WritePaths(table, View, PathsOf);
     }
 
-    public override void Introduce(Page page, Outcome outcome) =>
-        new NetworkReport(View, outcome) { Network = input.Network, Assumptions = input.Assumptions(), Conflict = Conflict, Series = Series }
-            .AddTo(page);
+    public override void Introduce(Page page, Outcome outcome)
+    {
+        NetworkReport report = new(View, outcome)
+        {
+            Network = input.Network,
+            Assumptions = input.Assumptions(),
+            Conflict = Conflict,
+            Series = Series,
+        };
+        report.AddTo(page);
+    }
 
     public override void Illustrate(Page page, Outcome outcome) => NetworkCharts.Add(page, View);
 
@@ -92,8 +100,11 @@ internal abstract class NetworkJob(NetworkInput input, IReadOnlyList<Link> links
         return paths is [] && WouldBePath((int)flow.Number) is { } path ? [new(0, path)] : paths;
     }
 
-    private FlowRow RowOf(Flow flow, int index) =>
-        new(index, flow.Id, flow.From, flow.To, Numbers?.Rates[index] ?? double.NaN, Math.Min(flow.Max, Numbers?.Demands?[index] ?? flow.Most));
+    private FlowRow RowOf(Flow flow, int index)
+    {
+        double demand = Math.Min(flow.Max, Numbers?.Demands?[index] ?? flow.Most);
+        return new(index, flow.Id, flow.From, flow.To, Numbers?.Rates[index] ?? double.NaN, demand);
+    }
 
     private LinkRow RowOf(Link link, int index) =>
         new(link.Id, link.From, link.To, Numbers?.Loads[index] ?? double.NaN, link.Min, link.Capacity, Numbers?.Prices[index] ?? double.NaN)
@@ -102,5 +113,6 @@ internal abstract class NetworkJob(NetworkInput input, IReadOnlyList<Link> links
         };
 
     /// <summary>The numbers of a point. The demands are given only if they are not the flows' own.</summary>
-    protected sealed record Answer(IReadOnlyList<double> Rates, IReadOnlyList<double> Loads, IReadOnlyList<double> Prices, double[]? Demands = null);
+    protected sealed record Answer(
+        IReadOnlyList<double> Rates, IReadOnlyList<double> Loads, IReadOnlyList<double> Prices, double[]? Demands = null);
 }

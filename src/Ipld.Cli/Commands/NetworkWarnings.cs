@@ -14,17 +14,18 @@ internal static class NetworkWarnings
     {
         if (input.Links.Where(link => link.Capacity == 0).ToArray() is [_, ..] down)
         {
+            string count = Labels.Count(down.Length, "link has zero capacity, and is", "links have zero capacity, and are");
             input.Warn(
-                $"{Labels.Count(down.Length, "link has", "links have")} zero capacity, so no route takes {(down is [_] ? "it" : "them")}: " +
-                $"{Labels.Some(down, Naming.Of)}. --default-capacity gives one to links that are left blank, or have none installed in SNDlib.");
+                $"{count} on no route: {Labels.Some(down, Naming.Of)}. " +
+                "--default-capacity gives one to links that are left blank, or have none installed in SNDlib.");
         }
 
-        if (TwoWayByEnds(input).Where(IsListedBothWays).ToArray() is [_, ..] pairs)
+        if (ListedBothWays(input) is [_, ..] pairs)
         {
+            string count = Labels.Count(pairs.Length, "pair of nodes is", "pairs of nodes are");
             input.Warn(
-                $"{Labels.Count(pairs.Length, "pair of nodes is", "pairs of nodes are")} listed in both directions, and each row is taken as a " +
-                $"link of its own that carries both ways: {Labels.Some(pairs, pair => Naming.Of(pair.First().Link), MostNamed)}. " +
-                "If a row is one direction of a link, give --directed.");
+                $"{count} listed in both directions, and each row is taken as a link of its own that carries both ways: " +
+                $"{Labels.Some(pairs, Naming.Of, MostNamed)}. If a row is one direction of a link, give --directed.");
         }
     }
 
@@ -51,9 +52,11 @@ internal static class NetworkWarnings
         }
     }
 
-    private static IEnumerable<IGrouping<(string, string), (int Place, Link Link)>> TwoWayByEnds(NetworkInput input) => input.Links.Index()
-        .Where(link => !input.IsOneWay(link.Item))
-        .GroupBy(link => string.CompareOrdinal(link.Item.From, link.Item.To) < 0 ? (link.Item.From, link.Item.To) : (link.Item.To, link.Item.From));
-
-    private static bool IsListedBothWays(IEnumerable<(int Place, Link Link)> links) => links.DistinctBy(link => link.Link.From).Skip(1).Any();
+    /// <summary>For each pair of nodes that has two-way links listed from either end, the first of the later direction.</summary>
+    private static Link[] ListedBothWays(NetworkInput input)
+    {
+        HashSet<(string, string)> listed = [];
+        bool IsFirstReverse(Link link) => listed.Add((link.From, link.To)) && link.From != link.To && listed.Contains((link.To, link.From));
+        return [.. input.Links.Where(link => !input.IsOneWay(link)).Where(IsFirstReverse)];
+    }
 }

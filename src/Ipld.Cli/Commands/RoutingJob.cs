@@ -112,7 +112,8 @@ internal sealed class RoutingJob(RoutingModel model, NetworkInput input) : Netwo
         if (routing.Status is SolveStatus.Optimal)
             log.Say($"time {time}: optimal, {routing.Objective:G11}");
         else
-            log.Notify($"time {time}: {Flags.NameOf(routing.Status)}. {routing.Conflict?.Describe(Input.Unit) ?? routing.Explanation}".TrimEnd());
+            log.Notify(
+                $"time {time}: {Flags.NameOf(routing.Status)}. {routing.Conflict?.Describe(Input.Unit) ?? routing.Explanation}".TrimEnd());
     }
 
     private Outcome OutcomeOf(Routing routing, ColumnSolution solution) =>

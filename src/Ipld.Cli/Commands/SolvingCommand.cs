@@ -107,7 +107,8 @@ internal abstract class SolvingCommand : Command
     {
         int dashes = files.Count(file => file == FileBytes.Dash);
         if (dashes > 1 || (dashes > 0 && Ranks.Count > 1))
-            throw new ArgumentException($"Standard input can be read only once, so - cannot stand for {(dashes > 1 ? "two files" : "every rank's file")}.");
+            throw new ArgumentException(
+                $"Standard input can be read only once, so - cannot stand for {(dashes > 1 ? "two files" : "every rank's file")}.");
         return new() { Warn = _terminal.Warn, Encoding = FindEncoding(arguments.GetValue(_encoding)), StandardInput = _terminal.Input };
     }
 

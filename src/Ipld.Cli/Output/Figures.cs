@@ -27,8 +27,11 @@ internal static class Figures
     }
 
     /// <summary>A share, which is 100% only if it is within a millionth of that.</summary>
-    public static string Percent(double share) => share is > 0.999 and < 1 - 1e-6 ? $"{Math.Floor(1e6 * share) / 1e4}%" : $"{100 * share:0.#}%";
+    public static string Percent(double share) =>
+        share is > 0.999 and < 1 - 1e-6 ? $"{Math.Floor(1e6 * share) / 1e4}%" : $"{100 * share:0.#}%";
 
     public static double Rounded(double value, int digits) =>
-        double.IsFinite(value) ? double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) : value;
+        double.IsFinite(value)
+            ? double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
+            : value;
 }

@@ -42,7 +42,8 @@ internal static class NetworkCsv
         {
             foreach (RatedPath path in pathsOf(flow))
             {
-                table.Cells([flow.Id, flow.From, flow.To, string.Join(' ', Array.ConvertAll(path.Links, link => view.Links[link].Id))], path.Rate);
+                table.Cells(
+                    [flow.Id, flow.From, flow.To, string.Join(' ', Array.ConvertAll(path.Links, link => view.Links[link].Id))], path.Rate);
                 End(table, view);
             }
         }
@@ -57,7 +58,8 @@ internal static class NetworkCsv
             : string.Concat(paths.Take(1).Select(Nodes));
     }
 
-    private static void Begin(CsvWriter table, NetworkView view, string[] header) => table.Row(view.Unit is null ? header : [.. header, "unit"]);
+    private static void Begin(CsvWriter table, NetworkView view, string[] header) =>
+        table.Row(view.Unit is null ? header : [.. header, "unit"]);
 
     private static void End(CsvWriter table, NetworkView view) => table.Row(view.Unit is null ? [] : [view.Unit.Name]);
 }

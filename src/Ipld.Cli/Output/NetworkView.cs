@@ -3,7 +3,8 @@ using Ipld.Models;
 namespace Ipld.Cli.Output;
 
 /// <summary>A flow and its rate. Its demand is the most that it wants, which may be infinite.</summary>
-internal readonly record struct FlowRow(long Number, string Id, string From, string To, double Rate, double Demand = double.PositiveInfinity)
+internal readonly record struct FlowRow(
+    long Number, string Id, string From, string To, double Rate, double Demand = double.PositiveInfinity)
 {
     // A solved rate only approaches the demand that limits it.
     private const double Met = 1 - 1e-4;
@@ -24,8 +25,8 @@ internal readonly record struct LinkRow(string Id, string From, string To, doubl
 internal sealed record RatedPath(double Rate, int[] Links);
 
 /// <summary>
-/// A network and its answer, as its tables, its summary and its report show them. The flows may be too many to hold, so they are read afresh
-/// each time. If there is no point, the rates, loads and prices are NaN.
+/// A network and its answer, as its tables, its summary and its report show them. The flows may be too many to hold, so they are read
+/// afresh each time. If there is no point, the rates, loads and prices are NaN.
 /// </summary>
 internal sealed record NetworkView(IEnumerable<FlowRow> Flows, LinkRow[] Links, Func<FlowRow, RatedPath[]> PathsOf)
 {

@@ -3,10 +3,12 @@ using Ipld.Models.Graphs;
 
 namespace Ipld.Cli.Reports;
 
-/// <summary>Places a network's nodes: at their own coordinates if at least half have some, and otherwise by the hops between them.</summary>
+/// <summary>
+/// Places a network's nodes: at their own coordinates if at least half have some, and otherwise by the hops between them.
+/// </summary>
 internal static class MapLayout
 {
-    // As shares of the map's radius: how far a node with no place is put from its neighbours, and nodes with the same place from each other.
+    // As shares of the map's size: how far a node with no place lies from its neighbours, and nodes with one place from each other.
     private const double Beside = 0.06, Apart = 0.004;
 
     // Successive turns by this angle never line up.

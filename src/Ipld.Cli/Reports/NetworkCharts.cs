@@ -15,7 +15,8 @@ internal static class NetworkCharts
     public static void Add(Page page, NetworkView network)
     {
         IEnumerable<double> percentages = network.Links.Where(link => link.Capacity > 0).Select(link => 100 * link.Utilisation);
-        PlotModel chart = Charts.Histogram("utilisation", "links", percentages, 0, 100 * Math.Max(1, network.Level), value => $"{value:F0}%");
+        PlotModel chart =
+            Charts.Histogram("utilisation", "links", percentages, 0, 100 * Math.Max(1, network.Level), value => $"{value:F0}%");
         page.AddChart("Utilisation", "Links by their load over capacity.", chart);
         if (network.Flows.Any(flow => flow.Rate > 0))
             AddRates(page, network);

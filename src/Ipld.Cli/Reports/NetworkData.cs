@@ -88,7 +88,8 @@ internal sealed class NetworkData(NetworkView view, FlowRow[] flows, Network? ne
     private void WriteNodes(Utf8JsonWriter json)
     {
         (int, int)[] ends = Array.ConvertAll(view.Links, link => (Numbers[link.From], Numbers[link.To]));
-        Complex? Known(string node) => network?.Positions.TryGetValue(node, out (double X, double Y) place) is true ? new(place.X, place.Y) : null;
+        Complex? Known(string node) =>
+            network?.Positions.TryGetValue(node, out (double X, double Y) place) is true ? new(place.X, place.Y) : null;
         Complex[] places = MapLayout.Place(ends, Array.ConvertAll(_nodes, Known), network is { IsGeographic: true });
         Objects(json, "nodes", _nodes.Zip(places), node =>
         {

@@ -27,7 +27,8 @@ internal sealed class NetworkReport(NetworkView view, Outcome outcome)
         AddSummary(page);
         if (!Page.HasScripts)
         {
-            page.AddText("Map", "This build of the command has no map and no searchable tables, because npm was missing when it was built.");
+            page.AddText(
+                "Map", "This build of the command has no map and no searchable tables, because npm was missing when it was built.");
             return;
         }
 
@@ -38,7 +39,9 @@ internal sealed class NetworkReport(NetworkView view, Outcome outcome)
         long count = view.Flows.LongCount(flow => flow.Demand > 0);
         FlowRow[] flows = ListedFlows(count);
         string kept = Conflict is null ? "those that are served worst, and the largest" : "those of the conflict";
-        string note = flows.Length < count ? $"{flows.Length:N0} of the {count:N0} are here: {kept}. --out writes all that have rates." : "";
+        string note = flows.Length < count
+            ? $"{flows.Length:N0} of the {count:N0} are here: {kept}. --out writes all that have rates."
+            : "";
         page.AddPlace("Flows", note, "flows");
         page.AddPlace("Links", "", "links");
         page.AddScripts(json => new NetworkData(view, flows, Network, Conflict, Series).Write(json));
@@ -70,6 +73,8 @@ internal sealed class NetworkReport(NetworkView view, Outcome outcome)
             return [.. view.Flows.Where(flow => ids.Contains(flow.Id)).Take(MostFlows)];
         }
 
-        return count <= MostFlows ? view.WorstServed(MostFlows) : [.. view.WorstServed(MostFlows / 2).Union(view.Largest(MostFlows)).Take(MostFlows)];
+        return count <= MostFlows
+            ? view.WorstServed(MostFlows)
+            : [.. view.WorstServed(MostFlows / 2).Union(view.Largest(MostFlows)).Take(MostFlows)];
     }
 }

@@ -3,7 +3,9 @@ using Ipld.Models;
 
 namespace Ipld.Cli.Reports;
 
-/// <summary>The tables of a program's report. An interior point only approaches its limits and its zeros, and is shown as at them.</summary>
+/// <summary>
+/// The tables of a program's report. An interior point only approaches its limits and its zeros, and is shown as at them.
+/// </summary>
 internal static class ProgramReport
 {
     private const int MostListed = 15;
@@ -18,7 +20,8 @@ internal static class ProgramReport
         double size = Math.Abs(solution.Objective) + variables.Concat(rows).Sum(line => Math.Abs(line.Value * line.Dual));
         page.AddTable(Table("Largest variables", "A dual is a reduced cost.", Cleaned(variables, size), line => line.Value));
         page.AddTable(Table(
-            "Most valuable rows", "A dual is what one more unit of the limit adds to the objective.", Cleaned(rows, size), line => line.Dual));
+            "Most valuable rows", "A dual is what one more unit of the limit adds to the objective.", Cleaned(rows, size), line =>
+                line.Dual));
     }
 
     private static Line[] Lines(
@@ -26,8 +29,8 @@ internal static class ProgramReport
         [.. names.Zip(values, duals).Select((line, index) => new Line(line.First, line.Second, line.Third, limitsOf(index)))];
 
     /// <summary>
-    /// A slack times its dual is the barrier's, so one of the two is noise: the one that is smaller for its kind. A value that is only small
-    /// beside others is kept, unless its dual shows that its limit holds it.
+    /// A slack times its dual is the barrier's, so one of the two is noise: the one that is smaller for its kind. A value that is only
+    /// small beside others is kept, unless its dual shows that its limit holds it.
     /// </summary>
     private static IEnumerable<Line> Cleaned(Line[] lines, double objectiveSize)
     {
@@ -49,8 +52,10 @@ internal static class ProgramReport
 
     private static TextTable Table(string title, string note, IEnumerable<Line> lines, Func<Line, double> sizeOf)
     {
-        static string[] Cells(Line line) => [line.Name, .. ((double[])[line.Limits.Lower, line.Value, line.Limits.Upper, line.Dual]).Select(Figures.Short)];
-        return new(title, note, ["Name", "Lower", "Value", "Upper", "Dual"], [.. lines.OrderByDescending(line => Math.Abs(sizeOf(line))).Take(MostListed).Select(Cells)]);
+        static string[] Cells(Line line) =>
+            [line.Name, .. ((double[])[line.Limits.Lower, line.Value, line.Limits.Upper, line.Dual]).Select(Figures.Short)];
+        IEnumerable<Line> largest = lines.OrderByDescending(line => Math.Abs(sizeOf(line))).Take(MostListed);
+        return new(title, note, ["Name", "Lower", "Value", "Upper", "Dual"], [.. largest.Select(Cells)]);
     }
 
     private sealed record Line(string Name, double Value, double Dual, (double Lower, double Upper) Limits);

@@ -52,7 +52,8 @@ internal sealed class Topology
         _nodeNumbers.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(node, out int number) ? number : -1;
 
     /// <summary>The ways over some of the links, which it numbers by their places among those.</summary>
-    public Adjacency AdjacencyOf(int[] links) => new(_nodes.Count, Array.ConvertAll(links, link => _ends[link]), place => IsOneWay(links[place]));
+    public Adjacency AdjacencyOf(int[] links) =>
+        new(_nodes.Count, Array.ConvertAll(links, link => _ends[link]), place => IsOneWay(links[place]));
 
     public ShortestRoutes Shortest(double[] lengths) => new(this, lengths);
 

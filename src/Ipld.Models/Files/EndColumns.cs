@@ -52,7 +52,12 @@ internal readonly partial record struct EndColumns(int From, int To, bool IsPlai
         string[] cores = Array.ConvertAll(keys, key => Noun().Replace(key, ""));
         IEnumerable<int> Places(string core) => Enumerable.Range(0, cores.Length).Where(place => cores[place] == core).Take(2);
         EndColumns[] pairs =
-            [.. from pair in Pairs from first in Places(pair.From) from second in Places(pair.To) select new EndColumns(first, second, false)];
+        [
+            .. from pair in Pairs
+               from first in Places(pair.From)
+               from second in Places(pair.To)
+               select new EndColumns(first, second, IsPlain: false),
+        ];
         EndColumns[] best = pairs.Length > 1 ? Array.FindAll(pairs, pair => cores[pair.From] != keys[pair.From]) : pairs;
         return best is [EndColumns only] ? only : null;
     }

@@ -13,7 +13,9 @@ internal sealed partial record Header(string Text, string Key, string Stem, Rate
     // No unit is spelled with more characters than this, and no header that has one is longer than that.
     private const int LongestUnit = 24, LongestHeader = 200;
 
-    /// <summary>Whether its remark is a multiple of a unit, such as <c>x1000 Mbps</c>, which is too easily misread to be converted.</summary>
+    /// <summary>
+    /// Whether its remark is a multiple of a unit, such as <c>x1000 Mbps</c>, which is too easily misread to be converted.
+    /// </summary>
     public bool IsMultiple { get; private init; }
 
     public static Header Of(string text)
@@ -80,6 +82,8 @@ internal sealed partial record Header(string Text, string Key, string Stem, Rate
     [GeneratedRegex(@"[0-9]\W*\w*b|\b(tens|hundred|thousand|million|billion)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Multiple();
 
-    [GeneratedRegex(@"(?:\bin\s+|\bunits?\W+|[(\[]|^\W*(?=[a-z/]+\W*$))([a-z/]{2,})", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"(?:\bin\s+|\bunits?\W+|[(\[]|^\W*(?=[a-z/]+\W*$))([a-z/]{2,})",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Announced();
 }

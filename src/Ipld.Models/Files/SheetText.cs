@@ -46,12 +46,14 @@ internal static partial class SheetText
     private static string? CellOf(IExcelDataReader sheet, int column) => sheet.GetValue(column) switch
     {
         null => sheet.GetCellError(column) is { } error ? $"#{error}" : null,
-        double number => NumberOf(number, sheet.GetNumberFormatString(column) ?? ""),
+        double number => NumberOf(number, sheet.GetNumberFormatString(column, CultureInfo.InvariantCulture) ?? ""),
         DateTime time => time.ToString(time.Year < FirstYear ? "HH:mm:ss" : "s", CultureInfo.InvariantCulture),
         object other => Quoted(Convert.ToString(other, CultureInfo.InvariantCulture) ?? ""),
     };
 
-    /// <summary>A unit that the cell's format shows is part of the cell. Each comma after the format's digits shows it in thousands.</summary>
+    /// <summary>
+    /// A unit that the cell's format shows is part of the cell. Each comma after the format's digits shows it in thousands.
+    /// </summary>
     private static string NumberOf(double number, string format)
     {
         Match shown = format.AsSpan().ContainsAny('"', '\\') ? Suffix().Match(format) : Match.Empty;

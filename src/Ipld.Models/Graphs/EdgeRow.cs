@@ -136,6 +136,8 @@ internal sealed partial record EdgeRow(int Line, string[] Fields, char? Separato
     [GeneratedRegex(@"^[^{]*[^{\s][\s,;|]\{\s*(['""].*)?\}\s*$", RegexOptions.NonBacktracking)]
     private static partial Regex Dictionary();
 
-    [GeneratedRegex(@"^\s*['""](?<name>[^'""]*)['""]\s*:\s*(?:(?:np|numpy)\.\w+\((?<value>.*)\)|['""](?<value>.*)['""]|(?<value>.*\S))\s*$")]
+    [GeneratedRegex(
+        @"^\s*['""](?<name>[^'""]*)['""]\s*:\s*" +
+        @"(?:(?:np|numpy)\.\w+\((?<value>.*)\)|['""](?<value>.*)['""]|(?<value>.*\S))\s*$")]
     private static partial Regex Entry();
 }

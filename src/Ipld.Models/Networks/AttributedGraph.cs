@@ -112,9 +112,11 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
         }
 
         if (taken > 0)
-            file.Warn(null, $"{Labels.Count(taken, "link has no capacity, and takes", "links have no capacity, and take")} a label's speed.");
+            file.Warn(
+                null, $"{Labels.Count(taken, "link has no capacity, and takes", "links have no capacity, and take")} a label's speed.");
         if (unclear is not [])
-            file.Warn(null, $"{Labels.Count(unclear.Count, "label is", "labels are")} no plain speed: {Labels.Some([.. unclear.Distinct()])}.");
+            file.Warn(
+                null, $"{Labels.Count(unclear.Count, "label is", "labels are")} no plain speed: {Labels.Some([.. unclear.Distinct()])}.");
     }
 
     /// <summary>The labels that have a unit. An ordinary one such as E1 or 5m is more likely a name or a length.</summary>

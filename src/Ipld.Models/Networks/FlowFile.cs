@@ -47,7 +47,9 @@ internal static class FlowFile
     }
 
     private static int FitOf(TextFile sheet, Network? network) =>
-        sheet.Path == network?.Sheet?.Path ? 0 : NetworkTables.FitAsFlows(sheet) ?? (NodeMatrix.Find(sheet, isNamed: false) is null ? 0 : 2);
+        sheet.Path == network?.Sheet?.Path
+            ? 0
+            : NetworkTables.FitAsFlows(sheet) ?? (NodeMatrix.Find(sheet, isNamed: false) is null ? 0 : 2);
 
     private static InputFileException NoHeader(TextFile file)
     {

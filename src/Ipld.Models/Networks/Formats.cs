@@ -38,7 +38,9 @@ internal static partial class Formats
             throw file.Error(null, $"this is {NameOf(declared!.Value)}, not {NameOf(named.Value)}.");
         if (string.IsNullOrWhiteSpace(file.Text))
             throw file.Error(null, $"the file is empty. {wanted}");
-        return declared is null && Foreign(start, content) is { } name ? throw file.Error(null, $"this looks like {name}. {wanted}") : declared;
+        return declared is null && Foreign(start, content) is { } name
+            ? throw file.Error(null, $"this looks like {name}. {wanted}")
+            : declared;
     }
 
     public static string NameOf(NetworkFormat format) => format switch

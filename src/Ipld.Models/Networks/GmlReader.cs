@@ -82,7 +82,9 @@ internal sealed class GmlReader(TextFile file)
     private string Required(GraphItem item, string kind, string name) =>
         Own(item, name) is { } value ? Labels.Tidy(value) : throw file.Error(item.Line, $"this {kind} has no {name}.");
 
-    /// <summary>Reads up to the bracket that closes a list. For a key whose value is a list, the taker gets null, and must read it.</summary>
+    /// <summary>
+    /// Reads up to the bracket that closes a list. For a key whose value is a list, the taker gets null, and must read it.
+    /// </summary>
     private void ReadList(int depth, Action<string, string?>? take)
     {
         if (depth > TextFile.MostNesting)

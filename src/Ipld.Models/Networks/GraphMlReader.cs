@@ -37,13 +37,15 @@ internal sealed class GraphMlReader
 
     public static NetworkDraft Read(TextFile file, UnitLedger units, bool directed) => new GraphMlReader(file).Read(units, directed);
 
+    private static string OwnText(XElement element) => string.Concat(element.Nodes().OfType<XText>().Select(text => text.Value));
+
     /// <summary>What yEd keeps inside its drawing of a node or an edge. Its y goes down the page.</summary>
     private static IEnumerable<(string Name, string Value)> Drawing(XElement data)
     {
         foreach (XElement part in data.Descendants())
         {
             if (part.Name.LocalName is "NodeLabel" or "EdgeLabel" or "Label.Text")
-                yield return ("label", string.Concat(part.Nodes().OfType<XText>().Select(text => text.Value)).Trim().ReplaceLineEndings(" "));
+                yield return ("label", OwnText(part).Trim().ReplaceLineEndings(" "));
             if (part.Name.LocalName != "Geometry" || (string?)part.Attribute("x") is not { } x || (string?)part.Attribute("y") is not { } y)
                 continue;
             yield return ("x", x);

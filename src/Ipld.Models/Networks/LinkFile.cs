@@ -34,7 +34,9 @@ internal sealed class LinkFile(TextFile file, UnitLedger units, bool directed, b
         if (NodeMatrix.Find(file, isNamed: false) is not { } matrix)
             return NetworkFormat.EdgeList;
 
-        string choice = matrix.Names is null ? "If its lines are edges, give --format edge-list" : "If they are demands, it belongs after the links";
+        string choice = matrix.Names is null
+            ? "If its lines are edges, give --format edge-list"
+            : "If they are demands, it belongs after the links";
         throw file.Error(
             null, $"this is a square matrix of {matrix.Size} rows. If its entries are capacities, give --format matrix. {choice}.");
     }
@@ -46,7 +48,11 @@ internal sealed class LinkFile(TextFile file, UnitLedger units, bool directed, b
         UnitLedger units = new(file.Path, file.Options);
         Heading? heading = format is NetworkFormat.Table ? NetworkTables.FindHeading(file) : null;
         if (heading is not null && (heading.Chosen.Count > 0 || file.IsSheet || file.Options.Header is not null))
-            return [.. new Table(file, heading, units).Rows([Column.From, Column.To]).Select(row => (row.Required(Column.From), row.Required(Column.To)))];
+        {
+            IEnumerable<Table> rows = new Table(file, heading, units).Rows([Column.From, Column.To]);
+            return [.. rows.Select(row => (row.Required(Column.From), row.Required(Column.To)))];
+        }
+
         if (heading is not null || format is NetworkFormat.EdgeList or NetworkFormat.MatrixMarket)
             return EdgeListReader.Read(file, format).Edges.ConvertAll(edge => (edge.From, edge.To));
         return new LinkFile(file, units, directed: false, hasDefault: true).Read(format).Links.ConvertAll(link => (link.From, link.To));
@@ -77,14 +83,16 @@ internal sealed class LinkFile(TextFile file, UnitLedger units, bool directed, b
     /// </summary>
     private static bool IsTable(TextFile file, Heading heading)
     {
-        bool isPlain = heading.Rows.Delimiter != ' ' && heading.Chosen.Count == 0 && !file.Text.Contains("FromNodeId", StringComparison.Ordinal);
+        bool isPlain =
+            heading.Rows.Delimiter != ' ' && heading.Chosen.Count == 0 && !file.Text.Contains("FromNodeId", StringComparison.Ordinal);
         return isPlain || file.Options.Columns is not null || NetworkTables.HasCapacities(heading) || NetworkTables.IsOfFlows(heading);
     }
 
     private NetworkDraft ReadTable()
     {
         if (NetworkTables.FindHeading(file) is not { } heading)
-            throw file.Error(null, "no header names the columns. Name them with --columns, as in from,to,capacity or from=HEADER,to=HEADER.");
+            throw file.Error(
+                null, "no header names the columns. Name them with --columns, as in from,to,capacity or from=HEADER,to=HEADER.");
         if (!IsNamed && NetworkTables.IsOfFlows(heading))
             throw file.Error(heading.Line, $"this table has demands or paths and no capacities, as flows do. {NetworkTables.SwapHint}");
         return NetworkTables.ReadLinks(file, heading, units);
@@ -96,7 +104,8 @@ internal sealed class LinkFile(TextFile file, UnitLedger units, bool directed, b
         NodeMatrix matrix = NodeMatrix.Find(file, isNamed: true) ?? throw file.Error(null, "this is not a square matrix of numbers.");
         IReadOnlyList<string> nodes = matrix.Names ?? [.. Enumerable.Range(1, matrix.Size).Select(node => Invariant($"{node}"))];
         List<(int Line, string From, string To, double Rate)> entries = matrix.Entries(units, nodes);
-        Dictionary<(string From, string To), double> capacities = entries.ToDictionary(entry => (entry.From, entry.To), entry => entry.Rate);
+        Dictionary<(string From, string To), double> capacities =
+            entries.ToDictionary(entry => (entry.From, entry.To), entry => entry.Rate);
         bool isSymmetric = entries.TrueForAll(entry => capacities.GetValueOrDefault((entry.To, entry.From)) == entry.Rate);
         bool isTriangle = entries.TrueForAll(entry => !capacities.ContainsKey((entry.To, entry.From)));
         if (isSymmetric && !directed)

@@ -43,7 +43,8 @@ internal static class NetworkTables
         !heading.Has(Capacity) && (heading.Has(Column.Rate(Demand.Name)) || heading.Has(Column.Named(Path.Name)));
 
     /// <summary>How surely a table is of links, from 0 to 2.</summary>
-    public static int FitAsLinks(TextFile file) => FindHeading(file) is { } heading && heading.Has(Capacity) ? (IsOfLinks(heading) ? 2 : 1) : 0;
+    public static int FitAsLinks(TextFile file) =>
+        FindHeading(file) is { } heading && heading.Has(Capacity) ? (IsOfLinks(heading) ? 2 : 1) : 0;
 
     /// <summary>The same for flows, or null if it is no table.</summary>
     public static int? FitAsFlows(TextFile file) =>

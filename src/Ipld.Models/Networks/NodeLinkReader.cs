@@ -54,7 +54,8 @@ internal sealed class NodeLinkReader(TextFile file)
     {
         string?[] ids = [.. nodes.Select(node => Own(node, "id") ?? Own(node, "name"))];
         HashSet<string?> known = [.. ids];
-        bool areCounted = known.Contains(null) || !edges.Exists(edge => known.Contains(edge.Ends.Source) || known.Contains(edge.Ends.Target));
+        bool areCounted =
+            known.Contains(null) || !edges.Exists(edge => known.Contains(edge.Ends.Source) || known.Contains(edge.Ends.Target));
         GraphItem Counted(GraphItem node, int index) =>
             node with { Id = Invariant($"{index}"), Attributes = [.. node.Attributes, ("name", ids[index] ?? "")] };
         return [.. nodes.Select((node, index) => areCounted ? Counted(node, index) : node with { Id = ids[index] })];
@@ -62,7 +63,8 @@ internal sealed class NodeLinkReader(TextFile file)
 
     private void ReadRoot()
     {
-        JsonReaderOptions lenient = new() { MaxDepth = TextFile.MostNesting, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+        JsonReaderOptions lenient =
+            new() { MaxDepth = TextFile.MostNesting, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
         Utf8JsonReader json = new(_bytes, lenient);
         if (!json.Read() || json.TokenType is not JsonTokenType.StartObject)
             throw file.Error(null, "node-link JSON is one object.");

@@ -26,7 +26,9 @@ internal sealed class RepetitaReader(TextFile file, UnitLedger units, IReadOnlyL
 
     /// <param name="file">The file.</param>
     /// <param name="units">The ledger of its rates.</param>
-    /// <param name="network">For a file of demands alone, the nodes that its numbers stand for. By default the numbers are the names.</param>
+    /// <param name="network">
+    /// For a file of demands alone, the nodes that its numbers stand for. By default the numbers are the names.
+    /// </param>
     public static NetworkDraft Read(TextFile file, UnitLedger units, IReadOnlyList<string>? network = null) =>
         new RepetitaReader(file, units, network).Read();
 
@@ -39,7 +41,8 @@ internal sealed class RepetitaReader(TextFile file, UnitLedger units, IReadOnlyL
         void EndSection()
         {
             if (section.Declared is { } declared && declared != section.Rows)
-                throw file.Error(section.Line, $"the file declares {declared} {section.Name.ToLowerInvariant()}, but holds {section.Rows}.");
+                throw file.Error(
+                    section.Line, $"the file declares {declared} {section.Name.ToLowerInvariant()}, but holds {section.Rows}.");
         }
 
         foreach ((int number, string text) in file.Lines().Where(line => !DelimitedText.IsRemark(line.Text)))
@@ -48,7 +51,8 @@ internal sealed class RepetitaReader(TextFile file, UnitLedger units, IReadOnlyL
             if (words.Length is 1 or 2 && Headers.ContainsKey(words[0]))
             {
                 EndSection();
-                section = (words[0].ToUpperInvariant(), number, words is [_, string count] ? Whole(count, int.MaxValue, "a count") : null, 0);
+                section =
+                    (words[0].ToUpperInvariant(), number, words is [_, string count] ? Whole(count, int.MaxValue, "a count") : null, 0);
             }
             else if (words is not [] && (section.Rows > 0 || !IsHeader(section.Name, words)))
             {
@@ -100,7 +104,8 @@ internal sealed class RepetitaReader(TextFile file, UnitLedger units, IReadOnlyL
                 });
                 break;
             case ("DEMANDS", [string label, string from, string to, string demand]):
-                _flows.Add(new(Labels.Tidy(label), Node(from), Node(to)) { Demand = _rates.Take(new(Number(demand)), _line), Origin = origin });
+                _flows.Add(
+                    new(Labels.Tidy(label), Node(from), Node(to)) { Demand = _rates.Take(new(Number(demand)), _line), Origin = origin });
                 break;
             default:
                 string wanted = section == "" ? "NODES, EDGES or DEMANDS" : $"'{Headers[section]}', with the nodes first";
@@ -117,5 +122,7 @@ internal sealed class RepetitaReader(TextFile file, UnitLedger units, IReadOnlyL
             : throw file.Error(_line, $"{TextFile.Quote(text)} is not {wanted}.");
 
     private double Number(string text) =>
-        Rate.Parse(text) is { Unit: null } number ? number.Value : throw file.Error(_line, $"{TextFile.Quote(text)} is not a finite number.");
+        Rate.Parse(text) is { Unit: null } number
+            ? number.Value
+            : throw file.Error(_line, $"{TextFile.Quote(text)} is not a finite number.");
 }

@@ -4,8 +4,8 @@ using Ipld.Models.Units;
 namespace Ipld.Models.Networks;
 
 /// <summary>
-/// What SNDlib's two forms mean. A link has its pre-installed capacity, and modules that could be added to it are ignored. A demand is a flow
-/// whose greatest rate is its value, on the first of its admissible paths.
+/// What SNDlib's two forms mean. A link has its pre-installed capacity, and modules that could be added to it are ignored. A demand is a
+/// flow whose greatest rate is its value, on the first of its admissible paths.
 /// </summary>
 /// <param name="file">The file.</param>
 /// <param name="hasDefault">Whether links with nothing installed are to count as having no capacity given.</param>
@@ -43,13 +43,16 @@ internal sealed class SndlibDraft(TextFile file, bool hasDefault)
     public NetworkDraft Finish(UnitLedger units)
     {
         if (_lengthLimitLines is [int first, ..])
-            file.Warn(first, $"the limits on the path lengths of {Labels.Count(_lengthLimitLines.Count, "demand", "demands")} are not applied.");
+            file.Warn(
+                first, $"the limits on the path lengths of {Labels.Count(_lengthLimitLines.Count, "demand", "demands")} are not applied.");
         Labels.WarnOfLeftOut(file, _flows.RemoveAll(flow => flow.Max == 0), "demand of 0", "demands of 0");
 
         RateUnit? unit = RateUnit.TryParse(UnitName, out RateUnit? stated) ? stated : null;
         RateSource capacities = units.Open("capacity", unit), demands = units.Open("demand", unit);
-        Link Converted(Link link) => double.IsNaN(link.Capacity) ? link : link with { Capacity = capacities.Take(new(link.Capacity), link.Origin.Line) };
-        Flow Completed(Flow flow) => flow with { Max = demands.Take(new(flow.Max), flow.Origin.Line), Path = _paths.GetValueOrDefault(flow.Id) };
+        Link Converted(Link link) =>
+            double.IsNaN(link.Capacity) ? link : link with { Capacity = capacities.Take(new(link.Capacity), link.Origin.Line) };
+        Flow Completed(Flow flow) =>
+            flow with { Max = demands.Take(new(flow.Max), flow.Origin.Line), Path = _paths.GetValueOrDefault(flow.Id) };
         return new(_links.ConvertAll(Converted))
         {
             Nodes = _nodes,

@@ -48,7 +48,9 @@ internal sealed partial class SndlibReader(TextFile file, SndlibDraft draft, IEn
 
             foreach (Match match in Token().Matches(text))
             {
-                inMeta = match.Value.Equals("META", StringComparison.OrdinalIgnoreCase) ? MetaOpening().IsMatch(text) : inMeta && match.Value != ")";
+                inMeta = match.Value.Equals("META", StringComparison.OrdinalIgnoreCase)
+                    ? MetaOpening().IsMatch(text)
+                    : inMeta && match.Value != ")";
                 yield return (number, Labels.Tidy(match.Value));
             }
         }

@@ -29,7 +29,8 @@ internal static class SndlibXmlReader
                 default:
                     draft.AddDemand(line, entry.Id, entry.Ends, entry.Number("demandValue"), entry.Part("maxPathLength") is not null);
                     if (entry.Part("admissiblePaths")?.Part("admissiblePath") is { } path)
-                        draft.AddPath(entry.Id, [.. XmlFile.Named(path.Element.Elements(), "linkId").Select(link => Labels.Tidy(link.Value))]);
+                        draft.AddPath(
+                            entry.Id, [.. XmlFile.Named(path.Element.Elements(), "linkId").Select(link => Labels.Tidy(link.Value))]);
                     break;
             }
         }
@@ -49,7 +50,8 @@ internal static class SndlibXmlReader
             ? number.Value
             : throw File.Error(Line, $"the {name} {TextFile.Quote(Text(name))} is not a finite number.");
 
-        private string Text(string name) => Labels.Tidy(Part(name)?.Element.Value ?? "") is not "" and string text ? text : throw Lacks(name);
+        private string Text(string name) =>
+            Labels.Tidy(Part(name)?.Element.Value ?? "") is not "" and string text ? text : throw Lacks(name);
 
         private InputFileException Lacks(string name) => File.Error(Line, $"this {Element.Name.LocalName} has no {name}, as SNDlib needs.");
     }

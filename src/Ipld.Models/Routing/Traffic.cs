@@ -22,10 +22,12 @@ public sealed class Traffic
     public RateUnit? Unit { get; private set; }
 
     /// <summary>
-    /// Reads a table, a square matrix, or SNDlib's or REPETITA's demands. A table with a <c>time</c> and a <c>demand</c> column is a series.
+    /// Reads a table, a square matrix, or SNDlib's or REPETITA's demands. A table with times and demands is a series.
     /// </summary>
     /// <param name="path">The file.</param>
-    /// <param name="network">The network that is to carry the flows. Rates are converted to its unit, and node numbers to its names.</param>
+    /// <param name="network">
+    /// The network that is to carry the flows. Rates are converted to its unit, and node numbers to its names.
+    /// </param>
     /// <param name="options">How to read the file, and where warnings go.</param>
     /// <exception cref="InputFileException">The file cannot be read as flows.</exception>
     public static Traffic Read(string path, Network? network = null, ReadOptions? options = null)

@@ -14,7 +14,9 @@ internal readonly record struct Rate(double Value, RateUnit? Unit = null)
     }
 }
 
-/// <summary>The parts of a rate such as <c>2.5 Gbit/s</c>, <c>4x10G</c> or <c>OC-192</c>. Its reader knows how to read the number.</summary>
+/// <summary>
+/// The parts of a rate such as <c>2.5 Gbit/s</c>, <c>4x10G</c> or <c>OC-192</c>. Its reader knows how to read the number.
+/// </summary>
 internal readonly partial record struct RateText(string Number, RateUnit? Unit = null, int Count = 1)
 {
     // SONET's OC-n is n times the first, and SDH's STM-n is n times the second, in Mbit/s.

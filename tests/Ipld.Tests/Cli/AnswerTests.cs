@@ -3,9 +3,11 @@ using System.Diagnostics;
 namespace Ipld.Tests.Cli;
 
 /// <summary>What <c>ipld allocate</c> tells its user: the summary, the flows' table, hints and warnings.</summary>
+[Trait("Build", "Release")]
 public sealed class AnswerTests : IDisposable
 {
-    private const string Links = "id,from,to,capacity (Gbps)\nnb,New York,Boston,10\nbp,Boston,Port-au-Prince,2\nnp,New York,Port-au-Prince,1\n";
+    private const string Links =
+        "id,from,to,capacity (Gbps)\nnb,New York,Boston,10\nbp,Boston,Port-au-Prince,2\nnp,New York,Port-au-Prince,1\n";
 
     private readonly Sandbox _sandbox = new();
 
@@ -15,20 +17,27 @@ public sealed class AnswerTests : IDisposable
     public void TheTerminalShowsWhatIsCarriedWhoIsShortAndWhatToUpgrade()
     {
         // Two flows share 2 Gbit/s in the ratio of their weights, so the price is (1 + 3)/2.
-        Ran ran = Allocate("id,from,to,demand (Mbps),weight\nbig,Boston,Port-au-Prince,5000,1\nvip,Boston,Port-au-Prince,3000,3\nok,New York,Boston,250,1");
-        string[] lines = [.. ran.Output.Split('\n').Select(line => string.Join(' ', line.Split(' ', StringSplitOptions.RemoveEmptyEntries)))];
+        Ran ran = Allocate(
+            "id,from,to,demand (Mbps),weight\n" +
+            "big,Boston,Port-au-Prince,5000,1\nvip,Boston,Port-au-Prince,3000,3\nok,New York,Boston,250,1");
+        string[] lines =
+            [.. ran.Output.Split('\n').Select(line => string.Join(' ', line.Split(' ', StringSplitOptions.RemoveEmptyEntries)))];
         string[] summary = [.. lines.SkipWhile(line => line != "").Where(line => line != "")];
         Assert.Equal("Carried 2.25 Gbit/s of 8.25 Gbit/s demanded (27.3%), in 3 flows. 2 get less than their demand.", summary[0]);
         Assert.Equal("big Boston Port-au-Prince 500 Mbit/s 5 Gbit/s 10% bp (Boston to Port-au-Prince)", summary[3]);
         Assert.Equal("ok New York Boston 250 Mbit/s 250 Mbit/s 100%", summary[5]);
-        Assert.Equal(["Link From To Load Capacity Worth of 1 Gbit/s Worth of 1%", "bp Boston Port-au-Prince 2 Gbit/s 2 Gbit/s 2 0.04"], summary[7..]);
+        Assert.Equal(
+            ["Link From To Load Capacity Worth of 1 Gbit/s Worth of 1%", "bp Boston Port-au-Prince 2 Gbit/s 2 Gbit/s 2 0.04"],
+            summary[7..]);
     }
 
     [Fact]
     public void EachFlowHasItsDemandItsRoutesAndItsBottleneck()
     {
         // The weighty flow takes all that enters Port-au-Prince, where the other would go too.
-        Allocate("from,to,demand,weight\nNew York,Port-au-Prince,9G,2\nBoston,Port-au-Prince,1G,1\nBoston,New York,1G,1", "--objective", "throughput", "--paths", "all");
+        Allocate(
+            "from,to,demand,weight\nNew York,Port-au-Prince,9G,2\nBoston,Port-au-Prince,1G,1\nBoston,New York,1G,1",
+            "--objective", "throughput", "--paths", "all");
         string[] Column(string header) => _sandbox.ReadColumn("out/rates.csv", header);
         Assert.Equal(["9", "1", "1"], Column("demand"));
         Assert.Equal("New York > Boston > Port-au-Prince (66.7%) | New York > Port-au-Prince (33.3%)", Column("route")[0]);
@@ -64,7 +73,8 @@ public sealed class AnswerTests : IDisposable
     [InlineData("Boston,New York,", "'size' is not a column that is read from it", "--columns", "size=id")]
     [InlineData("Boston,New York,", "is a header, so map its columns by name", "--columns", "id,from,to,capacity")]
     [InlineData("Boston,New York,", "this is not a workbook", "--sheet", "Links")]
-    public void ASlipGetsAHint(string row, string words, params string[] flags) => Allocate($"from,to,path\n{row}", flags).ExpectRefusal(words);
+    public void ASlipGetsAHint(string row, string words, params string[] flags) =>
+        Allocate($"from,to,path\n{row}", flags).ExpectRefusal(words);
 
     [Fact]
     public void AMisspeltCommandGetsASuggestion() => Ran.Command("alocate", "net.csv").ExpectRefusal("Did you mean 'allocate'?");
@@ -98,7 +108,8 @@ public sealed class AnswerTests : IDisposable
     public void ALinksOwnDirectionHoldsOnEveryKindOfPath(string paths)
     {
         Link[] links = [new("ab", "a", "b", 10) { IsOneWay = true }, new("bc", "b", "c", 3), new("ca", "c", "a", 4)];
-        RoutingOptions options = new() { Objective = RoutingObjective.Throughput, Paths = paths == "all" ? RoutingOptions.AllPaths : paths[0] - '0' };
+        RoutingOptions options =
+            new() { Objective = RoutingObjective.Throughput, Paths = paths == "all" ? RoutingOptions.AllPaths : paths[0] - '0' };
         Expect.Near(3, new RoutingModel(links, [new("back", "b", "a")], options).Solve().Objective);
         Expect.Near(paths == "1" ? 10 : 13, new RoutingModel(links, [new("out", "a", "b")], options).Solve().Objective);
     }
@@ -116,7 +127,8 @@ public sealed class AnswerTests : IDisposable
     public async Task RunningOutOfMemoryGivesTheEstimate()
     {
         string flows = _sandbox.Write("flows.csv", "from,to\n" + string.Concat(Enumerable.Repeat("New York,Boston\n", 1_000_000)));
-        ProcessStartInfo start = new("dotnet", [Path.Combine(AppContext.BaseDirectory, "ipld.dll"), "allocate", _sandbox.Write("net.csv", Links), flows])
+        ProcessStartInfo start = new(
+            "dotnet", [Path.Combine(AppContext.BaseDirectory, "ipld.dll"), "allocate", _sandbox.Write("net.csv", Links), flows])
         {
             RedirectStandardError = true,
             Environment = { ["DOTNET_GCHeapHardLimit"] = "0x4000000" },

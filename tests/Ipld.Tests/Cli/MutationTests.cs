@@ -47,7 +47,8 @@ public sealed class MutationTests : IDisposable
         byte[] Draw(Random random)
         {
             string? damaged = parts.Keys.ElementAtOrDefault(random.Next(parts.Count + 1));
-            byte[] book = Workbooks.Zip(parts.ToDictionary(part => part.Key, part => part.Key == damaged ? Damaged(part.Value, random) : part.Value));
+            byte[] book =
+                Workbooks.Zip(parts.ToDictionary(part => part.Key, part => part.Key == damaged ? Damaged(part.Value, random) : part.Value));
             return damaged is null ? Damaged(book, random) : book;
         }
 
@@ -76,10 +77,12 @@ public sealed class MutationTests : IDisposable
         {
             string path = _sandbox.Write("damaged", draw(random));
             string[] output = trial % 8 == 0 ? ["--report", _sandbox["report.html"], "--out", _sandbox["out"]] : [];
-            Ran ran = Ran.Command([.. arguments.Select(word => files.GetValueOrDefault(word, word)), "--json", "--quiet", "--threads", "1", .. output]);
+            Ran ran = Ran.Command(
+                [.. arguments.Select(word => files.GetValueOrDefault(word, word)), "--json", "--quiet", "--threads", "1", .. output]);
             statuses.Add(ran.Status);
             bool isClear = ran.Status == 2
-                ? ran.Log.Contains($"error: {path}", StringComparison.Ordinal) || ran.Log.Contains("error: There is no route", StringComparison.Ordinal)
+                ? ran.Log.Contains($"error: {path}", StringComparison.Ordinal) || ran.Log.Contains(
+                    "error: There is no route", StringComparison.Ordinal)
                 : ran["status"].GetString() is not null;
             Assert.True(isClear, $"{ran.Log}\n{File.ReadAllText(path)}");
         }

@@ -1,6 +1,7 @@
 namespace Ipld.Tests.Cli;
 
 /// <summary>The small networks of <c>Cases/networks</c>, each of which stands for a kind of misreading.</summary>
+[Trait("Build", "Release")]
 public sealed class NetworkCaseTests : IDisposable
 {
     private readonly Sandbox _sandbox = new();
@@ -79,7 +80,8 @@ public sealed class NetworkCaseTests : IDisposable
 
     private Ran Allocate(string line)
     {
-        static string Placed(string word) => word.Contains('.') ? Path.Combine(Needs.Checkout, "tests/Ipld.Tests/Cases/networks", word) : word;
+        static string Placed(string word) =>
+            word.Contains('.') ? Path.Combine(Needs.Checkout, "tests/Ipld.Tests/Cases/networks", word) : word;
         return Ran.Command(["allocate", .. line.Split(' ').Select(Placed), "--json", "--quiet", "--out", _sandbox.Folder]);
     }
 }

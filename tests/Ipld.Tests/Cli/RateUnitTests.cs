@@ -1,6 +1,7 @@
 namespace Ipld.Tests.Cli;
 
 /// <summary>Units in headers, cells and flags.</summary>
+[Trait("Build", "Release")]
 public sealed class RateUnitTests : IDisposable
 {
     private static readonly (string Name, double Bits)[] Units =
@@ -81,7 +82,8 @@ public sealed class RateUnitTests : IDisposable
     [InlineData("capacity (Gbps)", "demand (MB/s)", "", "Gbit/s", 0.024, "A byte is taken as 8 bits")]
     public void WhatIsAssumedOfUnitsIsSaidOnce(string capacity, string demand, string flags, string? unit, double rate, string? warning)
     {
-        Ran ran = Allocate($"from,to,{capacity}\na,b,10", $"from,to,{demand}\na,b,3", flags.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        Ran ran =
+            Allocate($"from,to,{capacity}\na,b,10", $"from,to,{demand}\na,b,3", flags.Split(' ', StringSplitOptions.RemoveEmptyEntries));
         Assert.Equal((unit, warning is null ? 0 : 1), (ran["unit"].GetString(), ran.Log.Count('\n')));
         Assert.Contains(warning ?? "", ran.Log, StringComparison.Ordinal);
         Expect.Near(1, ran["carried"].GetDouble() / rate);
@@ -104,7 +106,8 @@ public sealed class RateUnitTests : IDisposable
     public void FlagsAreConvertedAndEqualLimitsStayEqual()
     {
         string links = _sandbox.Write("net.csv", "from,to,capacity (Mbps),min (Gbps)\na,b,1100,1.1\nb,c,,");
-        Ran ran = Ran.Command("allocate", links, "--default-capacity", "2.5G", "--gravity", "0.04 Tbit/s", "--json", "--out", _sandbox["out"]);
+        Ran ran =
+            Ran.Command("allocate", links, "--default-capacity", "2.5G", "--gravity", "0.04 Tbit/s", "--json", "--out", _sandbox["out"]);
         Assert.Equal([1100, 2500], _sandbox.ReadNumbers("out/links.csv", "capacity"));
         Expect.Near(40_000, ran["demanded"].GetDouble(), 1e-12);
         Assert.Equal([(1100.0, 1100.0)], Network.Read(_sandbox["out/links.csv"]).Links.Take(1).Select(link => (link.Min, link.Capacity)));
@@ -120,12 +123,16 @@ public sealed class RateUnitTests : IDisposable
             var (ofLinks, ofCell, ofDemands, ofMinimums) = (Draw(), Draw(), Draw(), Draw());
             Ran ran = Allocate(
                 $"from,to,capacity ({ofLinks.Name})\na,b,{9e9 / ofLinks.Bits:E16}\nb,c,{4e9 / ofCell.Bits:E16} {ofCell.Name}",
-                $"from,to,demand {ofDemands.Name},min [{ofMinimums.Name}]\na,b,{2e9 / ofDemands.Bits:E16},\na,c,,{3e9 / ofMinimums.Bits:E16}\nb,c,,");
+                $"from,to,demand {ofDemands.Name},min [{ofMinimums.Name}]\n" +
+                $"a,b,{2e9 / ofDemands.Bits:E16},\na,c,,{3e9 / ofMinimums.Bits:E16}\nb,c,,");
             Assert.Equal(ofLinks.Bits, RateUnit.Parse(ran["unit"].GetString()!).BitsPerSecond);
             Expect.Near([2, 3, 1], [.. _sandbox.ReadNumbers("out/rates.csv", "rate").Select(rate => rate * ofLinks.Bits / 1e9)], 1e-5);
         }
     }
 
     private Ran Allocate(string links, string flows, params string[] flags) => Ran.Command(
-        ["allocate", _sandbox.Write("net.csv", links), _sandbox.Write("flows.csv", flows), "--json", "--quiet", "--out", _sandbox["out"], .. flags]);
+    [
+        "allocate", _sandbox.Write("net.csv", links), _sandbox.Write("flows.csv", flows),
+        "--json", "--quiet", "--out", _sandbox["out"], .. flags,
+    ]);
 }

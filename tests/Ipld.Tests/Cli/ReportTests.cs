@@ -3,6 +3,7 @@ using PuppeteerSharp;
 namespace Ipld.Tests.Cli;
 
 /// <summary>The report, driven in a browser as a user would. Each test leaves its picture in <c>artifacts/reports</c>.</summary>
+[Trait("Build", "Release")]
 public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAsyncDisposable
 {
     private const string Red = "200,30,30", Dark = "28,36,48";
@@ -47,7 +48,9 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
 
         double before = (await PlaceOf("MT"))[1] - (await PlaceOf("IT"))[1];
         await Page.Mouse.WheelAsync(0, -500);
-        await Page.WaitForFunctionAsync("(before, a, b) => page.map.placeOf(b)[1] - page.map.placeOf(a)[1] > 1.5 * before", before, await NumberOf("IT"), await NumberOf("MT"));
+        await Page.WaitForFunctionAsync(
+            "(before, a, b) => page.map.placeOf(b)[1] - page.map.placeOf(a)[1] > 1.5 * before",
+            before, await NumberOf("IT"), await NumberOf("MT"));
     }
 
     [Fact]
@@ -76,14 +79,17 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
     [Fact]
     public async Task ASeriesMovesTheMapThroughTime()
     {
-        string[] files = [.. ((string[])["links.csv", "series.csv.gz", "tunnels.csv", "optima.csv"]).Select(name => Needs.Data($"routing/geant-{name}"))];
-        await Open("geant-series", "allocate", files[0], files[1], "--tunnels", files[2], "--directed", "--objective", "utilisation", "--unit", "bps");
+        static string Geant(string name) => Needs.Data($"routing/geant-{name}");
+        await Open(
+            "geant-series", "allocate", Geant("links.csv"), Geant("series.csv.gz"), "--tunnels", Geant("tunnels.csv"),
+            "--directed", "--objective", "utilisation", "--unit", "bps");
         Assert.Equal(299, await Page.EvaluateExpressionAsync<int>("d3.select('#series .line').attr('d').split('L').length - 1"));
 
         await Page.FocusAsync("#series input");
         await Page.Keyboard.PressAsync("Home");
         await Page.ClickAsync("#links th:nth-child(6) button");
-        double published = double.Parse(File.ReadLines(files[3]).ElementAt(1).Split(',')[1], System.Globalization.CultureInfo.InvariantCulture);
+        double published =
+            double.Parse(File.ReadLines(Geant("optima.csv")).ElementAt(1).Split(',')[1], System.Globalization.CultureInfo.InvariantCulture);
         string busiest = FormattableString.Invariant($"{100 * published:F1}%");
         Assert.StartsWith($"time 0, optimal, largest utilisation {busiest}", (await Texts("#series .count"))[0], StringComparison.Ordinal);
         Assert.Equal(busiest, (await Texts("#links td"))[5]);
@@ -109,7 +115,8 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
     public async Task AProgramShowsItsLimitsAndNoNoise()
     {
         await Open("program", "solve", _sandbox.Write("plant.mps", SampleFiles.Mps));
-        string[] rows = await Page.EvaluateExpressionAsync<string[]>("[...document.querySelectorAll('tr')].map(row => row.innerText.replaceAll('\\t', ' '))");
+        string[] rows = await Page.EvaluateExpressionAsync<string[]>(
+            "[...document.querySelectorAll('tr')].map(row => row.innerText.replaceAll('\\t', ' '))");
         string[] wanted = ["X 0 4 4 1.5", "Y 0 2 ∞ 0", "Z -∞ 1 ∞ 0", "HOURS -∞ 6 6 1.5", "BALANCE 0 0 0 0.5", "ORDERS 1 4 ∞ 0"];
         Assert.All(wanted, row => Assert.Contains(row, rows));
         Assert.Equal(["gap", "violation"], await Texts(".legend span"));
@@ -125,17 +132,21 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
     }
 
     private Task<string[]> Texts(string selector) =>
-        Page.EvaluateFunctionAsync<string[]>("selector => [...document.querySelectorAll(selector)].map(part => part.textContent)", selector);
+        Page.EvaluateFunctionAsync<string[]>(
+            "selector => [...document.querySelectorAll(selector)].map(part => part.textContent)", selector);
 
-    private Task<int> NumberOf(string node) => Page.EvaluateFunctionAsync<int>("name => network.nodes.findIndex(node => node.name === name)", node);
+    private Task<int> NumberOf(string node) =>
+        Page.EvaluateFunctionAsync<int>("name => network.nodes.findIndex(node => node.name === name)", node);
 
-    private async Task<double[]> PlaceOf(string node) => await Page.EvaluateFunctionAsync<double[]>("node => page.map.placeOf(node)", await NumberOf(node));
+    private async Task<double[]> PlaceOf(string node) =>
+        await Page.EvaluateFunctionAsync<double[]>("node => page.map.placeOf(node)", await NumberOf(node));
 
     /// <summary>Moves the pointer to between two nodes.</summary>
     private async Task PointAt(string first, string second)
     {
         double[] corner = await Page.EvaluateExpressionAsync<double[]>(
-            "{ const map = document.querySelector('canvas'); map.scrollIntoView(); const box = map.getBoundingClientRect(); [box.x, box.y] }");
+            "{ const map = document.querySelector('canvas'); map.scrollIntoView(); " +
+            "const box = map.getBoundingClientRect(); [box.x, box.y] }");
         (double[] from, double[] to) = (await PlaceOf(first), await PlaceOf(second));
         decimal Along(int axis) => (decimal)(corner[axis] + (0.25 * from[axis]) + (0.75 * to[axis]));
         await Page.Mouse.MoveAsync(Along(0), Along(1));

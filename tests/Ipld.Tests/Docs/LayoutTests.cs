@@ -6,6 +6,7 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace Ipld.Tests.Docs;
 
 /// <summary>The rules of the source that neither the compiler nor the formatter holds.</summary>
+[Trait("Build", "Release")]
 public partial class LayoutTests
 {
     private const string Root = "";

@@ -5,6 +5,7 @@ using System.Text;
 namespace Ipld.Tests.Models;
 
 /// <summary>Files as people save them give what clean ones give, and what is ambiguous is refused.</summary>
+[Trait("Build", "Release")]
 public sealed class FileFormTests : IDisposable
 {
     private static readonly Link[] Clean = [new("L1", "Zürich", "Bern", 1500.5), new("L2", "Bern", "Genève", 20)];
@@ -21,7 +22,9 @@ public sealed class FileFormTests : IDisposable
     public void EveryReaderTakesEveryEncoding(string form)
     {
         string Saved(string text) => _sandbox.Write("file", Encode(text, form));
-        foreach (string text in (string[])[SampleFiles.Links, SampleFiles.GraphMl, SampleFiles.Gml, SampleFiles.NodeLink, SampleFiles.Sndlib, SampleFiles.SndlibXml])
+        string[] networks =
+            [SampleFiles.Links, SampleFiles.GraphMl, SampleFiles.Gml, SampleFiles.NodeLink, SampleFiles.Sndlib, SampleFiles.SndlibXml];
+        foreach (string text in networks)
             Assert.Equal(Clean, Network.Read(Saved(text)).Links);
         Assert.Equal(Clean, Network.Read(Saved(SampleFiles.Repetita)).Links.Select(link => link with { IsOneWay = null }));
         Assert.Equal(new("0", "Zürich", "Genève") { Demand = 12.5 }, Assert.Single(Network.ReadFlows(Saved(SampleFiles.Matrix))));

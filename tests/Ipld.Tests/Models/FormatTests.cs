@@ -3,6 +3,7 @@ using System.Text;
 namespace Ipld.Tests.Models;
 
 /// <summary>Every reader is fed every format, and text of none. It reads a file rightly or refuses it.</summary>
+[Trait("Build", "Release")]
 public sealed class FormatTests : IDisposable
 {
     private const string Towns = "Zürich-Bern 1500.5, Bern-Genève 20", Demand = "Zürich-Genève 12.5";
@@ -77,7 +78,8 @@ public sealed class FormatTests : IDisposable
 
         // A graph needs only the ends, which these tables have too.
         bool hasEnds = sample.Links is not null || name is "flows" or "no header" or "other header" or "two-word header";
-        Assert.Equal(hasEnds ? "3 2" : null, Attempt(() => Graph.Read(path) is var graph ? $"{graph.Nodes.Count} {graph.Links.Count}" : ""));
+        Assert.Equal(
+            hasEnds ? "3 2" : null, Attempt(() => Graph.Read(path) is var graph ? $"{graph.Nodes.Count} {graph.Links.Count}" : ""));
     }
 
     [Theory]
@@ -88,7 +90,8 @@ public sealed class FormatTests : IDisposable
         string path = _sandbox.Write("file", sample.Text);
 
         // To call a file of no format an edge list or a matrix is the choice that the user is asked to make.
-        bool IsAChoice(NetworkFormat format) => format is NetworkFormat.EdgeList or NetworkFormat.Matrix && sample.Format is null or NetworkFormat.Table;
+        bool IsAChoice(NetworkFormat format) =>
+            format is NetworkFormat.EdgeList or NetworkFormat.Matrix && sample.Format is null or NetworkFormat.Table;
         foreach (NetworkFormat format in Enum.GetValues<NetworkFormat>().Where(format => format != sample.Format && !IsAChoice(format)))
         {
             ReadOptions options = new() { Format = format };
@@ -104,7 +107,8 @@ public sealed class FormatTests : IDisposable
         string[] words = "the a link node is was not and, from to of network. we it 10 Bern (up) down;".Split(' ');
         for (int trial = 0; trial < 200; trial++)
         {
-            IEnumerable<string> lines = Enumerable.Range(0, random.Next(3, 9)).Select(_ => string.Join(' ', random.GetItems(words, random.Next(1, 12))));
+            IEnumerable<string> lines =
+                Enumerable.Range(0, random.Next(3, 9)).Select(_ => string.Join(' ', random.GetItems(words, random.Next(1, 12))));
             byte[] noise = new byte[random.Next(40, 400)];
             random.NextBytes(noise);
             string path = _sandbox.Write("file", trial % 2 == 0 ? Encoding.UTF8.GetBytes(string.Join('\n', lines)) : noise);

@@ -2,6 +2,7 @@ using System.Text;
 
 namespace Ipld.Tests.Models;
 
+[Trait("Build", "Release")]
 public sealed class WorkbookTests : IDisposable
 {
     private const string Sheet = "xl/worksheets/sheet0.xml";
@@ -65,7 +66,8 @@ public sealed class WorkbookTests : IDisposable
         parts["xl/styles.xml"] = Encoding.UTF8.GetBytes(
             $"<styleSheet xmlns='{Workbooks.Main}'><numFmts><numFmt numFmtId='164' formatCode='{code}'/></numFmts>" +
             "<cellXfs><xf numFmtId='164'/></cellXfs></styleSheet>");
-        Edit(parts, "xl/_rels/workbook.xml.rels", "</Rel", $"<Relationship Id='f' Type='{Workbooks.Relationships}/styles' Target='styles.xml'/></Rel");
+        string relation = $"<Relationship Id='f' Type='{Workbooks.Relationships}/styles' Target='styles.xml'/>";
+        Edit(parts, "xl/_rels/workbook.xml.rels", "</Rel", $"{relation}</Rel");
         Edit(parts, Sheet, "t=\"n\"", "s=\"0\"");
         Edit(parts, Sheet, "</sheetData>", "</sheetData><mergeCells><mergeCell ref='C2:C3'/></mergeCells>");
         Network network = Network.Read(_sandbox.Write("a.xlsx", Workbooks.Zip(parts)));
@@ -79,7 +81,8 @@ public sealed class WorkbookTests : IDisposable
         Edit(parts, Sheet, "<v>10</v>", "<f>5*2</f><v>10</v>");
         Assert.Equal(10, Network.Read(_sandbox.Write("a.xlsx", Workbooks.Zip(parts))).Links[0].Capacity);
         Edit(parts, Sheet, "<v>10</v>", "<v/>");
-        Expect.Refused<InputFileException>("'C2' has no saved value", () => Network.Read(_sandbox.Write("a.xlsx", Workbooks.Zip(parts)), 1));
+        Expect.Refused<InputFileException>(
+            "'C2' has no saved value", () => Network.Read(_sandbox.Write("a.xlsx", Workbooks.Zip(parts)), 1));
     }
 
     [Fact]
@@ -94,7 +97,8 @@ public sealed class WorkbookTests : IDisposable
     {
         Dictionary<string, byte[]> parts = Workbooks.Parts(Links);
         byte[] blank = new byte[65 << 20];
-        string padded = _sandbox.Write("a.xlsx", Workbooks.Zip(new([.. parts, .. "12345678".Select(name => KeyValuePair.Create($"{name}", blank))])));
+        string padded =
+            _sandbox.Write("a.xlsx", Workbooks.Zip(new([.. parts, .. "12345678".Select(name => KeyValuePair.Create($"{name}", blank))])));
         Expect.Refused<InputFileException>("more than 512 MB", () => Network.Read(padded));
 
         // One string of a megabyte is kept once, however many cells have it.

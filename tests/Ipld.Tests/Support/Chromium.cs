@@ -2,7 +2,9 @@ using PuppeteerSharp;
 
 namespace Ipld.Tests.Support;
 
-/// <summary>One headless Chromium for a class of tests: the one that the build unpacks, or else that of <c>IPLD_BROWSER</c> or the path.</summary>
+/// <summary>
+/// One headless Chromium for a class of tests: the one that the build unpacks, or else that of <c>IPLD_BROWSER</c> or the path.
+/// </summary>
 public sealed class Chromium : IAsyncDisposable
 {
     private IBrowser? _browser;
@@ -32,8 +34,8 @@ public sealed class Chromium : IAsyncDisposable
 
     private static Task<IBrowser> Launch()
     {
-        string[] folders =
-            [Path.Combine(Needs.Checkout, "artifacts", "browser", "chromium"), .. Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator)];
+        string unpacked = Path.Combine(Needs.Checkout, "artifacts", "browser", "chromium");
+        string[] folders = [unpacked, .. Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator)];
         string? program = Environment.GetEnvironmentVariable("IPLD_BROWSER")
             ?? folders.Select(folder => Path.Combine(folder, "chromium")).FirstOrDefault(File.Exists);
         Needs.Require(program is not null, "Chromium is not there. IPLD_BROWSER may name it.");
@@ -41,7 +43,8 @@ public sealed class Chromium : IAsyncDisposable
 
         // Chromium has no sandbox as root, nor when it has been unpacked and not installed. It opens only the tests' own pages.
         bool lacksSandbox = Environment.IsPrivilegedProcess || program!.StartsWith(Needs.Checkout, StringComparison.Ordinal);
-        string[] offline = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+        string[] offline =
+            ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
         return Puppeteer.LaunchAsync(new() { ExecutablePath = program, Args = lacksSandbox ? [.. offline, "--no-sandbox"] : offline });
     }
 }

@@ -76,7 +76,8 @@ internal static class SampleFiles
           </links>
          </networkStructure>
          <demands><demand id="D1"><source>Zürich</source><target>Genève</target><demandValue>12.5</demandValue>
-          <admissiblePaths><admissiblePath id="P0"><linkId>L1</linkId><linkId>L2</linkId></admissiblePath></admissiblePaths></demand></demands>
+          <admissiblePaths><admissiblePath id="P0"><linkId>L1</linkId><linkId>L2</linkId></admissiblePath></admissiblePaths>
+         </demand></demands>
         </network>
         """;
 
@@ -95,7 +96,8 @@ internal static class SampleFiles
 
     public const string RepetitaDemands = "DEMANDS 1\nlabel src dest bw\nD1 0 2 12.5\n";
 
-    public const string NetworkxEdges = "Zürich Bern {'capacity': 1500.5, 'a': 'b, \\'c'}\nBern Genève {'x': {'capacity': 1}, 'capacity': np.int64(20)}\n";
+    public const string NetworkxEdges =
+        "Zürich Bern {'capacity': 1500.5, 'a': 'b, \\'c'}\nBern Genève {'x': {'capacity': 1}, 'capacity': np.int64(20)}\n";
 
     public const string Matrix = "Traffic\n,Zürich,Bern,Genève\nZürich,0,,12.5\nBern,0,-,0\nGenève,0,0,0\n";
 

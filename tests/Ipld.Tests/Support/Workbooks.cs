@@ -4,7 +4,9 @@ using System.Xml.Linq;
 
 namespace Ipld.Tests.Support;
 
-/// <summary>Writes small .xlsx files. A cell is a string, a number, a formula's error as a <see cref="FormatException"/>, or null.</summary>
+/// <summary>
+/// Writes small .xlsx files. A cell is a string, a number, a formula's error as a <see cref="FormatException"/>, or null.
+/// </summary>
 internal static class Workbooks
 {
     public const string Relationships = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
@@ -20,9 +22,11 @@ internal static class Workbooks
         Dictionary<string, XElement> parts = sheets.Index()
             .ToDictionary(sheet => $"xl/worksheets/sheet{sheet.Index}.xml", sheet => Sheet(sheet.Item.Rows, strings));
         XElement Entry(string name, int index) =>
-            new(Main + "sheet", new XAttribute("name", name), new XAttribute("sheetId", index + 1), new XAttribute((XNamespace)Relationships + "id", $"r{index}"));
+            new(Main + "sheet", new XAttribute("name", name), new XAttribute("sheetId", index + 1),
+                new XAttribute((XNamespace)Relationships + "id", $"r{index}"));
         parts["xl/workbook.xml"] = new(Main + "workbook", new XElement(Main + "sheets", sheets.Select(sheet => sheet.Name).Select(Entry)));
-        parts["xl/sharedStrings.xml"] = new(Main + "sst", strings.Select(text => new XElement(Main + "si", new XElement(Main + "t", text))));
+        parts["xl/sharedStrings.xml"] =
+            new(Main + "sst", strings.Select(text => new XElement(Main + "si", new XElement(Main + "t", text))));
         parts["_rels/.rels"] = new(Package + "Relationships", Relation("w", "officeDocument", "xl/workbook.xml"));
         parts["xl/_rels/workbook.xml.rels"] = new(
             Package + "Relationships",
@@ -49,7 +53,8 @@ internal static class Workbooks
     }
 
     private static XElement Relation(string id, string type, string target) =>
-        new(Package + "Relationship", new XAttribute("Id", id), new XAttribute("Type", $"{Relationships}/{type}"), new XAttribute("Target", target));
+        new(Package + "Relationship", new XAttribute("Id", id), new XAttribute("Type", $"{Relationships}/{type}"),
+            new XAttribute("Target", target));
 
     private static XElement Sheet(object?[][] rows, List<string> strings)
     {

@@ -23,7 +23,7 @@ function byLoad() {
         colour: link => isFull(link, level) ? Alarm : (link.load === undefined ? Idle : shade(utilisation(link) ?? 0)),
         stands: link => isFull(link, level),
         keys: [
-            ...[0, 0.25, 0.5, 0.75].map(share => /** @type {[string, string]} */([shade(share * level), showShare(share * level)])),
+            ...[0, 0.25, 0.5, 0.75].map(share => key(shade(share * level), showShare(share * level))),
             [shade(level), `under ${showShare(level)}`],
             [Alarm, `at ${showShare(level)}`],
         ],
@@ -44,7 +44,7 @@ function byPrice() {
     return {
         colour: link => priceOf(link) > 0 ? shade(steps.length > 1 ? place(priceOf(link)) : 1) : Idle,
         stands: link => priceOf(link) > 0,
-        keys: [[Idle, "0"], ...steps.map(share => /** @type {[string, string]} */([shade(share), showPrice(least * (most / least) ** share)]))],
+        keys: [[Idle, "0"], ...steps.map(share => key(shade(share), showPrice(least * (most / least) ** share)))],
     };
 }
 

@@ -64,10 +64,15 @@ function showTip(event, lines) {
         .style("right", isLeft ? "auto" : `${innerWidth - event.clientX + 14}px`);
 }
 
+/** An entry of a legend. @param {string} colour @param {string} label @returns {[string, string]} */
+function key(colour, label) {
+    return [colour, label];
+}
+
 /** @param {d3.Selection<HTMLDivElement, unknown, HTMLElement, unknown>} legend @param {[string, string][]} keys */
 function showLegend(legend, keys) {
     legend.selectAll("span").remove();
     const entries = legend.selectAll("span").data(keys).join("span");
-    entries.append("i").style("background", key => key[0]);
-    entries.append("b").text(key => key[1]);
+    entries.append("i").style("background", ([colour]) => colour);
+    entries.append("b").text(([, label]) => label);
 }

@@ -91,12 +91,11 @@ class NetworkPage {
         const parts = flow.paths.flatMap(path => path.links.map(link => ({ link, share: path.rate / (flow.rate || 1) })));
         const ends = [network.nodes[flow.from], network.nodes[flow.to]];
         this.#flows.mark(flow);
-        this.#show(
-            { links: d3.rollup(parts, same => d3.sum(same, part => part.share), part => network.links[part.link]), nodes: new Set([...ends, ...routes.flat()]) },
-            [
-                `Flow ${flow.id}, from ${ends[0].name} to ${ends[1].name}`,
-                ...flow.paths.map((path, index) => `${showRate(path.rate)}: ${routes[index].map(site => site.name).join(" → ")}`),
-            ]);
+        const links = d3.rollup(parts, same => d3.sum(same, part => part.share), part => network.links[part.link]);
+        this.#show({ links, nodes: new Set([...ends, ...routes.flat()]) }, [
+            `Flow ${flow.id}, from ${ends[0].name} to ${ends[1].name}`,
+            ...flow.paths.map((path, index) => `${showRate(path.rate)}: ${routes[index].map(site => site.name).join(" → ")}`),
+        ]);
     }
 
     /** @param {Link | undefined} link */
@@ -112,7 +111,8 @@ class NetworkPage {
         const place = network.links.indexOf(link);
         if (!network.isConflict)
             this.#flows.limitTo({ name: `take link ${link.id}`, admits: flow => flow.paths.some(path => path.links.includes(place)) });
-        this.#show({ links: new Map([[link, 1]]), nodes: new Set([network.nodes[link.from], network.nodes[link.to]]) }, [`Link ${showLink(link)}`]);
+        const nodes = new Set([network.nodes[link.from], network.nodes[link.to]]);
+        this.#show({ links: new Map([[link, 1]]), nodes }, [`Link ${showLink(link)}`]);
     }
 
     /** @param {Selected | undefined} highlight @param {string[]} lines */

@@ -5,7 +5,8 @@ class SeriesChart {
     static size = { width: 1040, height: 130, left: 90, right: 20, top: 8, bottom: 22 };
 
     #place = d3.select("#series");
-    #x = d3.scaleLinear([0, Math.max(1, network.series.length - 1)], [SeriesChart.size.left, SeriesChart.size.width - SeriesChart.size.right]);
+    #x = d3.scaleLinear(
+        [0, Math.max(1, network.series.length - 1)], [SeriesChart.size.left, SeriesChart.size.width - SeriesChart.size.right]);
     #onChoose;
     #slider;
     #caption;
@@ -59,9 +60,8 @@ class SeriesChart {
         const [least = 0, most = 0] = d3.extent(lines.flatMap(line => series.map(line[2])), value => value);
         const y = d3.scaleLinear([Math.min(0, least), Math.max(0, most)], [height - bottom, top]).nice(3);
         const failures = d3.range(series.length).filter(index => series[index].status !== "optimal");
-        /** @type {[string, string][]} */
-        const ofFailures = failures.length ? [[Alarm, "not optimal"]] : [];
-        showLegend(this.#place.append("div").attr("class", "legend"), [...lines.map(line => /** @type {[string, string]} */([line[1], line[0]])), ...ofFailures]);
+        const keys = [...lines.map(([name, colour]) => key(colour, name)), ...(failures.length ? [key(Alarm, "not optimal")] : [])];
+        showLegend(this.#place.append("div").attr("class", "legend"), keys);
 
         const chart = this.#place.append("svg").attr("viewBox", [0, 0, width, height]).attr("role", "img");
         const times = this.#x.ticks(6).filter(index => Number.isInteger(index) && index < series.length);

@@ -66,7 +66,8 @@ class SearchTable {
 
     draw() {
         const words = String(this.#search.property("value")).toLowerCase().split(/\s+/).filter(word => word !== "");
-        const found = this.#rows.filter(row => (this.#limit?.admits(row) ?? true) && words.every(word => this.#wordsOf(row).includes(word)));
+        const found =
+            this.#rows.filter(row => (this.#limit?.admits(row) ?? true) && words.every(word => this.#wordsOf(row).includes(word)));
         this.#sort(found);
         this.#count.text(`${d3.format(",")(found.length)} of ${d3.format(",")(this.#rows.length)} ${this.#limit?.name ?? ""}`.trim());
         this.#body.selectAll("tr").data(found.slice(0, this.#shown)).join("tr")
@@ -108,13 +109,15 @@ class SearchTable {
         const { column: { value, text }, isDescending } = this.#order;
         const names = new Intl.Collator("en", { numeric: true });
         /** @type {(a: Row, b: Row) => number} */
-        const compare = value ? (a, b) => d3.ascending(value(a) ?? -Infinity, value(b) ?? -Infinity) : (a, b) => names.compare(text(a), text(b));
+        const compare = value ? (a, b) =>
+            d3.ascending(value(a) ?? -Infinity, value(b) ?? -Infinity) : (a, b) => names.compare(text(a), text(b));
         rows.sort((a, b) => isDescending ? compare(b, a) : compare(a, b));
     }
 
     /** @param {Row} row */
     #wordsOf(row) {
-        const words = this.#words.get(row) ?? this.#columns.filter(column => !column.value).map(column => column.text(row)).join("\n").toLowerCase();
+        const words =
+            this.#words.get(row) ?? this.#columns.filter(column => !column.value).map(column => column.text(row)).join("\n").toLowerCase();
         this.#words.set(row, words);
         return words;
     }
