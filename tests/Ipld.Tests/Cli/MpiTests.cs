@@ -47,9 +47,10 @@ public sealed class MpiTests : IDisposable
         ];
         Ran ran = Run(each, each, each);
         Expect.Near([0, 0.76068917, 0.76068917], [ran.Status, ran["objective"].GetDouble(), ran["bound"].GetDouble()], 2e-7);
-        static double Rate(string[] row) => double.Parse(row[^1], CultureInfo.InvariantCulture);
-        double[] totals = [.. _sandbox.ReadTable("out/paths.csv")[1..].GroupBy(row => row[0]).Select(paths => paths.Sum(Rate))];
-        Expect.Near([.. _sandbox.ReadTable("out/rates.csv")[1..].Select(Rate).Where(rate => rate > 0)], totals, 1e-12);
+        static double Rate(string cell) => double.Parse(cell, CultureInfo.InvariantCulture);
+        var byFlow = _sandbox.ReadTable("out/paths.csv")[1..].GroupBy(row => row[0], row => Rate(row[4]));
+        double[] totals = [.. byFlow.Select(rates => rates.Sum())];
+        Expect.Near([.. _sandbox.ReadTable("out/rates.csv")[1..].Select(row => Rate(row[3])).Where(rate => rate > 0)], totals, 1e-12);
     }
 
     [Theory]

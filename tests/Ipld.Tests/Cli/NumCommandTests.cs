@@ -80,7 +80,8 @@ public sealed class NumCommandTests : IDisposable
 
     [Fact]
     public void AMalformedLineIsNamed() =>
-        Ran.Command("num", _sandbox.Write("g.txt", "1 2\n\n3\n")).ExpectRefusal("g.txt, line 3: an edge needs two nodes");
+        Ran.Command("num", _sandbox.Write("g.txt", "1 2\n\n3\n"))
+            .ExpectRefusal("g.txt, line 3: the format is not recognised: '3' is no header, and an edge needs two nodes");
 
     [Fact]
     public void AnInputIsNeverWrittenOver()
