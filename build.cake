@@ -177,7 +177,7 @@ Task("Publish")
     .Does(CompileAheadOfTime);
 
 Task("Bench")
-    .Description("Runs the benchmarks: --study=NAME for one, --quick, --graphs=FOLDER, --graph=FILE, --binders=FOLDER, --sets=FOLDER, --cap=SECONDS.")
+    .Description("Runs the benchmarks: --study=NAME for one, --quick, --graphs=FOLDER, --graph=FILE, --binders=FOLDER, --sets=FOLDER, --program=FILE, --cap=SECONDS.")
     .IsDependentOn("Build")
     .IsDependentOn("Publish")
     .IsDependentOn("Peers")
@@ -186,7 +186,8 @@ Task("Bench")
         Benchmarks,
         .. Arguments<string>("study", Array.Empty<string>()),
         .. HasArgument("quick") ? new[] { "--quick" } : [],
-        .. new[] { "graphs", "graph", "binders", "sets", "cap" }.Where(flag => HasArgument(flag)).Select(flag => $"--{flag}={Argument<string>(flag)}"),
+        .. new[] { "graphs", "graph", "binders", "sets", "program", "cap" }
+            .SelectMany(flag => Arguments<string>(flag, Array.Empty<string>()).Select(value => $"--{flag}={value}")),
     ]));
 
 Task("Run")

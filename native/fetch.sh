@@ -25,8 +25,8 @@ gather_cholmod() {
     cholmod=$(dependencies libsuitesparse-dev | grep '^libcholmod') || fail "apt has no CHOLMOD"
     # shellcheck disable=SC2046
     unpack libsuitesparse-dev $(closure libopenblas0-openmp "$cholmod")
-    build_shim ipld_cholmod "$root/usr/include/suitesparse" \
-        -L"$libraries/openblas-openmp" -Wl,--no-as-needed -lcholmod -l:libgomp.so.1 -l:libopenblas.so.0
+    build_shim ipld_cholmod "$root/usr/include/suitesparse" "$here/ipld_metis.c" \
+        -L"$libraries/openblas-openmp" -Wl,--no-as-needed -lcholmod -l:libmetis.so.5 -l:libgomp.so.1 -l:libopenblas.so.0
 }
 
 gather_mkl() {

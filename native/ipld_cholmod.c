@@ -2,10 +2,13 @@
  * Matrices are symmetric, given by their upper triangle in compressed columns.
  * Functions that can fail return CHOLMOD's status: 0 done, 1 not positive definite, negative an error. */
 #include <cholmod.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define EXPORT __attribute__((visibility("default")))
+
+int begin_metis(void);
 
 int omp_get_max_active_levels(void);
 void omp_set_max_active_levels(int levels);
@@ -48,9 +51,7 @@ EXPORT ipld_cholmod *ipld_cholmod_create(void)
     if (!self) return NULL;
     cholmod_start(&self->common);
     self->common.print = 0;
-    /* AMD alone: METIS keeps global state and installs signal handlers. */
     self->common.nmethods = 1;
-    self->common.method[0].ordering = CHOLMOD_AMD;
     /* LL' rather than LDL', so that an indefinite matrix is reported. */
     self->common.final_ll = 1;
     self->common.quick_return_if_not_posdef = 1;
@@ -67,14 +68,49 @@ EXPORT void ipld_cholmod_destroy(ipld_cholmod *self)
     free(self);
 }
 
-EXPORT int ipld_cholmod_analyze(ipld_cholmod *self, int size, const int *starts, const int *rows, double *entries, double *flops)
+static int analyze(ipld_cholmod *self, cholmod_sparse pattern, int ordering, int supernodal, double *entries, double *flops)
 {
-    cholmod_sparse pattern = view(size, starts, rows, NULL);
+    self->common.method[0].ordering = ordering;
+    self->common.supernodal = supernodal;
     cholmod_free_factor(&self->factor, &self->common);
     self->factor = cholmod_analyze(&pattern, &self->common);
     *entries = self->common.lnz;
     *flops = self->common.fl;
     return self->factor ? CHOLMOD_OK : self->common.status;
+}
+
+/* A factor that is too large for 32-bit indices still gets its order and its cost. */
+EXPORT int ipld_cholmod_analyze(ipld_cholmod *self, int size, const int *starts, const int *rows, double *entries, double *flops)
+{
+    cholmod_sparse pattern = view(size, starts, rows, NULL);
+    int status = analyze(self, pattern, CHOLMOD_AMD, CHOLMOD_AUTO, entries, flops);
+    return status == CHOLMOD_TOO_LARGE ? analyze(self, pattern, CHOLMOD_AMD, CHOLMOD_SIMPLICIAL, entries, flops) : status;
+}
+
+EXPORT int ipld_cholmod_dissect(ipld_cholmod *self, int size, const int *starts, const int *rows, double *entries, double *flops)
+{
+    if (!begin_metis()) return CHOLMOD_NOT_INSTALLED;
+    return analyze(self, view(size, starts, rows, NULL), CHOLMOD_METIS, CHOLMOD_SIMPLICIAL, entries, flops);
+}
+
+EXPORT int ipld_cholmod_copy_order(ipld_cholmod *self, int size, int *order)
+{
+    if (!self->factor || self->factor->n != (size_t)size) return CHOLMOD_INVALID;
+    memcpy(order, self->factor->Perm, size * sizeof *order);
+    return CHOLMOD_OK;
+}
+
+/* CHOLMOD refuses a pivot that is 0 or less, which a NaN is not. */
+static int has_finite_pivots(const cholmod_factor *factor)
+{
+    const double *values = factor->x;
+    const int *starts = factor->p, *columns = factor->super, *row_starts = factor->pi, *value_starts = factor->px;
+    for (size_t j = 0; !factor->is_super && j < factor->n; j++)
+        if (!isfinite(values[starts[j]])) return 0;
+    for (size_t s = 0; factor->is_super && s < factor->nsuper; s++)
+        for (size_t j = 0, height = row_starts[s + 1] - row_starts[s]; j < (size_t)(columns[s + 1] - columns[s]); j++)
+            if (!isfinite(values[value_starts[s] + j * (height + 1)])) return 0;
+    return 1;
 }
 
 EXPORT int ipld_cholmod_factorize(ipld_cholmod *self, int size, const int *starts, const int *rows, const double *values)
@@ -84,7 +120,7 @@ EXPORT int ipld_cholmod_factorize(ipld_cholmod *self, int size, const int *start
     cholmod_factorize(&matrix, self->factor, &self->common);
     swap_openmp(host);
     if (self->common.status < CHOLMOD_OK) return self->common.status;
-    return self->factor->minor < self->factor->n ? CHOLMOD_NOT_POSDEF : CHOLMOD_OK;
+    return self->factor->minor < self->factor->n || !has_finite_pivots(self->factor) ? CHOLMOD_NOT_POSDEF : CHOLMOD_OK;
 }
 
 EXPORT int ipld_cholmod_solve(ipld_cholmod *self, double *vector)

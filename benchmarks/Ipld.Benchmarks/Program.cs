@@ -8,6 +8,8 @@ if (args is [Trial.Verb, .. string[] trial])
     return Trial.RunHere(trial);
 if (args is [RoutingTrial.Verb, string request])
     return RoutingTrial.RunHere(request);
+if (args is [ProgramTrial.Verb, string solver, string program, string seconds])
+    return ProgramTrial.RunHere(solver, program, double.Parse(seconds, CultureInfo.InvariantCulture));
 if (args is [RankStudy.Verb, .. string[] rank])
     return RankStudy.RunHere(rank);
 if (args is [ReadingStudy.Verb, string file])
@@ -28,6 +30,7 @@ Dictionary<string, Action<Bench>> studies = new()
     ["reading"] = ReadingStudy.Run,
     ["families"] = FamilyStudy.Run,
     ["sets"] = SetStudy.Run,
+    ["programs"] = ProgramStudy.Run,
     ["units"] = UnitStudy.Run,
     ["scenarios"] = ScenarioStudy.Run,
     ["peers"] = PeerStudy.Run,
@@ -53,9 +56,13 @@ Option<string> sets = new("--sets")
     Description = "The folder of the test sets, each with its optima.tsv, and of routing/.",
     DefaultValueFactory = _ => "../shared/data",
 };
+Option<string[]> programs = new("--program") { Description = "Compare the peers on this linear program instead. It may be repeated." };
 Option<double> cap = new("--cap") { Description = "The seconds that a peer may take on one instance.", DefaultValueFactory = _ => 60 };
 Option<bool> quick = new("--quick") { Description = "Small generated instances, to check that everything runs and every answer is right." };
-RootCommand root = new("Ipld's benchmarks. Tables and plots go to artifacts/bench.") { names, graphs, graph, binders, sets, cap, quick };
+RootCommand root = new("Ipld's benchmarks. Tables and plots go to artifacts/bench.")
+{
+    names, graphs, graph, binders, sets, programs, cap, quick,
+};
 root.SetAction(parsed =>
 {
     Bench bench = new(
@@ -64,7 +71,10 @@ root.SetAction(parsed =>
         parsed.GetRequiredValue(binders),
         parsed.GetRequiredValue(sets),
         parsed.GetValue(cap),
-        parsed.GetValue(quick));
+        parsed.GetValue(quick))
+    {
+        Programs = parsed.GetValue(programs) ?? [],
+    };
     try
     {
         foreach (string name in parsed.GetValue(names) is [_, ..] chosen ? chosen : [.. studies.Keys])

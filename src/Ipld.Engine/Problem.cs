@@ -14,6 +14,7 @@ public sealed class Problem(Ranks? ranks = null)
 {
     private readonly List<Block> _blocks = [];
     private readonly List<RowGroup> _rowGroups = [];
+    private int _polytopeRows;
 
     /// <summary>The processes that share the blocks.</summary>
     public Ranks Ranks { get; } = ranks ?? Ranks.Alone;
@@ -73,7 +74,10 @@ public sealed class Problem(Ranks? ranks = null)
         Rule.Finite.Check(start, nameof(start));
         set ??= Box.Everywhere();
         coupling ??= Coupling.None;
-        Block block = new(_blocks.Count, Variables, size, objective.Terms, set, coupling, start.IsEmpty ? null : start.ToArray());
+        Block block = new(_blocks.Count, Variables, size, objective.Terms, set, coupling, start.IsEmpty ? null : start.ToArray())
+        {
+            FirstOwnRow = _polytopeRows,
+        };
         if (FindMisfit(block) is { } misfit)
             throw new ArgumentException($"Block {block.Index} has {size} variables, but {misfit}.");
         long lastRow = coupling.RowEnd(size) - 1;
@@ -85,6 +89,7 @@ public sealed class Problem(Ranks? ranks = null)
         Array.ForEach(block.Terms, term => term.Attach(size));
         block.Set.Attach(size);
         _blocks.Add(block);
+        _polytopeRows = checked(_polytopeRows + (set is Polytope polytope ? polytope.Matrix.Rows : 0));
         Variables += size;
         return block.FirstVariable..Variables;
     }
@@ -96,7 +101,7 @@ public sealed class Problem(Ranks? ranks = null)
         return solver.Solve();
     }
 
-    internal ProblemStatement State() => new([.. _blocks], [.. _rowGroups], Variables, Rows, Ranks);
+    internal ProblemStatement State() => new([.. _blocks], [.. _rowGroups], Variables, Rows, _polytopeRows, Ranks);
 
     /// <summary>Every part whose numbers can be updated, once each.</summary>
     internal HashSet<ProblemPart> Parts()

@@ -83,6 +83,20 @@ public sealed class Solver : IDisposable
         RunOnAllRanks(Start.Given, x, prices, timeLimit, cancellationToken);
 
     /// <summary>
+    /// Puts an answer from elsewhere to the tests that a solve's own must pass. If it holds, that is the solution, and no step is taken.
+    /// If not, this solves on. Only the rows' prices can be given, so a set other than a box usually takes some steps.
+    /// </summary>
+    /// <param name="claim">The answer.</param>
+    /// <param name="timeLimit">How long this call may take. The claim is tested whatever it is.</param>
+    /// <param name="cancellationToken">Ends the solve after that test, with the best point.</param>
+    /// <returns>This solver's one <see cref="Solution"/>, which its next solve overwrites.</returns>
+    public Solution Confirm(Claim claim, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(claim);
+        return RunOnAllRanks(Start.Given, claim.X.Span, claim.Prices.Span, timeLimit, cancellationToken, claim);
+    }
+
+    /// <summary>
     /// Pays now for compiling the code that this problem needs and for touching its memory, so that a later solve with a deadline does
     /// not. It takes a step of each attempt that a solve might fall back on, and then solves twice. Progress is reported as usual.
     /// </summary>
@@ -104,14 +118,17 @@ public sealed class Solver : IDisposable
     }
 
     private Solution RunOnAllRanks(
-        Start start, ReadOnlySpan<double> x, ReadOnlySpan<double> prices, TimeSpan? timeLimit, CancellationToken token)
+        Start start, ReadOnlySpan<double> x, ReadOnlySpan<double> prices, TimeSpan? timeLimit, CancellationToken token,
+        Claim? claim = null)
     {
         _problem.Ranks.Open();
         try
         {
             if (start is Start.Given)
                 CheckGuess(x, prices);
-            RunEngine(_ranksMayDiffer ? Start.Cold : start, x, prices, timeLimit, token);
+            if (claim is not null)
+                CheckCertificate(claim);
+            RunEngine(_ranksMayDiffer ? Start.Cold : start, x, prices, claim, timeLimit, token);
             _problem.Ranks.Close();
             _ranksMayDiffer = false;
             return Engine.Solution;
@@ -136,7 +153,16 @@ public sealed class Solver : IDisposable
         Rule.Finite.Check(prices, nameof(prices));
     }
 
-    private void RunEngine(Start start, ReadOnlySpan<double> x, ReadOnlySpan<double> prices, TimeSpan? timeLimit, CancellationToken token)
+    private void CheckCertificate(Claim claim)
+    {
+        int given = claim.Certificate.Length, wanted = claim.Status is SolveStatus.Infeasible ? _problem.Rows : _problem.Variables;
+        if (claim.Status is SolveStatus.Infeasible or SolveStatus.Unbounded && given != wanted)
+            throw new ArgumentException($"The claim's certificate has {given} numbers, but needs {wanted}.", nameof(claim));
+        Rule.Finite.Check(claim.Certificate.Span, nameof(claim));
+    }
+
+    private void RunEngine(
+        Start start, ReadOnlySpan<double> x, ReadOnlySpan<double> prices, Claim? claim, TimeSpan? timeLimit, CancellationToken token)
     {
         Solution solution = Engine.Solution;
         using Activity? activity = Telemetry.Begin();
@@ -145,12 +171,14 @@ public sealed class Solver : IDisposable
         double lastScale = warm && solution.HasPoint ? solution.Scale : 0;
         try
         {
-            Engine.Begin(warm, timeLimit, token);
+            Engine.Begin(warm, claim is null ? timeLimit : null, claim is null ? token : default);
             if (start is Start.Given)
                 solution.SetStart(x, prices);
             TakeUpUpdates();
             if (start is Start.Rehearsal)
                 Engine.Rehearse();
+            else if (claim is not null)
+                Engine.Confirm(claim, _problem.Constant, _setup, timeLimit, token);
             else
                 Engine.Solve(warm, lastScale, _problem.Constant, _setup);
             _setup = TimeSpan.Zero;

@@ -38,6 +38,19 @@ internal sealed class CholmodCholesky : SafeHandle, ISparseCholesky
         return new(entries, flops);
     }
 
+    /// <summary>Orders a pattern by METIS's nested dissection, for <see cref="CopyOrder"/> alone. Null if METIS cannot be used.</summary>
+    public FactorCost? TryDissect(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(rows.Length, starts[^1]);
+        _size = -1;
+        _factored = false;
+        int status = Cholmod.Dissect(this, starts.Length - 1, starts, rows, out double entries, out double flops);
+        return status == 0 ? new(entries, flops) : null;
+    }
+
+    /// <summary>Writes the unknowns in the order of the last analysis or dissection.</summary>
+    public void CopyOrder(Span<int> order) => Check(Cholmod.CopyOrder(this, order.Length, order));
+
     public bool TryFactor(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, ReadOnlySpan<double> values)
     {
         if (starts.Length - 1 != _size || rows.Length != _entries || values.Length != _entries)

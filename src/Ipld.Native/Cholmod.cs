@@ -27,6 +27,13 @@ internal static unsafe partial class Cholmod
     public static partial int Analyze(
         SafeHandle self, int size, ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, out double entries, out double flops);
 
+    [LibraryImport(Library, EntryPoint = "ipld_cholmod_dissect")]
+    public static partial int Dissect(
+        SafeHandle self, int size, ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, out double entries, out double flops);
+
+    [LibraryImport(Library, EntryPoint = "ipld_cholmod_copy_order")]
+    public static partial int CopyOrder(SafeHandle self, int size, Span<int> order);
+
     [LibraryImport(Library, EntryPoint = "ipld_cholmod_factorize")]
     public static partial int Factorize(
         SafeHandle self, int size, ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, ReadOnlySpan<double> values);

@@ -9,8 +9,6 @@ namespace Ipld.Benchmarks.Peers;
 /// </summary>
 internal sealed class LinearPeer : IDisposable
 {
-    public const string Pdlp = "PDLP";
-
     private readonly LinearProgram _program;
     private readonly IReadOnlyList<Link> _links;
     private readonly IReadOnlyList<Flow> _flows;
@@ -18,26 +16,14 @@ internal sealed class LinearPeer : IDisposable
     private readonly Constraint[] _capacities;
     private readonly Func<IEnumerable<PathRate>> _readPaths;
 
-    /// <param name="name">One of <see cref="Names"/>.</param>
+    /// <param name="name">One of <see cref="OrTools.Names"/>.</param>
     /// <param name="model">The links, the flows and the objective.</param>
     /// <param name="candidates">The paths, unless all are allowed.</param>
     /// <param name="tolerance">PDLP's, if not its default.</param>
     public LinearPeer(string name, RoutingModel model, PathRate[]? candidates, double? tolerance)
     {
         (_links, _flows, _objective) = (model.Links, model.Flows, model.Options.Objective);
-        _program = LinearProgram.CreateSolver(name.StartsWith("HiGHS", StringComparison.Ordinal) ? "HIGHS_LP" : name);
-        _program.SetSolverSpecificParametersAsString(name switch
-        {
-            "HiGHS simplex" => "solver=simplex",
-            "HiGHS interior" => "solver=ipm",
-            Pdlp when tolerance is not null =>
-                "termination_criteria { simple_optimality_criteria { " +
-                $"eps_optimal_absolute: {tolerance} eps_optimal_relative: {tolerance} }} }}",
-            _ => "",
-        });
-        if (name == Pdlp)
-            _program.SetNumThreads(Environment.ProcessorCount);
-
+        _program = OrTools.Create(name, tolerance);
         Variable? level = _objective is RoutingObjective.Utilisation ? AddVariable(cost: 1) : null;
         _capacities = [.. _links.Select(link => _program.MakeConstraint(double.NegativeInfinity, level is null ? link.Capacity : 0))];
         for (int link = 0; link < _links.Count && level is not null; link++)
@@ -45,18 +31,12 @@ internal sealed class LinearPeer : IDisposable
         _readPaths = candidates is null ? AddArcs() : AddPaths(candidates);
     }
 
-    public static string[] Names => ["HiGHS simplex", "HiGHS interior", "GLOP", Pdlp];
-
     public IEnumerable<PathRate> Paths => _readPaths();
 
     private bool MayDrop => _objective is RoutingObjective.Throughput;
 
     /// <summary>Returns whether it calls its answer optimal.</summary>
-    public bool Solve(double cap)
-    {
-        _program.SetTimeLimit((long)(1000 * cap));
-        return _program.Solve() is LinearProgram.ResultStatus.OPTIMAL;
-    }
+    public bool Solve(double cap) => _program.Solve(cap);
 
     public void Dispose() => _program.Dispose();
 

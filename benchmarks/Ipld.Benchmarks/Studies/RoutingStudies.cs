@@ -13,10 +13,10 @@ internal static class RoutingStudies
     {
         RoutingCase[] instances = [FourPaths, new("rf1239", Utilisation, Paths: 4), new("uscarrier", Throughput), new("planar150", Cost)];
         List<(string Solver, double Seconds, double Error)> points = [];
-        bench.Table(["Instance", RoutingTrial.Own, .. LinearPeer.Names, "Against the fastest"]);
+        bench.Table(["Instance", RoutingTrial.Own, .. OrTools.Names, "Against the fastest"]);
         foreach (RoutingCase instance in instances.Where((_, index) => !bench.IsQuick || index % 2 == 1).Select(one => Sized(bench, one)))
         {
-            string[] solvers = [RoutingTrial.Own, .. LinearPeer.Names];
+            string[] solvers = [RoutingTrial.Own, .. OrTools.Names];
             RoutingTrial[] trials = Array.ConvertAll(solvers, solver => RoutingTrial.RunApart(solver, instance, bench));
             double fastest = trials[1..].Min(trial => trial.Failure is null ? trial.Seconds : double.PositiveInfinity);
             string ratio = double.IsFinite(fastest) ? $"{fastest / trials[0].Seconds:F1}×" : $"over {bench.Cap / trials[0].Seconds:F0}×";
@@ -27,7 +27,7 @@ internal static class RoutingStudies
 
         foreach (double tolerance in bench.IsQuick ? [] : (double[])[1e-5, 1e-4, 1e-3, 1e-2])
         {
-            foreach (string solver in (string[])[RoutingTrial.Own, LinearPeer.Pdlp])
+            foreach (string solver in (string[])[RoutingTrial.Own, OrTools.Pdlp])
             {
                 if (RoutingTrial.RunApart(solver, FourPaths, bench, tolerance) is { Failure: null } trial)
                     points.Add(PointOf(solver, trial));

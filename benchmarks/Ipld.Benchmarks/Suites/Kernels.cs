@@ -64,9 +64,9 @@ public class Kernels : IDisposable
         "Bound" => Time(scalar, new QuadraticTerm.Descent(_box, Operand.One, Operand.Infinity, _form)),
         "Predict" => Time(scalar, new BoxKernels.Predict(_box, _direction, _affine, _change, _output)),
         "Correct" => Time(scalar, new BoxKernels.AddGradient(_box, _affine, new(0.1, 1), _output))
-            + Time(scalar, new BoxKernels.Correct(_box, _direction, _affine, new(0.1, 1), _change)),
+            + Time(scalar, new BoxKernels.Correct(_box, _direction, _affine, new(0.1, 1), BoundShifts.None, _change)),
         "Projected" => Time(scalar, new ProjectedKernels.Invert(_box, Operand.One, Operand.Zero, _output))
             + Time(scalar, new ProjectedKernels.Move(_box, _direction)),
-        _ => Time(scalar, new BoxKernels.Move(_box, _direction, _affine, default)),
+        _ => Time(scalar, new BoxKernels.Move(_box, _direction, _affine, default, BoundShifts.None)),
     };
 }

@@ -16,7 +16,7 @@ public class NativeCalls : IDisposable
     private double[] _matrix = [], _values = [];
     private int[] _starts = [], _rows = [];
     private IDenseAlgebra _dense = LinearAlgebra.For(Backend.Managed).Dense;
-    private ISparseCholesky? _cholesky;
+    private SparseFactor? _cholesky;
 
     public static IEnumerable<Backend> Installed =>
         Enum.GetValues<Backend>().Where(backend => backend is not Backend.Auto && Loads(backend));

@@ -24,6 +24,9 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
 
     public string Backbones => Path.Combine(sets, "routing");
 
+    /// <summary>The user's own linear programs.</summary>
+    public string[] Programs { get; init; } = [];
+
     public double Cap => cap;
 
     public bool IsQuick => isQuick;

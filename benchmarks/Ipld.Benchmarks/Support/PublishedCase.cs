@@ -16,7 +16,9 @@ public sealed record PublishedCase(PublishedAnswer Answer, QuadraticProgramData 
     /// <summary>The files of a set, from the smallest up.</summary>
     public static IEnumerable<PublishedCase> In(string folder) => PublishedAnswer.In(folder)
         .OrderBy(answer => new FileInfo(answer.File).Length)
-        .Select(answer => new PublishedCase(answer, MpsReader.Read(TextFile.Open(answer.File, null), relaxIntegers: false)));
+        .Select(answer => new PublishedCase(answer, Read(answer.File)));
+
+    public static QuadraticProgramData Read(string file) => MpsReader.Read(TextFile.Open(file, null), relaxIntegers: false);
 
     /// <param name="change">A key of <see cref="Rescaling.Changes"/>.</param>
     /// <param name="timeLimit">How long it may take. By default, any time.</param>

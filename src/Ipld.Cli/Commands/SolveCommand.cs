@@ -12,8 +12,13 @@ internal sealed class SolveCommand : SolvingCommand
     // The parts of a certificate in the printed result.
     private const int MostNamed = 5;
 
-    private readonly Argument<string?> _file = Flags.File("FILE", "An MPS, QPS or SDPA sparse file.", required: true);
+    private readonly Argument<string?> _file = Flags.File("FILE", "An MPS, QPS, CPLEX LP or SDPA sparse file.", required: true);
     private readonly Option<bool> _relax = Flags.Switch("--relax", "Read integer variables as continuous ones.");
+    private readonly Option<bool> _maximize = Flags.Switch("--maximize", "Maximise the objective, whatever the file says.");
+    private readonly Option<bool> _minimize = Flags.Switch("--minimize", "Minimise it, whatever the file says.");
+    private readonly Option<string?> _blocks = Flags.Text("--blocks", "FILE.dec", "Use these blocks, rather than look for some.");
+    private readonly Option<bool> _noBlocks = Flags.Switch("--no-blocks", "Send every row to the master.");
+    private readonly Option<bool> _noPresolve = Flags.Switch("--no-presolve", "Remove no row or variable first.");
     private readonly Option<double?> _convexityTolerance = Flags.Number<double>(
         "--convexity-tolerance",
         "X",
@@ -22,22 +27,46 @@ internal sealed class SolveCommand : SolvingCommand
         value => value >= 0);
 
     public SolveCommand(Terminal terminal)
-        : base("solve", "Solves a linear, quadratic or semidefinite program.", terminal) => Takes([_file], _relax, _convexityTolerance);
+        : base("solve", "Solves a linear, quadratic or semidefinite program.", terminal) =>
+        Takes([_file], _relax, _maximize, _minimize, _blocks, _noBlocks, _noPresolve, _convexityTolerance, Mpi);
 
     protected override string[] Tables => ["variables.csv", "rows.csv"];
 
+    protected override Option<string?>[] FileFlags => [_blocks];
+
     protected override Job Build(ParseResult arguments, ReadOptions reading, SolverOptions solving)
     {
-        if (arguments.GetValue(_convexityTolerance) is { } tolerance)
-            reading = reading with { ConvexityTolerance = tolerance };
-        return new ProgramJob(MathProgram.Read(arguments.GetValue(_file)!, arguments.GetValue(_relax), reading));
+        (bool maximize, bool minimize) = (arguments.GetValue(_maximize), arguments.GetValue(_minimize));
+        string? blocks = arguments.GetValue(_blocks);
+        if (maximize && minimize)
+            throw new ArgumentException("--maximize and --minimize cannot both be given.");
+        if (blocks is not null && arguments.GetValue(_noBlocks))
+            throw new ArgumentException("--blocks and --no-blocks cannot both be given.");
+
+        reading = reading with
+        {
+            Maximize = maximize || minimize ? maximize : null,
+            ConvexityTolerance = arguments.GetValue(_convexityTolerance) ?? reading.ConvexityTolerance,
+        };
+        MathProgram program = MathProgram.Read(arguments.GetValue(_file)!, arguments.GetValue(_relax), reading);
+        if (program is not QuadraticProgram && (blocks is not null || Ranks.Count > 1))
+            throw new ArgumentException($"{(blocks is null ? MpiFlag : "--blocks")} is for linear and quadratic programs.");
+        return new ProgramJob(program, new()
+        {
+            Presolves = arguments.GetValue(_noPresolve) ? false : null,
+            FindsStructure = !arguments.GetValue(_noBlocks),
+            Decomposition = blocks is null ? null : Decomposition.Read(blocks, program, reading),
+            Ranks = Ranks,
+        });
     }
 
-    private sealed class ProgramJob(MathProgram program) : Job
+    private sealed class ProgramJob(MathProgram program, Preparation preparation) : Job
     {
+        private readonly List<Fact> _found = [];
         private ProgramSolution? _solution;
 
-        public override (int Variables, int Rows) Size => (Problem.Variables, Problem.Rows);
+        // Every rank holds the whole program, so only the first counts its variables.
+        public override (int Variables, int Rows) Size => (preparation.Ranks.Rank == 0 ? Problem.Variables : 0, Problem.Rows);
 
         private Problem Problem => program.Problem;
 
@@ -48,6 +77,8 @@ internal sealed class SolveCommand : SolvingCommand
 
         public override Outcome Solve(SolveRequest request)
         {
+            if (program is QuadraticProgram quadratic)
+                quadratic.Preparation = preparation with { Log = line => Note(line, request.Log) };
             _solution = program.Solve(request.Logged(program.Sense), request.TimeLimit, request.Cancellation);
             return Outcome.Of(Problem, _solution.Engine, program.Sense) with
             {
@@ -56,7 +87,7 @@ internal sealed class SolveCommand : SolvingCommand
                 Bound = _solution.Bound,
                 Variables = program.VariableNames.Count,
                 Rows = program.RowNames.Count,
-                Details = _solution.Certificate.Count > 0 ? [DescribeCertificate(_solution)] : [],
+                Details = _solution.Certificate.Count > 0 ? [.. _found, DescribeCertificate(_solution)] : [.. _found],
             };
         }
 
@@ -69,6 +100,14 @@ internal sealed class SolveCommand : SolvingCommand
         }
 
         public override void Illustrate(Page page, Outcome outcome) => ProgramReport.Add(page, program, _solution!);
+
+        /// <summary>Each line starts with its subject, which is its key in JSON.</summary>
+        private void Note(string line, IterationLog log)
+        {
+            log.Say(line);
+            string[] parts = line.Split(": ", 2);
+            _found.Add(new(parts[0], parts[1]));
+        }
 
         private Fact DescribeCertificate(ProgramSolution solution)
         {

@@ -77,6 +77,14 @@ internal sealed class BatchParts
 
     public List<LowRankRows> LowRankRows { get; } = [];
 
+    /// <summary>Whether its forms are to stay sparse, as <see cref="SparseForms"/>.</summary>
+    public bool KeepsFormsSparse { get; init; }
+
+    public List<SparseForms> SparseForms { get; } = [];
+
+    /// <summary>The solver's threads, if no other batch needs them.</summary>
+    public IParallel? Threads { get; init; }
+
     /// <summary>The set's symmetric matrices, laid out like <see cref="Blocks.LowRankRows"/>.</summary>
     public List<Buffer<double>> BarrierMatrices { get; } = [];
 
@@ -135,7 +143,9 @@ internal sealed class BatchParts
 
         int[] rows = Of(Layout.Blocks[0]).RowsWhere(areEquations);
         Matrix[] matrices = Array.ConvertAll(Layout.Blocks, block => Of(block).Matrix);
-        LowRankRows forms = Register(Blocks.LowRankRows.OfRows(matrices, rows, areEquations, Pool));
+        IForms forms = KeepsFormsSparse
+            ? RegisterSparse(new(matrices[0], rows, Pool) { AreEquations = areEquations })
+            : Register(Blocks.LowRankRows.OfRows(matrices, rows, areEquations, Pool));
         return (forms, [.. rows.SelectMany(row => Layout.Blocks.Select(block => new BlockRow(block, row)))]);
     }
 
@@ -168,5 +178,11 @@ internal sealed class BatchParts
     {
         foreach (BatchParameter parameter in _parameters)
             parameter.Refresh();
+    }
+
+    private SparseForms RegisterSparse(SparseForms forms)
+    {
+        SparseForms.Add(forms);
+        return forms;
     }
 }

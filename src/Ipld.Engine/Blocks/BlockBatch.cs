@@ -32,10 +32,14 @@ internal sealed class BlockBatch(BatchParts parts)
 
     public required IHessianAssembler Assembler { get; init; }
 
+    public bool LoadsRows => Coupling.RowCount > 0;
+
     public BoxView Box => parts.Box;
 
     /// <summary>The last predictor step, in half the bytes.</summary>
     public Buffer<float> Affine { get; } = parts.Pool.TakeRarelyUsed<float>(parts.Length);
+
+    public TargetShifts Shifts { get; } = new(parts.Length, parts.Pool);
 
     /// <summary>Room for <see cref="BatchParts.Scales"/>. It is empty unless the blocks need scaling.</summary>
     public Buffer<double> ScaleStorage { get; } =

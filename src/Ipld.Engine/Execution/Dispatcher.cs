@@ -3,7 +3,7 @@ using System.Runtime.ExceptionServices;
 namespace Ipld.Execution;
 
 /// <summary>Runs a job in a fixed number of shares. Which thread takes a share never changes its result.</summary>
-internal sealed class Dispatcher : IDisposable
+internal sealed class Dispatcher : IParallel, IDisposable
 {
     private readonly IWorkers? _workers;
     private readonly WorkerThreads? _ownThreads;

@@ -30,4 +30,8 @@ public readonly struct SolveTimes
 
     /// <summary>All of these, and the checks between them.</summary>
     public TimeSpan Total { get; }
+
+    internal SolveTimes Plus(SolveTimes other) => new(
+        Setup + other.Setup, Slave + other.Slave, Hessian + other.Hessian, Factorization + other.Factorization, Master + other.Master,
+        Total + other.Total);
 }

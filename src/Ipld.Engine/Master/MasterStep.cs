@@ -1,5 +1,4 @@
 using Ipld.Execution;
-using Ipld.Interop;
 using Ipld.Rows;
 using Ipld.Schur;
 
@@ -32,7 +31,7 @@ internal sealed class MasterStep
 
     public MasterStep(
         MasterProblem problem, WorkingSet working, HessianForm form, IHessianProduct blocks, SolverOptions options, LinearAlgebra algebra,
-        Interrupt interrupt, PhaseClock clock, BufferPool pool)
+        IParallel threads, Interrupt interrupt, PhaseClock clock, BufferPool pool)
     {
         Form = form;
         Problem = problem;
@@ -47,7 +46,7 @@ internal sealed class MasterStep
 
         bool provesAccuracy = options.Method is Method.ShortStep;
         bool mayDropEntries = _method is not MasterMethod.Cholesky && !provesAccuracy;
-        ISparseCholesky cholesky = pool.Own(algebra.CreateCholesky(pool));
+        SparseFactor cholesky = pool.Own(algebra.CreateCholesky(pool, threads));
         _sparse = new(problem, cholesky, mayDropEntries, clock, pool);
         _dense = new(problem, algebra.Dense, clock, pool);
         _master = _method is MasterMethod.Fista
@@ -120,6 +119,9 @@ internal sealed class MasterStep
         Problem.SetAccuracy(accuracy, t);
         return Problem.Error(Problem.Centre, Problem.CentreLoads);
     }
+
+    /// <summary>Takes back the solve since <see cref="Recentre"/>. The loads are then unknown until that is called again.</summary>
+    public void ReturnToCentre() => Problem.Centre.CopyTo(_prices);
 
     /// <summary>Solves the model from its last solution, and writes by how much each price changed.</summary>
     public void Solve(double accuracy, double t, Buffer<double> change)

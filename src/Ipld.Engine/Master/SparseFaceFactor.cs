@@ -10,7 +10,7 @@ namespace Ipld.Master;
 /// Rows off the face become rows of the identity, so one analysis serves every face.
 /// </summary>
 internal sealed class SparseFaceFactor(
-    MasterProblem problem, ISparseCholesky cholesky, bool mayDropEntries, PhaseClock clock, BufferPool pool)
+    MasterProblem problem, SparseFactor cholesky, bool mayDropEntries, PhaseClock clock, BufferPool pool)
     : FaceFactor(problem, clock, pool)
 {
     // An entry is dropped if |sᵢⱼ| < tolerance·√(sᵢᵢ·sⱼⱼ). The tolerance starts high, for a cheap factor, and is divided whenever
@@ -77,7 +77,7 @@ internal sealed class SparseFaceFactor(
     /// <summary>Analyses S with no entry dropped, for a master that has chosen the entries itself.</summary>
     public FactorCost AnalyzeWhole()
     {
-        Analyze(dropTolerance: 0);
+        Analyze(dropTolerance: 0, FactorUse.Once);
         return _cost;
     }
 
@@ -140,16 +140,16 @@ internal sealed class SparseFaceFactor(
         int entries = Problem.Hessian.Sparse.Rows.Length;
         if (_prefersComplete)
         {
-            Analyze(dropTolerance: 0);
+            Analyze(dropTolerance: 0, FactorUse.Lasting);
             _prefersComplete = entries <= LargePattern || CostInProducts <= AffordableProducts;
         }
 
         if (!_prefersComplete)
-            Analyze(entries > FewEntriesPerRow * Problem.Size ? _dropTolerance : 0);
+            Analyze(entries > FewEntriesPerRow * Problem.Size ? _dropTolerance : 0, FactorUse.Once);
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Analyze(double dropTolerance)
+    private void Analyze(double dropTolerance, FactorUse use)
     {
         SparsePart sparse = Problem.Hessian.Sparse;
         Buffer<int> starts = sparse.Starts;
@@ -175,7 +175,7 @@ internal sealed class SparseFaceFactor(
         }
 
         _pool.Reserve(ref _values, kept);
-        _cost = cholesky.Analyze(_starts.First(starts.Length), _rows.First(kept));
+        _cost = cholesky.Analyze(_starts.First(starts.Length), _rows.First(kept), use);
         _pattern = sparse.Pattern;
         _isIncomplete = dropTolerance > 0;
         Analyses++;

@@ -12,7 +12,9 @@ internal sealed class AdaptiveMethod(
     // Projected steps from a cold start need some variables to stay free. They begin to fail when nine in ten press on a bound.
     private const double MostPressed = 0.85;
 
-    private bool MayPickActiveRows => traits.IsCurved && !master.HasDenseColumns && !master.Form.ForbidsActiveRows;
+    // A large polytope's own rows have barriers anyway, and need the scaled start that goes with them.
+    private bool MayPickActiveRows =>
+        traits.IsCurved && !master.HasDenseColumns && !master.Form.ForbidsActiveRows && !(traits.HasSparseForms && traits.NeedsScaling);
 
     private bool MayHaveHiddenRay =>
         traits.NeedsScaling && traits.HasOnlyBoxes && !traits.HasJointTerms;
@@ -100,6 +102,14 @@ internal sealed class AdaptiveMethod(
     /// <summary>If it was an interrupt that left no start, the next attempt finds so at once.</summary>
     private SolveStatus? FromPackingCentre() => starts.TryPacking() is { } start ? primalDual.Run(start, Patience.Steady).Status : null;
 
+    /// <summary>An attempt that was trapped is made again at once, from further out.</summary>
+    private PrimalDualOutcome SeekOptimum(RestartSettings restart, Patience patience)
+    {
+        bool mayEscape = traits.IsQuadraticProgram && restart == RestartSettings.All[0];
+        PrimalDualOutcome outcome = primalDual.Run(starts.TryWithRowBarriers(restart, Goal.Optimum), patience, endsIfTrapped: mayEscape);
+        return outcome.WasTrapped ? primalDual.Run(starts.TryWithRowBarriers(RestartSettings.Escape, Goal.Optimum), patience) : outcome;
+    }
+
     /// <summary>Tries each restart in turn. A ray, or a failure with no feasible point seen, is followed by a search for one.</summary>
     private SolveStatus? WithRowBarriers()
     {
@@ -110,7 +120,7 @@ internal sealed class AdaptiveMethod(
         {
             if (!hasRay)
             {
-                PrimalDualOutcome outcome = primalDual.Run(starts.TryWithRowBarriers(restart, Goal.Optimum), patience);
+                PrimalDualOutcome outcome = SeekOptimum(restart, patience);
                 if (outcome.Status is not (null or SolveStatus.Unbounded))
                     return outcome.Status;
                 hasRay = outcome.Status is SolveStatus.Unbounded;

@@ -8,8 +8,8 @@ namespace Ipld.Methods;
 
 /// <summary>One primal-dual step: a predictor and a corrector on one Hessian, with Mehrotra's choice of the next t.</summary>
 internal sealed class PredictorCorrector(
-    Iterate iterate, PassRunner runner, Oracle oracle, MasterStep master, RowBarrier rowBarrier, Interrupt interrupt, double tolerance,
-    BufferPool pool)
+    Iterate iterate, PassRunner runner, Oracle oracle, MasterStep master, RowBarrier rowBarrier, ProblemTraits traits, Interrupt interrupt,
+    double tolerance, BufferPool pool)
 {
     // One step cuts t by at most this factor.
     private const double LeastCut = 1e-3;
@@ -20,9 +20,8 @@ internal sealed class PredictorCorrector(
     // The second-order term describes a full affine step. It is scaled down when less than one over this of that can be taken.
     private const double SecondOrderTrust = 3;
 
-    // Refinement ends once the step's true error is this multiple of what was asked of the master.
-    private const double RefinedEnough = 10;
-    private const int MostRefinements = 4;
+    // More of Gondzio's correctors than this save iterations, but no time.
+    private const int Correctors = 2;
 
     private readonly MasterAccuracy _accuracy = new(tolerance);
     private readonly Buffer<double> _priceChange = pool.Take<double>(iterate.Prices.Length);
@@ -31,9 +30,7 @@ internal sealed class PredictorCorrector(
     private readonly Buffer<double> _secondOrderLoads = pool.Take<double>(iterate.Prices.Length);
     private readonly Buffer<double> _centringLoads = pool.Take<double>(iterate.Prices.Length);
 
-    // The loads that the whole step leads to, and the step's share of them.
-    private readonly Buffer<double> _reachedLoads = pool.TakeRarelyUsed<double>(iterate.Prices.Length);
-    private readonly Buffer<double> _stepLoads = pool.TakeRarelyUsed<double>(iterate.Prices.Length);
+    private readonly StepImprover _improver = new(runner, master, rowBarrier, iterate.Prices.Length, pool);
 
     /// <summary>Finds the step and moves the prices along it. Returns how far the blocks are to move, or null if interrupted.</summary>
     /// <param name="at">The point.</param>
@@ -58,7 +55,8 @@ internal sealed class PredictorCorrector(
         double accuracy = master.IsMatrixFree
             ? _accuracy.OfIterativeCorrector(point, target.Centre * gapPerBarrier)
             : _accuracy.OfCorrector(point, at.Plan.HasRowBarriers);
-        if (TryCorrect(at.Model, rows, target, accuracy, t) is not { } ratios)
+        StepAim aim = new(at.Model, target, accuracy, t);
+        if (TryImprove(at.Plan, aim, TryCorrect(aim, rows)) is not { } ratios)
             return null;
 
         StepLengths lengths = at.Plan.Oversteps
@@ -109,44 +107,31 @@ internal sealed class PredictorCorrector(
         return affine;
     }
 
-    private StepRatios? TryCorrect(in NewtonModel model, RowBarrier? rows, ComplementarityTarget target, double accuracy, double t)
+    private StepRatios? TryCorrect(in StepAim aim, RowBarrier? rows)
     {
         if (rows is not null)
         {
-            rows.AimAt(target);
+            rows.AimAt(aim.Target);
             master.AddLoads(1, rows.TakeOwnStepLoads());
         }
 
-        master.AddLoads(target.Weight, _secondOrderLoads);
-        master.AddLoads(target.Centre, _centringLoads);
-        master.Solve(accuracy, t, _priceChange);
-        if (runner.TryRun<CorrectorPass, StepRatios>(new(model, _priceChange, target)) is not { } ratios)
+        master.AddLoads(aim.Target.Weight, _secondOrderLoads);
+        master.AddLoads(aim.Target.Centre, _centringLoads);
+        master.Solve(aim.Accuracy, aim.Barrier, _priceChange);
+        if (runner.TryRun<CorrectorPass, StepRatios>(new(aim.Model, _priceChange, aim.Target)) is not { } ratios)
             return null;
 
-        rows?.Correct(_priceChange, target, ref ratios);
-        return rows is not null && master.Problem.IsSmooth && !master.IsMatrixFree ? TryRefine(model, target, accuracy, t, ratios) : ratios;
+        rows?.Correct(_priceChange, aim.Target, ref ratios);
+        return ratios;
     }
 
-    /// <summary>Iterative refinement: the step is measured on the rows themselves, and corrected while that halves its error.</summary>
-    private StepRatios? TryRefine(in NewtonModel model, ComplementarityTarget target, double accuracy, double t, StepRatios ratios)
+    private StepRatios? TryImprove(in PrimalDualPlan plan, in StepAim aim, StepRatios? corrected)
     {
-        double previous = double.PositiveInfinity;
-        for (int round = 0; ; round++)
-        {
-            if (runner.TryRun<StepLoadsPass, Done>(default, new(_reachedLoads, _stepLoads)) is null)
-                return null;
-            Vectors.AddScaled(_reachedLoads, 1, _stepLoads);
-            Vectors.AddScaled(_reachedLoads, 1, rowBarrier.OwnLoads);
-            double error = master.Recentre(_reachedLoads, accuracy, t);
-            if (!(error > RefinedEnough && error < 0.5 * previous) || round == MostRefinements)
-                return ratios;
+        if (corrected is not { } ratios || !plan.HasRowBarriers || !master.Problem.IsSmooth || master.IsMatrixFree)
+            return corrected;
 
-            master.Solve(accuracy, t, _priceChange);
-            if (runner.TryRun<RefinementPass, StepRatios>(new(model, _priceChange, target)) is not { } refined)
-                return null;
-            ratios = refined;
-            rowBarrier.Correct(_priceChange, target, ref ratios);
-            previous = error;
-        }
+        // The later starts are for trouble, where plain steps do better.
+        int correctors = traits.IsQuadraticProgram && !plan.Oversteps && !plan.Restart.RegularizesNorm ? Correctors : 0;
+        return _improver.TryLengthen(aim, ratios, correctors) is { } longer ? _improver.TryRefine(aim, longer) : null;
     }
 }

@@ -8,7 +8,8 @@ namespace Ipld.Methods;
 /// <summary>How an attempt by primal-dual steps ended.</summary>
 /// <param name="Status">Null if it stopped making progress. Unbounded means only that there is a ray.</param>
 /// <param name="SawFeasiblePoint">Whether one of its points was within the tolerance of every constraint.</param>
-internal readonly record struct PrimalDualOutcome(SolveStatus? Status, bool SawFeasiblePoint);
+/// <param name="WasTrapped">Whether it ended because it <see cref="ProgressWatch.IsTrapped"/>.</param>
+internal readonly record struct PrimalDualOutcome(SolveStatus? Status, bool SawFeasiblePoint, bool WasTrapped = false);
 
 /// <summary>Predictor-corrector steps, for as long as they make progress.</summary>
 internal sealed class PrimalDualMethod(
@@ -20,7 +21,8 @@ internal sealed class PrimalDualMethod(
 
     /// <param name="start">The first point, or null if the solve was interrupted on the way to it.</param>
     /// <param name="patience">How soon to give up. Only an attempt that is not hasty looks for a ray.</param>
-    public PrimalDualOutcome Run(Linearization? start, Patience patience)
+    /// <param name="endsIfTrapped">Whether a start from further out is waiting.</param>
+    public PrimalDualOutcome Run(Linearization? start, Patience patience, bool endsIfTrapped = false)
     {
         if (start is not { } at)
             return new(monitor.Interrupted, SawFeasiblePoint: false);
@@ -46,6 +48,8 @@ internal sealed class PrimalDualMethod(
                 return new(SolveStatus.Unbounded, sawFeasiblePoint);
             if (watch.HasStalled)
                 return new(monitor.HasProof ? SolveStatus.Optimal : null, sawFeasiblePoint);
+            if (endsIfTrapped && watch.IsTrapped && !monitor.HasProof)
+                return new(Status: null, sawFeasiblePoint, WasTrapped: true);
 
             double leastTarget = schedule.LeastTarget(plan, point, at.Evaluation, t);
             if (step.TryFind(at, t, point, leastTarget, watch.LongestStep) is not { } found)

@@ -16,11 +16,18 @@ internal sealed class ProblemTraits(ProblemStatement problem, SolverOptions opti
 
     public bool HasCones { get; } = problem.Ranks.Any(Array.Exists(problem.Blocks, block => block.Set.IsCone));
 
+    /// <summary>Whether it is a linear or quadratic program whose start the solver chooses.</summary>
+    public bool IsQuadraticProgram => NeedsScaling && !HasCones;
+
     public bool HasOnlyBoxes { get; } = !problem.Ranks.Any(Array.Exists(problem.Blocks, block => !block.Set.IsBox));
 
     /// <summary>Whether every set is polyhedral, and the solver may choose every block's start.</summary>
     public bool MayBePacking { get; } =
         !problem.Ranks.Any(Array.Exists(problem.Blocks, block => !block.Set.IsPolyhedral || block.Start is not null));
+
+    /// <summary>Whether a block <see cref="Block.HasSparseForms"/> that are not just segments.</summary>
+    public bool HasSparseForms { get; } =
+        problem.Ranks.Any(Array.Exists(problem.Blocks, block => block.HasSparseForms && Segmentation.Find(block) is null));
 
     /// <summary>Whether a term binds its rows together.</summary>
     public bool HasJointTerms { get; } = Array.Exists(problem.RowGroups, group => group.Term.Joint is not null);

@@ -24,7 +24,7 @@ internal struct ProgressWatch(Patience patience, double tolerance)
     // A violation below this share of the error is not what holds the attempt back.
     private const double TellingViolation = 1e-3;
 
-    // Below this share of the gap that is allowed, t is not what holds the attempt back, and its fall is no progress.
+    // Below this share of the gap that is allowed, neither t nor the error holds the attempt back, and their fall is no progress.
     private const double VanishedBarrier = 1e-9;
 
     private const double ShortStep = 0.1;
@@ -32,16 +32,23 @@ internal struct ProgressWatch(Patience patience, double tolerance)
     // A hasty attempt also ends after this many short steps in a row, this growth of t, or this many points.
     private const int MostShortSteps = 3, MostBarrierGrowth = 100, MostHastyPoints = 60;
 
+    // An attempt is trapped after this many steps in a row that are shorter than this, and raise t while the bound is above the objective.
+    private const int MostTrappedSteps = 5;
+    private const double TrappedStep = 0.5;
+
     // Whole steps whose gains are within this factor of each other are crawling. Each stretch of one is this much longer than the last.
     private const double SameGain = 2, StretchGrowth = 8;
 
-    private double _lastObjective, _lastGain, _stretch = 1;
+    private double _lastObjective, _lastGain, _lastBarrier, _stretch = 1;
     private double _leastError = double.PositiveInfinity, _leastViolation = double.PositiveInfinity;
     private double _leastBarrier = double.PositiveInfinity, _leastProofError = double.PositiveInfinity;
-    private int _points, _sinceProgress, _shortSteps;
+    private int _points, _sinceProgress, _shortSteps, _trappedSteps;
 
     /// <summary>Whether it is worth a pass to look for a proof that there is no solution.</summary>
     public readonly bool IsStruggling => _shortSteps > 0 || _sinceProgress > 1 || HasStalled;
+
+    /// <summary>Whether t fell before the rows were met, so that the prices can now only creep up to their size.</summary>
+    public readonly bool IsTrapped => _trappedSteps >= MostTrappedSteps;
 
     public bool HasStalled { get; private set; }
 
@@ -58,7 +65,8 @@ internal struct ProgressWatch(Patience patience, double tolerance)
         bool isBarrierLess = t < BarrierGain * _leastBarrier && (t > VanishedBarrier * tolerance * point.Scale || isSteep);
         bool isNearerProof = point.ProofError < ErrorGain * _leastProofError;
         _sinceProgress++;
-        if (point.Error < ErrorGain * _leastError || isLessViolated || isBarrierLess || isNearerProof)
+        bool isNearer = (point.Error < ErrorGain * _leastError || isLessViolated) && point.Error > VanishedBarrier * tolerance;
+        if (isNearer || isBarrierLess || isNearerProof)
         {
             _leastError = Math.Min(_leastError, point.Error);
             _leastViolation = Math.Min(_leastViolation, point.Infeasibility);
@@ -70,6 +78,8 @@ internal struct ProgressWatch(Patience patience, double tolerance)
         WatchForCrawl(point, lengths.Primal);
         bool wasShort = _points > 0 && Math.Min(lengths.Primal, lengths.Dual) < ShortStep;
         _shortSteps = wasShort ? _shortSteps + 1 : 0;
+        bool creeps = t > _lastBarrier && lengths.Primal < TrappedStep && point.Bound > point.Objective;
+        (_trappedSteps, _lastBarrier) = (creeps ? _trappedSteps + 1 : 0, t);
         _points++;
 
         bool showsTrouble = _shortSteps > MostShortSteps || t > MostBarrierGrowth * _leastBarrier || _points > MostHastyPoints;

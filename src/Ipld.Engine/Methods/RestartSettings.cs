@@ -32,4 +32,7 @@ internal readonly record struct RestartSettings(
         // For free variables whose terms of the dual Hessian round the others away.
         new(Boost: 1, RegularizesNorm: true, ExpectsTypical: true, DualRegularization: 1e-16, RegularizationFloor: 0.1),
     ];
+
+    /// <summary>The first of those from further out, for prices that are far larger than the costs suggest.</summary>
+    public static RestartSettings Escape { get; } = All[0] with { Boost = 1e3 };
 }

@@ -21,6 +21,7 @@ internal sealed class RowBarrier
     private readonly BoxView _sides;
     private readonly Buffer<double> _widths, _direction, _inverse, _ownStep, _spare;
     private readonly Buffer<float> _affine;
+    private readonly TargetShifts _shifts;
     private double _complementarity;
     private int _degree;
 
@@ -43,6 +44,7 @@ internal sealed class RowBarrier
         _spare = BySide();
         _sides = new(BySide(), Operand.Zero, _widths, BySide(), BySide());
         _affine = pool.Take<float>(2L * _rows);
+        _shifts = new(Sides, pool);
     }
 
     /// <summary>The rows as the master sees them.</summary>
@@ -100,6 +102,7 @@ internal sealed class RowBarrier
         double t = measures.Complementarity / Math.Max(1, measures.Degree);
         double reach = plan.Restart.PriceReach * _scales.CostIn(plan.SeeksFeasibility);
         _direction.Clear();
+        _shifts.Clear();
         OwnLoads.Clear();
         for (int row = 0; row < _rows; row++)
         {
@@ -146,14 +149,28 @@ internal sealed class RowBarrier
     {
         _spare.Clear();
         Kernel.Run(Sides, new BoxKernels.AddGradient(_sides, _affine, target, _spare));
-        Kernel.Run(Sides, new DiagonalSystem.Recover(Operand.Zero, 0, _inverse, _spare, _ownStep));
+        FindOwnStep();
+    }
+
+    /// <summary>Finds their own part of one of Gondzio's correctors.</summary>
+    public void ShiftTargets(StepLengths trial)
+    {
+        _shifts.Add(_sides, _direction, _affine, Traded(trial), _spare);
+        FindOwnStep();
+    }
+
+    /// <summary>Finds their own part in taking that back.</summary>
+    public void TakeBackShift()
+    {
+        _shifts.TakeBack(_sides, _spare);
+        FindOwnStep();
     }
 
     /// <summary>Completes the corrected step. A further call adds what a further change of the prices calls for.</summary>
     public void Correct(Buffer<double> priceChange, ComplementarityTarget target, ref StepRatios ratios)
     {
         ShareBetweenSides(priceChange);
-        Totals<double> totals = Kernel.Run(Sides, new BoxKernels.Correct(_sides, _direction, _affine, target, _ownStep));
+        Totals<double> totals = Kernel.Run(Sides, new BoxKernels.Correct(_sides, _direction, _affine, target, _shifts.Present, _ownStep));
         ratios.Limit(totals.SecondMax, totals.Max);
         _ownStep.Clear();
     }
@@ -161,10 +178,13 @@ internal sealed class RowBarrier
     /// <summary>Moves the sides, and sets the prices of the rows that have them.</summary>
     public void Move(StepLengths lengths, Buffer<double> prices)
     {
-        StepLengths traded = lengths with { Primal = lengths.Dual, Dual = lengths.Primal };
-        Kernel.Run(Sides, new BoxKernels.Move(_sides, _direction, _affine, traded));
+        Kernel.Run(Sides, new BoxKernels.Move(_sides, _direction, _affine, Traded(lengths), _shifts.Present));
         ReadPrices(prices);
     }
+
+    private static StepLengths Traded(StepLengths lengths) => lengths with { Primal = lengths.Dual, Dual = lengths.Primal };
+
+    private void FindOwnStep() => Kernel.Run(Sides, new DiagonalSystem.Recover(Operand.Zero, 0, _inverse, _spare, _ownStep));
 
     private RowPiece Piece(int row, bool isElastic)
     {

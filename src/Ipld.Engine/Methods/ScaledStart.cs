@@ -1,5 +1,4 @@
 using Ipld.Blocks;
-using Ipld.Execution;
 using Ipld.Modeling;
 using Ipld.Passes;
 using Ipld.Rows;
@@ -12,9 +11,6 @@ namespace Ipld.Methods;
 /// </summary>
 internal sealed class ScaledStart(Iterate iterate, RowTerms terms, ScaleFactors scales, BufferPool pool)
 {
-    // A limit this many times further than its row's scale stands for none, and says nothing of the answer's size.
-    private const double FurthestTelling = 1e5;
-
     // Each round of Ruiz's method halves the spread of the logarithms of the norms.
     private const int Rounds = 8;
 
@@ -32,37 +28,32 @@ internal sealed class ScaledStart(Iterate iterate, RowTerms terms, ScaleFactors 
     /// <returns>A t to match, or null if it was interrupted.</returns>
     public double? TryStart(in NewtonModel model, RestartSettings restart)
     {
-        if (TryEquilibrate() is not { } sizes)
+        if (TryEquilibrate() is not { } found)
             return null;
 
-        double needed = 0;
         for (int row = 0; row < terms.Count; row++)
         {
             ref readonly RowPiece piece = ref terms.Pieces[row];
-            double load = _nearestLoads[row];
-            double distance = _factors[row] * Math.Min(Math.Abs(piece.Lower - load), Math.Abs(piece.Upper - load));
-            needed = Math.Max(needed, _factors[row] * Math.Abs(piece.Excess(load)));
-            if (distance is > 0 and < FurthestTelling)
-                sizes.Add(distance);
+            found.AddRow(_factors[row], _nearestLoads[row], piece.Lower, piece.Upper, piece.Excess(_nearestLoads[row]));
         }
 
-        double typical = sizes.Value;
-        double size = restart.Boost * Math.Max(Math.Max(needed, 1), typical);
+        double typical = found.Sizes.Value;
+        double size = restart.Boost * Math.Max(Math.Max(found.Needed, 1), typical);
         TensorPrimitives.Divide(size, _factors.Span, RowScales.Span);
         if (iterate.TryMove<ScaledStartPass, ScaledPoint>(new(model, size, restart.ExpectsTypical ? typical : size)) is not { } start)
             return null;
         return restart.Boost * (start.LargestRange > 0 ? start.LargestRange : scales.CostIn(model.IgnoresObjective));
     }
 
-    /// <summary>Returns the mean scaled width of the boxes.</summary>
-    private GeometricMean? TryEquilibrate()
+    /// <summary>Returns what the blocks found in the last round.</summary>
+    private Equilibrium? TryEquilibrate()
     {
         TensorPrimitives.Reciprocal(scales.Storage.Span, _factors.Span);
-        GeometricMean? widths = null;
+        Equilibrium? found = null;
         for (int round = 0; round <= Rounds; round++)
         {
-            widths = iterate.TryMove<EquilibrationPass, GeometricMean>(new(round == 0 ? default : _factors), new(_nearestLoads, _norms));
-            if (widths is null)
+            found = iterate.TryMove<EquilibrationPass, Equilibrium>(new(_factors, isFirst: round == 0), new(_nearestLoads, _norms));
+            if (found is null)
                 return null;
             for (int row = 0; row < terms.Count; row++)
             {
@@ -71,6 +62,6 @@ internal sealed class ScaledStart(Iterate iterate, RowTerms terms, ScaleFactors 
             }
         }
 
-        return widths;
+        return found;
     }
 }

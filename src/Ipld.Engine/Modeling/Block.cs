@@ -6,11 +6,24 @@ internal sealed record Block(int Index, int FirstVariable, int Size, Objective[]
     // A wider box may well stand for no bounds at all.
     private const double WidestTrustedBox = 1e5;
 
+    // A sparse factor serves a polytope with more rows and variables than these, of whose entries at most this share are not 0.
+    private const int MostDenseRows = 16, MostDenseVariables = 24;
+    private const double MostSparseShare = 0.15;
+
+    /// <summary>How many rows the polytopes of the blocks before it have.</summary>
+    public int FirstOwnRow { get; init; }
+
     /// <summary>How many rank-one terms its Newton matrix has.</summary>
     public int Rank { get; } = Terms.Sum(term => term.Rank) + Set.Rank;
 
     /// <summary>Whether its Newton matrix has a part that is neither diagonal nor of low rank.</summary>
     public bool IsDense { get; } = Set.IsDense || Terms.Any(term => term.IsDense);
+
+    /// <summary>Whether its set is a large sparse polytope, and at most a quadratic form joins its variables besides.</summary>
+    public bool HasSparseForms { get; } =
+        Set is Polytope { Matrix: { Rows: > MostDenseRows, Columns: > MostDenseVariables } matrix }
+        && Array.FindAll(Terms, term => term.IsDense || term.Rank > 0) is [] or [QuadraticForm]
+        && matrix.Sparse.Rows.Length <= MostSparseShare * matrix.Rows * matrix.Columns;
 
     /// <summary>Whether its objective is defined only where no variable is negative.</summary>
     public bool NeedsNonNegative => Array.Exists(Terms, term => term.NeedsNonNegative);

@@ -35,7 +35,7 @@ internal sealed class Convexity : IDisposable
     private const double LeastNamedShare = 1e-3;
 
     private readonly BufferPool _pool = new();
-    private readonly Interop.ISparseCholesky _cholesky;
+    private readonly SparseFactor _cholesky;
     private readonly double _allowance;
     private readonly double[] _diagonal;
 

@@ -55,6 +55,7 @@ internal static class LocalNewton
         this BlockBatch batch, in NewtonModel model, Buffer<double> rightHandSide, Scratch scratch, ref BarrierMeasures measures)
     {
         Buffer<double> inverse = scratch.Inverse(batch.Length);
+        batch.Shifts.Clear();
         batch.Barrier?.Linearize(rightHandSide, ref measures);
         measures.Complementarity += batch.InvertDiagonal(model, inverse);
         measures.Degree += batch.Degree;
@@ -118,7 +119,8 @@ internal static class LocalNewton
     public static void TestRatios(
         this BlockBatch batch, in NewtonModel model, ComplementarityTarget target, Buffer<double> change, ref StepRatios ratios)
     {
-        Totals<double> totals = Kernel.Run(batch.Length, new BoxKernels.Correct(batch.Box, batch.Direction, batch.Affine, target, change));
+        BoxKernels.Correct correct = new(batch.Box, batch.Direction, batch.Affine, target, batch.Shifts.Present, change);
+        Totals<double> totals = Kernel.Run(batch.Length, correct);
         ratios.Limit(totals.Max, totals.SecondMax);
         batch.Barrier?.Limit(target, ref ratios);
         if (model.IgnoresObjective)
@@ -132,7 +134,7 @@ internal static class LocalNewton
     public static void Move(this BlockBatch batch, StepLengths lengths)
     {
         batch.Barrier?.Move(lengths);
-        Kernel.Run(batch.Length, new BoxKernels.Move(batch.Box, batch.Direction, batch.Affine, lengths));
+        Kernel.Run(batch.Length, new BoxKernels.Move(batch.Box, batch.Direction, batch.Affine, lengths, batch.Shifts.Present));
     }
 
     /// <summary>Puts the multipliers on the central path for t.</summary>

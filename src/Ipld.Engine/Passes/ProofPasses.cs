@@ -104,6 +104,12 @@ internal struct BoundViolation : IPartialResult<BoundViolation>
     public void Add(in BoundViolation other) => Value = Math.Max(Value, other.Value);
 }
 
+/// <summary>Copies out the multipliers of the polytopes' rows that the last bound or certificate was taken with.</summary>
+internal readonly struct PolytopePricesPass(Buffer<double> destination) : IPass<Done>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref Done result) => batch.Barrier?.ExportPrices(destination);
+}
+
 /// <summary>Copies x into the problem's order, and checks it against its bounds.</summary>
 internal readonly struct PublishPass(Buffer<double> destination) : IPass<BoundViolation>
 {

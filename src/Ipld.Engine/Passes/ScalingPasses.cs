@@ -4,18 +4,15 @@ using Ipld.Execution;
 namespace Ipld.Passes;
 
 /// <summary>
-/// One round of Ruiz's equilibration, for these factors of the rows. With none, it starts from the data's sizes. It finds the
-/// mean scaled width of the boxes. Loads: A times the point of the box nearest to 0, and |A| times the movable variables' scales.
+/// One round of Ruiz's equilibration, for these factors of the rows. The first starts from the data's sizes.
+/// Loads: A times the point of the box nearest to 0, and |A| times the movable variables' scales.
 /// </summary>
-internal readonly struct EquilibrationPass(Buffer<double> rowFactors) : IPass<GeometricMean>
+internal readonly struct EquilibrationPass(Buffer<double> rowFactors, bool isFirst) : IPass<Equilibrium>
 {
-    // A box this many times wider than its variable's scale stands for no bound, and says nothing of the answer's size.
-    private const double WidestTelling = 1e5;
-
-    public void Visit(BlockBatch batch, Worker worker, ref GeometricMean result)
+    public void Visit(BlockBatch batch, Worker worker, ref Equilibrium result)
     {
         Buffer<double> scales = batch.ScaleStorage;
-        if (rowFactors.IsEmpty)
+        if (isFirst)
             batch.RequireSizeSearch().Sizes.CopyTo(scales);
         else
             Rescale(batch, worker.Scratch.Spare(batch.Length));
@@ -26,11 +23,10 @@ internal readonly struct EquilibrationPass(Buffer<double> rowFactors) : IPass<Ge
         {
             nearest[j] = Math.Clamp(0, box.Lower[j], box.Upper[j]);
             movable[j] = box.Lower[j] < box.Upper[j] ? scales[j] : 0;
-            double width = (box.Upper[j] - box.Lower[j]) / scales[j];
-            if (width is > 0 and < WidestTelling)
-                result.Add(width);
+            result.AddDistance((box.Upper[j] - box.Lower[j]) / scales[j]);
         }
 
+        batch.Barrier?.Equilibrate(isFirst, nearest, movable, ref result);
         batch.Coupling.MultiplyWithMagnitudes(nearest, movable, worker.Loads, worker.Scratch);
     }
 
@@ -38,6 +34,7 @@ internal readonly struct EquilibrationPass(Buffer<double> rowFactors) : IPass<Ge
     {
         Buffer<double> scales = batch.ScaleStorage;
         batch.Coupling.MultiplyMagnitudesTransposed(rowFactors, norms);
+        batch.Barrier?.AddColumnNorms(norms);
         batch.ShareScale(norms);
         for (int j = 0; j < batch.Length; j++)
         {
@@ -76,6 +73,7 @@ internal readonly struct ScaledStartPass(NewtonModel model, double distance, dou
         }
 
         batch.Enter(batch.X, scales, Interior.ColdMargin, isTrustedInBox: true, isTrustedInSet: false);
+        batch.Barrier?.Widen(distance);
         gradient.Clear();
         batch.EvaluateObjective(model, gradient);
         for (int j = 0; j < batch.Length; j++)

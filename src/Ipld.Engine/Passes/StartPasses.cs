@@ -171,6 +171,22 @@ internal readonly struct WarmStartPass(Buffer<double> point) : IPass<Done>
     }
 }
 
+/// <summary>
+/// After a warm start, puts the variables of plain boxes back on any bounds that they were moved off. No step may follow.
+/// </summary>
+internal readonly struct ExactPointPass(Buffer<double> point) : IPass<Done>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref Done result)
+    {
+        if (batch.Barrier is not null)
+            return;
+        BoxView box = batch.Box;
+        batch.Layout.Import(point, box.X);
+        for (int j = 0; j < batch.Length; j++)
+            box.X[j] = Math.Clamp(box.X[j], box.Lower[j], box.Upper[j]);
+    }
+}
+
 /// <summary>Moves each variable as far from its bounds as the central path for t would have it.</summary>
 internal readonly struct LoosenPass(NewtonModel model, Buffer<double> prices, double t) : IPass<Done>
 {

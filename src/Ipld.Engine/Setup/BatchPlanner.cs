@@ -17,7 +17,7 @@ internal static class BatchPlanner
     // Below this much work a thread costs more to wake than it saves.
     private const int LeastShareCost = 4096;
 
-    public static List<BatchPlan> Plan(Block[] blocks)
+    public static List<BatchPlan> Plan(Block[] blocks, Method method = Method.Adaptive)
     {
         List<BatchPlan> plans = [];
         for (int first = 0; first < blocks.Length;)
@@ -29,7 +29,7 @@ internal static class BatchPlanner
                 continue;
             }
 
-            Structure structure = Binder.StructureOf(block);
+            Structure structure = Binder.StructureOf(block, method);
             Block[] members = blocks.AsSpan(first, CountMembers(blocks.AsSpan(first), structure)).ToArray();
             if (members.Length > 1)
             {

@@ -16,10 +16,14 @@ internal static class Binder
     // The scalar sums over a segment cost as much as this many low-rank rows in vectors.
     private const int SegmentRank = 8;
 
+    // A sparse factor of the whole system costs about as much as this many low-rank rows.
+    private const int KktRank = 32;
+
     private static readonly Structure Diagonal = new(_ => 0, (parts, _) => new DiagonalSystem(parts)) { IsDiagonal = true };
     private static readonly Structure Dense = new(size => size, (parts, _) => new DenseSystem(parts));
     private static readonly Structure Interleaved = new(size => size, (parts, _) => new InterleavedSystem(parts)) { Alone = Dense };
     private static readonly Structure Sparse = new(size => (long)Math.Sqrt(size), CreateSparseSystem);
+    private static readonly Structure Kkt = new(_ => KktRank, CreateKktSystem) { KeepsFormsSparse = true };
     private static readonly Structure OfItsSet = new(size => (long)Math.Sqrt(size), (_, barrier) => barrier!.OwnSystem!);
 
     /// <summary>
@@ -29,8 +33,13 @@ internal static class Binder
         new(_ => SegmentRank, (parts, _) => new SegmentSystem(parts.Segments!, parts.Pool)) { IsSegmented = true };
 
     /// <summary>The first other structure that fits a block's Newton matrix.</summary>
-    public static Structure StructureOf(Block block)
+    /// <param name="block">The block.</param>
+    /// <param name="method">The short-step method measures a step by its gradient, of which a KKT system keeps a part to itself.</param>
+    public static Structure StructureOf(Block block, Method method)
     {
+        if (method is Method.Adaptive && block.HasSparseForms)
+            return Kkt;
+
         bool hasLowRank = LeastVariablesARow * block.Rank <= block.Size;
         bool isSmall = block.Size <= LargestInterleaved && block.Set.Rank <= LargestInterleaved;
         if (!block.IsDense && (block.Rank == 0 || (block.Size > LargestAlwaysDense && hasLowRank)))
@@ -52,7 +61,8 @@ internal static class Binder
         {
             Linear => BindLinear(parts, at.Gather<Linear>(term => term.Costs)),
             Quadratic => new QuadraticTerm(parts, at.Gather<Quadratic>(term => term.Weights), at.Gather<Quadratic>(term => term.Targets)),
-            QuadraticForm => new QuadraticFormTerm(parts, at.Matrices<QuadraticForm>(term => term.Matrix), structure == Sparse),
+            QuadraticForm =>
+                new QuadraticFormTerm(parts, at.Matrices<QuadraticForm>(term => term.Matrix), structure == Sparse || structure == Kkt),
             AlphaFair { Alpha: 0 } => new LinearTerm(at.Gather<AlphaFair>(term => term.Weights), sign: -1),
             AlphaFair { Alpha: 1 } => at.Separable(default(LogUtilityProfile), at.Gather<AlphaFair>(term => term.Weights)),
             AlphaFair fair => at.Separable(new PowerProfile(fair.Alpha), at.Gather<AlphaFair>(term => term.Weights)),
@@ -90,6 +100,9 @@ internal static class Binder
         parts.Costs = costs;
         return new(costs, sign: 1);
     }
+
+    private static KktSystem CreateKktSystem(BatchParts parts, SetBarrier? barrier) =>
+        new(parts, parts.Layout.Blocks[0].Terms.OfType<QuadraticForm>().SingleOrDefault()?.Matrix.Sparse);
 
     private static SparseSystem CreateSparseSystem(BatchParts parts, SetBarrier? barrier) =>
         new(parts, parts.Layout.Blocks[0].Terms.Single(term => term.IsDense).SparseHessian!.Sparse);

@@ -43,7 +43,8 @@ internal static class DenseColumnPlanner
     /// <summary>Pieces of a batch, each with the number of rows that one of its variables joins, or 0 if it is to stay in S.</summary>
     private static IEnumerable<(BatchPlan Plan, int Height)> Split(BatchPlan plan)
     {
-        if (plan.Layout.Blocks is not [Block block] || plan.Structure.IsSegmented || !HasEnoughEntries(block))
+        if (plan.Layout.Blocks is not [Block block] || plan.Structure.IsSegmented || plan.Structure.KeepsFormsSparse
+            || !HasEnoughEntries(block))
             return [(plan, 0)];
         if (block.IsSeparable)
             return Stretches(plan, block);

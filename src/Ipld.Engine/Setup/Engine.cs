@@ -13,12 +13,16 @@ namespace Ipld.Setup;
 /// <summary>Makes the working parts of one solver, gives each what it uses, and starts and ends its solves.</summary>
 internal sealed class Engine : IDisposable
 {
+    // The factor of a batch that costs less is not worth starting threads for.
+    private const long LeastSharedCost = 20_000;
+
     private readonly ProblemStatement _problem;
     private readonly SolverOptions _options;
     private readonly ProblemTraits _traits;
     private readonly Interrupt _interrupt;
     private readonly PhaseClock _clock = new();
     private readonly Dispatcher _dispatcher;
+    private readonly Dispatcher? _factorThreads;
     private readonly RowTerms _terms;
     private readonly TerminationCheck _check;
     private readonly Incumbent _incumbent;
@@ -28,6 +32,7 @@ internal sealed class Engine : IDisposable
     private readonly InfeasibilityDetector _detector;
     private readonly SolveMonitor _monitor;
     private readonly IMethod _method;
+    private readonly ClaimCheck _claims;
 
     public Engine(ProblemStatement problem, SolverOptions options, DomainSearcher search)
     {
@@ -43,18 +48,24 @@ internal sealed class Engine : IDisposable
         Pool = BufferPool.Within(options.MemoryLimit);
         try
         {
-            Solution = new(problem.Variables, problem.Rows, algebra.Name);
+            Solution = new(problem.Variables, problem.Rows, problem.PolytopeRows, algebra.Name);
             _terms = new(problem.RowGroups, problem.Rows, Pool);
             _scales = new(problem.Rows, Pool);
             WorkingSet working = new(_terms, Pool);
             double largestShare = ranks.Largest(problem.Variables);
             bool keepsCopy = largestShare <= options.MostCopiedVariables;
-            Worker[] workers = CreateWorkers(working, keepsCopy, algebra);
-            _dispatcher = new(workers.Length, options.Workers);
+            List<List<BatchPlan>> shares = BatchPlanner.Deal(PlanBatches(), options.Threads);
+            _dispatcher = new(shares.Count, options.Workers);
+
+            // One share leaves the threads free for the factors, of its blocks as well as of the master.
+            bool hasLargeFactor =
+                shares is [var only] && only.Exists(plan => plan.Structure.KeepsFormsSparse && plan.Cost > LeastSharedCost);
+            _factorThreads = hasLargeFactor ? new(options.Threads, options.Workers) : null;
+            Worker[] workers = CreateWorkers(shares, working, keepsCopy, algebra);
             Runner = new(workers, _dispatcher, ranks, _interrupt, _clock);
             Master = CreateMaster(workers, working, algebra);
 
-            _check = new(_terms, _scales, Runner, options.Tolerance, Pool);
+            _check = new(_terms, _scales, Runner, options.Tolerance, ranks.Any(problem.PolytopeRows > 0), Pool);
             _incumbent = new(Solution, Runner, options.Tolerance, keepsCopy, largestShare);
             Iterate = new(Runner, _incumbent, ranks, problem.Rows, Pool);
             _scaleFinder = new(Iterate, Runner, _terms, _scales, Pool);
@@ -63,6 +74,7 @@ internal sealed class Engine : IDisposable
 
             Oracle oracle = new(Runner, working, Master, _interrupt, _clock, Pool);
             Restarter restarter = new(Iterate, _terms, Master, _scaleFinder, Solution, search);
+            _claims = new(Iterate, restarter, _monitor, _detector, Solution);
             InexactOracle = new(Iterate, oracle, _terms, _traits, _interrupt);
             _method = options.Method is Method.ShortStep ? CreateShortStepMethod(restarter) : CreateAdaptiveMethod(oracle, restarter);
         }
@@ -114,20 +126,24 @@ internal sealed class Engine : IDisposable
     /// <param name="setupTime">What to report as the time of set-up.</param>
     public void Solve(bool isWarm, double lastScale, double constant, TimeSpan setupTime)
     {
-        if (_problem.Ranks.Count > 1)
-            _problem.Ranks.Meet(Purpose.Solve, Fingerprint.Of([constant, isWarm ? 1 : 0], _terms.Fingerprint));
-        _traits.Agree();
-        _scaleFinder.Agree(_problem.Ranks);
-        _check.Constant = constant;
+        AgreeOnSolve(isWarm, constant);
+        Conclude(_method.Run(isWarm, lastScale), setupTime, earlier: default);
+    }
 
-        SolveStatus status = _method.Run(isWarm, lastScale);
-        Assessment point = _defects.Restate(_incumbent.Close(), Solution.Point);
-        if (point.ProofError <= _options.Tolerance && status is not (SolveStatus.Infeasible or SolveStatus.Unbounded))
-            status = SolveStatus.Optimal;
-        else if (status is SolveStatus.Optimal)
-            status = SolveStatus.NumericalTrouble;
-        SolveTimes times = _clock.Read(setupTime);
-        Solution.Conclude(status, point, _incumbent.HasPoint, _monitor.Iterations, _monitor.Attempt, times, _detector.Weights);
+    /// <summary>Checks a claim, whatever the deadline. If it does not hold, the method goes on: from its point if that is of use.</summary>
+    public void Confirm(Claim claim, double constant, TimeSpan setupTime, TimeSpan? timeLimit, CancellationToken token)
+    {
+        AgreeOnSolve(isWarm: true, constant);
+        _monitor.Iterations = claim.Iterations;
+        _monitor.Begin(claim.Attempt is Attempt.Feasibility or Attempt.RaySearch ? Attempt.None : claim.Attempt);
+        SolveStatus? status = _claims.Run(claim);
+        _interrupt.Arm(timeLimit == Timeout.InfiniteTimeSpan ? null : timeLimit - _clock.Elapsed, token);
+        if (status is null && (_interrupt.Poll() || _monitor.IsOutOfIterations))
+            status = _interrupt.IsRaised ? _monitor.Interrupted : SolveStatus.IterationLimit;
+        if (status is not null)
+            _monitor.Begin(claim.Attempt);
+        status ??= _method.Run(isWarm: claim.Status is SolveStatus.Optimal, _incumbent.Best.Scale);
+        Conclude(status.Value, setupTime + claim.Preparation, claim.Times);
     }
 
     /// <summary>In place of a solve, runs <see cref="IMethod.Rehearse"/>. It leaves no solution.</summary>
@@ -141,6 +157,7 @@ internal sealed class Engine : IDisposable
     public void Dispose()
     {
         _dispatcher?.Dispose();
+        _factorThreads?.Dispose();
         Pool.Dispose();
     }
 
@@ -165,13 +182,38 @@ internal sealed class Engine : IDisposable
         ]);
     }
 
-    private Worker[] CreateWorkers(WorkingSet working, bool keepsCopy, LinearAlgebra algebra)
+    private void AgreeOnSolve(bool isWarm, double constant)
     {
-        List<BatchPlan> plans = BatchPlanner.Plan(_problem.Blocks);
+        if (_problem.Ranks.Count > 1)
+            _problem.Ranks.Meet(Purpose.Solve, Fingerprint.Of([constant, isWarm ? 1 : 0], _terms.Fingerprint));
+        _traits.Agree();
+        _scaleFinder.Agree(_problem.Ranks);
+        _check.Constant = constant;
+    }
+
+    private void Conclude(SolveStatus status, TimeSpan setupTime, SolveTimes earlier)
+    {
+        Assessment point = _defects.Restate(_incumbent.Close(), Solution.Point);
+        if (point.ProofError <= _options.Tolerance && status is not (SolveStatus.Infeasible or SolveStatus.Unbounded))
+            status = SolveStatus.Optimal;
+        else if (status is SolveStatus.Optimal)
+            status = SolveStatus.NumericalTrouble;
+        SolveTimes times = _clock.Read(setupTime).Plus(earlier);
+        Solution.Conclude(status, point, _incumbent.HasPoint, _monitor.Iterations, _monitor.Attempt, times, _detector.Weights);
+    }
+
+    private List<BatchPlan> PlanBatches()
+    {
+        List<BatchPlan> plans = BatchPlanner.Plan(_problem.Blocks, _options.Method);
         bool masterTakesDenseColumns = _options is { Method: Method.Adaptive, Master: MasterMethod.Auto or MasterMethod.Pcg };
-        if (masterTakesDenseColumns && !_traits.HasJointTerms && _problem.Ranks.Count == 1)
-            plans = DenseColumnPlanner.SetApart(plans, _problem.Rows);
-        int denseColumns = plans.Sum(plan => plan.FirstDenseColumn is null ? 0 : plan.Layout.Length);
+        return masterTakesDenseColumns && !_traits.HasJointTerms && _problem.Ranks.Count == 1
+            ? DenseColumnPlanner.SetApart(plans, _problem.Rows)
+            : plans;
+    }
+
+    private Worker[] CreateWorkers(List<List<BatchPlan>> shares, WorkingSet working, bool keepsCopy, LinearAlgebra algebra)
+    {
+        int denseColumns = shares.Sum(share => share.Sum(plan => plan.FirstDenseColumn is null ? 0 : plan.Layout.Length));
         DenseColumns dense = new(denseColumns, _problem.Rows, algebra.Dense, Pool);
 
         BlockBatch Build(BatchPlan plan)
@@ -179,7 +221,7 @@ internal sealed class Engine : IDisposable
             BatchLayout layout = plan.Layout;
             bool isInPlace = !keepsCopy && layout.Lanes == 1;
             Buffer<double> x = isInPlace ? Solution.Point.Slice(layout.FirstVariable, layout.Length) : Pool.Take<double>(layout.Length);
-            return plan.Build(x, _problem.Rows, Pool, algebra);
+            return plan.Build(x, _problem.Rows, Pool, algebra, _factorThreads);
         }
 
         Worker CreateWorker(List<BatchPlan> share)
@@ -189,7 +231,7 @@ internal sealed class Engine : IDisposable
             return new(batches, hessian, _problem.Rows, Pool);
         }
 
-        return [.. BatchPlanner.Deal(plans, _options.Threads).ConvertAll(CreateWorker)];
+        return [.. shares.ConvertAll(CreateWorker)];
     }
 
     private MasterStep CreateMaster(Worker[] workers, WorkingSet working, LinearAlgebra algebra)
@@ -199,7 +241,8 @@ internal sealed class Engine : IDisposable
         DualHessian hessian = new(new(shares, _problem.Ranks, Pool), shares[0].Dense, lowRank);
         HessianForm form = HessianPlanner.Plan(workers, _problem.Rows, _problem.Ranks, _traits.MayBeMatrixFree);
         MasterProblem problem = new(working, _terms, _scales, hessian, Pool);
-        MasterStep master = new(problem, working, form, new BlockProducts(Runner), _options, algebra, _interrupt, _clock, Pool);
+        IParallel threads = _factorThreads ?? _dispatcher;
+        MasterStep master = new(problem, working, form, new BlockProducts(Runner), _options, algebra, threads, _interrupt, _clock, Pool);
         master.Forget(illConditioned: false);
         return master;
     }
@@ -211,7 +254,7 @@ internal sealed class Engine : IDisposable
         ScaledStart scaledStart = new(Iterate, _terms, _scales, Pool);
         PackingStart packingStart = new(Iterate, _terms, _traits, Pool);
         PrimalDualStarts starts = new(Iterate, restarter, scaledStart, packingStart, _scales, rowBarrier, schedule, _monitor, _traits);
-        PredictorCorrector step = new(Iterate, Runner, oracle, Master, rowBarrier, _interrupt, _options.Tolerance, Pool);
+        PredictorCorrector step = new(Iterate, Runner, oracle, Master, rowBarrier, _traits, _interrupt, _options.Tolerance, Pool);
         PrimalDualMethod primalDual = new(Iterate, step, rowBarrier, schedule, _detector, _monitor);
         ProjectedNewtonMethod projectedNewton = new(Iterate, oracle, Master, _monitor, _traits, _interrupt, Pool);
         FeasibilityPhase feasibility = new(Iterate, starts, primalDual, _incumbent, _monitor);

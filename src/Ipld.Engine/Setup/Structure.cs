@@ -13,6 +13,9 @@ internal sealed class Structure(Func<int, long> rank, Func<BatchParts, SetBarrie
 
     public bool IsSegmented { get; init; }
 
+    /// <inheritdoc cref="BatchParts.KeepsFormsSparse"/>
+    public bool KeepsFormsSparse { get; init; }
+
     /// <summary>If its system takes several blocks, one to a lane: the structure of a block that finds no others.</summary>
     public Structure? Alone { get; init; }
 
@@ -21,7 +24,7 @@ internal sealed class Structure(Func<int, long> rank, Func<BatchParts, SetBarrie
     /// <summary>The work of one pass over a block, in units of one variable of a box. Four entries of A or of a row make one.</summary>
     public long CostOf(Block block)
     {
-        long rows = rank(block.Size) + (IsSegmented ? 0 : block.Rank);
+        long rows = rank(block.Size) + (IsSegmented || KeepsFormsSparse ? 0 : block.Rank);
         return (block.Coupling.Cost(block.Size) / 4) + (block.Size * (1 + (rows / 4)));
     }
 

@@ -44,6 +44,8 @@ internal sealed class Incumbent(Solution solution, PassRunner runner, double tol
         Best = point;
         HasPoint = true;
         solution.SetRows(loads, point.Prices);
+        if (!solution.WritablePolytopePrices.IsEmpty)
+            runner.RunLocally(new PolytopePricesPass(solution.WritablePolytopePrices));
         if (keepsCopy)
             Publish();
     }

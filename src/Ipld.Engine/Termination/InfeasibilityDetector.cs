@@ -47,7 +47,7 @@ internal sealed class InfeasibilityDetector(
             rounding += Floats.Rounding * DescentTotals.Distant * support.Magnitude;
             if (margin > rounding + (Safety * support.DroppedEffect) + support.Bound.DistantDescent)
             {
-                Vectors.Scale(Weights, 1 / (Vectors.MaxAbs(Weights) + Floats.Tiny));
+                KeepWeights();
                 return true;
             }
         }
@@ -76,6 +76,16 @@ internal sealed class InfeasibilityDetector(
         }
 
         return false;
+    }
+
+    /// <summary>Scales the certificate to a largest weight of 1: on the rows, or if they have none, on the polytopes' rows.</summary>
+    private void KeepWeights()
+    {
+        Buffer<double> ofPolytopes = solution.WritablePolytopeCertificate;
+        runner.RunLocally(new PolytopePricesPass(ofPolytopes));
+        double largest = Vectors.MaxAbs(Weights) is > 0 and double ofRows ? ofRows : ranks.Largest(Vectors.MaxAbs(ofPolytopes));
+        Vectors.Scale(Weights, 1 / (largest + Floats.Tiny));
+        Vectors.Scale(ofPolytopes, 1 / (largest + Floats.Tiny));
     }
 
     /// <summary>Returns the most weighted load that the limits allow, and the same with its terms added in magnitude.</summary>

@@ -6,7 +6,8 @@ using Ipld.Rows;
 namespace Ipld.Termination;
 
 /// <summary>Turns what the blocks found into an <see cref="Assessment"/>, by rules that do not depend on units.</summary>
-internal sealed class TerminationCheck(RowTerms terms, ScaleFactors scales, PassRunner runner, double tolerance, BufferPool pool)
+internal sealed class TerminationCheck(
+    RowTerms terms, ScaleFactors scales, PassRunner runner, double tolerance, bool hasPolytopes, BufferPool pool)
 {
     // An objective near 0 is no scale for its own gap. While steering, this share of a typical variable's cost stands in.
     private const double SteeringShareOfCost = 1e-3;
@@ -73,10 +74,11 @@ internal sealed class TerminationCheck(RowTerms terms, ScaleFactors scales, Pass
     private Assessment Prove(in Evaluation blocks, Buffer<double> loads, Buffer<double> prices, in Assessment quick)
     {
         Assessment best = quick;
-        double bestNegligible = 0;
+        double bestNegligible = 0, lastNegligible = 0;
         foreach (double share in NegligibleShares)
         {
             double negligible = share * quick.Scale;
+            lastNegligible = negligible;
             Buffer<double> tried = share == 0 ? prices : Tidy(prices, negligible);
             if (runner.TryRun<BoundPass, ProvedBound>(new(tried, negligible, tolerance), _loads) is not { } bound)
                 break;
@@ -94,6 +96,10 @@ internal sealed class TerminationCheck(RowTerms terms, ScaleFactors scales, Pass
 
         if (bestNegligible > 0)
             Tidy(prices, bestNegligible);
+
+        // The polytopes keep the multipliers of the last bound, and must be left with those of the best.
+        if (hasPolytopes && lastNegligible != bestNegligible)
+            runner.Run<BoundPass, ProvedBound>(new(best.Prices, bestNegligible, tolerance), _loads);
         return best with { Error = quick.Error };
     }
 

@@ -45,4 +45,9 @@ public sealed record ReadOptions
 
     /// <summary>The command's flag for one of these settings, as messages name it.</summary>
     internal string Flag(string name) => IsOfFlows ? $"--flow-{name}" : $"--{name}";
+
+    /// <summary>
+    /// Whether to maximise a linear or quadratic program's objective, whatever its file says. By default the file decides.
+    /// </summary>
+    public bool? Maximize { get; init; }
 }

@@ -1,5 +1,4 @@
 using Ipld.Models.Files;
-using Entry = (int Row, int Column, double Value);
 
 namespace Ipld.Models.Programs;
 
@@ -41,21 +40,18 @@ internal sealed class Curvatures(IReadOnlyList<string> names, bool isMaximised, 
     /// <summary>The term of one block. One that is not convex is only noted, for <see cref="RequireConvex"/>.</summary>
     /// <param name="members">The block's variables.</param>
     /// <param name="entries">Its Hessian in the minimised sense, by places in the block.</param>
-    public Objective Make(int[] members, Entry[] entries)
+    public Objective Make(int[] members, SparseLines entries)
     {
-        if (entries is [])
+        if (entries.Entries == 0)
             return Objective.Zero;
 
-        double[] diagonal = new double[members.Length];
-        foreach (Entry entry in entries.Where(entry => entry.Row == entry.Column))
-            diagonal[entry.Row] += entry.Value;
-        bool isDiagonal = Array.TrueForAll(entries, entry => entry.Row == entry.Column);
-        if (isDiagonal && Array.TrueForAll(diagonal, value => value >= 0))
-            return new Quadratic(diagonal);
+        int[] places = [.. Enumerable.Range(0, members.Length)];
+        if (Array.TrueForAll(places, j => entries.LengthOf(j) == 0 || (entries.ValuesOf(j) is [> 0] && entries.IndicesOf(j)[0] == j)))
+            return new Quadratic(Array.ConvertAll(places, j => entries.ValuesOf(j) is [double own] ? own : 0));
 
         try
         {
-            QuadraticForm form = new(Matrix.FromEntries(members.Length, members.Length, entries), tolerance);
+            QuadraticForm form = new(entries.AsColumns(), tolerance);
             NoteDefect(form.Defect, members);
             return form;
         }

@@ -24,21 +24,27 @@ public abstract class MathProgram
     /// <summary>The names of the program's rows.</summary>
     public abstract IReadOnlyList<string> RowNames { get; }
 
-    /// <summary>Reads an MPS, QPS or SDPA sparse file. The content tells which.</summary>
+    /// <summary>Reads an MPS, QPS, CPLEX LP or SDPA sparse file. The content tells which.</summary>
     /// <param name="path">The file.</param>
     /// <param name="relaxIntegers">Whether to read integer variables as continuous ones, rather than refuse them.</param>
-    /// <param name="options">The encoding, the tolerance of convexity, and where warnings go.</param>
+    /// <param name="options">The encoding, the sense, the tolerance of convexity, and where warnings go.</param>
     /// <exception cref="InputFileException">The file is not valid, or its program is not convex.</exception>
     public static MathProgram Read(string path, bool relaxIntegers = false, ReadOptions? options = null)
     {
         TextFile file = TextFile.Open(path, options);
         try
         {
-            if (SdpaReader.Recognises(file))
-                return new SemidefiniteProgram(SdpaReader.Read(file, relaxIntegers));
+            bool isLp = LpReader.Recognises(file);
+            if (!isLp && SdpaReader.Recognises(file))
+            {
+                return file.Options.Maximize is null
+                    ? new SemidefiniteProgram(SdpaReader.Read(file, relaxIntegers))
+                    : throw file.Error(null, "an SDPA file has the sense that its format gives it, and takes no other.");
+            }
 
             double tolerance = options?.ConvexityTolerance ?? QuadraticForm.DefaultConvexityTolerance;
-            QuadraticProgram program = new(MpsReader.Read(file, relaxIntegers) with { ConvexityTolerance = tolerance });
+            QuadraticProgramData data = isLp ? LpReader.Read(file, relaxIntegers) : MpsReader.Read(file, relaxIntegers);
+            QuadraticProgram program = new(data with { ConvexityTolerance = tolerance });
             if (program.ConvexityWarning is { } warning)
                 file.Warn(null, warning);
             return program;

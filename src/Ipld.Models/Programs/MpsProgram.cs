@@ -7,17 +7,18 @@ internal sealed class MpsProgram(TextFile file)
 {
     private const int Objective = -1;
 
-    // Files spell infinity as a large number, and this is the smallest in common use.
-    private const double Infinite = 1e20;
-
     private readonly OrderedDictionary<string, Row> _rows = [];
     private readonly OrderedDictionary<string, Column> _columns = [];
     private readonly Dictionary<(int Row, int Column), double> _entries = [], _hessian = [];
     private readonly Dictionary<string, string> _sets = [];
     private readonly OrderedDictionary<string, int> _warnings = [];
+
+    // The variables that are first named in BOUNDS.
+    private readonly List<(string Name, int Line)> _strays = [];
     private readonly Row _objectiveRow = new("N");
     private string? _objective;
-    private bool _maximize, _hasObjective;
+    private bool? _maximize;
+    private bool _hasObjective, _isSuggestedToMaximize;
 
     /// <summary>The line that is being read.</summary>
     public int Line { get; set; }
@@ -27,6 +28,8 @@ internal sealed class MpsProgram(TextFile file)
     public InputFileException Fault(string cause) => file.Error(Line, cause);
 
     public bool IsObjective(string row) => row == _objective;
+
+    public bool HasRow(string name) => IsObjective(name) || _rows.ContainsKey(name);
 
     public bool HasColumn(string name) => _columns.ContainsKey(name);
 
@@ -44,6 +47,15 @@ internal sealed class MpsProgram(TextFile file)
         _ => throw Fault($"the sense is {TextFile.Quote(sense)}, but must be MIN or MAX."),
     };
 
+    /// <summary>Takes a sense from a comment. It counts only if no section gives one.</summary>
+    public void SuggestSense(string sense) => _isSuggestedToMaximize = sense.StartsWith("MAX", StringComparison.OrdinalIgnoreCase);
+
+    public void AddCut(string name)
+    {
+        _warnings.TryAdd(FileProgram.CutsWarning, Line);
+        AddOtherRow("N", name);
+    }
+
     /// <summary>The first free row is the objective, unless another was named. The others stay, as rows with no limits.</summary>
     public void AddRow(string kind, string name)
     {
@@ -55,8 +67,8 @@ internal sealed class MpsProgram(TextFile file)
             _objective ??= name;
         if (mayBeObjective && IsObjective(name))
             _hasObjective = true;
-        else if (IsObjective(name) || !_rows.TryAdd(name, new(kind)))
-            throw Fault($"the name {TextFile.Quote(name)} is already that of a row or the objective.");
+        else
+            AddOtherRow(kind, name);
     }
 
     public void AddEntry(string column, string row, string value)
@@ -76,9 +88,9 @@ internal sealed class MpsProgram(TextFile file)
             throw Fault($"the row {TextFile.Quote(name)} is given twice in {section}.");
 
         if (section == "RHS")
-            row.Side = row == _objectiveRow ? Finite(text) : Widen(value);
+            row.Side = row == _objectiveRow ? Finite(text) : FileProgram.Widen(value);
         else
-            row.Range = Widen(value);
+            row.Range = FileProgram.Widen(value);
         if (!(row.Limits.Lower < double.PositiveInfinity && row.Limits.Upper > double.NegativeInfinity))
             throw Fault($"the row {TextFile.Quote(name)} is made to reach infinity.");
     }
@@ -89,11 +101,13 @@ internal sealed class MpsProgram(TextFile file)
             throw Fault($"the variable {TextFile.Quote(name)} is semi-continuous, which is not convex.");
         if (kind is not ("UP" or "UI" or "LO" or "LI" or "FX" or "FR" or "MI" or "PL" or "BV"))
             throw Fault($"{TextFile.Quote(kind)} is not a type of bound.");
-        Column column = _columns.GetAt(FindColumn(name)).Value;
-        double value = Widen(Number(text));
+        double value = FileProgram.Widen(Number(text));
         if (!IsFirstSet("BOUNDS", set))
             return;
+        if (_columns.TryAdd(name, new()))
+            _strays.Add((name, Line));
 
+        Column column = _columns[name];
         (column.Lower, column.Upper) = kind switch
         {
             "UP" or "UI" => (column.Lower, value),
@@ -125,8 +139,8 @@ internal sealed class MpsProgram(TextFile file)
 
     public QuadraticProgramData Finish(bool relaxIntegers)
     {
-        if (_columns.Count == 0)
-            throw file.Error(null, "the program has no columns.");
+        if (_columns.Count + _rows.Count == 0 && !_hasObjective)
+            throw file.Error(null, "the program has no rows and no columns.");
         if (_objective is not null && !_hasObjective)
             throw file.Error(null, $"OBJNAME names {TextFile.Quote(_objective)}, which is not a row of type N.");
 
@@ -134,40 +148,54 @@ internal sealed class MpsProgram(TextFile file)
         if (integers is [var first, ..])
             Integers.RefuseOrRelax(file, first.Value.IntegerLine, [.. integers.Select(column => column.Key)], relaxIntegers);
 
-        double[] lower = [.. _columns.Select(column => LowerBound(column.Key, column.Value))];
+        NoteAssumptions();
+        double[] lower = [.. _columns.Values.Select(LowerBound)];
         foreach ((string warning, int line) in _warnings)
             file.Warn(line, warning);
-        return new()
+        QuadraticProgramData data = new()
         {
             Costs = [.. Enumerable.Range(0, _columns.Count).Select(j => _entries.GetValueOrDefault((Objective, j)))],
             Lower = lower,
-            Upper = [.. _columns.Values.Select(column => column.Upper)],
+            Upper = [.. _columns.Values.Select(column => column.IsBinaryByDefault ? 1 : column.Upper)],
             Hessian = [.. _hessian.Select(AsTriple)],
             Constraints = [.. _entries.Where(entry => entry.Key.Row != Objective).Select(AsTriple)],
             RowLower = [.. _rows.Values.Select(row => row.Limits.Lower)],
             RowUpper = [.. _rows.Values.Select(row => row.Limits.Upper)],
             Constant = -_objectiveRow.Side ?? 0,
-            Maximize = _maximize,
+            Maximize = FileProgram.Maximizes(file, _maximize ?? (_isSuggestedToMaximize ? true : null)),
             VariableNames = [.. _columns.Keys],
             RowNames = [.. _rows.Keys],
         };
+        return FileProgram.WithCrossedBoundsAsRows(file, data, variable => _columns.GetAt(variable).Value.BoundLine);
     }
 
     private static (int Row, int Column, double Value) AsTriple(KeyValuePair<(int Row, int Column), double> entry) =>
         (entry.Key.Row, entry.Key.Column, entry.Value);
 
-    private static double Widen(double value) => Math.Abs(value) >= Infinite ? value * double.PositiveInfinity : value;
+    private void NoteAssumptions()
+    {
+        if (_strays is [var stray, ..])
+        {
+            string more = _strays.Count > 1 ? Invariant($", nor are {_strays.Count - 1} more") : "";
+            _warnings.Add($"{TextFile.Quote(stray.Name)} is not in COLUMNS{more}, so it is taken as a variable in no row.", stray.Line);
+        }
 
-    private double LowerBound(string name, Column column)
+        if (_columns.Values.FirstOrDefault(column => column.IsBinaryByDefault) is { IntegerLine: int line })
+            _warnings.Add("a marked integer with no bounds is taken to lie between 0 and 1.", line);
+    }
+
+    private double LowerBound(Column column)
     {
         Line = column.BoundLine;
         if (column is { Lower: null, Upper: < 0 })
             _warnings.TryAdd("a variable with a negative upper bound and no lower one is taken to have none, rather than 0.", Line);
-        double lower = column.Lower ?? (column.Upper < 0 ? double.NegativeInfinity : 0);
-        bool hasValue = lower <= column.Upper && lower < double.PositiveInfinity && column.Upper > double.NegativeInfinity;
-        if (!hasValue)
-            throw Fault(Invariant($"the bounds of {TextFile.Quote(name)} leave it no value: lower is {lower}, upper is {column.Upper}."));
-        return lower;
+        return column.Lower ?? (column.Upper < 0 ? double.NegativeInfinity : 0);
+    }
+
+    private void AddOtherRow(string kind, string name)
+    {
+        if (IsObjective(name) || !_rows.TryAdd(name, new(kind)))
+            throw Fault($"the name {TextFile.Quote(name)} is already that of a row or the objective.");
     }
 
     private bool IsFirstSet(string section, string set)
@@ -232,5 +260,7 @@ internal sealed class MpsProgram(TextFile file)
         public int BoundLine { get; set; }
 
         public int? IntegerLine { get; set; }
+
+        public bool IsBinaryByDefault => IntegerLine is not null && BoundLine == 0;
     }
 }

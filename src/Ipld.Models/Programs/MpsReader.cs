@@ -7,17 +7,21 @@ namespace Ipld.Models.Programs;
 /// </summary>
 internal sealed class MpsReader(TextFile file, bool isFixed)
 {
+    // PuLP records the sense in this comment alone.
+    private const string SenseComment = "*SENSE:";
+
     private static readonly string[] Sections =
     [
         "NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "QSECTION", "ENDATA",
+        "LAZYCONS", "USERCUTS",
     ];
 
-    private static readonly string[] Unsupported =
-        ["QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS"];
+    private static readonly string[] Unsupported = ["QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ"];
 
     private static readonly (int Start, int End)[] FixedFields = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
 
     private readonly MpsProgram _program = new(file);
+    private string? _lastColumn;
 
     /// <summary>Tries the free format first. That fails on names with spaces, so the fixed format is tried next.</summary>
     public static QuadraticProgramData Read(TextFile file, bool relaxIntegers)
@@ -48,10 +52,12 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
         foreach ((int number, string line) in file.Lines())
         {
             string[] words = line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+            _program.Line = number;
+            if (section is null && line.StartsWith(SenseComment, StringComparison.OrdinalIgnoreCase))
+                _program.SuggestSense(line[SenseComment.Length..].Trim());
             if (words is [] || IsComment(line, words[0], section))
                 continue;
 
-            _program.Line = number;
             string first = words[0].ToUpperInvariant();
 
             // Sets are often named after their sections, so a longer line that starts with such a name is data.
@@ -66,12 +72,13 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
             }
             else
             {
-                Take(section, isFixed ? ByColumns(line) : words);
+                string[] fields = isFixed ? ByColumns(line) : WithoutComment(words);
+                Take(section, section == "COLUMNS" ? WithColumnName(line, fields) : fields);
             }
         }
 
         if (section is null)
-            throw file.Error(null, "this is not an MPS, QPS or SDPA file: it has no sections.");
+            throw file.Error(null, "this is not an MPS, QPS, LP or SDPA file: it has no sections.");
         if (section != "ENDATA")
             throw file.Error(null, $"the file ends in its {section} section with no ENDATA, so it may have been cut short.");
         return _program;
@@ -80,6 +87,30 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
     /// <summary>Inside a section a name may start with a star, so there only a star in the first column starts a comment.</summary>
     private static bool IsComment(string line, string firstWord, string? section) =>
         line[0] == '*' || (firstWord[0] == '*' && section is null or "ENDATA");
+
+    /// <summary>From the third field on, a dollar sign starts a comment, unless it starts a name that is known.</summary>
+    private bool StartsComment(string field) => field is ['$', ..] && !_program.HasRow(field) && !_program.HasColumn(field);
+
+    private string[] WithoutComment(string[] words)
+    {
+        for (int k = 2; k < words.Length; k++)
+        {
+            if (StartsComment(words[k]))
+                return words[..k];
+        }
+
+        return words;
+    }
+
+    /// <summary>A line that is blank where the fixed format has the column's name goes on with the column before.</summary>
+    private string[] WithColumnName(string line, string[] fields)
+    {
+        bool isBlank = fields.Length is 2 or 4 && line.Length - line.AsSpan().TrimStart().Length >= FixedFields[1].End;
+        if (isBlank && _lastColumn is not null)
+            return [_lastColumn, .. fields];
+        _lastColumn = fields is [string name, not ("'MARKER'" or "MARKER"), ..] ? name : null;
+        return fields;
+    }
 
     private void Open(string section, string[] rest)
     {
@@ -99,8 +130,11 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
             case ("OBJNAME", [string name]):
                 _program.NameObjective(name);
                 break;
-            case ("ROWS", [string kind, string name]):
+            case ("ROWS" or "LAZYCONS", [string kind, string name]):
                 _program.AddRow(kind.ToUpperInvariant(), name);
+                break;
+            case ("USERCUTS", [_, string name]):
+                _program.AddCut(name);
                 break;
             case ("COLUMNS", [_, "'MARKER'" or "MARKER", string marker]) when marker.Trim('\'') is "INTORG" or "INTEND":
                 _program.IsAmongIntegers = marker.Contains("INTORG", StringComparison.Ordinal);
@@ -142,8 +176,8 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
 
     private static string Expected(string? section) => section switch
     {
-        null => "is not the start of an MPS, QPS or SDPA file",
-        "ROWS" => "is neither a section nor a row's type and name",
+        null => "is not the start of an MPS, QPS, LP or SDPA file",
+        "ROWS" or "LAZYCONS" or "USERCUTS" => "is neither a section nor a row's type and name",
         "COLUMNS" => "is neither a section nor a column with one or two rows and values",
         "RHS" or "RANGES" => "is neither a section nor a set with one or two rows and values",
         "BOUNDS" => "is neither a section nor a bound's type, set, column and value",
@@ -154,6 +188,9 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
     private string[] ByColumns(string line)
     {
         string Field(int start, int end) => line[Math.Min(start, line.Length)..Math.Min(end, line.Length)].Trim();
+        foreach ((int start, int end) in (ReadOnlySpan<(int, int)>)[FixedFields[2], FixedFields[4]])
+            line = StartsComment(Field(start, end)) ? line[..start] : line;
+
         int lastEnd = FixedFields[^1].End;
         for (int k = 0; k < FixedFields.Length; k++)
         {

@@ -40,4 +40,7 @@ public sealed class ProgramSolution
     /// direction for the variables, along which the objective improves for ever. Otherwise empty.
     /// </summary>
     public IReadOnlyList<double> Certificate { get; internal init; } = [];
+
+    /// <summary>Whether it was found on another form of the program, and held on the original with no further step.</summary>
+    internal bool IsAsClaimed { get; set; }
 }

@@ -4,16 +4,17 @@ using Entry = (int Row, int Column, double Value);
 namespace Ipld.Models;
 
 /// <summary>
-/// A linear or convex quadratic program. Variables that its Hessian joins form a block, the others share one, and every row couples.
-/// Nothing is presolved away, so the problem's rows are the program's.
+/// A linear or convex quadratic program. In its <see cref="MathProgram.Problem"/>, variables that the Hessian joins form a block, the
+/// others share one, and every row couples. <see cref="Solve"/> may take a shorter way, and checks what it finds on that problem.
 /// </summary>
 public sealed class QuadraticProgram : MathProgram
 {
-    private readonly Entry[] _hessian, _constraints;
     private readonly List<(int[] Variables, Linear Costs, Box Bounds)> _blocks = [];
     private readonly Limits _limits;
-    private readonly (double Lower, double Upper)[] _givenBounds, _givenLimits;
-    private double[] _costs;
+
+    // The program's number for each of the problem's variables.
+    private readonly int[] _order;
+    private SparseProgram _numbers;
 
     /// <param name="data">The numbers, which are copied.</param>
     /// <exception cref="ArgumentException">They are not valid, or the program is not convex.</exception>
@@ -23,40 +24,35 @@ public sealed class QuadraticProgram : MathProgram
         int variables = data.Costs.Count;
         int rows = data.RowLower.Count;
         Sense = data.Maximize ? -1 : 1;
-        _costs = [.. data.Costs];
-        _hessian = [.. data.Hessian];
-        _constraints = [.. data.Constraints];
         VariableNames = Names(data.VariableNames, variables, "x", "variables");
         RowNames = Names(data.RowNames, rows, "r", "rows");
-        (double[] lower, double[] upper) = ([.. data.Lower], [.. data.Upper]);
-        CheckCosts(_costs);
+        (double[] costs, double[] lower, double[] upper) = ([.. data.Costs], [.. data.Lower], [.. data.Upper]);
+        (double[] rowLower, double[] rowUpper) = ([.. data.RowLower], [.. data.RowUpper]);
+        CheckCosts(costs);
         CheckBounds(lower, upper);
-
-        // The whole matrices are built only to check them, so that an error names a bad entry by its place in the program.
-        _ = Matrix.FromEntries(rows, variables, _constraints);
-        _ = Matrix.FromEntries(variables, variables, _hessian);
-
+        SparseLines columns = Checked(rows, variables, [.. data.Constraints]);
+        SparseLines hessian = Checked(variables, variables, [.. data.Hessian]);
         Problem.Constant = Sense * data.Constant;
-        _limits = new(data.RowLower.ToArray(), data.RowUpper.ToArray());
+        _limits = new(rowLower, rowUpper);
         Problem.AddRows(rows, _limits);
-        (_givenBounds, _givenLimits) = ([.. lower.Zip(upper)], [.. data.RowLower.Zip(data.RowUpper)]);
+        hessian = hessian with { Values = Minimised(hessian.Values) };
+        _numbers = new(Minimised(costs), lower, upper, rowLower, rowUpper, columns, hessian, Problem.Constant);
 
-        Partition partition = new(variables, _hessian);
-        ILookup<int, Entry> hessians = _hessian.Where(entry => entry.Value != 0).ToLookup(entry => partition.BlockOf(entry.Column));
-        ILookup<int, Entry> columns = _constraints.ToLookup(entry => partition.BlockOf(entry.Column));
-        Entry LocalHessian(Entry entry) => (partition.PlaceOf(entry.Row), partition.PlaceOf(entry.Column), Sense * entry.Value);
-        Entry LocalColumn(Entry entry) => (entry.Row, partition.PlaceOf(entry.Column), entry.Value);
         Curvatures curvatures = new(VariableNames, data.Maximize, data.ConvexityTolerance);
-        foreach ((int block, int[] members) in partition.Blocks.Index())
+        int[] allRows = [.. Enumerable.Range(0, rows)], places = new int[variables];
+        foreach (int[] members in Partition.ByHessian(_numbers, [.. Enumerable.Range(0, variables)]))
         {
-            Linear costs = new(Pick(_costs, members, Sense));
-            Box bounds = new(Pick(lower, members), Pick(upper, members));
-            Matrix loads = Matrix.FromEntries(rows, members.Length, columns[block].Select(LocalColumn));
-            Objective curvature = curvatures.Make(members, [.. hessians[block].Select(LocalHessian)]);
-            Problem.AddBlock(members.Length, costs + curvature, bounds, Coupling.FromMatrix(loads));
-            _blocks.Add((members, costs, bounds));
+            for (int place = 0; place < members.Length; place++)
+                places[members[place]] = place;
+            Linear own = new(_numbers.Costs.At(members));
+            Box bounds = new(lower.At(members), upper.At(members));
+            Objective curvature = curvatures.Make(members, hessian.Pick(members, members.Length, places));
+            Problem.AddBlock(
+                members.Length, own + curvature, bounds, Coupling.FromMatrix(columns.Pick(members, rows, allRows).AsColumns()));
+            _blocks.Add((members, own, bounds));
         }
 
+        _order = [.. _blocks.SelectMany(block => block.Variables)];
         curvatures.RequireConvex();
         ConvexityDefect = curvatures.Defect;
         ConvexityWarning = curvatures.Warning;
@@ -74,6 +70,9 @@ public sealed class QuadraticProgram : MathProgram
     /// <summary>How far the Hessian is from convex: the largest <see cref="QuadraticForm.Defect"/> of its blocks, or 0.</summary>
     public double ConvexityDefect { get; }
 
+    /// <summary>What <see cref="Solve"/> may do first. By default it presolves, and looks for structure.</summary>
+    public Preparation Preparation { get; set => field = value ?? throw new ArgumentNullException(nameof(value)); } = new();
+
     /// <summary>What a reader says of the defect, if there is one.</summary>
     internal string? ConvexityWarning { get; }
 
@@ -82,8 +81,9 @@ public sealed class QuadraticProgram : MathProgram
     {
         double[] all = costs.ToArray();
         CheckCosts(all);
-        _blocks.ForEach(block => block.Costs.UpdateCosts(Pick(all, block.Variables, Sense)));
-        _costs = all;
+        all = Minimised(all);
+        _blocks.ForEach(block => block.Costs.UpdateCosts(all.At(block.Variables)));
+        _numbers = _numbers with { Costs = all };
     }
 
     /// <summary>Changes the variables' bounds in place.</summary>
@@ -91,18 +91,38 @@ public sealed class QuadraticProgram : MathProgram
     {
         (double[] least, double[] most) = (lower.ToArray(), upper.ToArray());
         CheckBounds(least, most);
-        _blocks.ForEach(block => block.Bounds.UpdateBounds(Pick(least, block.Variables), Pick(most, block.Variables)));
+        _blocks.ForEach(block => block.Bounds.UpdateBounds(least.At(block.Variables), most.At(block.Variables)));
+        _numbers = _numbers with { Lower = least, Upper = most };
     }
 
     /// <summary>Changes the rows' limits in place.</summary>
-    public void UpdateLimits(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper) => _limits.UpdateLimits(lower, upper);
+    public void UpdateLimits(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
+    {
+        _limits.UpdateLimits(lower, upper);
+        lower.CopyTo(_numbers.RowLower);
+        upper.CopyTo(_numbers.RowUpper);
+    }
 
     /// <inheritdoc/>
     public override ProgramSolution Solve(
         SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default)
     {
+        options ??= new();
+        PreparedSolve prepared = new(_numbers with { Constant = Problem.Constant }, Preparation, options);
+        string? obstacle = ObstacleToPreparing(options);
+        if (obstacle is not null)
+            Preparation.Log?.Invoke($"structure: not sought, since {obstacle}");
+        Answer? answer = obstacle is null ? prepared.Run(timeLimit, cancellationToken) : null;
+        Claim? claim = answer is null ? null : AsClaim(answer) with { Preparation = prepared.Elapsed - answer.Times.Total };
         using Solver solver = new(Problem, options);
-        return Read(solver.Solve(timeLimit, cancellationToken));
+        TimeSpan? left = prepared.Left(timeLimit);
+        ProgramSolution found =
+            Read(claim is null ? solver.Solve(left, cancellationToken) : solver.Confirm(claim, left, cancellationToken));
+        found.IsAsClaimed = (claim?.Status, claim?.Iterations) == (found.Status, found.Engine.Iterations);
+        if (claim is not null && found.Engine.Iterations > claim.Iterations)
+            Preparation.Log?.Invoke(
+                Invariant($"check: the program itself took {found.Engine.Iterations - claim.Iterations} more iterations"));
+        return found;
     }
 
     /// <summary>Restates a solution of <see cref="MathProgram.Problem"/> in the program's order and sense.</summary>
@@ -120,11 +140,10 @@ public sealed class QuadraticProgram : MathProgram
         double[] duals = [.. solution.Prices.ToArray().Select(price => -Sense * price)];
 
         // The reduced costs are c + Qx − Aᵀ·duals.
-        double[] reduced = [.. _costs];
-        foreach ((int row, int column, double value) in _hessian)
-            reduced[row] += value * x[column];
-        foreach ((int row, int column, double value) in _constraints)
-            reduced[column] -= value * duals[row];
+        double[] reduced = new double[x.Length];
+        for (int j = 0; j < x.Length; j++)
+            reduced[j] = (Sense * (_numbers.Costs[j] + _numbers.Hessian.Dot(j, x))) - _numbers.Columns.Dot(j, duals);
+
         return new(solution.Status, solution)
         {
             Objective = Sense * solution.Objective,
@@ -136,11 +155,17 @@ public sealed class QuadraticProgram : MathProgram
         };
     }
 
-    internal override (double Lower, double Upper) BoundsOf(int variable) => _givenBounds[variable];
+    internal override (double Lower, double Upper) BoundsOf(int variable) => (_numbers.Lower[variable], _numbers.Upper[variable]);
 
-    internal override (double Lower, double Upper) LimitsOf(int row) => _givenLimits[row];
+    internal override (double Lower, double Upper) LimitsOf(int row) => (_numbers.RowLower[row], _numbers.RowUpper[row]);
 
-    private static double[] Pick(double[] all, int[] members, double sign = 1) => Array.ConvertAll(members, j => sign * all[j]);
+    private static SparseLines Checked(int rows, int columns, Entry[] entries)
+    {
+        // Only a bad matrix is built here, for the sake of its error, which names the entry by its place in the program.
+        if (!Array.TrueForAll(entries, entry => (uint)entry.Row < rows && (uint)entry.Column < columns && double.IsFinite(entry.Value)))
+            _ = Matrix.FromEntries(rows, columns, entries);
+        return SparseLines.ByColumns(rows, columns, entries);
+    }
 
     private static string[] Names(IReadOnlyList<string>? given, int count, string stem, string things)
     {
@@ -163,12 +188,40 @@ public sealed class QuadraticProgram : MathProgram
         _ = new Box(lower, upper); // This checks the numbers.
     }
 
+    private double[] Minimised(double[] values) => Array.ConvertAll(values, value => Sense * value);
+
+    /// <summary>Why the problem must be solved as it stands, if it must.</summary>
+    private string? ObstacleToPreparing(SolverOptions options)
+    {
+        if (options is not { Method: Method.Adaptive, Master: MasterMethod.Auto })
+            return "a method or master was named";
+        if ((Problem.Variables, Problem.Rows) != (_numbers.Variables, _numbers.Rows))
+            return "the problem has been added to";
+        return ConvexityDefect > 0 ? "the Hessian is only nearly convex" : null;
+    }
+
+    private Claim AsClaim(Answer answer)
+    {
+        static double[] Finite(double[] values) => Array.ConvertAll(values, value => double.IsFinite(value) ? value : 0);
+
+        return new()
+        {
+            Status = answer.Status,
+            X = Finite(answer.X.At(_order)),
+            Prices = Finite(answer.Prices),
+            Certificate = Finite(answer.Status is SolveStatus.Unbounded ? answer.Certificate.At(_order) : answer.Certificate),
+            Iterations = answer.Iterations,
+            Attempt = answer.Attempt,
+            Times = answer.Times,
+        };
+    }
+
     private double[] InOwnOrder(ReadOnlySpan<double> byBlock)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(byBlock.Length, _costs.Length);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(byBlock.Length, _order.Length);
         double[] own = new double[byBlock.Length];
-        foreach ((int position, int variable) in _blocks.SelectMany(block => block.Variables).Index())
-            own[variable] = byBlock[position];
+        for (int position = 0; position < own.Length; position++)
+            own[_order[position]] = byBlock[position];
         return own;
     }
 }

@@ -53,6 +53,15 @@ public sealed class MpiTests : IDisposable
         Expect.Near([.. _sandbox.ReadTable("out/rates.csv")[1..].Select(row => Rate(row[3])).Where(rate => rate > 0)], totals, 1e-12);
     }
 
+    [Fact]
+    public void RanksShareTheBlocksOfAProgram()
+    {
+        string[] each = ["solve", Needs.Data("structured/ken-11.mps.gz"), "--json", "--threads", "1"];
+        Ran ran = Run(each, each);
+        Expect.Near([0, -6.9723823e9, 21349], [ran.Status, ran["objective"].GetDouble(), ran["variables"].GetDouble()]);
+        Assert.Equal(("121 blocks under 29 linking rows", true), (ran["structure"].GetString(), ran["bytesSent"].GetInt64() > 100_000));
+    }
+
     [Theory]
     [InlineData("num", "--nodes", "30", "--sources", "2")]
     [InlineData("dsl", "--tones", "1")]

@@ -35,6 +35,8 @@ public sealed class MutationTests : IDisposable
     [InlineData(SampleFiles.Binder, "dsl", "{}")]
     [InlineData(SampleFiles.Mps, "solve", "{}")]
     [InlineData(SampleFiles.Qps, "solve", "{}")]
+    [InlineData(SampleFiles.Lp, "solve", "{}")]
+    [InlineData(SampleFiles.Dec, "solve", "{mps}", "--blocks", "{}")]
     [InlineData(SampleFiles.Sdpa, "solve", "{}")]
     public Task ADamagedFileGetsAnAnswerOrAClearError(string clean, params string[] arguments) =>
         Task.Run(() => Try(clean.Length, random => Damaged(Encoding.UTF8.GetBytes(clean), random), arguments));
@@ -71,6 +73,7 @@ public sealed class MutationTests : IDisposable
         {
             ["{}"] = _sandbox["damaged"],
             ["{links}"] = _sandbox.Write("links.csv", SampleFiles.Links),
+            ["{mps}"] = _sandbox.Write("plan.mps", SampleFiles.Mps),
             ["{repetita}"] = _sandbox.Write("net.graph", SampleFiles.Repetita),
         };
         for (int trial = 0; trial < Trials; trial++)

@@ -83,7 +83,7 @@ public sealed class SolveCommandTests : IDisposable
     [InlineData(SampleFiles.Qps, " y y 2", " x y 1", "line 15: the pair 'x' and 'y' is given twice")]
     [InlineData(SampleFiles.Qps, " y sum 1", " y total 1", "line 7: there is no row 'total'")]
     [InlineData(SampleFiles.Qps, "rhs sum 1", "rhs sum 1,5", "line 9: '1,5' is not a number")]
-    [InlineData(SampleFiles.Qps, "MI b y", "LO b y 2\n UP b y 1", "the bounds of 'y' leave it no value")]
+    [InlineData(SampleFiles.Qps, "MI b y", "LO b y 1e30", "the bounds of 'y' leave it no value")]
     [InlineData(SampleFiles.Qps, "QUADOBJ", "SOS", "the section SOS is not supported")]
     [InlineData(SampleFiles.Qps, "ENDATA", "", "may have been cut short")]
     [InlineData(SampleFiles.Sdpa, "2 1 2 2", "2 1 2 3", "line 8: the column is '3', but must be a whole number from 1 to 2")]

@@ -25,6 +25,7 @@ public sealed class FormatTests : IDisposable
         ["networkx"] = new(SampleFiles.NetworkxEdges, Towns) { Format = NetworkFormat.EdgeList },
         ["edges"] = new(SampleFiles.Edges, "Zürich-Bern 1, Bern-Genève 1") { Format = NetworkFormat.EdgeList },
         ["matrix market"] = new(SampleFiles.MatrixMarket, "2-1 1, 3-2 1") { Format = NetworkFormat.MatrixMarket },
+        ["lp"] = new(SampleFiles.Lp) { Other = "program" },
         ["mps"] = new(SampleFiles.Mps) { Other = "program" },
         ["qps"] = new(SampleFiles.Qps) { Other = "program" },
         ["sdpa"] = new(SampleFiles.Sdpa) { Other = "program" },

@@ -81,7 +81,7 @@ public class AlgebraTests
     public void OneAnalysisServesManyFactors(Backend backend)
     {
         using BufferPool pool = new();
-        using ISparseCholesky cholesky = Needs.Algebra(backend).CreateCholesky(pool);
+        using SparseFactor cholesky = Needs.Algebra(backend).CreateCholesky(pool);
         Random random = new(2);
         foreach ((int size, double density) in ((int, double)[])[(1, 0), (30, 0), (40, 0.05), (300, 0.01), (300, 0.3), (25, 1)])
         {
@@ -95,6 +95,7 @@ public class AlgebraTests
             {
                 double[] values = [.. places.Select(place => place.Row == place.Column ? size : random.Between(-1, 1))];
                 Assert.False(cholesky.TryFactor(starts, rows, [.. values[..^1], -1]));
+                Assert.False(cholesky.TryFactor(starts, rows, [.. values[..^1], double.NaN]));
                 Assert.True(cholesky.TryFactor(starts, rows, values));
 
                 double[] x = random.Vector(size);
@@ -118,7 +119,7 @@ public class AlgebraTests
         // An arrow with its full row first fills completely in its own order, and not at all in a good one.
         const int Size = 200;
         using BufferPool pool = new();
-        using ISparseCholesky cholesky = Needs.Algebra(backend).CreateCholesky(pool);
+        using SparseFactor cholesky = Needs.Algebra(backend).CreateCholesky(pool);
         int[] starts = [0, .. Enumerable.Range(0, Size).Select(j => (2 * j) + 1)];
         int[] rows = [0, .. Enumerable.Range(1, Size - 1).SelectMany(j => (int[])[0, j])];
         Assert.Equal(rows.Length, cholesky.Analyze(starts, rows).Entries);

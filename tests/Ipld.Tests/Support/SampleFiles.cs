@@ -171,4 +171,33 @@ internal static class SampleFiles
         """;
 
     public const string Binder = """{"a": [[0],[0]], "c": [[1],[1]], "g": [[1],[2]], "H": [[[1]],[[1]]], "b": [3], "L": [9]}""";
+
+    /// <summary>The optimum is 12.5, at x = 3, y = 1 and z = 1.</summary>
+    public const string Lp = """
+        \ A plan
+        Maximize
+         gain: 3 x + 2 y + z + 1 - [ z ^ 2 ] / 2
+        Subject To
+         hours: x + y <= 4
+         mix: -1 <= x - y <= 5
+        Bounds
+         x <= 3
+         z free
+        End
+        """;
+
+    /// <summary>Blocks for <see cref="Mps"/>.</summary>
+    public const string Dec = """
+        \ Two blocks
+        PRESOLVED
+        0
+        NBLOCKS
+        2
+        BLOCK 1
+        ORDERS
+        BLOCK 2
+        BALANCE
+        MASTERCONSS
+        HOURS
+        """;
 }

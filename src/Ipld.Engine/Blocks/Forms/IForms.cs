@@ -19,10 +19,34 @@ internal interface IForms
 
     /// <summary>sum += Σ |coefficientsₖ·aₖ|. An empty sum is left alone.</summary>
     void AddMagnitudes(Buffer<double> coefficients, Buffer<double> sum);
+
+    /// <summary>Adds Σ coefficientsₖ·aₖ to the right-hand side of the next solve, which is otherwise this gradient.</summary>
+    void AddToRightHandSide(Buffer<double> coefficients, Buffer<double> gradient) => AddCombination(coefficients, gradient);
+
+    /// <summary>
+    /// Has the next solve find only the change of these multipliers, if it finds multipliers at all. The step is the same.
+    /// </summary>
+    void SolveFrom(Buffer<double> multipliers, Buffer<double> gradient)
+    {
+    }
+
+    /// <summary>Called after each solve that adds to the direction.</summary>
+    void AfterSolve()
+    {
+    }
+
+    /// <summary>valuesₖ = aₖᵀ·direction.</summary>
+    void MultiplyDirection(Buffer<double> direction, Buffer<double> values) => Multiply(direction, values);
 }
 
-/// <summary>One form: its entries by the batch's positions, of which it has every <paramref name="Stride"/>-th in a range.</summary>
+/// <summary>One form: every <paramref name="Stride"/>-th of a range of entries.</summary>
 internal readonly record struct Form(int First, int End, Operand Entries, int Stride = 1)
 {
+    /// <summary>The position in the batch of each entry. If it is empty, each is at its own index.</summary>
+    public Buffer<int> Positions { get; init; }
+
     public int Count => (End - First + Stride - 1) / Stride;
+
+    [MethodImpl(Jit.Inline)]
+    public int PositionOf(int entry) => Positions.IsEmpty ? entry : Positions[entry];
 }

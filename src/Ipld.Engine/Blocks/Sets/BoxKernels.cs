@@ -103,7 +103,8 @@ internal static class BoxKernels
 
     /// <summary>Completes the corrected step. Maxima: the primal and dual ratios.</summary>
     internal readonly struct Correct(
-        BoxView box, Buffer<double> direction, Buffer<float> affine, ComplementarityTarget target, Buffer<double> change) : IKernel
+        BoxView box, Buffer<double> direction, Buffer<float> affine, ComplementarityTarget target, BoundShifts shifts,
+        Buffer<double> change) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -113,15 +114,16 @@ internal static class BoxKernels
             TV estimate = affine.Load<TV>(i);
             TV step = direction.Load<TV>(i) + change.Load<TV>(i);
             direction.Store(i, step);
-            TV lower = at.LowerDualStep(target, estimate, step) / (at.Zl + Floats.Tiny);
-            TV upper = at.UpperDualStep(target, estimate, step) / (at.Zu + Floats.Tiny);
+            TV lower = at.LowerDualStep(target, shifts.Lower.Load<TV>(i), estimate, step) / (at.Zl + Floats.Tiny);
+            TV upper = at.UpperDualStep(target, shifts.Upper.Load<TV>(i), estimate, step) / (at.Zu + Floats.Tiny);
             totals.Max = TV.Max(totals.Max, at.PrimalRatio(step));
             totals.SecondMax = TV.Max(totals.SecondMax, -TV.Min(lower, upper));
         }
     }
 
     /// <summary>Moves x and the multipliers.</summary>
-    internal readonly struct Move(BoxView box, Buffer<double> direction, Buffer<float> affine, StepLengths lengths) : IKernel
+    internal readonly struct Move(
+        BoxView box, Buffer<double> direction, Buffer<float> affine, StepLengths lengths, BoundShifts shifts) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -130,8 +132,8 @@ internal static class BoxKernels
             BoxLanes<TV> at = new(box, i);
             TV estimate = affine.Load<TV>(i);
             TV step = direction.Load<TV>(i);
-            TV lower = at.Zl + (lengths.Dual * at.LowerDualStep(lengths.Target, estimate, step));
-            TV upper = at.Zu + (lengths.Dual * at.UpperDualStep(lengths.Target, estimate, step));
+            TV lower = at.Zl + (lengths.Dual * at.LowerDualStep(lengths.Target, shifts.Lower.Load<TV>(i), estimate, step));
+            TV upper = at.Zu + (lengths.Dual * at.UpperDualStep(lengths.Target, shifts.Upper.Load<TV>(i), estimate, step));
             box.LowerDuals.Store(i, TV.Max(lengths.Kept * at.Zl, lower));
             box.UpperDuals.Store(i, TV.Max(lengths.Kept * at.Zu, upper));
 

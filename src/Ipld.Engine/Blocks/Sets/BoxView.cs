@@ -54,13 +54,15 @@ internal readonly struct BoxLanes<TV>
     public TV UpperTarget(ComplementarityTarget target, TV affine) =>
         target.Centre - (target.Weight * affine * Zu * (1.0 - (affine * Iu)));
 
-    /// <summary>Δzl = (τl − zl·Δx)/(x − l) − zl.</summary>
+    /// <summary>Δzl = (τl + shift − zl·Δx)/(x − l) − zl.</summary>
     [MethodImpl(Jit.Inline)]
-    public TV LowerDualStep(ComplementarityTarget target, TV affine, TV step) => ((LowerTarget(target, affine) - (Zl * step)) * Il) - Zl;
+    public TV LowerDualStep(ComplementarityTarget target, TV shift, TV affine, TV step) =>
+        ((LowerTarget(target, affine) + shift - (Zl * step)) * Il) - Zl;
 
-    /// <summary>Δzu = (τu + zu·Δx)/(u − x) − zu.</summary>
+    /// <summary>Δzu = (τu + shift + zu·Δx)/(u − x) − zu.</summary>
     [MethodImpl(Jit.Inline)]
-    public TV UpperDualStep(ComplementarityTarget target, TV affine, TV step) => ((UpperTarget(target, affine) + (Zu * step)) * Iu) - Zu;
+    public TV UpperDualStep(ComplementarityTarget target, TV shift, TV affine, TV step) =>
+        ((UpperTarget(target, affine) + shift + (Zu * step)) * Iu) - Zu;
 
     /// <summary>One over the longest multiple of <paramref name="step"/> that stays in the box.</summary>
     [MethodImpl(Jit.Inline)]

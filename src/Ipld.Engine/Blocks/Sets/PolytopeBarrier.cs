@@ -15,8 +15,9 @@ internal sealed class PolytopeBarrier : SetBarrier
     private readonly PolytopeRows _rows;
     private readonly IForms _inequalities;
     private readonly PolytopeEquations _equations;
-    private readonly Buffer<double> _slackValues, _lowerDuals, _upperDuals, _values, _direction, _work, _spare;
+    private readonly Buffer<double> _slackValues, _lowerDuals, _upperDuals, _values, _direction, _work, _spare, _prices;
     private readonly Buffer<float> _affine;
+    private readonly TargetShifts _shifts;
     private double _degree, _infeasibility;
 
     public PolytopeBarrier(BatchParts parts)
@@ -34,7 +35,9 @@ internal sealed class PolytopeBarrier : SetBarrier
         _direction = ByRow();
         _work = ByRow();
         _spare = ByRow();
+        _prices = ByRow();
         _affine = parts.Pool.TakeCleared<float>(Count);
+        _shifts = new(Count, parts.Pool);
     }
 
     public override double Degree => _degree;
@@ -57,6 +60,30 @@ internal sealed class PolytopeBarrier : SetBarrier
     {
         _rows.FinishSizes(sizes);
         _equations.Rows.FinishSizes(sizes);
+    }
+
+    public override void AddColumnNorms(Buffer<double> norms)
+    {
+        _inequalities.AddMagnitudes(_rows.Factors, norms);
+        _equations.Rows.Forms.AddMagnitudes(_equations.Rows.Factors, norms);
+    }
+
+    public override void Equilibrate(bool isFirst, Buffer<double> nearest, Buffer<double> movable, ref Equilibrium result)
+    {
+        _rows.Equilibrate(isFirst, nearest, movable, ref result);
+        _equations.Rows.Equilibrate(isFirst, nearest, movable, ref result);
+    }
+
+    // Simplices are met from the start, and stay so.
+    public override void Widen(double distance)
+    {
+        for (int k = 0; k < Count && !_inequalities.AreDisjoint; k++)
+        {
+            (double lower, double upper) = (_rows.Lower[k], _rows.Upper[k]);
+            double margin = Math.Min(Math.Max(distance / _rows.Factors[k], Math.Abs(_values[k])), (upper - lower) / 2);
+            double wide = Math.Min(Math.Max(_values[k], lower + margin), upper - margin);
+            _slackValues[k] = lower < wide && wide < upper ? wide : _slackValues[k];
+        }
     }
 
     public override bool TryAddPackingPrices(bool isFirst, Buffer<double> pull) =>
@@ -85,6 +112,7 @@ internal sealed class PolytopeBarrier : SetBarrier
     public override void Linearize(Buffer<double> gradient, ref BarrierMeasures measures)
     {
         _inequalities.Multiply(_parts.X, _values);
+        _shifts.Clear();
         BoxKernels.Invert invert = new(Slacks, Operand.Zero, Operand.Zero, Operand.One, Floats.Tiny, _work);
         measures.Complementarity += Kernel.Run(Count, invert).Sum;
         _infeasibility = _equations.Linearize(gradient, ref measures.Violations);
@@ -99,9 +127,11 @@ internal sealed class PolytopeBarrier : SetBarrier
             _infeasibility = Math.Max(_infeasibility, Math.Abs(value - _slackValues[k]) / Math.Max(scale, Math.Abs(nearest)));
             weights[k] = 1 / _work[k];
             _work[k] = weights[k] * (value - _slackValues[k]);
+            _spare[k] = _upperDuals[k] - _lowerDuals[k];
         }
 
-        _inequalities.AddCombination(_work, gradient);
+        _inequalities.AddToRightHandSide(_work, gradient);
+        _inequalities.SolveFrom(_spare, gradient);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -112,17 +142,27 @@ internal sealed class PolytopeBarrier : SetBarrier
             double multiplier = _upperDuals[k] - _lowerDuals[k];
             if (Math.Abs(multiplier) * Math.Max(_rows.Scales[k], Math.Abs(_values[k])) < slopes.Negligible)
                 multiplier = 0;
-            _work[k] = multiplier;
+            _prices[k] = multiplier;
             if (multiplier != 0)
                 bound.Descent += multiplier * ((multiplier > 0 ? _rows.Upper[k] : _rows.Lower[k]) - _values[k]);
         }
 
-        _inequalities.AddCombination(_work, slopes.Gradient);
-        _inequalities.AddMagnitudes(_work, slopes.Magnitudes);
-        bound.Descent += _equations.Relax(slopes) + _rows.StopGrowth(slopes.Gradient, _values);
+        _inequalities.AddCombination(_prices, slopes.Gradient);
+        _inequalities.AddMagnitudes(_prices, slopes.Magnitudes);
+        bound.Descent += _equations.Relax(slopes) + _rows.StopGrowth(slopes.Gradient, _values, _prices);
     }
 
-    public override void AfterSolve(LocalSystem system) => _equations.AfterSolve(system);
+    public override void ExportPrices(Buffer<double> all)
+    {
+        _rows.Export(_prices, all);
+        _equations.Rows.Export(_equations.Prices, all);
+    }
+
+    public override void AfterSolve(LocalSystem system)
+    {
+        _inequalities.AfterSolve();
+        _equations.AfterSolve(system);
+    }
 
     public override void Predict(ref AffineStep step)
     {
@@ -134,17 +174,33 @@ internal sealed class PolytopeBarrier : SetBarrier
     {
         _work.Clear();
         Kernel.Run(Count, new BoxKernels.AddGradient(Slacks, _affine, target, _work));
-        _inequalities.AddCombination(_work, gradient);
+        _inequalities.AddToRightHandSide(_work, gradient);
     }
 
     public override void Limit(ComplementarityTarget target, ref StepRatios ratios)
     {
         FollowDirection();
-        Totals<double> totals = Kernel.Run(Count, new BoxKernels.Correct(Slacks, _direction, _affine, target, _work));
+        Totals<double> totals = Kernel.Run(Count, new BoxKernels.Correct(Slacks, _direction, _affine, target, _shifts.Present, _work));
         ratios.Limit(totals.Max, totals.SecondMax);
     }
 
-    public override void Move(StepLengths lengths) => Kernel.Run(Count, new BoxKernels.Move(Slacks, _direction, _affine, lengths));
+    public override void ShiftTargets(StepLengths trial, Buffer<double> gradient)
+    {
+        _shifts.Add(Slacks, _direction, _affine, trial, _work);
+        _inequalities.AddToRightHandSide(_work, gradient);
+    }
+
+    public override void TakeBackShift(Buffer<double> gradient)
+    {
+        _shifts.TakeBack(Slacks, _work);
+        _inequalities.AddToRightHandSide(_work, gradient);
+    }
+
+    public override void Move(StepLengths lengths)
+    {
+        Kernel.Run(Count, new BoxKernels.Move(Slacks, _direction, _affine, lengths, _shifts.Present));
+        _equations.Move(lengths.Dual);
+    }
 
     public override double RayError(Buffer<double> ray) => Math.Max(_rows.RayError(ray), _equations.Rows.RayError(ray));
 
@@ -163,7 +219,7 @@ internal sealed class PolytopeBarrier : SetBarrier
     /// <summary>Δu = GΔx + (Gx − u), left as the two parts that the kernels add.</summary>
     private void FollowDirection()
     {
-        _inequalities.Multiply(_parts.Direction, _work);
+        _inequalities.MultiplyDirection(_parts.Direction, _work);
         TensorPrimitives.Subtract(_values.Span, _slackValues.Span, _direction.Span);
     }
 }

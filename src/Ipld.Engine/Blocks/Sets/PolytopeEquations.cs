@@ -21,9 +21,13 @@ internal sealed class PolytopeEquations
         _multipliers = ByRow();
         _multipliersAtPoint = ByRow();
         _work = ByRow();
+        Prices = ByRow();
     }
 
     public PolytopeRows Rows { get; }
+
+    /// <summary>The multipliers that the last bound was taken with.</summary>
+    public Buffer<double> Prices { get; }
 
     /// <summary>b − Ex.</summary>
     public ReadOnlySpan<double> Residuals => _residuals;
@@ -72,9 +76,16 @@ internal sealed class PolytopeEquations
     public double Relax(in Slopes slopes)
     {
         for (int k = 0; k < Rows.Count; k++)
-            _work[k] = Math.Abs(_multipliersAtPoint[k]) * Rows.Scales[k] < slopes.Negligible ? 0 : _multipliersAtPoint[k];
-        Rows.Forms.AddCombination(_work, slopes.Gradient);
-        Rows.Forms.AddMagnitudes(_work, slopes.Magnitudes);
-        return Vectors.Dot(_work, _residuals) + Rows.StopGrowth(slopes.Gradient, _values);
+            Prices[k] = Math.Abs(_multipliersAtPoint[k]) * Rows.Scales[k] < slopes.Negligible ? 0 : _multipliersAtPoint[k];
+        Rows.Forms.AddCombination(Prices, slopes.Gradient);
+        Rows.Forms.AddMagnitudes(Prices, slopes.Magnitudes);
+        return Vectors.Dot(Prices, _residuals) + Rows.StopGrowth(slopes.Gradient, _values, Prices);
+    }
+
+    /// <summary>Leaves the multipliers this share of the way from those at the point to those of the whole step.</summary>
+    public void Move(double length)
+    {
+        Vectors.Scale(_multipliers, length);
+        Vectors.AddScaled(_multipliers, 1 - length, _multipliersAtPoint);
     }
 }

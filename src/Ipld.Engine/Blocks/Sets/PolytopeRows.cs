@@ -11,6 +11,9 @@ internal sealed class PolytopeRows
     private readonly BatchParts _parts;
     private readonly BatchParameter _lower, _upper;
 
+    // Where each row is among the rows of all polytopes.
+    private readonly Buffer<int> _places;
+
     public PolytopeRows(BatchParts parts, bool areEquations)
     {
         _parts = parts;
@@ -18,6 +21,10 @@ internal sealed class PolytopeRows
         _lower = parts.Gather(rows, block => ((Polytope)block.Set).Lower);
         _upper = parts.Gather(rows, block => ((Polytope)block.Set).Upper);
         Scales = parts.Pool.Take<double>(rows.Length);
+        Factors = parts.Pool.TakeRarelyUsed<double>(rows.Length);
+        _places = parts.Pool.Take<int>(rows.Length);
+        for (int k = 0; k < rows.Length; k++)
+            _places[k] = rows[k].Block.FirstOwnRow + rows[k].Row;
     }
 
     public IForms Forms { get; }
@@ -30,6 +37,16 @@ internal sealed class PolytopeRows
 
     public Buffer<double> Scales { get; }
 
+    /// <summary>What the last equilibration multiplies each row by.</summary>
+    public Buffer<double> Factors { get; }
+
+    /// <summary>Copies a number for each row to its place among the rows of all polytopes.</summary>
+    public void Export(Buffer<double> own, Buffer<double> all)
+    {
+        for (int k = 0; k < Count; k++)
+            all[_places[k]] = own[k];
+    }
+
     /// <summary>Adds their votes to a round of the search for sizes. They take part as the problem's rows do.</summary>
     [MethodImpl(Jit.Hot)]
     public void AddImpliedSizes(Buffer<double> sizes, Seed seed, Buffer<double> sums, Buffer<double> counts)
@@ -40,8 +57,8 @@ internal sealed class PolytopeRows
             double size = TermSize(k, form, sizes, seed, areLogarithms: true).Size;
             for (int j = form.First; j < form.End && !double.IsNaN(size); j += form.Stride)
             {
-                sums[j] += form.Entries[j] == 0 ? 0 : size - Floats.RoughLog2(form.Entries[j]);
-                counts[j] += form.Entries[j] == 0 ? 0 : 1;
+                sums[form.PositionOf(j)] += form.Entries[j] == 0 ? 0 : size - Floats.RoughLog2(form.Entries[j]);
+                counts[form.PositionOf(j)] += form.Entries[j] == 0 ? 0 : 1;
             }
         }
     }
@@ -56,12 +73,31 @@ internal sealed class PolytopeRows
         }
     }
 
+    /// <inheritdoc cref="SetBarrier.Equilibrate"/>
+    [MethodImpl(Jit.Hot)]
+    public void Equilibrate(bool isFirst, Buffer<double> nearest, Buffer<double> movable, ref Equilibrium result)
+    {
+        for (int k = 0; k < Count; k++)
+        {
+            Form form = Forms[k];
+            double load = 0, norm = 0, factor = isFirst ? 1 / Scales[k] : Factors[k];
+            for (int j = form.First; j < form.End; j += form.Stride)
+            {
+                load += form.Entries[j] * nearest[form.PositionOf(j)];
+                norm += Math.Abs(form.Entries[j]) * movable[form.PositionOf(j)];
+            }
+
+            Factors[k] = norm > 0 ? Math.Sqrt(factor / norm) : factor;
+            result.AddRow(Factors[k], load, Lower[k], Upper[k], load - Math.Clamp(load, Lower[k], Upper[k]));
+        }
+    }
+
     /// <summary>
     /// Only its row stops the variables of a simplex. This raises each such row's multiplier until none gains by growing, which makes
-    /// the bound a proof. Returns what that costs the bound, given the rows' values.
+    /// the bound a proof. Returns what that costs the bound, given the rows' values and multipliers.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    public double StopGrowth(Buffer<double> gradient, Buffer<double> values)
+    public double StopGrowth(Buffer<double> gradient, Buffer<double> values, Buffer<double> multipliers)
     {
         if (!Forms.AreDisjoint || _parts.ExactTerm is not null)
             return 0;
@@ -83,6 +119,7 @@ internal sealed class PolytopeRows
             raise *= 1 + Overshoot;
             for (int j = form.First; j < form.End; j += form.Stride)
                 gradient[j] += raise * form.Entries[j];
+            multipliers[k] += raise;
             cost += raise * (Upper[k] - values[k]);
         }
 
@@ -115,8 +152,8 @@ internal sealed class PolytopeRows
             double load = 0, magnitude = Floats.Tiny;
             for (int j = form.First; j < form.End; j += form.Stride)
             {
-                load += form.Entries[j] * ray[j];
-                magnitude += Math.Abs(form.Entries[j] * ray[j]);
+                load += form.Entries[j] * ray[form.PositionOf(j)];
+                magnitude += Math.Abs(form.Entries[j] * ray[form.PositionOf(j)]);
             }
 
             if (double.IsFinite(load > 0 ? Upper[k] : Lower[k]))
@@ -151,10 +188,11 @@ internal sealed class PolytopeRows
         int count = 0;
         for (int j = form.First; j < form.End; j += form.Stride)
         {
-            bool isAlwaysZero = box.Lower[j] == 0 && box.Upper[j] == 0;
-            if (form.Entries[j] == 0 || double.IsNaN(sizes[j]) || isAlwaysZero)
+            int position = form.PositionOf(j);
+            bool isAlwaysZero = box.Lower[position] == 0 && box.Upper[position] == 0;
+            if (form.Entries[j] == 0 || double.IsNaN(sizes[position]) || isAlwaysZero)
                 continue;
-            sum += (areLogarithms ? sizes[j] : Floats.RoughLog2(sizes[j])) + Floats.RoughLog2(form.Entries[j]);
+            sum += (areLogarithms ? sizes[position] : Floats.RoughLog2(sizes[position])) + Floats.RoughLog2(form.Entries[j]);
             count++;
         }
 

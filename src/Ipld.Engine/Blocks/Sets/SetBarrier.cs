@@ -38,6 +38,21 @@ internal abstract class SetBarrier
     {
     }
 
+    /// <summary>Adds its own rows to the norms of the columns, in a round of Ruiz's equilibration.</summary>
+    public virtual void AddColumnNorms(Buffer<double> norms)
+    {
+    }
+
+    /// <summary>Ends that round for its own rows, given the box's point nearest to 0 and the movable variables' scales.</summary>
+    public virtual void Equilibrate(bool isFirst, Buffer<double> nearest, Buffer<double> movable, ref Equilibrium result)
+    {
+    }
+
+    /// <summary>After that and <see cref="Enter"/>, gives its rows slacks of at least this distance, in equilibrated units.</summary>
+    public virtual void Widen(double distance)
+    {
+    }
+
     /// <summary>
     /// Takes part in a round of the search for a packing problem's centre: it prices its own rows by their loads at x, or by their
     /// limits alone in the first round, and adds that to the pull on each variable. False if it is no packing set.
@@ -64,6 +79,11 @@ internal abstract class SetBarrier
     /// <summary>Adds its constraints to the Lagrangian with these slopes, so that only the bounds remain to be minimised over.</summary>
     public abstract void Relax(in Slopes slopes, ref DualBoundTerms bound);
 
+    /// <summary>Writes the multipliers of its rows in the last <see cref="Relax"/>, among those of all polytopes.</summary>
+    public virtual void ExportPrices(Buffer<double> all)
+    {
+    }
+
     /// <summary>Called after each solve that adds to the direction, to take up that solve's multipliers.</summary>
     public virtual void AfterSolve(LocalSystem system)
     {
@@ -77,6 +97,16 @@ internal abstract class SetBarrier
 
     /// <summary>The ratio test of the corrected step.</summary>
     public abstract void Limit(ComplementarityTarget target, ref StepRatios ratios);
+
+    /// <summary>Shifts its targets as <see cref="TargetShifts.Add"/> does, if it is polyhedral, and adds the gradient of that.</summary>
+    public virtual void ShiftTargets(StepLengths trial, Buffer<double> gradient)
+    {
+    }
+
+    /// <summary>Takes that back, and adds the gradient of doing so.</summary>
+    public virtual void TakeBackShift(Buffer<double> gradient)
+    {
+    }
 
     /// <summary>Moves the slacks and multipliers. It is called before x moves.</summary>
     public abstract void Move(StepLengths lengths);

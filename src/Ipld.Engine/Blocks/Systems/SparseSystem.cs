@@ -1,4 +1,3 @@
-using Ipld.Interop;
 using Ipld.Modeling;
 
 namespace Ipld.Blocks;
@@ -9,7 +8,7 @@ internal sealed class SparseSystem : FactoredSystem
     // If rounding stops the factorisation, the diagonal is raised by this relative amount, and then by this factor more each time.
     private const double FirstShift = 1e-15, ShiftGrowth = 30;
 
-    private readonly ISparseCholesky _cholesky;
+    private readonly SparseFactor _cholesky;
 
     // The upper triangle by columns, each with its diagonal entry last.
     private readonly Buffer<int> _starts, _rows;

@@ -36,16 +36,18 @@ public enum SolveStatus
 /// </summary>
 public sealed class Solution
 {
-    private readonly double[] _x, _prices, _loads, _certificate;
+    private readonly double[] _x, _prices, _loads, _certificate, _polytopePrices, _polytopeCertificate;
     private double[]? _ray;
     private Assessment _point = Assessment.None;
 
-    internal Solution(int variables, int rows, string backend)
+    internal Solution(int variables, int rows, int polytopeRows, string backend)
     {
         _x = Pinned.Allocate<double>(variables);
         _prices = new double[rows];
         _loads = new double[rows];
         _certificate = new double[rows];
+        _polytopePrices = Pinned.Allocate<double>(polytopeRows);
+        _polytopeCertificate = Pinned.Allocate<double>(polytopeRows);
         Backend = backend;
     }
 
@@ -71,6 +73,9 @@ public sealed class Solution
     /// By how much one more unit of each row's limit would lower the objective: positive at an upper limit, negative at a lower.
     /// </summary>
     public ReadOnlySpan<double> Prices => HasPoint ? _prices : default;
+
+    /// <summary>The same for the rows of each block's <see cref="Polytope"/>, block after block.</summary>
+    public ReadOnlySpan<double> PolytopePrices => HasPoint ? _polytopePrices : default;
 
     /// <summary>The rows of <c>Ax</c>.</summary>
     public ReadOnlySpan<double> Loads => HasPoint ? _loads : default;
@@ -104,6 +109,12 @@ public sealed class Solution
         _ => default,
     };
 
+    /// <summary>
+    /// For an infeasible problem, weights for the polytopes' rows that go with <see cref="Certificate"/>. Where every set is a box or a
+    /// polytope, the two together prove it over the bounds alone. Otherwise empty.
+    /// </summary>
+    public ReadOnlySpan<double> PolytopeCertificate => Status is SolveStatus.Infeasible ? _polytopeCertificate : default;
+
     /// <summary>The number of master steps.</summary>
     public int Iterations { get; private set; }
 
@@ -126,6 +137,10 @@ public sealed class Solution
     internal double Scale => _point.Scale;
 
     internal Buffer<double> Point => Pinned.View(_x);
+
+    internal Buffer<double> WritablePolytopePrices => Pinned.View(_polytopePrices);
+
+    internal Buffer<double> WritablePolytopeCertificate => Pinned.View(_polytopeCertificate);
 
     /// <summary>Room for a ray, which few problems need.</summary>
     internal Buffer<double> Ray

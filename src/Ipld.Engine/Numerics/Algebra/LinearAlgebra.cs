@@ -24,7 +24,7 @@ internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense)
         return new(usesCholmod: true, backend is Backend.Mkl ? BlasAlgebra.LoadMkl() : BlasAlgebra.LoadOpenBlas());
     }
 
-    public ISparseCholesky CreateCholesky(BufferPool pool) => usesCholmod ? new CholmodCholesky() : new ManagedCholesky(pool);
+    public SparseFactor CreateCholesky(BufferPool pool, IParallel? threads = null) => new(usesCholmod, pool, threads);
 
     private static string NameOf(bool usesCholmod, IDenseAlgebra dense)
     {

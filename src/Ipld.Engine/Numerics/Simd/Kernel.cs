@@ -34,6 +34,9 @@ internal static class Kernel
         }
     }
 
+    /// <summary>The doubles in a vector.</summary>
+    public static int Lanes => Width / 64;
+
     [MethodImpl(Jit.Inline)]
     public static Totals<double> Run<TKernel>(int length, in TKernel kernel)
         where TKernel : struct, IKernel

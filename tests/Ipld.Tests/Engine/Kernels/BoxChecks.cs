@@ -39,16 +39,36 @@ internal static class BoxChecks
         c.Run(new BoxKernels.AddGradient(c.Box, affine, target, gradient));
         c.Each(gradient, (v, _) => 2 + v.Gradient(target));
 
-        Totals<double> totals = c.Run(new BoxKernels.Correct(c.Box, direction, affine, target, c.Make((v, _) => v.Step - v.Affine)));
+        BoundShifts shifts = new(c.Make((_, _) => 0.2), c.Make((_, _) => -0.1));
+        double StepDual(Barrier b) => b.StepDual(target) + ((b.Sign > 0 ? 0.2 : -0.1) / b.Slack);
+        Buffer<double> change = c.Make((v, _) => v.Step - v.Affine);
+        Totals<double> totals = c.Run(new BoxKernels.Correct(c.Box, direction, affine, target, shifts, change));
         c.Each(direction, (v, _) => v.Step);
         Expect.Near(c.Barriers.Select(b => -b.StepSlack / b.Slack).Append(0).Max(), totals.Max, 1e-12);
-        Expect.Near(c.Barriers.Select(b => -b.StepDual(target) / b.Dual).Append(0).Max(), totals.SecondMax, 1e-12);
+        Expect.Near(c.Barriers.Select(b => -StepDual(b) / b.Dual).Append(0).Max(), totals.SecondMax, 1e-12);
 
-        double Moved(Variable v, int sign) => v.Barriers.Where(b => b.Sign == sign).Sum(b => b.Dual + (0.07 * b.StepDual(target)));
-        c.Run(new BoxKernels.Move(c.Box, direction, affine, new(0.05, 0.07, target)));
+        double Moved(Variable v, int sign) => v.Barriers.Where(b => b.Sign == sign).Sum(b => b.Dual + (0.01 * StepDual(b)));
+        c.Run(new BoxKernels.Move(c.Box, direction, affine, new(0.05, 0.01, target), shifts));
         c.Each(c.Box.X, (v, _) => v.X + (0.05 * v.Step));
         c.Each(c.Box.LowerDuals, (v, _) => Moved(v, 1));
         c.Each(c.Box.UpperDuals, (v, _) => Moved(v, -1));
+    }
+
+    public static void ShiftTargets(KernelCase c)
+    {
+        StepLengths trial = new(0.9, 0.6, new(0.03, 0.8));
+        double Shift(Barrier b)
+        {
+            double product = (b.Slack + (0.9 * b.StepSlack)) * (b.Dual + (0.6 * b.StepDual(trial.Target)));
+            return Math.Max(Math.Clamp(product, 0.003, 0.3) - product, -0.3);
+        }
+
+        (Buffer<double> lower, Buffer<double> upper, Buffer<double> gradient) = (c.Draw(), c.Draw(), c.Draw());
+        c.Run(new TargetShifts.Recentre(c.Box, c.Make((v, _) => v.Step), c.AffineSteps(), trial, BoundShifts.None, lower, upper));
+        c.Each(lower, (v, _) => v.Barriers.Where(b => b.Sign > 0).Sum(Shift));
+        c.Each(upper, (v, _) => v.Barriers.Where(b => b.Sign < 0).Sum(Shift));
+        c.Run(new TargetShifts.GradientOfChange(c.Box, BoundShifts.None, new(lower, upper), gradient));
+        c.Each(gradient, (v, _) => v.Barriers.Sum(b => -b.Sign * Shift(b) / b.Slack));
     }
 
     public static void AddNormGradient(KernelCase c)

@@ -1,0 +1,99 @@
+using Ipld.Interop;
+
+namespace Ipld.Numerics;
+
+/// <summary>What a <see cref="SparseFactor"/> is for.</summary>
+/// <param name="Factorizations">About how many the analysis will serve, and so how much a better order is worth.</param>
+/// <param name="IsIndefinite">Whether the matrix is only quasi-definite.</param>
+/// <param name="Border">How many of the last unknowns are left as their Schur complement.</param>
+internal readonly record struct FactorUse(int Factorizations, bool IsIndefinite = false, int Border = 0)
+{
+    public static FactorUse Once => new(Factorizations: 1);
+
+    /// <summary>For every iteration of an interior-point method.</summary>
+    public static FactorUse Lasting => new(Factorizations: 30);
+}
+
+/// <summary>
+/// A sparse factor, by the best means that the machine has. CHOLMOD orders, and factors what is cheap and definite. The engine's own
+/// <see cref="SupernodalFactor"/> does the rest, since CHOLMOD's is only for definite matrices and has no use for the solver's threads.
+/// </summary>
+internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel? threads) : ISparseCholesky
+{
+    // Nested dissection takes about as long as this many flops for each entry and unknown, and may save half of a factor's.
+    private const double DissectionFlops = 1e5;
+
+    // Below this many flops a factor takes too little time to share.
+    private const double LeastShared = 2e7;
+
+    private readonly CholmodCholesky? _cholmod = usesCholmod ? new() : null;
+    private readonly SupernodalFactor _supernodal = new(pool, threads);
+    private readonly MinimumDegree _minimumDegree = new(pool);
+    private Buffer<int> _order;
+    private FactorUse _use;
+    private bool _isCholmods, _awaitsTree;
+
+    /// <summary>Whether the order is by nested dissection, rather than by minimum degree.</summary>
+    public bool IsDissected { get; private set; }
+
+    /// <inheritdoc cref="SupernodalFactor.Border"/>
+    public Buffer<Supernode> Border => _supernodal.Border;
+
+    public FactorCost Analyze(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows) => Analyze(starts, rows, FactorUse.Once);
+
+    public FactorCost Analyze(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, FactorUse use)
+    {
+        int pivots = starts.Length - 1 - use.Border;
+        ReadOnlySpan<int> ownStarts = starts[..(pivots + 1)], ownRows = rows[..starts[pivots]];
+        pool.Reserve(ref _order, pivots);
+        Span<int> order = _order.First(pivots);
+        (_use, _isCholmods, _awaitsTree, IsDissected) = (use, false, false, false);
+        if (_cholmod is null)
+        {
+            _minimumDegree.Order(ownStarts, ownRows, order);
+            return _supernodal.Analyze(starts, rows, order);
+        }
+
+        FactorCost cost = _cholmod.Analyze(ownStarts, ownRows);
+        _isCholmods = use == FactorUse.Once && cost.Flops < LeastShared;
+        if (_isCholmods)
+            return cost;
+
+        _cholmod.CopyOrder(order);
+        if (cost.Flops * use.Factorizations > DissectionFlops * ownRows.Length)
+            cost = Dissect(ownStarts, ownRows, order, cost);
+
+        // A caller may only want to know the cost, and the tree takes time in proportion to the factor.
+        _awaitsTree = use.Border == 0;
+        return _awaitsTree ? cost : _supernodal.Analyze(starts, rows, order);
+    }
+
+    public bool TryFactor(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, ReadOnlySpan<double> values)
+    {
+        if (_isCholmods)
+            return _cholmod!.TryFactor(starts, rows, values);
+        if (_awaitsTree)
+            _supernodal.Analyze(starts, rows, _order.First(starts.Length - 1));
+        _awaitsTree = false;
+        return _supernodal.TryFactor(values, isDefinite: !_use.IsIndefinite);
+    }
+
+    public void Solve(Span<double> vector)
+    {
+        if (_isCholmods)
+            _cholmod!.Solve(vector);
+        else
+            _supernodal.Solve(vector);
+    }
+
+    public void Dispose() => _cholmod?.Dispose();
+
+    private FactorCost Dissect(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, Span<int> order, FactorCost toBeat)
+    {
+        if (_cholmod!.TryDissect(starts, rows) is not { } cost || cost.Flops >= toBeat.Flops)
+            return toBeat;
+        _cholmod.CopyOrder(order);
+        IsDissected = true;
+        return cost;
+    }
+}

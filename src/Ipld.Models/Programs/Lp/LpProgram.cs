@@ -1,0 +1,83 @@
+using Ipld.Models.Files;
+using Entry = (int Row, int Column, double Value);
+
+namespace Ipld.Models.Programs;
+
+/// <summary>The program that an LP file's statements add up to. A variable exists from where it is first named.</summary>
+internal sealed class LpProgram(TextFile file)
+{
+    private readonly OrderedDictionary<string, Variable> _variables = [];
+    private readonly List<(string? Name, double Lower, double Upper)> _rows = [];
+    private readonly HashSet<string> _rowNames = [];
+    private readonly List<Entry> _entries = [], _hessian = [];
+
+    public double Constant { get; set; }
+
+    public int Entries => _entries.Count;
+
+    public Variable this[string name]
+    {
+        get
+        {
+            if (!_variables.TryGetValue(name, out Variable? variable))
+                _variables.Add(name, variable = new(_variables.Count));
+            return variable;
+        }
+    }
+
+    /// <summary>Adds an entry to the row that is ended next.</summary>
+    public void AddEntry(Variable variable, double value) => _entries.Add((_rows.Count, variable.Index, value));
+
+    public void EndRow(LpToken? label, double lower, double upper)
+    {
+        if (label is { } given && !_rowNames.Add(given.Text))
+            throw file.Error(given.Line, $"the name {TextFile.Quote(given.Text)} is already that of a row.");
+        _rows.Add((label?.Text, lower, upper));
+    }
+
+    /// <summary>Adds a multiple of the product of two variables to the objective.</summary>
+    public void AddProduct(Variable first, Variable second, double value) =>
+        _hessian.AddRange((first.Index, second.Index, value), (second.Index, first.Index, value));
+
+    public QuadraticProgramData Finish(bool maximize, bool relaxIntegers)
+    {
+        KeyValuePair<string, Variable>[] integers = [.. _variables.Where(variable => variable.Value.IntegerLine is not null)];
+        if (integers is [var first, ..])
+            Integers.RefuseOrRelax(file, first.Value.IntegerLine, [.. integers.Select(variable => variable.Key)], relaxIntegers);
+
+        QuadraticProgramData data = new()
+        {
+            Costs = [.. _variables.Values.Select(variable => variable.Cost)],
+            Lower = [.. _variables.Values.Select(variable => variable.IsBinary ? Math.Max(0, variable.Lower) : variable.Lower)],
+            Upper = [.. _variables.Values.Select(variable => variable.IsBinary ? Math.Min(1, variable.Upper) : variable.Upper)],
+            Hessian = _hessian,
+            Constraints = _entries,
+            RowLower = [.. _rows.Select(row => row.Lower)],
+            RowUpper = [.. _rows.Select(row => row.Upper)],
+            Constant = Constant,
+            Maximize = FileProgram.Maximizes(file, maximize),
+            VariableNames = [.. _variables.Keys],
+            RowNames = [.. _rows.Select((row, index) => row.Name ?? FreeName(Invariant($"c{index + 1}")))],
+        };
+        return FileProgram.WithCrossedBoundsAsRows(file, data, index => _variables.GetAt(index).Value.BoundLine);
+    }
+
+    private string FreeName(string wanted) => _rowNames.Add(wanted) ? wanted : FreeName(wanted + "_");
+
+    public sealed class Variable(int index)
+    {
+        public int Index => index;
+
+        public double Cost { get; set; }
+
+        public double Lower { get; set; }
+
+        public double Upper { get; set; } = double.PositiveInfinity;
+
+        public bool IsBinary { get; set; }
+
+        public int BoundLine { get; set; }
+
+        public int? IntegerLine { get; set; }
+    }
+}
