@@ -7,7 +7,14 @@ const string Web = "src/Ipld.Cli/Reports/Web";
 
 // The Build task has run the analyzers, and they take most of a compilation's time.
 const string WithoutAnalyzers = "-p:RunAnalyzers=false";
-bool inCi = EnvironmentVariable("CI") == "true";
+
+// The managed build needs nothing but the SDK. It is the only one off Linux.
+bool isManaged = HasArgument("managed") || !IsRunningOnLinux();
+bool mustHaveAll = EnvironmentVariable("CI") == "true" && !isManaged;
+if (isManaged)
+    System.Environment.SetEnvironmentVariable("IPLD_MANAGED", "true");
+
+string ownPlatform = $"linux-{System.Runtime.InteropServices.RuntimeInformation.OSArchitecture}".ToLowerInvariant();
 
 void Exec(string program, params string[] arguments)
 {
@@ -25,27 +32,36 @@ int TryExec(string program, params string[] arguments)
 
 bool Fetch(string name, string otherwise, params string[] script)
 {
-    if (IsRunningOnLinux() && TryExec("bash", script) == 0)
+    if (isManaged)
+        return false;
+    if (TryExec("bash", script) == 0)
         return true;
-    if (inCi)
+    if (mustHaveAll)
         throw new CakeException($"{name} could not be fetched, and CI must test it.");
     Warning($"{name} could not be fetched. {otherwise}");
     return false;
 }
 
-bool Has(string component) => DirectoryExists($"{NativeFolder}/{component}");
+bool Has(string component) => !isManaged && DirectoryExists($"{NativeFolder}/{component}");
+
+string[] ComponentsFor(string platform) => platform == "linux-x64" ? ["cholmod", "mkl", "mpi"] : ["cholmod", "mpi"];
+
+void PackRuntime(string component, string platform, string folder) => Exec(
+    "dotnet", "pack", $"packaging/Ipld.Runtime.{char.ToUpperInvariant(component[0])}{component[1..]}",
+    $"-p:NativePlatform={platform}", $"-p:NativeFolder={MakeAbsolute(Directory(folder))}");
 
 bool HasWebLibraries()
 {
     bool has = DirectoryExists($"{Web}/node_modules/d3");
-    if (!has && inCi)
+    if (!has && mustHaveAll)
         throw new CakeException("npm did not fetch the report's libraries, and CI must test them.");
     return has;
 }
 
 Task("Native")
     .Description("Gathers CHOLMOD, MKL and MPI, unless they are there and native/ has not changed.")
-    .DoesForEach(new[] { "cholmod", "mkl", "mpi" }, component =>
+    .WithCriteria(() => !isManaged, "the build is managed")
+    .DoesForEach(ComponentsFor(ownPlatform), component =>
 {
     string recipe = string.Concat(GetFiles("native/*").OrderBy(file => file.FullPath).Select(file => CalculateFileHash(file).ToHex()));
     string stamp = $"{NativeFolder}/{component}.stamp";
@@ -76,10 +92,16 @@ Task("Browser")
     .WithCriteria(() => !DirectoryExists("artifacts/browser/chromium") && EnvironmentVariable("IPLD_BROWSER") is null, "it is there")
     .Does(() => Fetch("Chromium", "The report's tests need one on the path, or in IPLD_BROWSER.", "tests/fetch-browser.sh", "artifacts/browser"));
 
+Task("Iproute")
+    .Description("Unpacks the ip command, for the test of ranks in two network namespaces.")
+    .WithCriteria(() => Has("mpi") && !FileExists("/sbin/ip") && !DirectoryExists("artifacts/tools/iproute"), "it is there, or not needed")
+    .Does(() => Fetch("iproute2", "That test will be skipped.", "tests/fetch-iproute.sh", "artifacts/tools"));
+
 Task("UnitTests")
     .Description("Runs the tests on the code that ships, and those of the solver again with every access to a buffer checked.")
     .IsDependentOn("Build")
     .IsDependentOn("Browser")
+    .IsDependentOn("Iproute")
     .Does(() =>
 {
     CleanDirectory("artifacts/tests");
@@ -96,7 +118,7 @@ Task("UnitTests")
         .Where(element => element.Name.LocalName == "UnitTestResult").ToLookup(result => (string)result.Attribute("outcome"));
     int passed = outcomes["Passed"].Count(), skipped = outcomes["NotExecuted"].Count();
     Console.WriteLine($"{passed} passed, {outcomes["Failed"].Count()} failed, {skipped} skipped");
-    if (statuses.Any(status => status != 0) || passed == 0 || (inCi && skipped > 0))
+    if (statuses.Any(status => status != 0) || passed == 0 || (mustHaveAll && skipped > 0))
         throw new CakeException("The tests did not all run and pass.");
 });
 
@@ -115,8 +137,16 @@ Task("Pack")
         Exec("dotnet", "pack", project.FullPath, "-c", "Release", "--no-build", "-p:ForTool=true");
     }
 
-    foreach (string component in new[] { "Cholmod", "Mkl", "Mpi" }.Where(name => Has(name.ToLowerInvariant())))
-        Exec("dotnet", "pack", $"packaging/Ipld.Runtime.{component}.linux-x64");
+    foreach (string component in ComponentsFor(ownPlatform).Where(Has))
+        PackRuntime(component, ownPlatform, NativeFolder);
+});
+
+Task("PackArm64")
+    .Description("Adds the runtime packages for linux-arm64. On x86-64 that needs aarch64-linux-gnu-gcc.")
+    .DoesForEach(ComponentsFor("linux-arm64"), component =>
+{
+    Exec("env", "IPLD_ARCHITECTURE=arm64", "native/fetch.sh", component, "artifacts/native-arm64");
+    PackRuntime(component, "linux-arm64", "artifacts/native-arm64");
 });
 
 Task("PackageTests")
@@ -173,6 +203,7 @@ Task("Portable")
 Task("Publish")
     .Description("Leaves the command and its native libraries at artifacts/cli/ipld. With --portable it also runs on other processors.")
     .IsDependentOn("Portable")
+    .WithCriteria(() => !isManaged, "it would need a linker")
     .WithCriteria(() => !HasArgument("portable"), "the command is to run on other processors too")
     .Does(CompileAheadOfTime);
 

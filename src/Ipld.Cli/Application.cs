@@ -39,6 +39,7 @@ internal static class Application
             new DslCommand(terminal),
             new AllocateCommand(terminal),
             new SolveCommand(terminal),
+            new InfoCommand(terminal),
         };
         ParseResult parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
         if (parsed.Errors is [var first, ..])

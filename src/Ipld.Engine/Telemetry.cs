@@ -8,9 +8,14 @@ internal static class Telemetry
 {
     private static readonly ActivitySource Source = new("Ipld");
     private static readonly Meter Meter = new("Ipld");
-    private static readonly Histogram<double> Duration = Meter.CreateHistogram<double>("ipld.solve.duration", "s", "The time of a solve.");
-    private static readonly Histogram<int> Iterations =
-        Meter.CreateHistogram<int>("ipld.solve.iterations", "{iteration}", "The iterations of a solve.");
+
+    // The usual default buckets are meant for milliseconds, and would put every solve under 5 s in the first.
+    private static readonly Histogram<double> Duration = Meter.CreateHistogram<double>(
+        "ipld.solve.duration", "s", "The time of a solve.", tags: null,
+        new() { HistogramBucketBoundaries = [1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000] });
+    private static readonly Histogram<int> Iterations = Meter.CreateHistogram<int>(
+        "ipld.solve.iterations", "{iteration}", "The iterations of a solve.", tags: null,
+        new() { HistogramBucketBoundaries = [0, 1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500] });
     private static readonly string[] Statuses = Enum.GetNames<SolveStatus>();
 
     public static Activity? Begin() => Source.StartActivity("ipld.solve");

@@ -18,6 +18,8 @@ internal sealed unsafe class BlasAlgebra : IDenseAlgebra
 
     public string Name { get; }
 
+    public string Path => _blas.Path;
+
     /// <exception cref="DllNotFoundException">MKL is missing.</exception>
     public static BlasAlgebra LoadMkl() => new("mkl", Mkl.Instance);
 

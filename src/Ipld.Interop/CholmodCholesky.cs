@@ -25,7 +25,7 @@ internal sealed class CholmodCholesky : SafeHandle, ISparseCholesky
     public override bool IsInvalid => handle == 0;
 
     /// <exception cref="DllNotFoundException">CHOLMOD is missing.</exception>
-    public static void EnsureLoaded() => Cholmod.EnsureLoaded();
+    public static string EnsureLoaded() => Cholmod.EnsureLoaded();
 
     public FactorCost Analyze(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows)
     {

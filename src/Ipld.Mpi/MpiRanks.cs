@@ -24,6 +24,10 @@ public sealed class MpiRanks : Ranks, IDisposable
     /// <summary>Starts MPI, unless the host has, and waits for the other ranks to do the same. A process may do it once.</summary>
     /// <exception cref="DllNotFoundException">MPI is missing.</exception>
     /// <exception cref="NotSupportedException">The launcher belongs to another implementation of MPI.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// The host has finalised MPI, or has started it on another thread below <c>MPI_THREAD_SERIALIZED</c>. Any later call may throw this
+    /// too.
+    /// </exception>
     public static MpiRanks Join()
     {
         lock (Gate)
@@ -32,17 +36,34 @@ public sealed class MpiRanks : Ranks, IDisposable
                 throw new InvalidOperationException("This process has joined its ranks before, and MPI cannot be started twice.");
             using KeptSignals signals = new();
             Shim.Load();
-            s_hasJoined = true;
-            Shim.Check(Shim.Start(out int rank, out int count, out int countOnThisMachine));
+            int code = Shim.Start(out int rank, out int count, out int countOnThisMachine);
+            s_hasJoined = code >= 0;
+            Shim.Check(code);
 
             // Under the wrong launcher every process would believe itself alone, and solve the whole problem.
-            if (count == 1 && Array.Exists(["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"], NamesSeveral))
+            if (count == 1 && SignOfOthers() is { } sign)
             {
+                Shim.Check(Shim.Stop());
                 throw new NotSupportedException(
-                    "This mpiexec is not that of the MPI that was loaded. The one that Ipld comes with needs MPICH's.");
+                    $"{sign} shows that several processes were started, but MPI sees only this one. The launcher is not that of the MPI "
+                    + "that was loaded. The one that Ipld comes with needs MPICH's mpiexec, or srun --mpi=pmi2.");
             }
 
             return new(rank, count, countOnThisMachine);
+        }
+    }
+
+    /// <summary>Tries to load MPI, without starting it, and says what became of that.</summary>
+    public static LibraryStatus Inspect()
+    {
+        try
+        {
+            lock (Gate)
+                return new("mpi", Shim.Load(), Fault: null);
+        }
+        catch (DllNotFoundException error)
+        {
+            return new("mpi", (error.InnerException as FileLoadException)?.FileName, error.InnerException?.Message);
         }
     }
 
@@ -51,6 +72,7 @@ public sealed class MpiRanks : Ranks, IDisposable
     /// </summary>
     public void Dispose()
     {
+        _isDisposed = _isDisposed || Shim.IsFinalized;
         if (_isDisposed)
             return;
         Leave();
@@ -61,7 +83,7 @@ public sealed class MpiRanks : Ranks, IDisposable
     /// <inheritdoc/>
     protected override void Add(Span<double> values)
     {
-        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        RequireUsable();
         Shim.Check(Shim.Add(values, values.Length));
     }
 
@@ -73,12 +95,30 @@ public sealed class MpiRanks : Ranks, IDisposable
     protected override void SendToFirst(ReadOnlySpan<double> own, Span<double> all, ReadOnlySpan<int> lengths) =>
         Shim.Check(Shim.SendToFirst(own, own.Length, all, lengths, Starts(lengths)));
 
-    private static bool NamesSeveral(string variable) =>
-        int.TryParse(Environment.GetEnvironmentVariable(variable), CultureInfo.InvariantCulture, out int count) && count > 1;
+    /// <summary>
+    /// The variable by which a launcher says that this process has company. The first that is set is the innermost launcher's. Slurm's
+    /// other counts are set in a batch script too, where one process is meant.
+    /// </summary>
+    private static string? SignOfOthers()
+    {
+        foreach (string variable in (string[])["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"])
+        {
+            if (int.TryParse(Environment.GetEnvironmentVariable(variable), CultureInfo.InvariantCulture, out int count))
+                return count > 1 ? $"{variable}={count}" : null;
+        }
+
+        return null;
+    }
+
+    private void RequireUsable()
+    {
+        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        Shim.Check(Shim.CheckCaller());
+    }
 
     private int[] Starts(ReadOnlySpan<int> lengths)
     {
-        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        RequireUsable();
         for (int rank = 1; rank < Count; rank++)
             _starts[rank] = _starts[rank - 1] + lengths[rank - 1];
         return _starts;

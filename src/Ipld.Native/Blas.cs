@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using unsafe GemmFunction = delegate* unmanaged<
     byte*, byte*, long*, long*, long*, double*, double*, long*, double*, long*, double*, double*, long*, nint, nint, void>;
 using unsafe GemvFunction = delegate* unmanaged<
@@ -16,29 +15,22 @@ namespace Ipld.Native;
 /// The Fortran entry points that MKL and OpenBLAS share. Integers go by address and are 64 bits wide: on a little-endian
 /// processor that suits a library of either integer width, so the host's choice of width is neither needed nor changed.
 /// </summary>
-internal abstract unsafe class Blas(nint library)
+internal abstract unsafe class Blas(OpenLibrary library)
 {
-    public GemvFunction Gemv { get; } = (GemvFunction)Export(library, "dgemv");
+    public string Path => library.Path;
 
-    public SyrkFunction Syrk { get; } = (SyrkFunction)Export(library, "dsyrk");
+    public GemvFunction Gemv { get; } = (GemvFunction)library.Export("dgemv");
 
-    public PotrfFunction Potrf { get; } = (PotrfFunction)Export(library, "dpotrf");
+    public SyrkFunction Syrk { get; } = (SyrkFunction)library.Export("dsyrk");
 
-    public TrsvFunction Trsv { get; } = (TrsvFunction)Export(library, "dtrsv");
+    public PotrfFunction Potrf { get; } = (PotrfFunction)library.Export("dpotrf");
 
-    public GemmFunction Gemm { get; } = (GemmFunction)Export(library, "dgemm");
+    public TrsvFunction Trsv { get; } = (TrsvFunction)library.Export("dtrsv");
 
-    public SyevdFunction Syevd { get; } = (SyevdFunction)Export(library, "dsyevd");
+    public GemmFunction Gemm { get; } = (GemmFunction)library.Export("dgemm");
+
+    public SyevdFunction Syevd { get; } = (SyevdFunction)library.Export("dsyevd");
 
     /// <summary>Sets how many threads the library may use for calls from this thread, and returns the setting it replaces.</summary>
     public abstract int SwapThreads(int threads);
-
-    /// <summary>Looks a function up by its C name, or failing that with Fortran's trailing underscore.</summary>
-    /// <exception cref="DllNotFoundException">The library is not the one that its name claims.</exception>
-    protected static nint Export(nint library, string name)
-    {
-        if (NativeLibrary.TryGetExport(library, name, out nint address) || NativeLibrary.TryGetExport(library, name + "_", out address))
-            return address;
-        throw new DllNotFoundException($"The BLAS library that was found has no function {name}.");
-    }
 }

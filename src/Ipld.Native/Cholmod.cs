@@ -7,15 +7,17 @@ internal static unsafe partial class Cholmod
 {
     private const string Library = "ipld_cholmod";
 
-    private static readonly Lazy<nint> Handle = new(() =>
+    private static readonly Lazy<OpenLibrary> Loaded = new(() =>
     {
-        nint handle = LibrarySearch.Load("CHOLMOD", LibrarySearch.Folders(), LibrarySearch.FileNames(Library), FindDamagedNeighbour);
-        NativeLibrary.SetDllImportResolver(typeof(Cholmod).Assembly, (name, _, _) => name == Library ? handle : 0);
-        return handle;
+        OpenLibrary shim = LibrarySearch.Load("CHOLMOD", LibrarySearch.Folders(), LibrarySearch.FileNames(Library), FindDamagedNeighbour);
+        shim.Export("ipld_cholmod_dissect"); // An older shim lacks it.
+        NativeLibrary.SetDllImportResolver(typeof(Cholmod).Assembly, (name, _, _) => name == Library ? shim.Handle : 0);
+        return shim;
     });
 
+    /// <summary>Returns the shim's path.</summary>
     /// <exception cref="DllNotFoundException">The library is missing.</exception>
-    public static void EnsureLoaded() => _ = Handle.Value;
+    public static string EnsureLoaded() => Loaded.Value.Path;
 
     [LibraryImport(Library, EntryPoint = "ipld_cholmod_create")]
     public static partial nint Create();

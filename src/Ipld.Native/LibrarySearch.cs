@@ -2,6 +2,21 @@ using System.Runtime.InteropServices;
 
 namespace Ipld.Native;
 
+/// <summary>A library that has been opened, and its file.</summary>
+internal readonly record struct OpenLibrary(nint Handle, string Path)
+{
+    /// <summary>Looks a function up by its C name, or failing that with Fortran's trailing underscore.</summary>
+    /// <exception cref="DllNotFoundException">The library is not the one that its name claims, or is too old.</exception>
+    public nint Export(string name)
+    {
+        if (NativeLibrary.TryGetExport(Handle, name, out nint address) || NativeLibrary.TryGetExport(Handle, name + "_", out address))
+            return address;
+        throw Unfit($"it has no function {name}");
+    }
+
+    public DllNotFoundException Unfit(string fault) => new($"{Path} cannot be used: {fault}.", new FileLoadException(fault, Path));
+}
+
 /// <summary>Where native libraries are looked for, and the search itself.</summary>
 internal static class LibrarySearch
 {
@@ -20,23 +35,32 @@ internal static class LibrarySearch
     }
 
     /// <summary>Loads the first of <paramref name="names"/> that is there, passes <paramref name="findFault"/> and opens.</summary>
-    /// <exception cref="DllNotFoundException">None did. The message lists each file tried, and why it failed.</exception>
-    public static nint Load(string title, IReadOnlyList<string> folders, string[] names, Func<string, string?>? findFault = null)
+    /// <exception cref="DllNotFoundException">
+    /// None did. The message lists each file tried. If one was there, the inner <see cref="FileLoadException"/> has its fault.
+    /// </exception>
+    public static OpenLibrary Load(string title, IReadOnlyList<string> folders, string[] names, Func<string, string?>? findFault = null)
     {
         List<string> tried = [];
+        FileLoadException? firstFault = null;
         foreach (string path in folders.SelectMany(folder => names.Select(name => Path.Combine(folder, name))))
         {
-            string? fault = "no such file";
-            if (File.Exists(path))
-                fault = SharedObject.FindDamage(path) ?? findFault?.Invoke(path);
+            if (!File.Exists(path))
+            {
+                tried.Add($"  {path}: no such file");
+                continue;
+            }
+
+            string? fault = SharedObject.FindDamage(path) ?? findFault?.Invoke(path);
             if (fault is null && SharedObject.TryOpen(path, out nint handle, out fault))
-                return handle;
+                return new(handle, path);
             tried.Add($"  {path}: {fault}");
+            firstFault ??= new(fault, path);
         }
 
         throw new DllNotFoundException(
             $"{title} could not be loaded on {RuntimeInformation.RuntimeIdentifier}. " +
-            $"Install its runtime package, or set {PathVariable} to its folder. Tried:\n{string.Join('\n', tried)}");
+            $"Install its runtime package, or set {PathVariable} to its folder. Tried:\n{string.Join('\n', tried)}",
+            firstFault);
     }
 
     /// <summary>The names that a library has on this platform, with and without its version.</summary>

@@ -9,9 +9,13 @@ internal static unsafe partial class SharedObject
 {
     private const int BindNow = 0x2;
     private const int DeepBind = 0x8;
+    private const int Global = 0x100;
 
-    // The length of a 64-bit ELF header, and where in it the section table's offset, entry size and entry count are.
-    private const int HeaderBytes = 64, SectionTableAt = 0x28, EntrySizeAt = 0x3A, EntriesAt = 0x3C;
+    // ELF's numbers for two processors.
+    private const int X64Machine = 62, Arm64Machine = 183;
+
+    // The length of a 64-bit ELF header, and where in it are the processor, and the section table's offset, entry size and entry count.
+    private const int HeaderBytes = 64, MachineAt = 0x12, SectionTableAt = 0x28, EntrySizeAt = 0x3A, EntriesAt = 0x3C;
 
     /// <summary>Says why an ELF file is unfit to load. The loader maps a truncated file, and the process dies on touching it.</summary>
     public static string? FindDamage(string path)
@@ -25,6 +29,12 @@ internal static unsafe partial class SharedObject
             Span<byte> header = stackalloc byte[HeaderBytes];
             if (file.ReadAtLeast(header, header.Length, throwOnEndOfStream: false) < header.Length || !header.StartsWith("\u007fELF"u8))
                 return "not a shared library";
+
+            // The loader would only say that there is no such file.
+            int machine = BinaryPrimitives.ReadUInt16LittleEndian(header[MachineAt..]);
+            Architecture own = RuntimeInformation.ProcessArchitecture;
+            if ((own, machine) is (Architecture.X64, not X64Machine) or (Architecture.Arm64, not Arm64Machine))
+                return "it is built for another processor";
 
             long sectionTable = BinaryPrimitives.ReadInt64LittleEndian(header[SectionTableAt..]);
             int entrySize = BinaryPrimitives.ReadUInt16LittleEndian(header[EntrySizeAt..]);
@@ -47,7 +57,8 @@ internal static unsafe partial class SharedObject
     public static bool TryOpen(string path, out nint handle, [NotNullWhen(false)] out string? fault)
     {
         // MKL exports its BLAS to the whole process. Deep binding keeps CHOLMOD on the BLAS that it came with.
-        handle = OperatingSystem.IsLinux() && !Path.GetFileName(path).Contains("mkl", StringComparison.Ordinal) ? OpenDeeply(path) : 0;
+        handle =
+            OperatingSystem.IsLinux() && !Path.GetFileName(path).Contains("mkl", StringComparison.Ordinal) ? OpenWith(path, DeepBind) : 0;
         try
         {
             if (handle == 0)
@@ -62,11 +73,15 @@ internal static unsafe partial class SharedObject
         }
     }
 
-    private static nint OpenDeeply(string path)
+    /// <summary>Opens a library so that all that are loaded later find its symbols.</summary>
+    public static bool TryOpenForAll(string name) =>
+        OperatingSystem.IsLinux() ? OpenWith(name, Global) != 0 : NativeLibrary.TryLoad(name, out _);
+
+    private static nint OpenWith(string path, int flag)
     {
         try
         {
-            return Open(path, BindNow | DeepBind);
+            return Open(path, BindNow | flag);
         }
         catch (Exception error) when (error is DllNotFoundException or EntryPointNotFoundException)
         {

@@ -140,6 +140,8 @@ internal abstract class SolvingCommand : Command
         TimeSpan buildTime = clock.Elapsed;
         long sentBefore = Ranks.BytesSent;
 
+        foreach (LibraryStatus library in options.Backend is Backend.Auto ? Installation.PassedOver : [])
+            _terminal.Warn($"{library.Name} is passed over, because {library.Path} cannot be used: {library.Fault}");
         IterationLog log = new(arguments.GetValue(_quiet) ? TextWriter.Null : _terminal.Log, _terminal.Log);
         log.Begin(variables, job.Size.Rows, options.Method);
         SolveRequest request = new(options, TimeLimit(arguments), log, _terminal.Cancellation);

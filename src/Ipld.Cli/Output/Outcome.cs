@@ -1,20 +1,12 @@
-using System.Text.Encodings.Web;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Ipld.Cli.Commands;
 
 namespace Ipld.Cli.Output;
 
-/// <summary>One fact of a result: its key and value in JSON, and its label and text for people. Either form may be absent.</summary>
-internal sealed record Fact(string? Key, JsonNode? Value, string? Label = null, string? Text = null);
-
 /// <summary>A run's result, in the model's own sense and units. A number that does not exist is NaN.</summary>
 internal sealed record Outcome(
     SolveStatus Status, double Objective, double Bound, double Violation, int Iterations, long Variables, int Rows, string Backend)
 {
-    private static readonly JsonSerializerOptions Readable =
-        new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
-
     public Solution? Solution { get; init; }
 
     public Trouble Trouble { get; init; }
@@ -66,7 +58,7 @@ internal sealed record Outcome(
                 new("backend", Backend, "backend", Backend),
                 new("buildSeconds", BuildTime.TotalSeconds, "build", $"{BuildTime.TotalSeconds:F3} s"),
                 new("solveSeconds", SolveTime.TotalSeconds, "solve", $"{SolveTime.TotalSeconds:F3} s{split}"),
-                new("phaseSeconds", Object(phases.Select(phase => (phase.Name, Number(phase.Time.TotalSeconds))))),
+                new("phaseSeconds", Fact.Object(phases.Select(phase => (phase.Name, Number(phase.Time.TotalSeconds))))),
                 .. Solution?.ShortStep is { } report ? [Describe(report)] : Array.Empty<Fact>(),
                 .. Details,
             ];
@@ -96,14 +88,9 @@ internal sealed record Outcome(
         ],
     };
 
-    public string ToText() =>
-        string.Join('\n', Facts.Where(fact => fact.Label is not null).Select(fact => $"{fact.Label,-11} {fact.Text}"));
+    public string ToText() => Fact.ToText(Facts);
 
-    public string ToJson() =>
-        Object(Facts.Where(fact => fact.Key is not null).Select(fact => (fact.Key!, fact.Value?.DeepClone()))).ToJsonString(Readable);
-
-    private static JsonObject Object(IEnumerable<(string Key, JsonNode? Value)> members) =>
-        new(members.Select(member => KeyValuePair.Create(member.Key, member.Value)));
+    public string ToJson() => Fact.ToJson(Facts);
 
     private static Fact DescribeResidual(double residual) => new(
         "dualResidual",

@@ -141,7 +141,7 @@ public sealed class MpiTests : IDisposable
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
-        start.Environment["UCX_TLS"] = "self,sm";
+        start.Environment["UCX_NET_DEVICES"] = "lo";
         using Process job = Process.Start(start)!;
         using CancellationTokenSource patience = new(TimeSpan.FromMinutes(2));
         patience.Token.Register(() => job.Kill(entireProcessTree: true));

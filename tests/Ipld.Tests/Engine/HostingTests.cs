@@ -244,6 +244,10 @@ public class HostingTests
         List<(string, int, object?)> counts = [];
         List<Activity> spans = [];
         using MeterListener meters = new() { InstrumentPublished = (instrument, listener) => listener.EnableMeasurementEvents(instrument) };
+        IReadOnlyList<double>? buckets = null;
+        meters.SetMeasurementEventCallback<double>((instrument, _, _, _) =>
+            buckets =
+                instrument is Histogram<double> { Name: "ipld.solve.duration" } own ? own.Advice?.HistogramBucketBoundaries : buckets);
         meters.SetMeasurementEventCallback<int>((instrument, value, tags, _) =>
         {
             if (instrument.Meter.Name == "Ipld")
@@ -261,6 +265,7 @@ public class HostingTests
         Solution solution = Draws.Network(10).Problem.Solve();
         Assert.Equal(("ipld.solve.iterations", solution.Iterations, "Optimal"), Assert.Single(counts));
         Assert.Equal(("ipld.solve", 90), (Assert.Single(spans).OperationName, spans[0].GetTagItem("ipld.variables")));
+        Assert.All((double[])[2e-4, 0.02, 2, 200], seconds => Assert.Contains(buckets!, bound => bound > seconds && bound < 3 * seconds));
     }
 
     /// <summary>A host's workers that run every share on the calling thread, last first.</summary>

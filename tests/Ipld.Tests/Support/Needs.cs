@@ -2,7 +2,7 @@ using Ipld.Numerics;
 
 namespace Ipld.Tests.Support;
 
-/// <summary>What some tests need from the machine. Without it they skip, except in CI, where they fail.</summary>
+/// <summary>What some tests need from the machine. Without it they skip, except in CI of the full build, where they fail.</summary>
 internal static class Needs
 {
     public static string Checkout { get; } = FindCheckout();
@@ -30,7 +30,9 @@ internal static class Needs
 
     public static void Require(bool condition, string reason)
     {
-        Assert.True(condition || Environment.GetEnvironmentVariable("CI") != "true", reason);
+        static bool IsSet(string variable) => Environment.GetEnvironmentVariable(variable) == "true";
+
+        Assert.True(condition || !IsSet("CI") || IsSet("IPLD_MANAGED") || !OperatingSystem.IsLinux(), reason);
         Assert.SkipUnless(condition, reason);
     }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.Json;
 using Ipld.Cli;
 
@@ -16,6 +17,29 @@ internal sealed record Ran(int Status, string Output, string Log)
         Terminal terminal = new(output, log) { Input = () => new MemoryStream(System.Text.Encoding.UTF8.GetBytes(input)) };
         return new(Application.Run(arguments, terminal), output.ToString(), log.ToString());
     }
+
+    /// <summary>Runs a program in a process of its own, with more environment variables, each as <c>NAME=value</c>.</summary>
+    public static Ran Apart(string[] command, params string[] settings)
+    {
+        ProcessStartInfo start = new(command[0], command[1..])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (string[] setting in settings.Select(setting => setting.Split('=', 2)))
+            start.Environment[setting[0]] = setting[1];
+        using Process process = Process.Start(start)!;
+        (Task<string> output, Task<string> log) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        bool hasEnded = process.WaitForExit(TimeSpan.FromMinutes(2));
+        if (!hasEnded)
+            process.Kill(entireProcessTree: true);
+        Assert.True(hasEnded, "The process hung.");
+        return new(process.ExitCode, output.Result, log.Result);
+    }
+
+    /// <summary>The words that start an assembly that is beside the tests.</summary>
+    public static string[] Dotnet(string assembly) => ["dotnet", Path.Combine(AppContext.BaseDirectory, $"{assembly}.dll")];
 
     public void ExpectRefusal(string words)
     {

@@ -6,11 +6,16 @@ namespace Ipld.Numerics;
 /// <summary>The sparse and dense providers that a <see cref="Backend"/> comes down to on this machine.</summary>
 internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense)
 {
+    public const string Cholmod = "cholmod", OpenBlas = "openblas", Mkl = "mkl";
+
     private static readonly Lazy<LinearAlgebra> Best = new(FindBest);
 
     public IDenseAlgebra Dense { get; } = dense;
 
     public string Name { get; } = NameOf(usesCholmod, dense);
+
+    /// <summary>Why each library that <see cref="Backend.Auto"/> would have taken, and that was there, could not be.</summary>
+    public IReadOnlyList<(string Name, FileLoadException Fault)> PassedOver { get; private init; } = [];
 
     /// <exception cref="DllNotFoundException">A library that was asked for by name is missing.</exception>
     public static LinearAlgebra For(Backend backend)
@@ -38,24 +43,26 @@ internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense)
         // MKL runs its tuned kernels on Intel processors only. Their vendor string, "GenuineIntel", begins in EBX.
         const int Genu = 0x756E6547;
         bool isIntel = X86Base.IsSupported && X86Base.CpuId(0, 0).Ebx == Genu;
-        Func<IDenseAlgebra>[] loaders = isIntel
-            ? [BlasAlgebra.LoadMkl, BlasAlgebra.LoadOpenBlas]
-            : [BlasAlgebra.LoadOpenBlas, BlasAlgebra.LoadMkl];
-        bool hasCholmod = Loads(CholmodCholesky.EnsureLoaded);
-        Func<IDenseAlgebra>? firstInstalled = loaders.FirstOrDefault(load => Loads(() => load()));
-        return new(hasCholmod, firstInstalled?.Invoke() ?? ManagedAlgebra.Instance);
-    }
+        (string Name, Func<IDenseAlgebra> Load) mkl = (Mkl, BlasAlgebra.LoadMkl), openBlas = (OpenBlas, BlasAlgebra.LoadOpenBlas);
+        List<(string, FileLoadException)> passedOver = [];
+        T? TryLoad<T>(string name, Func<T> load)
+            where T : class
+        {
+            try
+            {
+                return load();
+            }
+            catch (DllNotFoundException error)
+            {
+                if (error.InnerException is FileLoadException fault)
+                    passedOver.Add((name, fault));
+                return null;
+            }
+        }
 
-    private static bool Loads(Action load)
-    {
-        try
-        {
-            load();
-            return true;
-        }
-        catch (DllNotFoundException)
-        {
-            return false;
-        }
+        bool hasCholmod = TryLoad(Cholmod, CholmodCholesky.EnsureLoaded) is not null;
+        var (first, second) = isIntel ? (mkl, openBlas) : (openBlas, mkl);
+        IDenseAlgebra dense = TryLoad(first.Name, first.Load) ?? TryLoad(second.Name, second.Load) ?? ManagedAlgebra.Instance;
+        return new(hasCholmod, dense) { PassedOver = passedOver };
     }
 }
