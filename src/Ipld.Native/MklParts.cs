@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Ipld.Native;
 
 /// <summary>
@@ -8,7 +10,7 @@ internal static class MklParts
     private static readonly Dictionary<string, Threading> Layers = new()
     {
         ["INTEL"] = new("intel_thread", ["libiomp5.so", "libiomp5md.dll", "libiomp5.dylib"]),
-        ["GNU"] = new("gnu_thread", ["libgomp.so.1"]),
+        ["GNU"] = new("gnu_thread", ["libgomp.so.1"], MustBeVisible: true),
         ["TBB"] = new("tbb_thread", ["libtbb.so.12", "tbb12.dll", "libtbb.12.dylib"]),
         ["PGI"] = new("pgi_thread", ["libpgmath.so"]),
     };
@@ -34,9 +36,8 @@ internal static class MklParts
                 return $"{Path.GetFileName(path)}: {damage}";
         }
 
-        // Some versions expect the threads' library to be in the process already.
-        bool Opens(string name) => SharedObject.TryOpenForAll(Beside(runtime, name)) || SharedObject.TryOpenForAll(name);
-        return threading is null || Array.Exists(threading.Libraries, Opens)
+        bool Opens(string name) => threading.MustBeVisible ? SharedObject.TryOpenForAll(name) : NativeLibrary.TryLoad(name, out _);
+        return threading is null || Array.Exists(threading.Libraries, name => Opens(Beside(runtime, name)) || Opens(name))
             ? null
             : $"MKL_THREADING_LAYER is {Setting("MKL_THREADING_LAYER")}, and {threading.Libraries[0]} cannot be loaded";
     }
@@ -57,6 +58,8 @@ internal static class MklParts
     private static string? Find(string runtime, string part) =>
         Names(part).Select(name => Beside(runtime, name)).FirstOrDefault(File.Exists);
 
-    /// <summary>A threading layer's part of MKL, and the names of the library that it runs on.</summary>
-    internal sealed record Threading(string Part, string[] Libraries);
+    /// <param name="Part">A threading layer's part of MKL.</param>
+    /// <param name="Libraries">The names of the library that it runs on.</param>
+    /// <param name="MustBeVisible">Whether some versions of MKL expect that to be in the process already, for all to see.</param>
+    internal sealed record Threading(string Part, string[] Libraries, bool MustBeVisible = false);
 }
