@@ -77,15 +77,22 @@ Task("Build")
     .IsDependentOn("Native")
     .Does(() => Exec("dotnet", "build", Solution, "-c", "Release"));
 
-Task("Lint")
-    .Description("Checks the format and the style, and the types of the report's script.")
-    .IsDependentOn("Build")
-    .Does(() =>
+void Lint()
 {
     Exec("dotnet", "format", Solution, "--verify-no-changes", "--no-restore");
     if (HasWebLibraries())
         Exec("node", $"{Web}/node_modules/typescript/bin/tsc", "--project", Web);
-});
+}
+
+Task("Lint")
+    .Description("Checks the format and the style, and the types of the report's script.")
+    .IsDependentOn("Build")
+    .Does(Lint);
+
+// Under Test it runs beside the tasks that mostly wait for downloads. It must end before anything else is built in the checkout.
+System.Threading.Tasks.Task linting = null;
+Task("BeginLint").IsDependentOn("Build").Does(() => { linting = System.Threading.Tasks.Task.Run(Lint); });
+Task("EndLint").IsDependentOn("BeginLint").Does(() => linting.GetAwaiter().GetResult());
 
 Task("Browser")
     .Description("Unpacks Chromium for the report's tests.")
@@ -112,8 +119,8 @@ Task("UnitTests")
         "--logger", $"trx;LogFileName={configuration}.trx", "--results-directory", "artifacts/tests", .. flags,
     ]);
 
-    // The tests of readers, the report and the source's layout are marked as being for the one build.
-    int[] statuses = [Test("Release"), Test("Checked", "--filter", "Build!=Release")];
+    // Tests that are slow, or never reach a buffer, are marked as being for the one build.
+    int[] statuses = [Test("Release", "--filter", "Build!=Checked"), Test("Checked", "--filter", "Build!=Release")];
     var outcomes = GetFiles("artifacts/tests/*.trx").SelectMany(file => XDocument.Load(file.FullPath).Descendants())
         .Where(element => element.Name.LocalName == "UnitTestResult").ToLookup(result => (string)result.Attribute("outcome"));
     int passed = outcomes["Passed"].Count(), skipped = outcomes["NotExecuted"].Count();
@@ -171,9 +178,13 @@ Task("QuickBench")
 
 Task("Test")
     .Description("Lints, and tests the code, the sample, the benchmarks and the packages.")
-    .IsDependentOn("Lint")
     .IsDependentOn("Samples")
+    .IsDependentOn("Pack")
+    .IsDependentOn("BeginLint")
+    .IsDependentOn("Peers")
+    .IsDependentOn("Browser")
     .IsDependentOn("PackageTests")
+    .IsDependentOn("EndLint")
     .IsDependentOn("QuickBench")
     .IsDependentOn("UnitTests");
 

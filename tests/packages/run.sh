@@ -30,10 +30,10 @@ first_block() {
     awk -v start="\`\`\`$2" '$0 == start { inside = 1; next } inside && /^```/ { exit } inside' "$checkout/$1"
 }
 
-# consumer FOLDER ARGUMENTS...: publishes the consumer project into FOLDER.
+# consumer FOLDER: publishes the consumer project into FOLDER.
 consumer() {
     rm -rf consumer && cp -r "$checkout/tests/packages/Consumer" consumer
-    quietly dotnet publish consumer -o "$1" -p:IpldVersion="$version" "${@:2}"
+    quietly dotnet publish consumer -o "$1" -p:IpldVersion="$version"
 }
 
 # expect FOLDER ASKED RAN: the program solves on that back end. Each numerical library that it loaded is in its own folder,
@@ -88,11 +88,6 @@ for package in cache/ipld.runtime.*/"$version"; do
     fi
 done
 
-consumer aot -p:PublishAot=true -r linux-x64
-[[ ! -e aot/Ipld.Engine.dll ]] || fail "the program was not compiled ahead of time"
-expect aot Mkl cholmod+mkl
-quietly on_two_ranks aot/Consumer Auto
-
 if git -C "$checkout" rev-parse -q --verify HEAD >/dev/null 2>&1; then
     quietly git clone "file://$checkout" clone
 
@@ -103,6 +98,8 @@ if git -C "$checkout" rev-parse -q --verify HEAD >/dev/null 2>&1; then
     echo "Dir::Etc::sourceparts \"$work/sources\";" >apt.conf
     (cd clone && APT_CONFIG=$work/apt.conf LANG=C.UTF-8 LANGUAGE=de quietly bash -e <(first_block README.md sh | grep -v -e --target))
     grep -q 'cholmod+mkl' log || fail "a fresh clone did not solve on CHOLMOD and MKL"
+    [[ $(clone/artifacts/cli/ipld info) == *libipld_mpi.so ]] || fail "a fresh clone has no MPI"
+    cmp -s clone/artifacts/cli{,-native}/ipld || fail "the command was not compiled ahead of time"
     grep -q 'class NetworkMap' clone/report.html && [[ -s clone/result/paths.csv ]] || fail "the command did not write its report and tables"
     echo "ok: a fresh clone ran the README's commands, on CHOLMOD and MKL"
 else

@@ -26,6 +26,20 @@ internal sealed class PreparedSolve(SparseProgram original, Preparation preparat
     /// <summary>Null if the program is best solved as it stands.</summary>
     public Answer? Run(TimeSpan? timeLimit, CancellationToken token)
     {
+        try
+        {
+            return Search(timeLimit, token);
+        }
+        catch (OutOfMemoryException) when (preparation.Ranks.Count == 1)
+        {
+            // The master can do without a factor, where a block cannot.
+            preparation.Log?.Invoke("check: there is no room for that, so the program is solved as it stands");
+            return null;
+        }
+    }
+
+    private Answer? Search(TimeSpan? timeLimit, CancellationToken token)
+    {
         bool mayFind = preparation is { FindsStructure: true, Decomposition: null };
         if (mayFind && SimplexFormulation.Find(original, preparation.Ranks) is { } simplices)
             return Solve(simplices, timeLimit, token);
@@ -70,7 +84,7 @@ internal sealed class PreparedSolve(SparseProgram original, Preparation preparat
             return (original, null);
         (SparseProgram reduced, Postsolve postsolve) = Presolver.Reduce(original);
         int before = original.Rows + original.Variables, after = reduced.Rows + reduced.Variables;
-        if (before - after <= (preparation.Presolves is null ? LeastRemoved * before : 0))
+        if (before - after <= (preparation.Presolves is null ? LeastRemoved * before : 0) || !reduced.IsSound())
             return (original, null);
         preparation.Log?.Invoke(
             $"presolve: {BlockStructure.Count(reduced.Variables, "variable")} and {BlockStructure.Count(reduced.Rows, "row")} are left");

@@ -9,6 +9,16 @@ internal sealed record SparseProgram(
 
     public int Rows => RowLower.Length;
 
+    /// <summary>Whether no number has overflowed, and no limits have been rounded past each other.</summary>
+    public bool IsSound()
+    {
+        static bool HoldsValue((double Lower, double Upper) ends) =>
+            ends.Lower <= ends.Upper && double.IsFinite(Math.Clamp(0, ends.Lower, ends.Upper));
+
+        return Costs.Concat(Columns.Values.Take(Columns.Entries)).Append(Constant).All(double.IsFinite)
+            && Lower.Zip(Upper).Concat(RowLower.Zip(RowUpper)).All(HoldsValue);
+    }
+
     public bool IsEquation(int row) => RowLower[row] == RowUpper[row];
 
     /// <summary>Whether Q joins a variable to another.</summary>

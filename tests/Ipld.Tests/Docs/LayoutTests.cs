@@ -14,6 +14,7 @@ public partial class LayoutTests
     private const string Usings = """
         global using System; global using System.Collections.Generic; global using System.Linq; global using System.Threading;
         global using System.Numerics.Tensors; global using System.Runtime.CompilerServices; global using Ipld.Numerics;
+        global using System.IO;
         """;
 
     private static readonly string Engine = Path.Combine(Needs.Checkout, "src", "Ipld.Engine");

@@ -2,6 +2,7 @@ using System.Globalization;
 
 namespace Ipld.Tests.Models;
 
+[Trait("Build", "Checked")]
 public sealed class DslTests : IDisposable
 {
     private readonly Sandbox _sandbox = new();

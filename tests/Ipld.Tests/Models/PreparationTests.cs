@@ -127,6 +127,22 @@ public class PreparationTests
     }
 
     [Fact]
+    public void APresolveThatOverflowsIsDropped()
+    {
+        // Eliminating x by x = 50·y would give y a cost beyond the range of doubles.
+        Trial trial = Solve(new()
+        {
+            Costs = [1e307, 0, 1],
+            Lower = [0, 0, 1],
+            Upper = [1e-300, 1, 2],
+            Constraints = [(0, 0, 1), (0, 1, -50), (1, 1, 1), (1, 2, 1)],
+            RowLower = [0, 1.5],
+            RowUpper = [0, 1.6],
+        }, Presolved);
+        Assert.DoesNotContain(trial.Log, line => line.StartsWith("presolve", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void ABadDecompositionIsRefused()
     {
         Expect.Refused("given before", () => new Decomposition([[0], [0]]));

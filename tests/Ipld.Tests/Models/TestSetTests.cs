@@ -3,6 +3,7 @@ using Ipld.Benchmarks.Support;
 namespace Ipld.Tests.Models;
 
 /// <summary>The public test sets against their published answers, with default settings.</summary>
+[Trait("Build", "Release")]
 public class TestSetTests
 {
     [Theory]
