@@ -77,22 +77,15 @@ Task("Build")
     .IsDependentOn("Native")
     .Does(() => Exec("dotnet", "build", Solution, "-c", "Release"));
 
-void Lint()
+Task("Lint")
+    .Description("Checks the format and the style, and the types of the report's script.")
+    .IsDependentOn("Build")
+    .Does(() =>
 {
     Exec("dotnet", "format", Solution, "--verify-no-changes", "--no-restore");
     if (HasWebLibraries())
         Exec("node", $"{Web}/node_modules/typescript/bin/tsc", "--project", Web);
-}
-
-Task("Lint")
-    .Description("Checks the format and the style, and the types of the report's script.")
-    .IsDependentOn("Build")
-    .Does(Lint);
-
-// Under Test it runs beside the tasks that mostly wait for downloads. It must end before anything else is built in the checkout.
-System.Threading.Tasks.Task linting = null;
-Task("BeginLint").IsDependentOn("Build").Does(() => { linting = System.Threading.Tasks.Task.Run(Lint); });
-Task("EndLint").IsDependentOn("BeginLint").Does(() => linting.GetAwaiter().GetResult());
+});
 
 Task("Browser")
     .Description("Unpacks Chromium for the report's tests.")
@@ -171,21 +164,17 @@ Task("Peers")
     .Does(() => Fetch("Ipopt", "The comparison will go without it.", "benchmarks/Ipld.Benchmarks/Peers/fetch-ipopt.sh", "artifacts/peers"));
 
 Task("QuickBench")
+    .Description("Runs every study on small instances, to see that it still works. Test has no time for it.")
     .IsDependentOn("Build")
     .IsDependentOn("Portable")
     .IsDependentOn("Peers")
     .Does(() => Exec("dotnet", Benchmarks, "--quick"));
 
 Task("Test")
-    .Description("Lints, and tests the code, the sample, the benchmarks and the packages.")
+    .Description("Lints, and tests the code, the sample and the packages.")
+    .IsDependentOn("Lint")
     .IsDependentOn("Samples")
-    .IsDependentOn("Pack")
-    .IsDependentOn("BeginLint")
-    .IsDependentOn("Peers")
-    .IsDependentOn("Browser")
     .IsDependentOn("PackageTests")
-    .IsDependentOn("EndLint")
-    .IsDependentOn("QuickBench")
     .IsDependentOn("UnitTests");
 
 // The kernels are generic over this processor's vectors, so only compiling for it spares the command the wait for the JIT.

@@ -91,6 +91,9 @@ done
 if git -C "$checkout" rev-parse -q --verify HEAD >/dev/null 2>&1; then
     quietly git clone "file://$checkout" clone
 
+    # MKL is large, and is fetched as the others are. So the clone borrows it.
+    mkdir -p clone/artifacts/native && cp -r "$checkout"/artifacts/native/mkl{,.stamp} clone/artifacts/native
+
     # This apt speaks German, names its suite "stable", and has a source that is dead.
     cp -rL /etc/apt/sources.list.d sources
     sed -i -E "s/\b$(. /etc/os-release && echo "$VERSION_CODENAME")\b/stable/g" sources/*
