@@ -22,10 +22,11 @@ public sealed record PublishedCase(PublishedAnswer Answer, QuadraticProgramData 
 
     /// <param name="change">A key of <see cref="Rescaling.Changes"/>.</param>
     /// <param name="timeLimit">How long it may take. By default, any time.</param>
-    public Verdict Solve(string change, TimeSpan? timeLimit = null)
+    /// <param name="options">The solver's settings.</param>
+    public Verdict Solve(string change, TimeSpan? timeLimit = null, SolverOptions? options = null)
     {
         Rescaling units = Rescaling.Changes[change](Data);
-        return Verdict.Reach(Name, units.Apply(Data), solution => Judge(solution, units), timeLimit: timeLimit);
+        return Verdict.Reach(Name, units.Apply(Data), solution => Judge(solution, units), options, timeLimit);
     }
 
     /// <summary>LP optima are exact, so they are held to 1e-6 of their size with no floor.</summary>
