@@ -14,6 +14,10 @@ internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms t
     // Sizes spread by one row a round. Whatever is further than this from every seed takes the next kind of seed.
     private const int MostRoundsASeed = 30;
 
+    // Each row that a size crosses multiplies it by a ratio of entries, so along a chain of equations it shrinks or grows without end.
+    // A variable that is further than this many rows from every floor is sized by its cost instead, if it has one.
+    private const int TrustedRounds = 3;
+
     // Rounds after every variable has a size, in which those that came from a loose limit give way to their neighbours'.
     private const int SmoothingRounds = 12;
 
@@ -71,7 +75,7 @@ internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms t
         for (int rounds = 1; census.Unknown > 0; rounds++)
         {
             double before = census.Unknown;
-            if (!TryRound(seed, ref census))
+            if (!TryRound(seed, ref census, trustsCosts: hasForcedCosts && seed is Seed.Floor && rounds > TrustedRounds))
                 return false;
             hasForcedCosts |= seed is Seed.Floor && !census.Costs.IsEmpty;
             if (census.Unknown > 0 && (census.Unknown == before || rounds == MostRoundsASeed))
@@ -90,7 +94,7 @@ internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms t
         return true;
     }
 
-    private bool TryRound(Seed seed, ref SizeCensus census)
+    private bool TryRound(Seed seed, ref SizeCensus census, bool trustsCosts = false)
     {
         for (int row = 0; row < terms.Count; row++)
         {
@@ -99,7 +103,7 @@ internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms t
             _rows.Second[row] = double.IsNaN(size) ? 0 : 1;
         }
 
-        SizeCensus? next = iterate.TryMove<SizeRoundPass, SizeCensus>(new(_rows, seed, census), _terms);
+        SizeCensus? next = iterate.TryMove<SizeRoundPass, SizeCensus>(new(_rows, seed, census, trustsCosts), _terms);
         census = next.GetValueOrDefault();
         return next is not null;
     }

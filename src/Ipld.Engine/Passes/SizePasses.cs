@@ -62,7 +62,8 @@ internal readonly struct SizeHintPass : IPass<Done>
 /// <param name="rows">The size of a term of each row, or 0; and 1 where there is one, or 0.</param>
 /// <param name="seed">What may size a variable if none of its rows does.</param>
 /// <param name="last">The last round's result.</param>
-internal readonly struct SizeRoundPass(LoadPair rows, Seed seed, SizeCensus last) : IPass<SizeCensus>
+/// <param name="trustsCosts">Whether a variable with no size yet takes the one at which it costs as much as the others.</param>
+internal readonly struct SizeRoundPass(LoadPair rows, Seed seed, SizeCensus last, bool trustsCosts) : IPass<SizeCensus>
 {
     // A hint is one vote among the rows', and counts as at most a thousand times from their mean.
     private const double MostHintDistance = 10;
@@ -128,7 +129,9 @@ internal readonly struct SizeRoundPass(LoadPair rows, Seed seed, SizeCensus last
         Anchor anchor = Anchor.OfVariable(box.Lower[j], box.Upper[j]);
         double size = sum / count;
         double hint = search.Hints[j];
-        if (count == 0)
+        if (trustsCosts && double.IsNaN(search.Sizes[j]) && SizeAtTypicalCost(search, j) is < Floats.Huge and double own)
+            size = Floats.RoughLog2(own);
+        else if (count == 0)
             size = double.IsNaN(search.Sizes[j]) ? FromSeed(box, search, j) : search.Sizes[j];
         else if (double.IsNaN(search.Sizes[j]))
             size = Math.Min(size, Anchor.OfRow(box.Lower[j], box.Upper[j]).Ceiling);

@@ -3,8 +3,8 @@ using Ipld.Modeling;
 namespace Ipld.Rows;
 
 /// <summary>
-/// The rows that the master sees: those that are priced, past a limit or near one. Each keeps its slot from iteration
-/// to iteration, so that the Hessian's pattern and its analysis last as long as no row joins.
+/// The rows that the master sees: equations, and those that are priced, past a limit or near one. Each keeps its slot from
+/// iteration to iteration, so that the Hessian's pattern and its analysis last as long as no row joins.
 /// </summary>
 internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
 {
@@ -111,7 +111,11 @@ internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
         if (price != 0 || terms.Count <= AlwaysAll)
             return true;
 
+        // An equation always binds. If one that holds were left out, a chain of them would join at one link an iteration.
         ref readonly RowPiece piece = ref terms.Pieces[row];
+        if (piece.Lower == piece.Upper)
+            return true;
+
         double low = double.MinNative(load, predicted);
         double high = double.MaxNative(load, predicted);
         double room = margin * double.MaxNative(high, -low);
