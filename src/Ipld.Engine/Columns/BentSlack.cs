@@ -6,8 +6,8 @@ namespace Ipld.Columns;
 /// </summary>
 internal static class BentSlack
 {
-    // A step leaves u at least this share of what it was.
-    private const double KeptOfMarginal = 0.1;
+    /// <summary>A step leaves a curved utility's total, and its u, at least this multiple of what they were.</summary>
+    public const double Kept = 0.1;
 
     [MethodImpl(Jit.Inline)]
     public static double Curvature(in Group group, Utility utility) =>
@@ -46,12 +46,29 @@ internal static class BentSlack
         }
     }
 
+    /// <summary>One over the longest part of that step which keeps the floors' pairs positive, and enough of each total and u.</summary>
+    public static double LargestRatio(GroupBatch batch, double t)
+    {
+        double least = 0;
+        foreach (int g in batch.Active.BentGroups.Span)
+        {
+            ref Group group = ref batch.Groups[g];
+            double step = batch.Active.Step[batch.Columns[group.First].Position];
+            if (batch.Utility.IsCurved(group))
+                least = Math.Min(least, Math.Min(-step / group.Total, MarginalStep(group, batch.Utility, step) / group.Marginal) / (1 - Kept));
+            if (group.HasFloor)
+                least = Math.Min(least, Math.Min(-step / Room(group), FloorStep(group, t, step) / group.FloorDual));
+        }
+
+        return -least;
+    }
+
     /// <summary>Moves a group's multipliers with its slack's step. Returns the least that its total may now be.</summary>
     [MethodImpl(Jit.Inline)]
     public static double Move(ref Group group, Utility utility, double step, in Move move)
     {
         if (utility.IsCurved(group))
-            group.Marginal = Math.Max(group.Marginal + (move.Dual * MarginalStep(group, utility, step)), KeptOfMarginal * group.Marginal);
+            group.Marginal = Math.Max(group.Marginal + (move.Dual * MarginalStep(group, utility, step)), Kept * group.Marginal);
         if (!group.HasFloor)
             return 0;
         double room = Room(group);

@@ -47,7 +47,10 @@ internal sealed class ColumnEngine : IDisposable
             ColumnMaster master = new(_rows, _runner, factor, _interrupt, _clock, _pool);
             _best = new(_rows, _runner, options.Tolerance, _pool);
             _farkas = new(_rows, _runner, _pool);
-            _method = new(problem, _rows, _runner, master, _best, _farkas, _interrupt, _clock, options, _pool);
+            NewtonSystem newton = new(_rows, _runner, master, _pool);
+            BoldSteps bold = new(_rows, newton, _best, _farkas, _interrupt, options.Tolerance, options.ColumnTuning);
+            TextbookSteps textbook = new(_rows, _runner, newton, _best, _farkas, _interrupt);
+            _method = new(problem, _rows, _runner, master, _best, _farkas, bold, textbook, _interrupt, _clock, options, _pool);
             _tidier = new(problem, _rows, _runner, _best, _interrupt, _pool);
         }
         catch
@@ -73,7 +76,7 @@ internal sealed class ColumnEngine : IDisposable
         SolveStatus status = _method.Solve(isWarm);
         if (status is SolveStatus.Infeasible)
             Solution.SetCertificate(_farkas.Certificate);
-        else if (double.IsFinite(_best.Objective))
+        else if (_best.HasPoint)
             WritePoint();
 
         // What is reported is the tidied point, so that is what must be optimal.

@@ -31,6 +31,8 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
     /// <summary>The worst row's excess, as a share of its capacity.</summary>
     public double Overload { get; private set; }
 
+    public bool HasPoint => double.IsFinite(Objective);
+
     public bool IsFeasible => Fits(_value, Overload);
 
     /// <summary>Whether the totals under a steep utility are where their prices put them.</summary>
@@ -53,7 +55,10 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
     public bool IsOptimal => Gap <= AllowedGap && IsSettled;
 
     /// <summary>What keeps the point from being optimal.</summary>
-    public Trouble Shortfall => IsFeasible ? (Gap <= AllowedGap ? Trouble.SteepObjective : Trouble.Gap) : Trouble.Constraints;
+    public Trouble Shortfall => !HasPoint ? Trouble.NotFinite
+        : !IsFeasible ? Trouble.Constraints
+        : Gap <= AllowedGap ? Trouble.SteepObjective
+        : Trouble.Gap;
 
     /// <summary>
     /// The size that the gap is compared with is never more than the terms', so no choice of units makes the test easier.
@@ -78,8 +83,8 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
         rows.CopyPrices(Prices);
     }
 
-    /// <summary>Offers the point in the trial slot, which has the rows' present loads.</summary>
-    public void OfferPoint(Valuation value, bool isSettled, in Census census)
+    /// <summary>Offers the point in the trial slot, which has the rows' present loads. Returns whether it is settled once it fits.</summary>
+    public bool OfferPoint(Valuation value, bool isSettled, in Census census)
     {
         double overload = OverloadOf(rows.Loads);
         if (census.Flexible > 0)
@@ -97,6 +102,7 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
         bool isBetter = IsFeasible ? isFeasible && (value.Objective < Objective || isProved) : isFeasible || overload < Overload;
         if (isBetter && double.IsFinite(value.Objective))
             (Slot, _value, Overload, IsSettled) = (TrialSlot, value, overload, isSettled);
+        return isSettled;
     }
 
     /// <summary>Takes the best point's own value and loads, after its rates have been changed.</summary>

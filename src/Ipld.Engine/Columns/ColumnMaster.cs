@@ -1,4 +1,5 @@
 using Ipld.Execution;
+using Ipld.Modeling;
 
 namespace Ipld.Columns;
 
@@ -27,11 +28,11 @@ internal sealed class ColumnMaster(
     public void Forget() => factor.Forget();
 
     /// <summary>Begins an iteration's solves. Returns false if it was interrupted.</summary>
-    public bool TryPrepare(Buffer<double> diagonal, in Preparation groups)
+    public bool TryPrepare(Buffer<double> diagonal, in Preparation groups, ColumnTuning tuning)
     {
         using PhaseClock.Scope phase = clock.Enter(Phase.Master);
-        rows.Linearise(_softness, _errorCosts);
-        if (!factor.TryBuild(diagonal, _softness, groups.Lanes))
+        rows.Linearise(_softness, _errorCosts, tuning);
+        if (!factor.TryBuild(diagonal, _softness, groups.Lanes, tuning))
             return false;
         if (rows.IsUtilisation)
             factor.Apply(rows.Capacities, _ofLevel);

@@ -9,44 +9,14 @@ namespace Ipld.Columns;
 /// </summary>
 internal sealed class ColumnMethod(
     ColumnProblem problem, ColumnRows rows, ColumnRunner runner, ColumnMaster master, ColumnIncumbent best, FarkasSearch farkas,
-    Interrupt interrupt, PhaseClock clock, SolverOptions options, BufferPool pool)
+    BoldSteps bold, TextbookSteps textbook, Interrupt interrupt, PhaseClock clock, SolverOptions options, BufferPool pool)
 {
-    private const int MostIterations = 500, MostStalls = 3;
+    private const int MostIterations = 500;
 
-    // A gap below this share of the objective's terms is rounding, and steers nothing.
-    private const double Rounding = 1e-13;
-
-    // A cold start fills this share of each row, at prices that make the rows worth this share of the objective.
-    private const double StartFill = 0.9, StartWorth = 0.3;
-
-    // Loosening makes Σ x·z this share of the gap.
-    private const double LooseGap = 0.7;
-
-    // A point is loosened after a step shorter than this, if its gap is so many times what t explains.
-    private const double ShortStep = 0.05, MostOffCentre = 100;
-
-    // The bound will do once it is within this share of the allowed gap.
-    private const double GoodEnough = 0.9;
-
-    // Within so many times the allowed gap, the master is solved well enough for the loads to fit.
-    private const double NearTheEnd = 100;
-
-    // A step that is only to fit the loads may pass 0 by this share of the usual.
-    private const double FittingBoldness = 0.01;
-
-    // No step aims below this share of the allowed gap. Each full step that closes the gap in vain cuts that floor by the same share.
-    private const double LeastAim = 0.2;
-
-    // A row's barrier weighs so many times a group's, times the root of the groups that there are for each row.
-    private const double RowWeight = 2.5;
-
-    // An overload is first charged so many times the mean cost of a unit. The charge grows when the gap is below this share of it.
-    private const double StartPenalty = 8, PenaltyTrigger = 0.3, PenaltyGrowth = 4;
-
-    private readonly ColumnStepper _stepper = new(rows, runner, master, interrupt, pool);
+    private readonly ColumnTuning _tuning = options.ColumnTuning;
     private readonly Buffer<double> _shares = pool.Take<double>(rows.Count);
     private Census _census;
-    private double _groupWeight, _aimShare;
+    private double _groupWeight, _firstPenalty;
 
     public int Iterations { get; private set; }
 
@@ -55,71 +25,58 @@ internal sealed class ColumnMethod(
     /// <summary>Whether the solve ended before it had changed the prices.</summary>
     public bool IsUnmoved { get; private set; }
 
-    private double BarrierWeight => _groupWeight + rows.BarrierWeight;
-
     public SolveStatus Solve(bool isWarm)
     {
-        Iterations = 0;
-        SolveStatus status = Run(isWarm);
-        return status is SolveStatus.NumericalTrouble && isWarm ? Run(isWarm: false) : status;
-    }
-
-    private SolveStatus Run(bool isWarm)
-    {
-        (Trouble, IsUnmoved) = (Trouble.None, false);
+        (Iterations, Trouble, IsUnmoved) = (0, Trouble.None, false);
         if (!TryStart(isWarm))
             return SolveStatus.Infeasible;
-
-        StallWatch watch = new();
-        _aimShare = LeastAim;
-        for (Move? move = null; ; Iterations++)
-        {
-            Review review = Review(move, watch.Boldness);
-            if (Verdict() is { } status)
-                return status;
-
-            // The steps are steered by a gap that charges overloads at their prices, and so hardly minds those that are easily removed.
-            (double overload, double overloadWorth) = rows.Overload();
-            double difference = (rows.IsUtilisation ? rows.Level : review.Value.Objective) - review.Lagrangian;
-            double gap = difference + overloadWorth;
-            if (!double.IsFinite(gap))
-                return Fail(Trouble.NotFinite);
-
-            // The penalised problem is all but solved, and the rows are still overloaded.
-            double charge = rows.Penalty * overload;
-            if (move is not null && charge > 0 && difference + charge < PenaltyTrigger * charge)
-            {
-                if (farkas.TryProve())
-                    return SolveStatus.Infeasible;
-                rows.RaisePenalty(PenaltyGrowth);
-            }
-
-            gap = gap < Rounding * review.Value.Size ? 0 : gap;
-            bool hasStalled = watch.HasStalled(gap, best.Gap, best.Overload, review.Unsettled);
-            if (watch.Stalls > MostStalls)
-                return Fail(best.Shortfall);
-
-            if ((move = TryStep(move, review, gap, watch.Boldness, mustLoosen: hasStalled)) is null)
-                return Stopped();
-        }
+        SolveStatus? status = _tuning.TakesBoldSteps ? TakeBoldSteps(isWarm) : null;
+        if (status is null && isWarm && TryStart(isWarm: false) && _tuning.TakesBoldSteps)
+            status = TakeBoldSteps(isWarm: false);
+        if ((status ??= TakeTextbookSteps()) is { } reached)
+            return reached;
+        Trouble = best.Shortfall;
+        return SolveStatus.NumericalTrouble;
     }
 
-    /// <summary>Chooses the next step's columns and aim. Returns none if it was interrupted.</summary>
-    private Move? TryStep(Move? last, in Review review, double gap, double boldness, bool mustLoosen)
+    private SolveStatus? TakeBoldSteps(bool isWarm)
     {
-        // If the best bound will do, only an overload is left to remove. Any change of the columns would shift the loads again.
-        double allowed = best.AllowedGapAt(review.Value);
-        bool onlyFits = rows.IsElastic && review.Unsettled == 0 && gap - (best.Bound - review.Lagrangian) <= GoodEnough * allowed;
-        gap = onlyFits ? Math.Min(gap, allowed) : gap;
-        _aimShare *= gap <= allowed && last?.Length == 1 ? LeastAim : 1;
+        bold.Begin(_groupWeight, isWarm);
+        return Run(bold);
+    }
 
-        bool isStuck = last is { Length: < ShortStep, Barrier: double t } && gap > MostOffCentre * t * BarrierWeight;
-        Turnover turnover = last is not null && !mustLoosen && !isStuck
-            ? new(last.Value.Barrier, boldness) { MayWake = !onlyFits, MayRetire = boldness == 1 && gap > allowed }
-            : Loosen(gap, review.Value, boldness);
-        double leastAim = review.Unsettled > 0 ? 0 : _aimShare * allowed;
-        StepAim aim = new(gap, leastAim, onlyFits ? FittingBoldness * boldness : boldness, rows.IsElastic && gap < NearTheEnd * allowed);
-        return _stepper.TryStep(turnover, aim, last?.Length ?? 0);
+    /// <summary>Goes back to the best point and the best prices, which a step that lost has not touched.</summary>
+    private SolveStatus? TakeTextbookSteps()
+    {
+        if (best.HasPoint)
+        {
+            runner.Run<ReturnPass, Done>(new(best.Slot));
+            runner.Run<ValuePass, Valuation>(new(best.Slot), rows.Loads);
+            rows.Return(best.Prices, _firstPenalty);
+        }
+
+        textbook.Begin();
+        return Run(textbook);
+    }
+
+    /// <summary>Returns null if the steps stopped gaining.</summary>
+    private SolveStatus? Run(IColumnSteps steps)
+    {
+        for (; ; Iterations++)
+        {
+            Standing standing = Review(steps);
+            if (Verdict() is { } status)
+                return status;
+            switch (steps.Step(standing))
+            {
+                case Halt.Interrupted:
+                    return Stopped();
+                case Halt.Infeasible:
+                    return SolveStatus.Infeasible;
+                case Halt.NoGain:
+                    return null;
+            }
+        }
     }
 
     /// <summary>Returns false if a group with a floor has no open column.</summary>
@@ -138,44 +95,38 @@ internal sealed class ColumnMethod(
 
         bool cuts = !isWarm && _census.Flexible > 0;
         for (int r = 0; r < rows.Count && cuts; r++)
-            _shares[r] = rows.Loads[r] > 0 ? StartFill * rows.Capacities[r] / rows.Loads[r] : 1;
+            _shares[r] = rows.Loads[r] > 0 ? _tuning.StartFill * rows.Capacities[r] / rows.Loads[r] : 1;
         Sizes sizes = runner.Run<WeighPass, Sizes>(new(cuts ? _shares : default), rows.Loads);
         double worth = sizes.Worth > 0 ? sizes.Worth : sizes.Total;
         bool isElastic = _census.Floored > 0 && !rows.IsUtilisation;
         _groupWeight = sizes.BarrierWeight;
+        _firstPenalty = isElastic ? _tuning.StartPenalty * worth / sizes.Total : 0;
         rows.Weigh(
-            RowWeight * _groupWeight * Math.Sqrt(rows.Count / Math.Max(1, _census.Busy)),
-            penalty: isElastic ? StartPenalty * worth / sizes.Total : 0);
+            _tuning.RowWeight * _groupWeight * Math.Sqrt(rows.Count / Math.Max(1, _census.Busy)),
+            _firstPenalty);
         rows.FitLevel();
         if (!isWarm && _census.Busy > 0)
-            rows.Guess(StartWorth * worth);
+            rows.Guess(_tuning.StartWorth * worth, _tuning.LooseSlack);
         return true;
     }
 
-    /// <summary>Moves the columns, and offers the point and the prices. The result has the rows' part too.</summary>
-    private Review Review(Move? move, double boldness)
+    /// <summary>Moves the columns by the last step, and offers the point and the prices.</summary>
+    private Standing Review(IColumnSteps steps)
     {
         // Every rank finds the master's step for itself. The bound is a proof only if they all found the same prices.
         if (problem.Ranks.Count > 1)
             problem.Ranks.Meet(Purpose.Prices, Fingerprint.Of<double>(rows.Prices));
-        Review review = runner.Run<ReviewPass, Review>(new(move, rows.Prices, best.TrialSlot, best.MostMismatch, boldness), rows.Loads);
-        review.Value = best.ValueOf(review.Value, rows.Loads);
-        review.Lagrangian -= rows.IsUtilisation ? 0 : rows.Worth;
-        best.OfferPrices(review.Lagrangian);
-        best.OfferPoint(review.Value, review.Unsettled == 0, _census);
-        Report(move);
-        return review;
-    }
+        ReviewPass pass = new(steps.Last, rows.Prices, best.TrialSlot, best.MostMismatch, steps.Turnover);
+        Review review = runner.Run<ReviewPass, Review>(pass, rows.Loads);
+        Valuation value = best.ValueOf(review.Value, rows.Loads);
+        double lagrangian = review.Lagrangian - (rows.IsUtilisation ? 0 : rows.Worth);
+        best.OfferPrices(lagrangian);
+        bool isSettled = best.OfferPoint(value, review.Unsettled == 0, _census);
+        Report(steps.Last);
 
-    /// <summary>Centres the rows at a t that matches the gap. Near an optimum, that moves a pair by about the gap's root.</summary>
-    private Turnover Loosen(double gap, in Valuation value, double boldness)
-    {
-        // An objective of 0 has no size, but the rows' worth has.
-        double size = Math.Max(value.Size, rows.Worth);
-        gap = Math.Max(gap, options.Tolerance * size);
-        double t = LooseGap * gap / BarrierWeight, looseness = Math.Min(1, Math.Sqrt(gap / size));
-        rows.Loosen(t, looseness);
-        return new(t, boldness) { Looseness = looseness };
+        (double overload, double overloadWorth) = rows.Overload();
+        double difference = (rows.IsUtilisation ? rows.Level : value.Objective) - lagrangian;
+        return new(value, lagrangian, difference, overload, overloadWorth, isSettled);
     }
 
     private SolveStatus? Verdict()
@@ -188,12 +139,6 @@ internal sealed class ColumnMethod(
     }
 
     private SolveStatus Stopped() => interrupt.IsCancelled ? SolveStatus.Cancelled : SolveStatus.TimeLimit;
-
-    private SolveStatus Fail(Trouble trouble)
-    {
-        Trouble = trouble;
-        return SolveStatus.NumericalTrouble;
-    }
 
     private void Report(Move? move) => options.Progress?.Invoke(new()
     {

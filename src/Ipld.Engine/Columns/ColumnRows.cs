@@ -1,3 +1,5 @@
+using Ipld.Modeling;
+
 namespace Ipld.Columns;
 
 /// <summary>
@@ -7,15 +9,6 @@ namespace Ipld.Columns;
 /// </summary>
 internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
 {
-    // At a cold start a row gets at least this share of its capacity as slack, unless its price calls for less.
-    private const double LooseSlack = 0.15;
-
-    // A row counts as having so much more slack for each unit by which it is over, or under, its equation. No price then jumps far.
-    private const double DampingOver = 0.01, DampingUnder = 0.1;
-
-    // A slack below 0 costs this share of its price, and a price below 0 so many times its capacity.
-    private const double RowToll = 0.15, RowVolume = 2;
-
     // The worth of a row at a cold start. It is nothing beside a cost, and where there are none it makes the first columns wide.
     private const double FirstWorth = 1e-100;
 
@@ -67,18 +60,37 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
         BarrierWeight = sum > 0 ? weight * (IsElastic ? 2 : 1) : 0;
     }
 
+    /// <summary>Gives each open row its barrier weight for textbook steps.</summary>
+    public void Weigh(EvenWeights weights)
+    {
+        double sum = 0;
+        for (int r = 0; r < count; r++)
+            sum += _rows[r].BarrierWeight = Capacities[r] > 0 ? weights.Of(_rows[r].Y * Level * Capacities[r]) : 0;
+        BarrierWeight = IsElastic ? 2 * sum : sum;
+    }
+
+    /// <summary>Goes back to earlier prices, with a penalty that is clearly above them.</summary>
+    public void Return(Buffer<double> prices, double leastPenalty)
+    {
+        for (int r = 0; r < count; r++)
+            _rows[r] = new() { Y = Capacities[r] > 0 ? Math.Max(prices[r], FirstWorth / Capacities[r]) : 0 };
+        Penalty = IsElastic ? Math.Max(leastPenalty, 2 * Vectors.MaxAbs(prices)) : 0;
+        FitLevel();
+        Publish();
+    }
+
     /// <summary>Makes θ the utilisation of the present loads.</summary>
     public void FitLevel() => Level = isUtilisation ? LargestUtilisation(Loads) : 1;
 
     /// <summary>Sets prices that grow with the loads, and at which the capacities are worth so much.</summary>
-    public void Guess(double worth)
+    public void Guess(double worth, double slackShare)
     {
         double sum = 0;
         for (int r = 0; r < count; r++)
         {
             if (Capacities[r] == 0)
                 continue;
-            double room = Math.Max(Capacities[r] - (Loads[r] / Level), 0) + (LooseSlack * Capacities[r]);
+            double room = Math.Max(Capacities[r] - (Loads[r] / Level), 0) + (slackShare * Capacities[r]);
             sum += Capacities[r] * (_rows[r].Y = _rows[r].BarrierWeight / room);
         }
 
@@ -88,8 +100,11 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
     }
 
     /// <summary>Centres each row at t, as near to its load and its price as it can be.</summary>
+    /// <param name="t">The barrier parameter.</param>
+    /// <param name="slackShare">A full row is given a slack of at most this multiple of its limit.</param>
+    /// <param name="mostRaise">No price is raised above this. The slack grows instead.</param>
     [MethodImpl(Jit.Hot)]
-    public void Loosen(double t, double looseness)
+    public void Loosen(double t, double slackShare, double mostRaise = double.PositiveInfinity)
     {
         FitLevel();
         for (int r = 0; r < count; r++)
@@ -98,7 +113,8 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
             if (Capacities[r] == 0)
                 continue;
             double limit = Level * Capacities[r], room = limit - Loads[r], own = t * row.BarrierWeight;
-            row.S = Math.Max(room, Math.Min(looseness * LooseSlack * limit, own / row.Y));
+            row.S = Math.Max(room, Math.Min(slackShare * limit, own / row.Y));
+            row.S = Math.Max(row.S, own / Math.Max(row.Y, mostRaise));
             row.Y = Math.Max(row.Y, own / row.S);
             if (!IsElastic)
                 continue;
@@ -140,6 +156,50 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
         return (amount, worth);
     }
 
+    /// <summary>What the penalty charges the rows that are overloaded beyond rounding, and whose prices are near to it.</summary>
+    public double ChargeAtPenalty()
+    {
+        double overload = 0;
+        for (int r = 0; r < count && IsElastic; r++)
+        {
+            bool isOverloaded = Loads[r] > (1 + (0.1 * ColumnIncumbent.MostOverload)) * Capacities[r];
+            overload += isOverloaded && _rows[r].Y > _rows[r].W ? Loads[r] - Capacities[r] : 0;
+        }
+
+        return Penalty * overload;
+    }
+
+    /// <summary>The t that the worst row lags at: its room times y, or its overload times w or else y, for each unit of its ω.</summary>
+    public double LargestLag()
+    {
+        double largest = 0;
+        for (int r = 0; r < count; r++)
+        {
+            ref Row row = ref _rows[r];
+            double room = (Level * Capacities[r]) - Loads[r];
+            double multiplier = room < 0 && IsElastic ? Math.Abs(Penalty - row.Y) : row.Y;
+            largest = Math.Max(largest, Capacities[r] > 0 ? Math.Abs(room) * multiplier / row.BarrierWeight : 0);
+        }
+
+        return largest;
+    }
+
+    /// <summary>One over the longest part of the completed step that keeps every row's pairs positive.</summary>
+    public double LargestRatio()
+    {
+        double least = 0;
+        for (int r = 0; r < count; r++)
+        {
+            ref Row row = ref _rows[r];
+            if (Capacities[r] > 0)
+                least = Math.Min(least, Math.Min(row.StepOfS / row.S, row.StepOfY / row.Y));
+            if (Capacities[r] > 0 && IsElastic)
+                least = Math.Min(least, Math.Min(row.StepOfV / row.V, row.StepOfW / row.W));
+        }
+
+        return -least;
+    }
+
     [MethodImpl(Jit.Hot)]
     public double Complementarity()
     {
@@ -160,13 +220,13 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
     /// Writes by how much each row's own variables give way to a unit of price, and what a unit of error in its load costs for its ω.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    public void Linearise(Buffer<double> softness, Buffer<double> errorCosts)
+    public void Linearise(Buffer<double> softness, Buffer<double> errorCosts, ColumnTuning tuning)
     {
         for (int r = 0; r < count; r++)
         {
             ref Row row = ref _rows[r];
             double miss = Loads[r] + row.S - row.V - (Level * Capacities[r]);
-            double damping = miss > 0 ? DampingOver * miss : -DampingUnder * miss;
+            double damping = miss > 0 ? tuning.DampingOver * miss : -tuning.DampingUnder * miss;
             softness[r] = Capacities[r] > 0 ? ((row.S + damping) / row.Y) + (IsElastic ? row.V / row.W : 0) : 1;
             errorCosts[r] = Capacities[r] > 0 ? row.Y / row.BarrierWeight : 0;
         }
@@ -195,7 +255,7 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
 
     /// <summary>Completes the step, given the change of the prices.</summary>
     [MethodImpl(Jit.Hot)]
-    public void Complete(Buffer<double> change, ref StepOutlook outlook)
+    public void Complete(Buffer<double> change, ColumnTuning tuning, ref StepOutlook outlook)
     {
         for (int r = 0; r < count; r++)
         {
@@ -204,13 +264,13 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
                 continue;
             row.StepOfY = change[r];
             row.StepOfS = ((row.TargetOfS - (row.S * row.StepOfY)) / row.Y) - row.S;
-            double toll = RowToll * (row.Y + double.MaxNative(row.StepOfY, 0));
-            outlook.AddPair(row.S, row.StepOfS, row.Y, row.StepOfY, toll, RowVolume * Level * Capacities[r]);
+            double toll = tuning.RowToll * (row.Y + double.MaxNative(row.StepOfY, 0));
+            outlook.AddPair(row.S, row.StepOfS, row.Y, row.StepOfY, toll, tuning.RowVolume * Level * Capacities[r]);
             if (!IsElastic)
                 continue;
             row.StepOfW = Penalty - row.Y - row.W - row.StepOfY;
             row.StepOfV = ((row.TargetOfV - (row.V * row.StepOfW)) / row.W) - row.V;
-            outlook.AddPair(row.V, row.StepOfV, row.W, row.StepOfW, toll, RowVolume * Capacities[r]);
+            outlook.AddPair(row.V, row.StepOfV, row.W, row.StepOfW, toll, tuning.RowVolume * Capacities[r]);
         }
     }
 

@@ -1,10 +1,9 @@
-using System.Runtime.InteropServices;
 using Ipld.Execution;
 
 namespace Ipld.Columns;
 
 /// <summary>One job that is done to every batch of groups. It is a struct, so running it allocates nothing.</summary>
-/// <typeparam name="TResult">What it finds out: doubles alone, which are summed over all batches.</typeparam>
+/// <typeparam name="TResult">What it finds out, which is combined over all batches.</typeparam>
 internal interface IColumnPass<TResult>
     where TResult : unmanaged, IPartialResult<TResult>
 {
@@ -83,8 +82,8 @@ internal sealed unsafe class ColumnRunner
             Vectors.AddScaled(loads, 1, Workers[index].AllLoads.First(loads.Length));
         }
 
-        if (sizeof(TResult) >= sizeof(double))
-            _ranks.Sum(MemoryMarshal.Cast<TResult, double>(new Span<TResult>(ref total)));
+        if (typeof(TResult) != typeof(Done))
+            total = _ranks.Combine(total);
         if (!loads.IsEmpty)
             _ranks.Sum(loads);
         return total;

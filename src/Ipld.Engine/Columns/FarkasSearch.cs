@@ -18,8 +18,9 @@ internal sealed class FarkasSearch(ColumnRows rows, ColumnRunner runner, BufferP
 
     public bool TryProve()
     {
+        // Floors that barely fail to fit are usually stopped by a cut, which shows in the prices long before they are a proof themselves.
         if (!Holds(negligible: 0, isCut: false))
-            return false;
+            return Holds(Negligible[0], isCut: true) || Holds(Negligible[1], isCut: true);
         foreach (double negligible in Negligible)
         {
             if (Holds(negligible, isCut: true) || Holds(negligible, isCut: false))

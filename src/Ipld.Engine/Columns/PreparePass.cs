@@ -5,13 +5,14 @@ namespace Ipld.Columns;
 /// <summary>The groups' part of a Newton system.</summary>
 internal struct Preparation : IPartialResult<Preparation>
 {
-    /// <summary>Σ x·z and Σ ω over the pairs, and the number of groups that have a choice.</summary>
-    public double Complementarity, BarrierWeight, Lanes;
+    /// <summary>Σ x·z and Σ ω over the pairs, the number of pairs, and the number of groups that have a choice.</summary>
+    public double Complementarity, BarrierWeight, Pairs, Lanes;
 
     public void Add(in Preparation other)
     {
         Complementarity += other.Complementarity;
         BarrierWeight += other.BarrierWeight;
+        Pairs += other.Pairs;
         Lanes += other.Lanes;
     }
 }
@@ -40,11 +41,13 @@ internal readonly struct PreparePass(Turnover turnover, Buffer<double> prices) :
 
         result.Complementarity += Vectors.Dot(active.X, active.Z);
         result.BarrierWeight += TensorPrimitives.Sum<double>(active.BarrierWeights);
+        result.Pairs += active.Count;
         result.Lanes += active.Lanes;
         foreach (int g in active.BentGroups.Span)
         {
             ref Group group = ref batch.Groups[g];
             result.Complementarity += group.HasFloor ? BentSlack.Room(group) * group.FloorDual : 0;
+            result.Pairs += group.HasFloor ? 1 : 0;
             result.BarrierWeight += group.HasFloor ? group.BarrierWeight : 0;
         }
     }
@@ -66,6 +69,7 @@ internal readonly struct PreparePass(Turnover turnover, Buffer<double> prices) :
                 (group.Marginal, group.FloorDual) = (utility.Slope(group, group.Total), 0);
             columns[0].Price = isBent ? group.Marginal + group.FloorDual : group.Weight;
             hasChanged |= turnover.Apply(ref group, columns, utility, changes);
+            group.Width = Simplex.CountActive(columns);
             if (isBent && group.HasFloor && group.FloorDual == 0)
                 group.FloorDual = turnover.Barrier * group.BarrierWeight / BentSlack.Room(group);
         }

@@ -48,13 +48,10 @@ internal struct Review : IPartialResult<Review>
 /// <param name="prices">The rows' prices after it.</param>
 /// <param name="slot">Where the rates are saved.</param>
 /// <param name="mostMismatch">The share by which a settled total may differ from what its price calls for.</param>
-/// <param name="boldness">See <see cref="StallWatch.Boldness"/>.</param>
-internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot, double mostMismatch, double boldness)
+/// <param name="next">The rule by which the next step will wake columns.</param>
+internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot, double mostMismatch, Turnover next)
     : IColumnPass<Review>
 {
-    // A step leaves the total under a curved utility at least this share of what it was.
-    private const double KeptOfTotal = 0.1;
-
     [MethodImpl(Jit.Hot)]
     public void Visit(GroupBatch batch, ColumnWorker worker, ref Review result)
     {
@@ -105,7 +102,7 @@ internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,
     private static void FitBent(ref Group group, Span<Column> columns, Utility utility, double leastTotal)
     {
         double total = double.MaxNative(
-            Simplex.Sum(columns[1..]), double.MaxNative(leastTotal, utility.IsCurved(group) ? KeptOfTotal * group.Total : 0));
+            Simplex.Sum(columns[1..]), double.MaxNative(leastTotal, utility.IsCurved(group) ? BentSlack.Kept * group.Total : 0));
         double range = group.Most - group.Least, room = total - group.Least;
         ref double slack = ref columns[0].X;
         if (room < slack)
@@ -156,7 +153,6 @@ internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,
     {
         // A known column that the pricer sums in another order must not seem cheaper.
         const double BelowRounding = 1 - 1e-13;
-        Turnover next = new(move?.Barrier ?? 0, boldness);
         for (int g = 0; g < leastPrices.Length; g++)
         {
             ref Group group = ref batch.Groups[g];

@@ -48,12 +48,13 @@ internal static class Simplex
         return ref columns[largest];
     }
 
+    /// <summary>A rate that is not a number counts, so that this is always the number of positions that the group is laid out in.</summary>
     [MethodImpl(Jit.Inline)]
     public static int CountActive(ReadOnlySpan<Column> columns)
     {
         int count = 0;
         foreach (ref readonly Column column in columns)
-            count += column.X > 0 ? 1 : 0;
+            count += column.X != 0 ? 1 : 0;
         return count;
     }
 }

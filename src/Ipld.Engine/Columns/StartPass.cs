@@ -29,7 +29,7 @@ internal struct Census : IPartialResult<Census>
 internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool isWarm, int bestSlot) : IColumnPass<Census>
 {
     // A warm total stays this share of its range above its floor.
-    private const double LeastRoom = 1e-9;
+    public const double LeastRoom = 1e-9;
 
     [MethodImpl(Jit.Hot)]
     public void Visit(GroupBatch batch, ColumnWorker worker, ref Census result)

@@ -1,4 +1,5 @@
 using Ipld.Execution;
+using Ipld.Modeling;
 
 namespace Ipld.Columns;
 
@@ -11,14 +12,8 @@ internal readonly record struct Correction(double Centre, double Primal, double 
 }
 
 /// <summary>How far x and z move along a step that was aimed at one t, and the t that this leads to.</summary>
-internal readonly record struct Move(double Primal, double Dual, double Aim, double Barrier)
+internal readonly record struct Move(double Primal, double Dual, double Aim, double Barrier, ColumnTuning Tuning)
 {
-    // No product x·z is left below this share of its ω·t.
-    private const double LeastCentrality = 0.25;
-
-    // If both of a pair fall far, the one that fell less keeps this share.
-    private const double Kept = 0.05;
-
     public double Length => Math.Min(Primal, Dual);
 
     /// <summary>
@@ -27,7 +22,7 @@ internal readonly record struct Move(double Primal, double Dual, double Aim, dou
     [MethodImpl(Jit.Inline)]
     public void Apply(ref double x, double step, ref double z, double dualStep, double barrierWeight)
     {
-        double least = LeastCentrality * Barrier * barrierWeight;
+        double least = Tuning.LeastCentrality * Barrier * barrierWeight;
         double primal = x + (Primal * step), dual = z + (Dual * dualStep);
         if (!(primal * dual >= least && primal > 0))
         {
@@ -41,9 +36,9 @@ internal readonly record struct Move(double Primal, double Dual, double Aim, dou
     }
 
     [MethodImpl(Jit.Inline)]
-    private static void Restore(ref double fallen, double fallenBefore, ref double other, double otherBefore, double product)
+    private void Restore(ref double fallen, double fallenBefore, ref double other, double otherBefore, double product)
     {
-        other = double.MaxNative(other, Kept * otherBefore);
+        other = double.MaxNative(other, Tuning.Kept * otherBefore);
         fallen = double.MinNative(product / other, double.MaxNative(fallen, fallenBefore));
         other = double.MaxNative(other, product / fallen);
     }

@@ -1,4 +1,5 @@
 using Ipld.Execution;
+using Ipld.Modeling;
 
 namespace Ipld.Columns;
 
@@ -10,18 +11,6 @@ internal sealed class TightFactor
 {
     // So many random vectors estimate the leverages.
     private const int Probes = 2;
-
-    // A row is tight if its diagonal entry of H may be this share of its softness.
-    private const double Tightness = 0.4;
-
-    // The groups that are drawn for each tight row.
-    private const double Oversampling = 12;
-
-    // So many more of all groups are, since a term costs about as much as a group's part in twenty products.
-    private const double DrawnShare = 0.05;
-
-    // So much of the sample is drawn evenly, since the leverages are only estimates.
-    private const double EvenShare = 0.25;
 
     // Each worker holds a matrix of this order at most, which takes 400 MB.
     private const int MostTight = 10_000;
@@ -67,14 +56,15 @@ internal sealed class TightFactor
     /// <param name="diagonal">An upper bound on the diagonal of H.</param>
     /// <param name="softness">What the rows' own variables add to it.</param>
     /// <param name="lanes">The number of groups that have a term.</param>
-    public bool TryBuild(Buffer<double> diagonal, Buffer<double> softness, double lanes)
+    /// <param name="tuning">Says which rows are tight, and how many groups to draw.</param>
+    public bool TryBuild(Buffer<double> diagonal, Buffer<double> softness, double lanes, ColumnTuning tuning)
     {
         int count;
-        double tightness = Tightness;
+        double tightness = tuning.Tightness;
         while ((count = CountTight(diagonal, softness, tightness)) > MostTight)
             tightness *= 2;
 
-        double draws = (Oversampling * count) + (DrawnShare * lanes), certainty = double.PositiveInfinity;
+        double draws = (tuning.Oversampling * count) + (tuning.DrawnShare * lanes), certainty = double.PositiveInfinity;
         if (count > 0 && lanes > 2 * draws)
         {
             if (!HasFactor)
@@ -87,7 +77,7 @@ internal sealed class TightFactor
         HasFactor = false;
         ChooseTight(diagonal, softness, tightness);
         if (Count > 0)
-            Assemble(softness, new(_slots, certainty, LeastChance: EvenShare * draws / lanes, Seed: ++_draws));
+            Assemble(softness, new(_slots, certainty, LeastChance: tuning.EvenShare * draws / lanes, Seed: ++_draws));
         return HasFactor = Count == 0 || TryFactor();
     }
 

@@ -1,31 +1,12 @@
+using Ipld.Modeling;
+
 namespace Ipld.Columns;
 
 /// <summary>What may happen to the active columns before a step.</summary>
 /// <param name="Barrier">The present t.</param>
-/// <param name="Boldness">See <see cref="StallWatch.Boldness"/>.</param>
-internal readonly record struct Turnover(double Barrier, double Boldness)
+/// <param name="Tuning">The thresholds.</param>
+internal readonly record struct Turnover(double Barrier, ColumnTuning Tuning)
 {
-    // A column wakes if it would save the group's largest rate so many times its ω·t. Less is within the barrier's own error.
-    private const double WakingGain = 6;
-
-    // It starts at this share of its volume, or if that is less, at so much of the rate from which one step could take it to its volume.
-    private const double WakingShare = 0.15, WakingRoot = 0.5;
-
-    // The rows may charge that rate at most so many times ω·t. A short step leaves the shift of the loads in place, as part of the gap.
-    private const double WakingToll = 1e3;
-
-    // Its multiplier is at least this share of what it saves.
-    private const double WakingDual = 0.1;
-
-    // A column retires below this share of its volume, which each of its wakings makes so much smaller. That ends any cycle.
-    private const double RetiringShare = 0.07, Wariness = 0.15;
-
-    // Its volume must also lose so many times ω·t on it, and its price be further from the least than this share of the group's toll.
-    private const double RetiringLoss = 10, RetiringToll = 0.03;
-
-    // Loosening wakes a column whose volume would lose less than so many times ω·t, with up to this share of its volume.
-    private const double LooseLoss = 5, LooseShare = 0.1;
-
     public bool MayWake { get; init; }
 
     public bool MayRetire { get; init; }
@@ -44,7 +25,7 @@ internal readonly record struct Turnover(double Barrier, double Boldness)
     {
         // A total that rests on its floor may be far below what a cheaper column would carry.
         double rate = group.HasFloor && !utility.IsCurved(group) ? group.Most : largest;
-        return Boldness * WakingGain * Barrier * group.BarrierWeight / rate;
+        return Tuning.WakingGain * Barrier * group.BarrierWeight / rate;
     }
 
     /// <summary>
@@ -56,11 +37,11 @@ internal readonly record struct Turnover(double Barrier, double Boldness)
     {
         Span<Column> usable = group.IsFlexible ? columns : columns[1..], rivals = utility.IsBent(group) ? columns[1..] : usable;
         ref Column largest = ref Simplex.Largest(rivals);
-        double least = double.PositiveInfinity, own = Barrier * group.BarrierWeight, before = largest.X;
+        double least = double.PositiveInfinity, own = Barrier * group.BarrierWeight;
         foreach (ref Column column in rivals)
             least = double.MinNative(least, column.X > 0 ? column.Price : least);
 
-        double margin = Margin(group, utility, before);
+        double margin = Margin(group, utility, largest.X);
         bool hasChanged = false;
         foreach (ref Column column in usable)
         {
@@ -70,13 +51,16 @@ internal readonly record struct Turnover(double Barrier, double Boldness)
             if (rate == column.X)
                 continue;
 
+            // If one donor served hundreds of wakers, each would get half as much as the one before.
+            ref Column donor = ref rate - column.X > 0.5 * largest.X ? ref Simplex.Largest(rivals) : ref largest;
             bool isSlack = Unsafe.AreSame(ref column, ref columns[0]);
-            double gain = double.MinNative(rate - column.X, 0.5 * (isSlack ? Math.Min(largest.X, group.Total - group.Least) : largest.X));
+            double gain = double.MinNative(rate - column.X, 0.5 * (isSlack ? Math.Min(donor.X, group.Total - group.Least) : donor.X));
             if (column.X == 0)
-                (column.Z, column.Age, column.IsFading) = (double.MaxNative(own / gain, -WakingDual * excess), 0, false);
+                (column.Z, column.Age, column.IsFading) = (double.MaxNative(own / gain, -Tuning.WakingDual * excess), 0, false);
             column.X = rate == 0 ? 0 : column.X + gain;
-            largest.X -= gain;
+            donor.X -= gain;
             changes[column.Leaf] += gain;
+            changes[donor.Leaf] -= gain;
             hasChanged = true;
         }
 
@@ -88,10 +72,9 @@ internal readonly record struct Turnover(double Barrier, double Boldness)
 
         if (!hasChanged)
             return false;
-        changes[largest.Leaf] += largest.X - before;
         if (group.Width == 1 && !Loosens)
             largest.Z = own / largest.X;
-        (group.Width, group.Total) = (Simplex.CountActive(columns), Simplex.Sum(columns[1..]));
+        group.Total = Simplex.Sum(columns[1..]);
         return true;
     }
 
@@ -101,15 +84,15 @@ internal readonly record struct Turnover(double Barrier, double Boldness)
     {
         if (Loosens)
         {
-            bool isWanted = column.X > 0 || excess * volume < LooseLoss * own;
-            return isWanted ? Math.Max(column.X, Math.Min(Looseness * LooseShare * volume, own / Math.Max(excess, 0))) : 0;
+            bool isWanted = column.X > 0 || excess * volume < Tuning.LooseLoss * own;
+            return isWanted ? Math.Max(column.X, Math.Min(Looseness * Tuning.LooseShare * volume, own / Math.Max(excess, 0))) : 0;
         }
 
         if (column.X > 0)
         {
-            bool retires = MayRetire && column.IsFading && column.X < RetiringShare * volume
-                && excess * volume > RetiringLoss * own && excess > RetiringToll * (largest.Price - largest.Cost)
-                && (column.Wakings < 2 || column.X < RetiringShare * volume * Math.Pow(Wariness, column.Wakings - 1));
+            bool retires = MayRetire && column.IsFading && column.X < Tuning.RetiringShare * volume
+                && excess * volume > Tuning.RetiringLoss * own && excess > Tuning.RetiringToll * (largest.Price - largest.Cost)
+                && (column.Wakings < 2 || column.X < Tuning.RetiringShare * volume * Math.Pow(Tuning.Wariness, column.Wakings - 1));
             return retires ? 0 : column.X;
         }
 
@@ -120,7 +103,7 @@ internal readonly record struct Turnover(double Barrier, double Boldness)
         }
 
         column.Wakings = byte.CreateSaturating(column.Wakings + 1);
-        double rate = Math.Min(WakingShare * volume, WakingRoot * Math.Sqrt(own * volume / -excess));
-        return double.MinNative(rate, WakingToll * own / double.MaxNative(column.Price - column.Cost, Floats.Tiny));
+        double rate = Math.Min(Tuning.WakingShare * volume, Tuning.WakingRoot * Math.Sqrt(own * volume / -excess));
+        return double.MinNative(rate, Tuning.WakingToll * own / double.MaxNative(column.Price - column.Cost, Floats.Tiny));
     }
 }

@@ -143,6 +143,22 @@ public abstract partial class Ranks
         return own;
     }
 
+    /// <summary>Takes in every rank's result, in the order of the ranks.</summary>
+    internal unsafe TResult Combine<TResult>(TResult own)
+        where TResult : unmanaged, IPartialResult<TResult>
+    {
+        if (Count == 1)
+            return own;
+
+        // As bytes, so that ranks that are out of step find that their lengths differ.
+        TResult* all = stackalloc TResult[Count];
+        Gather<byte>(new(&own, sizeof(TResult)), new(all, sizeof(TResult) * Count));
+        TResult total = default;
+        for (int rank = 0; rank < Count; rank++)
+            total.Add(all[rank]);
+        return total;
+    }
+
     internal bool Any(bool own) => Meet(Purpose.Vote, vote: own ? 1 : 0) == 1;
 
     internal double Largest(double own) => Meet(Purpose.Vote, vote: own);

@@ -42,7 +42,7 @@ internal sealed unsafe class PassRunner
         using PhaseClock.Scope phase = _clock.Enter(TPass.Phase);
         Share<TResult> total = RunOnWorkers<TPass, TResult>(pass, mayStop, hasLoads: !loads.First.IsEmpty);
         if (_ranks.Count > 1)
-            total = SumOverRanks(total);
+            total = _ranks.Combine(total);
         if (total.WasCutShort && _interrupt.Poll())
             return null;
 
@@ -100,11 +100,7 @@ internal sealed unsafe class PassRunner
     {
         Share<TResult> total = default;
         for (int index = 0; index < count; index++)
-        {
-            total.Result.Add(shares[index].Result);
-            total.WasCutShort |= shares[index].WasCutShort;
-        }
-
+            total.Add(shares[index]);
         return total;
     }
 
@@ -124,15 +120,6 @@ internal sealed unsafe class PassRunner
         return Sum(shares, _workers.Length);
     }
 
-    private Share<TResult> SumOverRanks<TResult>(Share<TResult> own)
-        where TResult : unmanaged, IPartialResult<TResult>
-    {
-        // As bytes, so that ranks that are out of step find that their lengths differ.
-        Share<TResult>* all = stackalloc Share<TResult>[_ranks.Count];
-        _ranks.Gather<byte>(new(&own, sizeof(Share<TResult>)), new(all, sizeof(Share<TResult>) * _ranks.Count));
-        return Sum(all, _ranks.Count);
-    }
-
     [MethodImpl(Jit.Hot)]
     private void SumLoads(Buffer<double> first, Buffer<double> second)
     {
@@ -149,10 +136,16 @@ internal sealed unsafe class PassRunner
         _ranks.Sum(second);
     }
 
-    private struct Share<TResult>
-        where TResult : unmanaged
+    private struct Share<TResult> : IPartialResult<Share<TResult>>
+        where TResult : unmanaged, IPartialResult<TResult>
     {
         public TResult Result;
         public bool WasCutShort;
+
+        public void Add(in Share<TResult> other)
+        {
+            Result.Add(other.Result);
+            WasCutShort |= other.WasCutShort;
+        }
     }
 }

@@ -11,13 +11,15 @@ internal sealed class FlowLimits
     private readonly Flow[] _flows;
     private readonly Link[] _links;
     private readonly ArcGraph _graph;
+    private readonly FlowGroups _groups;
     private readonly bool _carriesAll;
     private readonly double[] _demands, _capacities, _leaving, _entering;
     private readonly (double Min, double Max)[] _own;
 
-    public FlowLimits(Flow[] flows, Link[] links, ArcGraph graph, bool carriesAll)
+    public FlowLimits(Flow[] flows, Link[] links, ArcGraph graph, FlowGroups groups, RoutingOptions options)
     {
-        (_flows, _links, _graph, _carriesAll) = (flows, links, graph, carriesAll);
+        (_flows, _links, _graph, _groups, _carriesAll) = (flows, links, graph, groups, options.CarriesAll);
+        MayExceedCapacities = options.Objective is RoutingObjective.Utilisation;
         (_demands, _capacities) = (new double[flows.Length], new double[links.Length]);
         (_leaving, _entering) = (new double[graph.Nodes], new double[graph.Nodes]);
         _own = Array.ConvertAll(flows, flow => (flow.Min, flow.Max));
@@ -28,6 +30,12 @@ internal sealed class FlowLimits
     public ReadOnlySpan<double> Capacities => _capacities;
 
     public ReadOnlySpan<double> Demands => _demands;
+
+    /// <summary>Whether a load may be above its link's capacity, as it may under utilisation.</summary>
+    public bool MayExceedCapacities { get; }
+
+    /// <summary>The sum of the greatest totals of this rank's flows.</summary>
+    public double SumOfMost { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetDemands(ReadOnlySpan<double> demands)
@@ -41,6 +49,7 @@ internal sealed class FlowLimits
         }
 
         demands.CopyTo(_demands);
+        SumUp();
     }
 
     public void SetCapacities(ReadOnlySpan<double> capacities)
@@ -58,6 +67,7 @@ internal sealed class FlowLimits
         capacities.CopyTo(_capacities);
         for (int node = 0; node < _graph.Nodes; node++)
             (_leaving[node], _entering[node]) = (CapacityOf(_graph.From(node)), CapacityOf(_graph.Into(node)));
+        SumUp();
     }
 
     /// <summary>
@@ -80,6 +90,13 @@ internal sealed class FlowLimits
             return Topology.Fault(flow, "has no demand, and this objective carries every flow's. Give it one, or use gravity demands");
         string cause = demand > flow.Max ? Invariant($"cannot be carried within its maximum {flow.Max}") : "must be 0 or more";
         return new ArgumentException(Invariant($"Flow {Naming.Of(flow)} has the demand {demand}, which {cause}."));
+    }
+
+    private void SumUp()
+    {
+        SumOfMost = 0;
+        foreach (FlowEnds flow in _groups[..])
+            SumOfMost += Of(flow).Most;
     }
 
     private double CapacityOf(ReadOnlySpan<Arc> arcs)

@@ -3,13 +3,14 @@ using System.Runtime.CompilerServices;
 namespace Ipld.Models.Allocating;
 
 /// <summary>Prices all paths by the distances from each source. A flow that has its own path lacks no other.</summary>
-internal sealed class PathPricer(ArcGraph graph, FlowGroups groups, double[] costs) : IColumnPricer
+internal sealed class PathPricer(ArcGraph graph, FlowGroups groups, FlowLimits limits, double[] costs) : IColumnPricer
 {
     // A sweep takes about as long as so many single searches.
     private const int LeastSwept = 3;
 
     private readonly CheapestPaths _paths = new(graph);
     private readonly DistanceSweep _sweep = new(graph);
+    private readonly ManyPaths _many = new(graph, limits, costs);
     private readonly double[] _weights = new double[costs.Length];
     private readonly int[] _sources = new int[DistanceSweep.Lanes];
 
@@ -59,6 +60,7 @@ internal sealed class PathPricer(ArcGraph graph, FlowGroups groups, double[] cos
                 _paths.Search(searched = flow.From, _weights);
             path = path.IsEmpty ? _paths.PathTo(flow.To) : path;
             pricing.Add(group, PathList.Sum(path, costs), path);
+            _many.Offer(pricing, group, flow, path, _weights);
         }
     }
 }

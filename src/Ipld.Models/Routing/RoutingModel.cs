@@ -57,7 +57,7 @@ public sealed class RoutingModel
         topology.Check(_flows);
         CandidatePaths candidates = new(topology, graph, _flows, Options, hasCosts ? costs : lengths);
         _groups = new(topology, _flows, ranks);
-        _limits = new(_flows, _links, graph, Options.CarriesAll);
+        _limits = new(_flows, _links, graph, _groups, Options);
 
         double fairness = Options.Objective is RoutingObjective.Fair ? Options.Fairness : 0;
         _unit = fairness > 1 ? ChooseUnit() : 1;
@@ -68,7 +68,7 @@ public sealed class RoutingModel
             MinimizesUtilisation = Options.Objective is RoutingObjective.Utilisation,
             Fairness = fairness,
             Lengths = lengths,
-            Pricer = Options.Paths is RoutingOptions.AllPaths ? () => new PathPricer(graph, _groups, costs) : null,
+            Pricer = Options.Paths is RoutingOptions.AllPaths ? () => new PathPricer(graph, _groups, _limits, costs) : null,
         };
         Unrouted = CheckUnrouted(topology, ranks.Together(() => AddGroups(candidates, graph, costs)));
         _proof = new(this, graph, _groups, _limits);

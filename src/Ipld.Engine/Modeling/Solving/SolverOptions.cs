@@ -1,3 +1,5 @@
+using Ipld.Modeling;
+
 namespace Ipld;
 
 /// <summary>How the barrier parameter and the point move.</summary>
@@ -99,6 +101,9 @@ public sealed record SolverOptions
 
     /// <summary>Above this many variables the best point is not kept apart: a second x would add an eighth to the memory.</summary>
     internal int MostCopiedVariables { get; init; } = 1 << 25;
+
+    /// <summary>The column method's tuned numbers, which only studies and tests change.</summary>
+    internal ColumnTuning ColumnTuning { get; init; } = ColumnTuning.Default;
 
     internal static ArgumentOutOfRangeException Refuse(object? value, string reason, [CallerMemberName] string name = "") =>
         new(name, value, $"{name} {reason}.");

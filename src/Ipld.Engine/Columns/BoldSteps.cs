@@ -1,0 +1,113 @@
+using Ipld.Execution;
+using Ipld.Modeling;
+
+namespace Ipld.Columns;
+
+/// <summary>
+/// Predictor-corrector steps with no ratio test, on a sampled preconditioner and few active columns. They are fast and prove nothing, so
+/// they go on only while a watchdog sees the gap fall.
+/// </summary>
+internal sealed class BoldSteps(
+    ColumnRows rows, NewtonSystem newton, ColumnIncumbent best, FarkasSearch farkas, Interrupt interrupt, double tolerance, ColumnTuning tuning)
+    : IColumnSteps
+{
+    // A gap below this multiple of the objective's terms is rounding, and steers nothing.
+    private const double Rounding = 1e-13;
+
+    private Watchdog _watchdog;
+    private double _barrierWeight, _aimShare;
+    private bool _isWarm;
+
+    public Move? Last { get; private set; }
+
+    public Turnover Turnover => new(Last?.Barrier ?? 0, tuning);
+
+    /// <param name="groupWeight">Σ ω over the groups.</param>
+    /// <param name="isWarm">Whether the point is the last solve's.</param>
+    public void Begin(double groupWeight, bool isWarm)
+    {
+        (Last, _barrierWeight, _aimShare, _isWarm) = (null, groupWeight + rows.BarrierWeight, tuning.LeastAim, isWarm);
+        _watchdog = new(isWarm ? tuning.WarmPatience : tuning.Patience, tuning.Gain, tuning.MostSetback);
+    }
+
+    public Halt Step(in Standing standing)
+    {
+        double charge = rows.Penalty * standing.Overload, penalisedGap = standing.Difference + Math.Max(charge, standing.OverloadWorth);
+        if (!_watchdog.Accepts(Progress(standing, penalisedGap)))
+            return Halt.NoGain;
+        if (_isWarm && Last is null && standing.Difference + standing.OverloadWorth > tuning.WarmGap * standing.Value.Size)
+            return Halt.NoGain;
+
+        // The penalised problem is all but solved, and the rows are still overloaded.
+        if (Last is not null && charge > 0 && standing.Difference + charge < tuning.PenaltyTrigger * charge)
+        {
+            if (farkas.TryProve())
+                return Halt.Infeasible;
+            rows.RaisePenalty(tuning.PenaltyGrowth);
+            _watchdog.Reset();
+        }
+
+        // The steps are steered by a gap that charges overloads at their prices, and so hardly minds those that are easily removed.
+        double gap = standing.Difference + standing.OverloadWorth;
+        Last = TryStep(standing, gap < Rounding * standing.Value.Size ? 0 : gap);
+        return Last is null ? Halt.Interrupted : Halt.None;
+    }
+
+    private double Progress(in Standing standing, double gap)
+    {
+        double allowed = best.AllowedGapAt(standing.Value);
+        bool onlySettles = !standing.IsSettled && gap < allowed && Last is not null;
+        return onlySettles ? Math.Min(allowed, Last!.Value.Barrier * _barrierWeight) : Math.Max(gap, Rounding * standing.Value.Size);
+    }
+
+    /// <summary>Chooses the next step's columns and aim. Returns none if it was interrupted.</summary>
+    private Move? TryStep(in Standing standing, double gap)
+    {
+        // If the best bound will do, only an overload is left to remove. Any change of the columns would shift the loads again.
+        double allowed = best.AllowedGapAt(standing.Value);
+        bool onlyFits = rows.IsElastic && standing.IsSettled && gap - (best.Bound - standing.Lagrangian) <= tuning.GoodEnough * allowed;
+        gap = onlyFits ? Math.Min(gap, allowed) : gap;
+        _aimShare *= gap <= allowed && Last?.Length == 1 ? tuning.LeastAim : 1;
+
+        bool isStuck = Last is { } last && last.Length < tuning.ShortStep && gap > tuning.MostOffCentre * last.Barrier * _barrierWeight;
+        Turnover turnover = Last is not null && !isStuck
+            ? Turnover with { MayWake = !onlyFits, MayRetire = gap > allowed }
+            : Loosen(gap, standing.Value);
+        if (!newton.TryPrepare(turnover))
+            return null;
+        double leastAim = standing.IsSettled ? _aimShare * allowed : 0;
+        return TryStep(gap, leastAim, onlyFits ? tuning.FittingBoldness : 1, mustFit: rows.IsElastic && gap < tuning.NearTheEnd * allowed);
+    }
+
+    /// <summary>Centres the rows at a t that matches the gap. Near an optimum, that moves a pair by about the gap's root.</summary>
+    private Turnover Loosen(double gap, in Valuation value)
+    {
+        // An objective of 0 has no size, but the rows' worth has.
+        double size = Math.Max(value.Size, rows.Worth);
+        gap = Math.Max(gap, tolerance * size);
+        double t = tuning.LooseGap * gap / _barrierWeight, looseness = Math.Min(1, Math.Sqrt(gap / size));
+        rows.Loosen(t, looseness * tuning.LooseSlack);
+        return new(t, tuning) { Looseness = looseness };
+    }
+
+    private Move? TryStep(double gap, double leastAim, double boldness, bool mustFit)
+    {
+        double weight = newton.BarrierWeight, now = newton.Complementarity, scale = boldness * Math.Max(now, gap);
+        StepOutlook outlook = newton.Predict(tuning.PredictorError * now / weight);
+        (double primal, double dual) = outlook.Longest(tuning.PredictorAllowance * scale);
+        double left = Math.Clamp(Math.Max(1 + (outlook.Change(primal, dual) / now), 1 - Math.Min(primal, dual)), 0, 1);
+        double cut = Math.Max(tuning.LeastCut, Math.Min(left, 1 - (tuning.Trust * (Last?.Length ?? 0))));
+        double aim = Math.Max(Math.Max(now * cut, tuning.GapShare * (gap - now)), leastAim), centre = aim / weight;
+        for (int corrector = 0; corrector == 0 || (corrector == 1 && Math.Min(primal, dual) < tuning.LongEnough); corrector++)
+        {
+            Correction correction = new(centre, Math.Min(1, primal + tuning.Stretch), Math.Min(1, dual + tuning.Stretch));
+            (primal, dual) = newton.Correct(correction, tuning.CorrectorError * centre, mustFit).Longest(tuning.Allowance * scale);
+            if (interrupt.Poll())
+                return null;
+        }
+
+        Move move = new(primal, dual, centre, (now + (0.5 * (primal + dual) * (aim - now))) / weight, tuning);
+        newton.AdvanceRows(move);
+        return move;
+    }
+}
