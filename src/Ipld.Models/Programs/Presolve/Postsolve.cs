@@ -7,6 +7,9 @@ namespace Ipld.Models.Programs;
 /// </summary>
 internal sealed class Postsolve(SparseProgram original)
 {
+    // A change of more than this multiple of a price is no rounding: another of the variable's bounds has taken over its slope.
+    private const double MostRounding = 1e-3;
+
     private readonly List<Step> _steps = [];
     private readonly List<(int Index, double Value)> _entries = [];
     private int _firstEntry;
@@ -29,6 +32,12 @@ internal sealed class Postsolve(SparseProgram original)
         /// The entries are the multiples of an equation that were added to other rows. The first number is the objective's.
         /// </summary>
         Added,
+
+        /// <summary>
+        /// A row gave its limits to another. The one entry is that row, and the multiple of it that this was. The numbers are 1 if it gave
+        /// the lower limit, and the upper.
+        /// </summary>
+        Merged,
     }
 
     /// <summary>The original number of each variable that is left.</summary>
@@ -53,6 +62,12 @@ internal sealed class Postsolve(SparseProgram original)
         Note(new(Kind.Slack, row, variable, limits.Lower, limits.Upper, entry, bounds.Lower, bounds.Upper));
 
     public void NoteAdded(int row, double toObjective) => Note(new(Kind.Added, row, Variable: -1, toObjective));
+
+    public void NoteMerged(int row, int kept, double multiple, bool isLower, bool isUpper)
+    {
+        Entry(kept, multiple);
+        Note(new(Kind.Merged, row, Variable: -1, isLower ? 1 : 0, isUpper ? 1 : 0));
+    }
 
     /// <summary>The original's point for one of the reduced program, or its ray for a ray.</summary>
     public double[] Point(ReadOnlySpan<double> reduced, bool isRay)
@@ -110,9 +125,14 @@ internal sealed class Postsolve(SparseProgram original)
                 case Kind.Added:
                     prices[step.Row] += (x is null ? 0 : step.First) + Dot(step, prices);
                     break;
+                case Kind.Merged when EntriesOf(step) is [(int kept, double multiple)] && (prices[kept] < 0 ? step.First : step.Second) > 0:
+                    (prices[step.Row], prices[kept]) = (prices[kept] / multiple, 0);
+                    break;
             }
         }
 
+        if (x is not null)
+            RemoveRounding(prices, x);
         return prices;
     }
 
@@ -122,6 +142,21 @@ internal sealed class Postsolve(SparseProgram original)
         for (int k = 0; k < places.Length; k++)
             all[places[k]] = values[k];
         return all;
+    }
+
+    /// <summary>
+    /// A row that became a bound is priced so that its variable has no slope. That slope was summed from the reduced program's costs, whose
+    /// rounding may be large beside the original's terms, and would spoil the proof. So it is taken again from those.
+    /// </summary>
+    private void RemoveRounding(double[] prices, double[] x)
+    {
+        foreach (Step step in _steps.Where(step => step.Kind is Kind.Bound && prices[step.Row] != 0))
+        {
+            int j = step.Variable;
+            double slope = original.Costs[j] + original.Hessian.Dot(j, x) + original.Columns.Dot(j, prices), change = slope / step.Entry;
+            if (double.IsInfinity(slope < 0 ? original.Upper[j] : original.Lower[j]) && Math.Abs(change / prices[step.Row]) < MostRounding)
+                prices[step.Row] -= change;
+        }
     }
 
     /// <summary>The least price at which every variable of a forcing row presses on the bound that it was put at.</summary>

@@ -42,6 +42,8 @@ internal sealed class Presolver
             before = Gone();
             Sweep(program.RowStates, presolver.ReduceRow);
             Sweep(program.ColumnStates, presolver.ReduceColumn);
+            if (Gone() - before <= enough)
+                ParallelRows.Merge(program);
         }
 
         return (program.Finish(), program.Postsolve);

@@ -69,6 +69,19 @@ internal sealed class ShrinkingProgram
         RowStates[row] = State.Gone;
     }
 
+    /// <summary>Gives a row's limits to another, of which it is a multiple. Limits that contradict each other are left as they are.</summary>
+    public void TryMerge(int row, int kept, double multiple)
+    {
+        (double one, double other) = (RowLower[row] / multiple, RowUpper[row] / multiple);
+        (double lower, double upper) = (Math.Max(RowLower[kept], Math.Min(one, other)), Math.Min(RowUpper[kept], Math.Max(one, other)));
+        double width = Sum(upper, -lower);
+        if (!(width >= 0))
+            return;
+        Postsolve.NoteMerged(row, kept, multiple, lower > RowLower[kept], upper < RowUpper[kept]);
+        (RowLower[kept], RowUpper[kept], RowStates[kept]) = (lower, width == 0 ? lower : upper, State.Touched);
+        DropRow(row);
+    }
+
     public void Fix(int column, double value)
     {
         foreach (Cell cell in Matrix.Column(column))
