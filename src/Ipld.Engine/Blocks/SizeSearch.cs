@@ -14,4 +14,7 @@ internal readonly struct SizeSearch(int length, BufferPool pool)
 
     /// <summary>The diagonal of the objective's constant Hessian.</summary>
     public Buffer<double> Quadratic { get; } = pool.Take<double>(length);
+
+    /// <summary>About the size at which a variable costs this much, or infinity if it has no cost.</summary>
+    public double SizeAtCost(int j, double cost) => Math.Min(cost / Linear[j], Math.Sqrt(cost / Quadratic[j]));
 }

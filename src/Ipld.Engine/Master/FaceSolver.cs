@@ -15,6 +15,9 @@ internal sealed class FaceSolver(MasterProblem problem, Interrupt interrupt, Buf
     // With an exact factor, steps beyond these only chase rounding.
     private const int ExactSteps = 20;
 
+    // Asked for more than rounding allows, those steps lose their conjugacy and diverge. They stop once rᵀM⁻¹r is this many times its least.
+    private const double MostEnergyGrowth = 10;
+
     // A face is abandoned as wrong once the error on it is this fraction of the error that only another face can remove.
     private const double WrongFaceRatio = 1e-2;
 
@@ -57,7 +60,7 @@ internal sealed class FaceSolver(MasterProblem problem, Interrupt interrupt, Buf
 
         direction.Clear();
         double previousEnergy = 1;
-        double peakEnergy = 0;
+        double peakEnergy = 0, leastEnergy = double.PositiveInfinity;
         for (int step = 1; step <= StepLimit(factor) && onFace > 1; step++)
         {
             if (interrupt.Poll())
@@ -71,8 +74,8 @@ internal sealed class FaceSolver(MasterProblem problem, Interrupt interrupt, Buf
 
             factor.Precondition(face, residual, preconditioned);
             double energy = Vectors.Dot(residual, preconditioned);
-            peakEnergy = Math.Max(peakEnergy, energy);
-            if (!(energy > NegligibleEnergy * peakEnergy))
+            (peakEnergy, leastEnergy) = (Math.Max(peakEnergy, energy), Math.Min(leastEnergy, energy));
+            if (!(energy > NegligibleEnergy * peakEnergy) || (OnlyUndoesRounding(factor) && energy > MostEnergyGrowth * leastEnergy))
                 break;
 
             TensorPrimitives.MultiplyAdd(direction.Span, energy / previousEnergy, preconditioned.Span, direction.Span);
@@ -92,7 +95,9 @@ internal sealed class FaceSolver(MasterProblem problem, Interrupt interrupt, Buf
         return true;
     }
 
-    private int StepLimit(FaceFactor factor) => problem.IsSmooth && factor.IsExact ? ExactSteps : MostSteps;
+    private bool OnlyUndoesRounding(FaceFactor factor) => problem.IsSmooth && factor.IsExact;
+
+    private int StepLimit(FaceFactor factor) => OnlyUndoesRounding(factor) ? ExactSteps : MostSteps;
 
     /// <summary>dᵀ(H + diag(softness))·d, given the product H·d.</summary>
     [MethodImpl(Jit.Hot)]

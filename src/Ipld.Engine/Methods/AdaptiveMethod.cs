@@ -1,4 +1,5 @@
 using Ipld.Master;
+using Ipld.Modeling;
 using Ipld.Termination;
 
 namespace Ipld.Methods;
@@ -6,7 +7,8 @@ namespace Ipld.Methods;
 /// <summary>The default method: attempts from the fastest to the most robust. Each returns null if the next is to be made.</summary>
 internal sealed class AdaptiveMethod(
     ProjectedNewtonMethod projectedNewton, PrimalDualMethod primalDual, FeasibilityPhase feasibility, RaySearch raySearch,
-    PrimalDualStarts starts, Restarter restarter, Incumbent incumbent, SolveMonitor monitor, ProblemTraits traits, MasterStep master)
+    PrimalDualStarts starts, Restarter restarter, Incumbent incumbent, SolveMonitor monitor, ProblemTraits traits, MasterStep master,
+    BlockTuning tuning)
     : IMethod
 {
     // Projected steps from a cold start need some variables to stay free. They begin to fail when nine in ten press on a bound.
@@ -14,7 +16,10 @@ internal sealed class AdaptiveMethod(
 
     // A large polytope's own rows have barriers anyway, and need the scaled start that goes with them.
     private bool MayPickActiveRows =>
-        traits.IsCurved && !master.HasDenseColumns && !master.Form.ForbidsActiveRows && !(traits.HasSparseForms && traits.NeedsScaling);
+        tuning.PicksActiveRows && traits.IsCurved && !master.HasDenseColumns && !master.Form.ForbidsActiveRows
+        && !(traits.HasSparseForms && traits.NeedsScaling);
+
+    private bool MayTakeProjectedSteps => tuning.TakesProjectedSteps && traits.AllowsProjectedNewton;
 
     private bool MayHaveHiddenRay =>
         traits.NeedsScaling && traits.HasOnlyBoxes && !traits.HasJointTerms;
@@ -57,12 +62,13 @@ internal sealed class AdaptiveMethod(
         ?? (MayPickActiveRows ? WithActiveRows(lastScale) : null)
         ?? FromPackingCentre()
         ?? WithRowBarriers()
+        ?? WithTextbookSteps()
         ?? SolveStatus.NumericalTrouble;
 
     private SolveStatus? FromLastSolution(double lastScale)
     {
         bool needsRowBarriers = starts.LastPlan.HasRowBarriers || !MayPickActiveRows;
-        bool isProjected = traits.AllowsProjectedNewton && !needsRowBarriers;
+        bool isProjected = MayTakeProjectedSteps && !needsRowBarriers;
         if (!restarter.TryLoadSolution(withScales: needsRowBarriers || !(isProjected || traits.HasOwnScales)))
             return monitor.Interrupted;
 
@@ -76,7 +82,7 @@ internal sealed class AdaptiveMethod(
         if (starts.TryColdPoint() is not { } start)
             return monitor.Interrupted;
 
-        if (traits.AllowsProjectedNewton && start.PressedVariables <= MostPressed * traits.Variables)
+        if (MayTakeProjectedSteps && start.PressedVariables <= MostPressed * traits.Variables)
         {
             if (FinishByPrimalDual(projectedNewton.RunFromColdPoint(), lastScale) is { } status)
                 return status;
@@ -100,12 +106,20 @@ internal sealed class AdaptiveMethod(
     }
 
     /// <summary>If it was an interrupt that left no start, the next attempt finds so at once.</summary>
-    private SolveStatus? FromPackingCentre() => starts.TryPacking() is { } start ? primalDual.Run(start, Patience.Steady).Status : null;
+    private SolveStatus? FromPackingCentre() =>
+        tuning.StartsAtPackingCentre && starts.TryPacking() is { } start ? primalDual.Run(start, Patience.Steady).Status : null;
+
+    /// <summary>A ray is of no use here: the search for a feasible point to go with it has already failed.</summary>
+    private SolveStatus? WithTextbookSteps()
+    {
+        SolveStatus? status = primalDual.Run(starts.TryWithRowBarriers(RestartSettings.Safeguard, Goal.Optimum), Patience.LastResort).Status;
+        return status is SolveStatus.Unbounded ? null : status;
+    }
 
     /// <summary>An attempt that was trapped is made again at once, from further out.</summary>
     private PrimalDualOutcome SeekOptimum(RestartSettings restart, Patience patience)
     {
-        bool mayEscape = traits.IsQuadraticProgram && restart == RestartSettings.All[0];
+        bool mayEscape = tuning.EscapesTraps && traits.IsQuadraticProgram && restart == RestartSettings.All[0];
         PrimalDualOutcome outcome = primalDual.Run(starts.TryWithRowBarriers(restart, Goal.Optimum), patience, endsIfTrapped: mayEscape);
         return outcome.WasTrapped ? primalDual.Run(starts.TryWithRowBarriers(RestartSettings.Escape, Goal.Optimum), patience) : outcome;
     }

@@ -9,21 +9,16 @@ namespace Ipld.Methods;
 /// <summary>One primal-dual step: a predictor and a corrector on one Hessian, with Mehrotra's choice of the next t.</summary>
 internal sealed class PredictorCorrector(
     Iterate iterate, PassRunner runner, Oracle oracle, MasterStep master, RowBarrier rowBarrier, ProblemTraits traits, Interrupt interrupt,
-    double tolerance, BufferPool pool)
+    SolverOptions options, BufferPool pool)
 {
-    // One step cuts t by at most this factor.
-    private const double LeastCut = 1e-3;
+    // A textbook step aims at no less than this multiple of t.
+    private const double TextbookCut = 0.1;
 
     // A barrier with no multipliers of its own must be followed closely: t is cut by this factor, and only near the central path.
     private const double CloseCut = 0.1;
 
-    // The second-order term describes a full affine step. It is scaled down when less than one over this of that can be taken.
-    private const double SecondOrderTrust = 3;
-
-    // More of Gondzio's correctors than this save iterations, but no time.
-    private const int Correctors = 2;
-
-    private readonly MasterAccuracy _accuracy = new(tolerance);
+    private readonly BlockTuning _tuning = options.BlockTuning;
+    private readonly MasterAccuracy _accuracy = new(options.Tolerance);
     private readonly Buffer<double> _priceChange = pool.Take<double>(iterate.Prices.Length);
 
     // What the corrector adds to the loads for a weight of 1, and for a centre of 1.
@@ -51,7 +46,7 @@ internal sealed class PredictorCorrector(
         if (TryPredict(at.Model, rows, roughly, t) is not { } affine)
             return null;
 
-        ComplementarityTarget target = ChooseTarget(at.Evaluation, affine, t, leastTarget);
+        ComplementarityTarget target = ChooseTarget(at.Evaluation, affine, t, leastTarget, IsBold(at.Plan));
         double accuracy = master.IsMatrixFree
             ? _accuracy.OfIterativeCorrector(point, target.Centre * gapPerBarrier)
             : _accuracy.OfCorrector(point, at.Plan.HasRowBarriers);
@@ -59,8 +54,7 @@ internal sealed class PredictorCorrector(
         if (TryImprove(at.Plan, aim, TryCorrect(aim, rows)) is not { } ratios)
             return null;
 
-        StepLengths lengths = at.Plan.Oversteps
-            ? StepRule.Overstepping(ratios, target)
+        StepLengths lengths = Oversteps(at.Plan) ? StepRule.Overstepping(ratios, target)
             : StepRule.ToBoundary(ratios, target, rows is null ? 1 : longest);
 
         // The next step does not depend on the prices that it starts from. So where no barrier holds them, they move in full.
@@ -70,7 +64,7 @@ internal sealed class PredictorCorrector(
     }
 
     /// <summary>Mehrotra's rule: the further the affine step would cut t, the less centring the corrector needs.</summary>
-    private static ComplementarityTarget ChooseTarget(in Evaluation now, in AffineStep affine, double t, double leastTarget)
+    private ComplementarityTarget ChooseTarget(in Evaluation now, in AffineStep affine, double t, double leastTarget, bool isBold)
     {
         if (now.Barriers.Degree == 0)
             return default;
@@ -78,11 +72,16 @@ internal sealed class PredictorCorrector(
         double primal = 1 / Math.Max(1, affine.Ratios.Primal), dual = 1 / Math.Max(1, affine.Ratios.Dual);
         double complementarity = now.Barriers.Complementarity;
         double reached = (complementarity * (1 - dual)) + ((primal - dual) * affine.FirstOrder) + (primal * dual * affine.SecondOrder);
-        double cut = Math.Clamp(Math.Pow(reached / complementarity, 3), LeastCut, 1);
+        double cut = Math.Clamp(Math.Pow(reached / complementarity, 3), isBold ? _tuning.LeastCut : TextbookCut, 1);
         if (now.Bound.Eccentricity > 0)
             cut = now.Bound.Eccentricity < 1 ? CloseCut : 1;
-        return new(Math.Max(cut * t, Math.Min(t, leastTarget)), Weight: Math.Min(1, SecondOrderTrust * Math.Min(primal, dual)));
+        double weight = Math.Min(1, (isBold ? _tuning.SecondOrderTrust : 1) * Math.Min(primal, dual));
+        return new(Math.Max(cut * t, Math.Min(t, leastTarget)), weight);
     }
+
+    private bool IsBold(in PrimalDualPlan plan) => _tuning.TakesBoldSteps && !plan.Restart.TakesTextbookSteps;
+
+    private bool Oversteps(in PrimalDualPlan plan) => plan.Oversteps && _tuning.Oversteps && IsBold(plan);
 
     private bool TryModel(in Linearization at, double objectiveScale)
     {
@@ -131,7 +130,9 @@ internal sealed class PredictorCorrector(
             return corrected;
 
         // The later starts are for trouble, where plain steps do better.
-        int correctors = traits.IsQuadraticProgram && !plan.Oversteps && !plan.Restart.RegularizesNorm ? Correctors : 0;
-        return _improver.TryLengthen(aim, ratios, correctors) is { } longer ? _improver.TryRefine(aim, longer) : null;
+        bool hasCorrectors = IsBold(plan) && traits.IsQuadraticProgram && !plan.Oversteps && !plan.Restart.RegularizesNorm;
+        return _improver.TryLengthen(aim, ratios, hasCorrectors ? _tuning.Correctors : 0) is { } longer
+            ? _improver.TryRefine(aim, longer)
+            : null;
     }
 }

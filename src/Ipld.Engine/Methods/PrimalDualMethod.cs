@@ -14,7 +14,7 @@ internal readonly record struct PrimalDualOutcome(SolveStatus? Status, bool SawF
 /// <summary>Predictor-corrector steps, for as long as they make progress.</summary>
 internal sealed class PrimalDualMethod(
     Iterate iterate, PredictorCorrector step, RowBarrier rowBarrier, BarrierSchedule schedule, InfeasibilityDetector detector,
-    SolveMonitor monitor)
+    SolveMonitor monitor, BlockTuning tuning)
 {
     // With no barrier at all t means nothing, but the regularisation still follows it down by this factor an iteration.
     private const double BarrierFreeCut = 0.01;
@@ -52,7 +52,7 @@ internal sealed class PrimalDualMethod(
                 return new(Status: null, sawFeasiblePoint, WasTrapped: true);
 
             double leastTarget = schedule.LeastTarget(plan, point, at.Evaluation, t);
-            if (step.TryFind(at, t, point, leastTarget, watch.LongestStep) is not { } found)
+            if (step.TryFind(at, t, point, leastTarget, tuning.StretchesCrawls ? watch.LongestStep : 1) is not { } found)
                 return new(monitor.Interrupted, sawFeasiblePoint);
 
             lengths = found;

@@ -46,13 +46,16 @@ internal sealed class ProblemTraits(ProblemStatement problem, SolverOptions opti
     /// <summary>Whether every block <see cref="Block.HasOwnScale"/>, and every row is a constraint.</summary>
     public bool HasOwnScales { get; private set; }
 
+    /// <summary>Whether no row has a cost.</summary>
+    public bool HasOnlyConstraints { get; private set; }
+
     /// <summary>Takes up this rank's updates.</summary>
     public void Refresh()
     {
         _isCurvedHere = Array.TrueForAll(problem.Blocks, block => block.IsCurved);
         _allowsProjectedNewtonHere = Array.TrueForAll(problem.Blocks, block => block.AllowsProjectedNewton);
-        _hasOwnScalesHere = Array.TrueForAll(problem.Blocks, block => block.HasOwnScale)
-            && Array.TrueForAll(problem.RowGroups, group => group.Term.IsConstraint);
+        HasOnlyConstraints = Array.TrueForAll(problem.RowGroups, group => group.Term.IsConstraint);
+        _hasOwnScalesHere = HasOnlyConstraints && Array.TrueForAll(problem.Blocks, block => block.HasOwnScale);
     }
 
     /// <summary>Pools what each rank knows. All must call it before a solve.</summary>

@@ -17,6 +17,9 @@ internal readonly record struct RestartSettings(
     /// </summary>
     public double PriceReach { get; init; }
 
+    /// <summary>Whether it does without the bold rules for a step, which have failed.</summary>
+    public bool TakesTextbookSteps { get; init; }
+
     /// <summary>In the order in which they are tried.</summary>
     public static RestartSettings[] All { get; } =
     [
@@ -32,6 +35,9 @@ internal readonly record struct RestartSettings(
         // For free variables whose terms of the dual Hessian round the others away.
         new(Boost: 1, RegularizesNorm: true, ExpectsTypical: true, DualRegularization: 1e-16, RegularizationFloor: 0.1),
     ];
+
+    /// <summary>The last resort of every problem: the first of those again, with textbook steps.</summary>
+    public static RestartSettings Safeguard { get; } = All[0] with { TakesTextbookSteps = true };
 
     /// <summary>The first of those from further out, for prices that are far larger than the costs suggest.</summary>
     public static RestartSettings Escape { get; } = All[0] with { Boost = 1e3 };

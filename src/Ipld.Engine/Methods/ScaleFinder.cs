@@ -9,7 +9,7 @@ namespace Ipld.Methods;
 /// so sizes start there and spread along the entries of A; then geometric means smooth them. Each step commutes with a change of
 /// units, so the result does too, however few rounds are made.
 /// </summary>
-internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms terms, ScaleFactors scales, BufferPool pool)
+internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms terms, ScaleFactors scales, ProblemTraits traits, BufferPool pool)
 {
     // Sizes spread by one row a round. Whatever is further than this from every seed takes the next kind of seed.
     private const int MostRoundsASeed = 30;
@@ -20,6 +20,15 @@ internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms t
 
     // Rounds after every variable has a size, in which those that came from a loose limit give way to their neighbours'.
     private const int SmoothingRounds = 12;
+
+    // Each round of the search for the cost that the floors force at least halves the decades by which it is too large.
+    private const int CostRounds = 6;
+
+    // Rows that work together, or along a chain, can force this many times the cost that the dearest one does alone.
+    private const double CostMargin = 100;
+
+    // Rounds in which the rows and the other variables follow those that this cost has cut down.
+    private const int CappedRounds = 3;
 
     private readonly LoadPair _rows = new(pool.TakeRarelyUsed<double>(terms.Count), pool.TakeRarelyUsed<double>(terms.Count));
     private readonly LoadPair _terms = new(pool.TakeRarelyUsed<double>(terms.Count), pool.TakeRarelyUsed<double>(terms.Count));
@@ -88,13 +97,51 @@ internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms t
                 return false;
         }
 
+        double forcedCost = hasForcedCosts || census.Costs.IsEmpty ? double.PositiveInfinity : 0;
+        if (traits.IsQuadraticProgram && traits.HasOnlyConstraints && !census.Costs.IsEmpty && !TryCapCosts(seed, ref census, ref forcedCost))
+            return false;
+
         runner.RunLocally(new SizeFinishPass(census.Sizes.Value));
         Finish(census.Costs);
-        scales.MayBeLoose = !census.Costs.IsEmpty && !hasForcedCosts;
+        scales.ForcedCost = forcedCost;
         return true;
     }
 
-    private bool TryRound(Seed seed, ref SizeCensus census, bool trustsCosts = false)
+    /// <summary>
+    /// Finds what the floors cost if each is met in its cheapest way. A curved variable stays as near to its turning point as the rows
+    /// allow, so it cannot cost far more than that, or than the most that a variable could gain.
+    /// </summary>
+    private bool TryCapCosts(Seed seed, ref SizeCensus census, ref double forcedCost)
+    {
+        (double typical, double gain) = (census.Costs.Value, 0);
+        double cost = typical;
+        for (int round = 0; round < CostRounds; round++)
+        {
+            if (iterate.TryMove<NeedPass, CostNeed>(new(cost), _rows) is not { } need)
+                return false;
+            for (int row = 0; row < terms.Count; row++)
+                need.AddLimits(terms.Pieces[row].Lower, terms.Pieces[row].Upper, _rows.Second[row]);
+            if (round == 0 && need.Floors * CostMargin >= 1)
+                return true;
+
+            // Costs grow at least as fast as sizes, so this stays above the least cost that meets the floors.
+            (cost, gain) = (need.Floors < Floats.Rounding ? 0 : cost * Math.Min(1, need.Floors), need.Gain);
+            if (cost == 0 || need.Floors > 0.5)
+                break;
+        }
+
+        forcedCost = cost > 0 ? Math.Min(forcedCost, cost) : forcedCost;
+        double mostCost = CostMargin * Math.Max(cost, gain);
+        for (int round = 0; round < CappedRounds && mostCost > 0 && mostCost < typical; round++)
+        {
+            if (!TryRound(seed, ref census, mostCost: mostCost))
+                return false;
+        }
+
+        return true;
+    }
+
+    private bool TryRound(Seed seed, ref SizeCensus census, bool trustsCosts = false, double mostCost = double.PositiveInfinity)
     {
         for (int row = 0; row < terms.Count; row++)
         {
@@ -103,7 +150,7 @@ internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms t
             _rows.Second[row] = double.IsNaN(size) ? 0 : 1;
         }
 
-        SizeCensus? next = iterate.TryMove<SizeRoundPass, SizeCensus>(new(_rows, seed, census, trustsCosts), _terms);
+        SizeCensus? next = iterate.TryMove<SizeRoundPass, SizeCensus>(new(_rows, seed, census, trustsCosts, mostCost), _terms);
         census = next.GetValueOrDefault();
         return next is not null;
     }

@@ -63,7 +63,8 @@ internal readonly struct SizeHintPass : IPass<Done>
 /// <param name="seed">What may size a variable if none of its rows does.</param>
 /// <param name="last">The last round's result.</param>
 /// <param name="trustsCosts">Whether a variable with no size yet takes the one at which it costs as much as the others.</param>
-internal readonly struct SizeRoundPass(LoadPair rows, Seed seed, SizeCensus last, bool trustsCosts) : IPass<SizeCensus>
+/// <param name="mostCost">No curved variable is sized where it would cost more than this.</param>
+internal readonly struct SizeRoundPass(LoadPair rows, Seed seed, SizeCensus last, bool trustsCosts, double mostCost) : IPass<SizeCensus>
 {
     // A hint is one vote among the rows', and counts as at most a thousand times from their mean.
     private const double MostHintDistance = 10;
@@ -141,6 +142,8 @@ internal readonly struct SizeRoundPass(LoadPair rows, Seed seed, SizeCensus last
         // A variable that would cost far more than the others has probably taken its size from a limit that it never meets.
         if (last.Unknown == 0 && SizeAtTypicalCost(search, j) is < Floats.Huge and double affordable)
             size = Math.Min(size, Floats.RoughLog2(affordable) + MostCostDistance);
+        if (search.Quadratic[j] > 0 && double.IsFinite(mostCost))
+            size = Math.Min(size, Floats.RoughLog2(search.SizeAtCost(j, mostCost)));
         return Math.Clamp(size, anchor.Floor, anchor.Ceiling);
     }
 
@@ -159,11 +162,7 @@ internal readonly struct SizeRoundPass(LoadPair rows, Seed seed, SizeCensus last
         return seed is Seed.Any ? Floats.RoughLog2(last.Sizes.Value) : double.NaN;
     }
 
-    private double SizeAtTypicalCost(SizeSearch search, int j)
-    {
-        double cost = last.Costs.Value;
-        return Math.Min(cost / search.Linear[j], Math.Sqrt(cost / search.Quadratic[j]));
-    }
+    private double SizeAtTypicalCost(SizeSearch search, int j) => search.SizeAtCost(j, last.Costs.Value);
 }
 
 /// <summary>Ends the search, by turning the logarithms into sizes. A variable that is fixed at 0 gets the one given.</summary>

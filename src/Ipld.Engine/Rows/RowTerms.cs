@@ -128,13 +128,13 @@ internal sealed class RowTerms
     }
 
     /// <summary>Assesses loads and prices, given each row's scale and the magnitudes of its terms where those are known.</summary>
-    public RowAssessment Assess(Buffer<double> loads, Buffer<double> prices, Operand scales, Operand magnitudes)
+    public RowAssessment Assess(Buffer<double> loads, Buffer<double> prices, Operand scales, Operand magnitudes, double growth = 1)
     {
         RowAssessment total = default;
         foreach (RowGroup group in _groups)
         {
             if (group.Term.Joint is null)
-                total += AssessSeparable(group.FirstRow, group.FirstRow + group.Count, loads, prices, scales, magnitudes);
+                total += AssessSeparable(group.FirstRow, group.FirstRow + group.Count, loads, prices, scales, magnitudes, growth);
         }
 
         foreach (JointTerm term in Joint)
@@ -144,7 +144,7 @@ internal sealed class RowTerms
 
     [MethodImpl(Jit.Hot)]
     private RowAssessment AssessSeparable(
-        int first, int end, Buffer<double> loads, Buffer<double> prices, Operand scales, Operand magnitudes)
+        int first, int end, Buffer<double> loads, Buffer<double> prices, Operand scales, Operand magnitudes, double growth)
     {
         double cost = 0, dual = 0, mismatch = 0, magnitude = 0;
         Violations violations = default;
@@ -158,7 +158,7 @@ internal sealed class RowTerms
             {
                 double excess = piece.Excess(load);
                 if (excess != 0)
-                    violations.Add(excess, piece.LimitAt(excess), scales[row], magnitudes[row]);
+                    violations.Add(excess, piece.LimitAt(excess), scales[row], magnitudes[row], growth);
             }
             else
             {

@@ -19,8 +19,12 @@ internal sealed class ScaleFactors(int rows, BufferPool pool)
         set;
     }
 
-    /// <summary>Whether <see cref="Objective"/> comes only from limits that x is free to keep far from.</summary>
-    public bool MayBeLoose { get; set; }
+    /// <summary>The part of <see cref="Objective"/> that floors force. The rest comes from limits that x is free to keep far from.</summary>
+    public double ForcedCost
+    {
+        get => Math.Min(field, Objective);
+        set;
+    }
 
     /// <summary>A positive size for the objective. One that is 0 everywhere has none, and the feasibility phase's has no units.</summary>
     public double CostIn(bool seeksFeasibility) => seeksFeasibility || Objective == 0 ? 1 : Objective;

@@ -27,14 +27,15 @@ internal struct Violations : IPartialResult<Violations>
     /// <param name="limit">The limit that it passes.</param>
     /// <param name="scale">The row's scale, or 0 if that is not known.</param>
     /// <param name="terms">The sum of the magnitudes of the load's terms, or 0 if that is not known.</param>
-    public void Add(double excess, double limit, double scale, double terms)
+    /// <param name="growth">The terms count up to this multiple of the scale.</param>
+    public void Add(double excess, double limit, double scale, double terms, double growth = 1)
     {
         excess = Math.Abs(excess);
         limit = Math.Abs(limit);
 
         // Terms that have run far beyond the row's scale earn no more: any contradiction would be small beside them in the end.
-        double proof = Math.Max(limit > 0 ? limit : ProofShareOfScale * scale, Math.Min(ProofShareOfTerms * terms, scale));
-        double polish = Math.Max(limit > 0 ? limit : PolishShareOfScale * scale, Math.Min(PolishShareOfTerms * terms, scale));
+        double proof = Math.Max(limit > 0 ? limit : ProofShareOfScale * scale, Math.Min(ProofShareOfTerms * terms, growth * scale));
+        double polish = Math.Max(limit > 0 ? limit : PolishShareOfScale * scale, Math.Min(PolishShareOfTerms * terms, growth * scale));
         Reported = Math.Max(Reported, excess / Math.Max(1, limit));
         Estimated = Math.Max(Estimated, excess / Math.Max(limit, scale));
         Proved = Math.Max(Proved, excess / proof);

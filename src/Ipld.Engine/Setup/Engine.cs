@@ -65,10 +65,10 @@ internal sealed class Engine : IDisposable
             Runner = new(workers, _dispatcher, ranks, _interrupt, _clock);
             Master = CreateMaster(workers, working, algebra);
 
-            _check = new(_terms, _scales, Runner, options.Tolerance, ranks.Any(problem.PolytopeRows > 0), Pool);
+            _check = new(_terms, _scales, Runner, options.Tolerance, ranks.Any(problem.PolytopeRows > 0), _traits.HasCones, Pool);
             _incumbent = new(Solution, Runner, options.Tolerance, keepsCopy, largestShare);
             Iterate = new(Runner, _incumbent, ranks, problem.Rows, Pool);
-            _scaleFinder = new(Iterate, Runner, _terms, _scales, Pool);
+            _scaleFinder = new(Iterate, Runner, _terms, _scales, _traits, Pool);
             _detector = new(_terms, _scales, Runner, ranks, Solution, _traits.HasCones, Pool);
             _monitor = new(Iterate, _check, _incumbent, _detector, _scaleFinder, working, _interrupt, _clock, options);
 
@@ -254,12 +254,14 @@ internal sealed class Engine : IDisposable
         ScaledStart scaledStart = new(Iterate, _terms, _scales, Pool);
         PackingStart packingStart = new(Iterate, _terms, _traits, Pool);
         PrimalDualStarts starts = new(Iterate, restarter, scaledStart, packingStart, _scales, rowBarrier, schedule, _monitor, _traits);
-        PredictorCorrector step = new(Iterate, Runner, oracle, Master, rowBarrier, _traits, _interrupt, _options.Tolerance, Pool);
-        PrimalDualMethod primalDual = new(Iterate, step, rowBarrier, schedule, _detector, _monitor);
+        PredictorCorrector step = new(Iterate, Runner, oracle, Master, rowBarrier, _traits, _interrupt, _options, Pool);
+        PrimalDualMethod primalDual = new(Iterate, step, rowBarrier, schedule, _detector, _monitor, _options.BlockTuning);
         ProjectedNewtonMethod projectedNewton = new(Iterate, oracle, Master, _monitor, _traits, _interrupt, Pool);
         FeasibilityPhase feasibility = new(Iterate, starts, primalDual, _incumbent, _monitor);
         RaySearch raySearch = new(Runner, _terms, starts, primalDual);
-        return new(projectedNewton, primalDual, feasibility, raySearch, starts, restarter, _incumbent, _monitor, _traits, Master);
+        return new(
+            projectedNewton, primalDual, feasibility, raySearch, starts, restarter, _incumbent, _monitor, _traits, Master,
+            _options.BlockTuning);
     }
 
     private ShortStepMethod CreateShortStepMethod(Restarter restarter)

@@ -7,7 +7,7 @@ namespace Ipld.Termination;
 
 /// <summary>Turns what the blocks found into an <see cref="Assessment"/>, by rules that do not depend on units.</summary>
 internal sealed class TerminationCheck(
-    RowTerms terms, ScaleFactors scales, PassRunner runner, double tolerance, bool hasPolytopes, BufferPool pool)
+    RowTerms terms, ScaleFactors scales, PassRunner runner, double tolerance, bool hasPolytopes, bool hasCones, BufferPool pool)
 {
     // An objective near 0 is no scale for its own gap. While steering, this share of a typical variable's cost stands in.
     private const double SteeringShareOfCost = 1e-3;
@@ -31,6 +31,10 @@ internal sealed class TerminationCheck(
     // Prices that belong at 0 only approach it. Those that add less than these shares of the scale are set to 0, in turn.
     private static readonly double[] NegligibleShares = [0, 1e-14, 1e-11, 1e-8, 1e-5, double.PositiveInfinity];
 
+    // A cone has one scale, taken from its typical entries, and the rounding of its largest entry reaches all of them. So with cones, a
+    // row's terms count up to this multiple of its scale.
+    private readonly double _growth = hasCones ? 100 : 1;
+
     private readonly Buffer<double> _tidyPrices = pool.TakeRarelyUsed<double>(terms.Count);
     private readonly LoadPair _loads = new(pool.TakeRarelyUsed<double>(terms.Count), pool.TakeRarelyUsed<double>(terms.Count));
 
@@ -42,7 +46,7 @@ internal sealed class TerminationCheck(
     {
         RowAssessment rows = terms.Assess(loads, prices, scales.Rows, Operand.Zero);
         Assessment quick = Combine(blocks, new() { Terms = blocks.Bound, RoundedMagnitude = rows.Magnitude }, rows, prices);
-        bool isWorthProving = scales.AreKnown && quick.Error <= tolerance && quick.PolishError > tolerance;
+        bool isWorthProving = scales.AreKnown && quick.Error <= _growth * tolerance && quick.PolishError > tolerance;
         return isWorthProving ? Prove(blocks, loads, prices, quick) : quick;
     }
 
@@ -83,7 +87,7 @@ internal sealed class TerminationCheck(
             if (runner.TryRun<BoundPass, ProvedBound>(new(tried, negligible, tolerance), _loads) is not { } bound)
                 break;
 
-            Assessment point = Combine(blocks, bound, terms.Assess(loads, tried, scales.Rows, _loads.Second), tried);
+            Assessment point = Combine(blocks, bound, terms.Assess(loads, tried, scales.Rows, _loads.Second, _growth), tried);
             if (share == 0 || point.IsBetterThan(best, tolerance))
                 (best, bestNegligible) = (point, negligible);
             bool isMostlyRounding = 2 * Floats.Rounding * bound.RoundedMagnitude > point.Objective - point.ProvedBound;
@@ -169,8 +173,9 @@ internal sealed class TerminationCheck(
     /// <param name="cost">What a typical variable costs.</param>
     private (double Proof, double Polish) RelativeGaps(double gap, double objective, double size, double magnitude, double cost)
     {
+        double forcedCost = scales.Objective > 0 ? scales.ForcedCost : cost;
         double Floor(double shareOfTerms, double shareOfLooseCost) =>
-            Math.Max(Math.Min(shareOfTerms * magnitude, cost), (scales.MayBeLoose ? shareOfLooseCost : LeastShareOfCost) * cost);
+            Math.Max(Math.Min(shareOfTerms * magnitude, cost), Math.Max(LeastShareOfCost * forcedCost, shareOfLooseCost * cost));
 
         bool mayBeZero = size < ClearlyNotZero * gap;
         double proofFloor = Floor(mayBeZero ? ZeroShareOfTerms : LeastShareOfTerms, ProofShareOfLooseCost);

@@ -8,6 +8,10 @@ namespace Ipld.Blocks;
 /// </summary>
 internal sealed class SegmentAssembler(Segments segments, SegmentSystem system, SparseCoupling coupling) : IHessianAssembler
 {
+    // A row that repeats a segment's own equation has a true diagonal of 0, and rounding could leave it negative. So each diagonal is
+    // raised by this multiple of what is subtracted from it. Refinement undoes that, as it does the master's own regularisation.
+    private const double Rounding = 1e-14;
+
     public int LowRankColumns => 0;
 
     public bool TrySurvey(HessianSurvey survey)
@@ -37,7 +41,8 @@ internal sealed class SegmentAssembler(Segments segments, SegmentSystem system, 
             {
                 (int slot, double ofPivot, double ofOthers) = loads[a];
                 (double both, double others) = (scale * (ofPivot + ofOthers), scale * ofOthers);
-                share.AddDiagonal(slot, others * (ofOthers + (2 * ofPivot)));
+                double diagonal = others * (ofOthers + (2 * ofPivot));
+                share.AddDiagonal(slot, diagonal + (Rounding * Math.Abs(diagonal)));
                 for (int b = share.IsDiagonalOnly ? a : 0; b < a; b++)
                     share.Add(slot, loads[b].Slot, (both * loads[b].OfOthers) + (others * loads[b].OfPivot));
             }

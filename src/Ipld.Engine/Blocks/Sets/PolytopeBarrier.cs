@@ -56,6 +56,9 @@ internal sealed class PolytopeBarrier : SetBarrier
         _equations.Rows.AddImpliedSizes(sizes, seed, sums, counts);
     }
 
+    public override void AddFloors(Buffer<double> reaches, ref double ratio) =>
+        ratio = Math.Max(ratio, Math.Max(_rows.LargestFloorOver(reaches), _equations.Rows.LargestFloorOver(reaches)));
+
     public override void FinishSizes(Buffer<double> sizes)
     {
         _rows.FinishSizes(sizes);

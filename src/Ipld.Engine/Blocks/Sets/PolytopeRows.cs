@@ -63,6 +63,23 @@ internal sealed class PolytopeRows
         }
     }
 
+    /// <summary>The largest ratio of a row's floor to what it reaches with variables of these magnitudes.</summary>
+    [MethodImpl(Jit.Hot)]
+    public double LargestFloorOver(Buffer<double> reaches)
+    {
+        double largest = 0;
+        for (int k = 0; k < Count; k++)
+        {
+            Form form = Forms[k];
+            double reach = 0;
+            for (int j = form.First; j < form.End; j += form.Stride)
+                reach += Math.Abs(form.Entries[j]) * reaches[form.PositionOf(j)];
+            largest = reach > 0 ? Math.Max(largest, Math.Max(Lower[k], -Upper[k]) / reach) : largest;
+        }
+
+        return largest;
+    }
+
     /// <summary>Takes their scales from the variables' sizes.</summary>
     public void FinishSizes(Buffer<double> sizes)
     {

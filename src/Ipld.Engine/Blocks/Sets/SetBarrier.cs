@@ -33,6 +33,11 @@ internal abstract class SetBarrier
     {
     }
 
+    /// <summary>Raises the ratio to the largest of its rows' floors over what they reach with variables of these magnitudes.</summary>
+    public virtual void AddFloors(Buffer<double> reaches, ref double ratio)
+    {
+    }
+
     /// <summary>Takes the scales of its own rows from the sizes that the search ended with.</summary>
     public virtual void FinishSizes(Buffer<double> sizes)
     {

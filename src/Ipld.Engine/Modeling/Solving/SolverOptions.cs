@@ -102,6 +102,9 @@ public sealed record SolverOptions
     /// <summary>Above this many variables the best point is not kept apart: a second x would add an eighth to the memory.</summary>
     internal int MostCopiedVariables { get; init; } = 1 << 25;
 
+    /// <summary>The block method's tuned rules, which only studies and tests change.</summary>
+    internal BlockTuning BlockTuning { get; init; } = BlockTuning.Default;
+
     /// <summary>The column method's tuned numbers, which only studies and tests change.</summary>
     internal ColumnTuning ColumnTuning { get; init; } = ColumnTuning.Default;
 
