@@ -17,6 +17,10 @@ if (args is [ReadingStudy.Verb, string file])
 
 Dictionary<string, Action<Bench>> studies = new()
 {
+    ["corpus"] = CorpusStudy.Run,
+    ["textbook"] = CorpusStudy.Textbook,
+    ["rules"] = TuningStudies.Rules,
+    ["tune"] = TuningStudies.Tune,
     ["suites"] = SuiteRunner.Run,
     ["routing"] = RoutingStudies.Peers,
     ["backbones"] = RoutingStudies.Backbones,
@@ -59,9 +63,12 @@ Option<string> sets = new("--sets")
 Option<string[]> programs = new("--program") { Description = "Compare the peers on this linear program instead. It may be repeated." };
 Option<double> cap = new("--cap") { Description = "The seconds that a peer may take on one instance.", DefaultValueFactory = _ => 60 };
 Option<bool> quick = new("--quick") { Description = "Small generated instances, to check that everything runs and every answer is right." };
+Option<string[]> families = new("--family") { Description = "Only this family of the corpus. It may be repeated." };
+Option<int> seeds = new("--seeds") { Description = "This many times the corpus's usual seeds.", DefaultValueFactory = _ => 1 };
+Option<bool> record = new("--record") { Description = "Write the corpus's outcomes as main's baseline." };
 RootCommand root = new("Ipld's benchmarks. Tables and plots go to artifacts/bench.")
 {
-    names, graphs, graph, binders, sets, programs, cap, quick,
+    names, graphs, graph, binders, sets, programs, cap, quick, families, seeds, record,
 };
 root.SetAction(parsed =>
 {
@@ -74,12 +81,21 @@ root.SetAction(parsed =>
         parsed.GetValue(quick))
     {
         Programs = parsed.GetValue(programs) ?? [],
+        Families = parsed.GetValue(families) ?? [],
+        Seeds = parsed.GetValue(seeds),
+        Records = parsed.GetValue(record),
     };
+    if (bench.Records && (bench.IsQuick || bench.Seeds != 1))
+    {
+        Console.Error.WriteLine("error: a baseline holds whole families, so --record goes with neither --quick nor --seeds.");
+        return 2;
+    }
+
     try
     {
         foreach (string name in parsed.GetValue(names) is [_, ..] chosen ? chosen : [.. studies.Keys])
             bench.Conduct(name, studies[name]);
-        return 0;
+        return bench.HasFailed ? 1 : 0;
     }
     catch (InputFileException error)
     {

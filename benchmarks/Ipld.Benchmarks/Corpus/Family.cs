@@ -6,11 +6,17 @@ namespace Ipld.Benchmarks.Corpus;
 /// <param name="Solve">Solves it under some options, and checks the answer with code that the solver does not share.</param>
 internal sealed record Case(string Family, string Name, Func<SolverOptions, Verdict> Solve)
 {
+    /// <summary>Whether it is drawn from a seed, rather than read from a public set.</summary>
+    public bool IsSeeded { get; init; }
+
     /// <summary>Whether it has an odd seed. No constant is ever chosen on such a case.</summary>
     public bool IsHeldOut { get; init; }
 
     /// <summary>Whether it takes seconds, so that the quick part leaves it out.</summary>
     public bool IsSlow { get; init; }
+
+    /// <summary>Whether it is large enough to show what a rule saves in time, and small enough to be solved for every rule.</summary>
+    public bool IsTimed { get; init; }
 
     /// <summary>A solve that is still going after this long is unsolved.</summary>
     public TimeSpan MostTime { get; init; } = TimeSpan.FromMinutes(5);
@@ -30,7 +36,12 @@ internal static class Family
     /// <param name="solve">Draws a problem from a seed, solves it and judges the answer.</param>
     public static IEnumerable<Case> Seeded(string name, int count, int multiple, Func<int, SolverOptions, Verdict> solve) =>
         Enumerable.Range(0, count * multiple).Select(seed =>
-            new Case(name, $"{seed}", options => solve(seed, options)) { IsHeldOut = seed % 2 == 1, IsSlow = seed >= count / Runs });
+            new Case(name, $"{seed}", options => solve(seed, options))
+            {
+                IsSeeded = true,
+                IsHeldOut = seed % 2 == 1,
+                IsSlow = seed >= count / Runs,
+            });
 
     /// <summary>The first numbers of consecutive seeds are correlated in <see cref="Random"/>, so the seed is scrambled first.</summary>
     public static Random RandomFor(int seed)

@@ -27,6 +27,18 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
     /// <summary>The user's own linear programs.</summary>
     public string[] Programs { get; init; } = [];
 
+    /// <summary>The families of the corpus that are wanted, or none for all.</summary>
+    public string[] Families { get; init; } = [];
+
+    /// <summary>How many times as many seeds are wanted as the baselines hold.</summary>
+    public int Seeds { get; init; } = 1;
+
+    /// <summary>Whether the corpus is to write main's baseline.</summary>
+    public bool Records { get; init; }
+
+    /// <summary>Whether a study has found a fault, which the exit status must show.</summary>
+    public bool HasFailed { get; private set; }
+
     public double Cap => cap;
 
     public bool IsQuick => isQuick;
@@ -84,6 +96,12 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
     {
         Console.WriteLine(line);
         _page.WriteLine(line);
+    }
+
+    public void Fail(string reason)
+    {
+        Say($"\nFailed: {reason}");
+        HasFailed = true;
     }
 
     public void Table(params string[] headings)

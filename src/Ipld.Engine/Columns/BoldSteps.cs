@@ -16,26 +16,22 @@ internal sealed class BoldSteps(
 
     private Watchdog _watchdog;
     private double _barrierWeight, _aimShare;
-    private bool _isWarm;
 
     public Move? Last { get; private set; }
 
     public Turnover Turnover => new(Last?.Barrier ?? 0, tuning);
 
     /// <param name="groupWeight">Σ ω over the groups.</param>
-    /// <param name="isWarm">Whether the point is the last solve's.</param>
-    public void Begin(double groupWeight, bool isWarm)
+    public void Begin(double groupWeight)
     {
-        (Last, _barrierWeight, _aimShare, _isWarm) = (null, groupWeight + rows.BarrierWeight, tuning.LeastAim, isWarm);
-        _watchdog = new(isWarm ? tuning.WarmPatience : tuning.Patience, tuning.Gain, tuning.MostSetback);
+        (Last, _barrierWeight, _aimShare) = (null, groupWeight + rows.BarrierWeight, tuning.LeastAim);
+        _watchdog = new(tuning.Patience, tuning.Gain, tuning.MostSetback);
     }
 
     public Halt Step(in Standing standing)
     {
         double charge = rows.Penalty * standing.Overload, penalisedGap = standing.Difference + Math.Max(charge, standing.OverloadWorth);
         if (!_watchdog.Accepts(Progress(standing, penalisedGap)))
-            return Halt.NoGain;
-        if (_isWarm && Last is null && standing.Difference + standing.OverloadWorth > tuning.WarmGap * standing.Value.Size)
             return Halt.NoGain;
 
         // The penalised problem is all but solved, and the rows are still overloaded.
@@ -53,12 +49,13 @@ internal sealed class BoldSteps(
         return Last is null ? Halt.Interrupted : Halt.None;
     }
 
-    private double Progress(in Standing standing, double gap)
-    {
-        double allowed = best.AllowedGapAt(standing.Value);
-        bool onlySettles = !standing.IsSettled && gap < allowed && Last is not null;
-        return onlySettles ? Math.Min(allowed, Last!.Value.Barrier * _barrierWeight) : Math.Max(gap, Rounding * standing.Value.Size);
-    }
+    /// <summary>
+    /// The measure of progress is the gap, with overloads charged at the penalty. Once the best point has closed its gap, all that is left
+    /// is for small totals under a steep utility to settle. The gap cannot see those, so Σ x·z is the measure from there on.
+    /// </summary>
+    private double Progress(in Standing standing, double gap) => best.Gap <= best.AllowedGap && Last is { } last
+        ? last.Barrier * _barrierWeight
+        : Math.Max(gap, Rounding * standing.Value.Size);
 
     /// <summary>Chooses the next step's columns and aim. Returns none if it was interrupted.</summary>
     private Move? TryStep(in Standing standing, double gap)

@@ -79,7 +79,7 @@ internal sealed class ColumnEngine : IDisposable
         else if (_best.HasPoint)
             WritePoint();
 
-        // What is reported is the tidied point, so that is what must be optimal.
+        // The point that is reported has been valued afresh, and that is what must be optimal.
         bool isSpoilt = status is SolveStatus.Optimal && !_best.IsOptimal;
         Solution.Status = isSpoilt ? SolveStatus.NumericalTrouble : status;
         Solution.Trouble = isSpoilt ? _best.Shortfall : _method.Trouble;
@@ -112,10 +112,21 @@ internal sealed class ColumnEngine : IDisposable
             [.. batches.Where((_, index) => index % _dispatcher.Shares == share)], CreateGenerator(), _problem.Rows, _pool))];
     }
 
+    private void Revalue() => _best.Revalue(_runner.Run<ValuePass, Valuation>(new(_best.Slot), _rows.Loads), _rows.Loads);
+
+    /// <summary>Writes the tidied point, unless tidying has cost it its proof.</summary>
     private void WritePoint()
     {
+        bool wasOptimal = _best.IsOptimal;
+        _best.KeepSpare();
         _tidier.Tidy();
-        _best.Revalue(_runner.Run<ValuePass, Valuation>(new(_best.Slot), _rows.Loads), _rows.Loads);
+        Revalue();
+        if (wasOptimal && !_best.IsOptimal)
+        {
+            _best.Restore();
+            Revalue();
+        }
+
         _runner.Run<RatesPass, Done>(new(_problem, Solution, _best.Slot));
         if (_problem.Pricer is not null)
             WriteGenerated();

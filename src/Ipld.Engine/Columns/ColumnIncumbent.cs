@@ -1,3 +1,5 @@
+using Ipld.Execution;
+
 namespace Ipld.Columns;
 
 /// <summary>
@@ -52,11 +54,14 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
     /// <summary>It is infinite until a point is feasible.</summary>
     public double Gap => IsFeasible ? Objective - Bound : double.PositiveInfinity;
 
+    /// <summary>The gap over the size that the tolerance applies to.</summary>
+    public double RelativeGap => tolerance * Gap / AllowedGap;
+
     public bool IsOptimal => Gap <= AllowedGap && IsSettled;
 
     /// <summary>What keeps the point from being optimal.</summary>
     public Trouble Shortfall => !HasPoint ? Trouble.NotFinite
-        : !IsFeasible ? Trouble.Constraints
+        : Overload > Math.Min(MostOverload, tolerance) ? Trouble.Constraints
         : Gap <= AllowedGap ? Trouble.SteepObjective
         : Trouble.Gap;
 
@@ -105,6 +110,12 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
         return isSettled;
     }
 
+    /// <summary>Copies the best point into the trial slot, so that <see cref="Restore"/> can undo any change to it.</summary>
+    public void KeepSpare() => runner.Run<CopyPass, Done>(new(Slot));
+
+    /// <summary>Makes that copy the best point. It must then be revalued.</summary>
+    public void Restore() => Slot = TrialSlot;
+
     /// <summary>Takes the best point's own value and loads, after its rates have been changed.</summary>
     public void Revalue(Valuation value, Buffer<double> loads) => (_value, Overload) = (ValueOf(value, loads), OverloadOf(loads));
 
@@ -123,4 +134,14 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
             && value.Objective >= Bound - AllowedGapAt(value) - (Floats.Rounding * Math.Abs(Bound));
 
     private double OverloadOf(Buffer<double> loads) => rows.IsUtilisation ? 0 : Math.Max(0, rows.LargestUtilisation(loads) - 1);
+
+    private readonly struct CopyPass(int from) : IColumnPass<Done>
+    {
+        [MethodImpl(Jit.Hot)]
+        public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result)
+        {
+            foreach (ref Column column in batch.Columns.Span)
+                column.Saved[1 - from] = column.Saved[from];
+        }
+    }
 }

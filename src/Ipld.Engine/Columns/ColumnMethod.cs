@@ -25,23 +25,26 @@ internal sealed class ColumnMethod(
     /// <summary>Whether the solve ended before it had changed the prices.</summary>
     public bool IsUnmoved { get; private set; }
 
+    /// <summary>Whether the best point is a better start than a cold one.</summary>
+    private bool IsNear => best.RelativeGap <= _tuning.NearGap;
+
     public SolveStatus Solve(bool isWarm)
     {
         (Iterations, Trouble, IsUnmoved) = (0, Trouble.None, false);
         if (!TryStart(isWarm))
             return SolveStatus.Infeasible;
-        SolveStatus? status = _tuning.TakesBoldSteps ? TakeBoldSteps(isWarm) : null;
-        if (status is null && isWarm && TryStart(isWarm: false) && _tuning.TakesBoldSteps)
-            status = TakeBoldSteps(isWarm: false);
+        SolveStatus? status = _tuning.TakesBoldSteps ? TakeBoldSteps() : null;
+        if (status is null && isWarm && !IsNear && TryStart(isWarm: false) && _tuning.TakesBoldSteps)
+            status = TakeBoldSteps();
         if ((status ??= TakeTextbookSteps()) is { } reached)
             return reached;
         Trouble = best.Shortfall;
         return SolveStatus.NumericalTrouble;
     }
 
-    private SolveStatus? TakeBoldSteps(bool isWarm)
+    private SolveStatus? TakeBoldSteps()
     {
-        bold.Begin(_groupWeight, isWarm);
+        bold.Begin(_groupWeight);
         return Run(bold);
     }
 

@@ -86,7 +86,8 @@ internal sealed class SolveMonitor(
     /// <summary>The status that ends the solve here, if any. A proof of infeasibility is sought only if the method is struggling.</summary>
     public SolveStatus? Verdict(in Assessment point, bool isStruggling)
     {
-        if (point.PolishError <= Tolerance)
+        // Polishing could lose a proved point of which there is no copy.
+        if (point.PolishError <= Tolerance || (point.ProofError <= Tolerance && !incumbent.KeepsCopy))
             return SolveStatus.Optimal;
 
         bool isProved = HasProof || point.ProofError <= Tolerance;

@@ -17,10 +17,15 @@ internal sealed class Incumbent(Solution solution, PassRunner runner, double tol
     // A small breach of the rows cannot gain this multiple of itself, nor rounding this share of the objective.
     private const double MostGainOfBreach = 1e3, MostGainOfRounding = 1e-12;
 
+    private bool _sawFinitePoint;
+
     public Assessment Best { get; private set; }
 
     /// <summary>Whether the solution holds a point of this solve.</summary>
     public bool HasPoint { get; private set; }
+
+    /// <summary>Whether a point outlasts the steps that follow it.</summary>
+    public bool KeepsCopy => keepsCopy;
 
     /// <summary>Whether a pass that moves x may be cut short without losing what the solve must return.</summary>
     public bool AllowsUnfinishedMove => HasPoint ? keepsCopy : largestShare > MostAlwaysStarted;
@@ -28,7 +33,7 @@ internal sealed class Incumbent(Solution solution, PassRunner runner, double tol
     public void Clear()
     {
         Best = Assessment.None;
-        HasPoint = false;
+        HasPoint = _sawFinitePoint = false;
     }
 
     /// <summary>Takes the blocks' present point if it is optimal or the best so far, or if there is no room to keep another.</summary>
@@ -43,6 +48,7 @@ internal sealed class Incumbent(Solution solution, PassRunner runner, double tol
 
         Best = point;
         HasPoint = true;
+        _sawFinitePoint |= point.Trouble is not Trouble.NotFinite;
         solution.SetRows(loads, point.Prices);
         if (!solution.WritablePolytopePrices.IsEmpty)
             runner.RunLocally(new PolytopePricesPass(solution.WritablePolytopePrices));
@@ -55,7 +61,7 @@ internal sealed class Incumbent(Solution solution, PassRunner runner, double tol
     {
         if (!keepsCopy && HasPoint)
             Publish();
-        return Best;
+        return Best.Trouble is Trouble.NotFinite && _sawFinitePoint && !keepsCopy ? Best with { Trouble = Trouble.Diverged } : Best;
     }
 
     private void Publish()

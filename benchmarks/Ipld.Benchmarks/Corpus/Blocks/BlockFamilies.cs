@@ -68,7 +68,11 @@ internal static class BlockFamilies
     private static Case Num(string graphs, NumReference reference)
     {
         Verdict Solve(SolverOptions options) => Against(-reference.Utility!.Value, reference.Build(reference.ReadGraph(graphs)).Problem.Solve(options));
-        return new("num", reference.Name, Solve) { IsSlow = reference.Variables > 1_000_000 };
+        return new("num", reference.Name, Solve)
+        {
+            IsSlow = reference.Variables > 1_000_000,
+            IsTimed = reference.Name is "pgp-500" or "pgp-paper",
+        };
     }
 
     private static Case Binder(string data, string name, double optimum) => new("models", name, options =>

@@ -31,6 +31,7 @@ internal static class RoutingFamilies
             .. backbones.Select(backbone => new Case("public-routing", $"{backbone}", options => Solve(folder, backbone, options))
             {
                 IsSlow = backbone.Name is not ("uscarrier" or "rf1755" or "grid8" or "planar150"),
+                IsTimed = backbone.Name is "uscarrier" or "rf1755" or "grid10" or "planar500",
             }),
             new("public-routing", "geant, series", options => Geant(folder, options)),
             new("public-routing", "asn2k, one flow", options => BetweenHubs(folder).Solve(options)) { IsSlow = true },

@@ -14,11 +14,10 @@ internal sealed record ColumnTuning
     };
 
     public bool TakesBoldSteps { get; init; } = true;
-    public double Patience { get; init; } = 20;
-    public double Gain { get; init; } = 0.9;
+    public double Patience { get; init; } = 8;
+    public double Gain { get; init; } = 0.7;
     public double MostSetback { get; init; } = 1e6;
-    public double WarmGap { get; init; } = 1e300;
-    public double WarmPatience { get; init; } = 20;
+    public double NearGap { get; init; } = 1e-2;
     public double StartFill { get; init; } = 0.9;
     public double StartWorth { get; init; } = 0.3;
     public double LooseGap { get; init; } = 0.7;

@@ -9,7 +9,7 @@ public enum Trouble
     /// <summary>The objective or its derivatives left the range of a double.</summary>
     NotFinite,
 
-    /// <summary>No point met the constraints, and no proof was found that none can.</summary>
+    /// <summary>The best point does not meet the constraints, and no proof was found that none can.</summary>
     Constraints,
 
     /// <summary>The objective may still fall along a variable that nothing stops, and no proof was found that it does.</summary>
@@ -20,6 +20,9 @@ public enum Trouble
 
     /// <summary>The gap is closed, but variables that hardly count in a steep objective are not where their prices put them.</summary>
     SteepObjective,
+
+    /// <summary>The steps diverged, and the problem is too large for an earlier point to have been kept.</summary>
+    Diverged,
 }
 
 /// <summary>What to tell the user of each <see cref="Trouble"/>.</summary>
@@ -32,8 +35,9 @@ public static class TroubleAdvice
             "The objective or its derivatives left the range of a double. Try units in which the numbers are nearer to 1, "
             + "or a start nearer to the answer.",
         Trouble.Constraints =>
-            "No point met the constraints, and no proof was found that none can. They may be nearly contradictory or nearly "
-            + "dependent. Try removing repeated rows, giving the limits some room, or a looser tolerance.",
+            "The best point passes a limit by more than the tolerance times that row's own limit or terms, however small those are, and "
+            + "no proof was found that every point must. The constraints may be nearly contradictory or nearly dependent. Try removing "
+            + "repeated rows, giving the limits some room, or a looser tolerance.",
         Trouble.UnprovedBound =>
             "The best point is feasible, but the objective may still fall along a variable that nothing stops, so no bound is proved. "
             + "The problem may be unbounded. Try finite bounds on the variables.",
@@ -43,6 +47,9 @@ public static class TroubleAdvice
         Trouble.SteepObjective =>
             "The gap is closed, but the objective is so steep that it hardly counts the largest variables, and some of those have not "
             + "settled. Try a smaller alpha.",
+        Trouble.Diverged =>
+            "The steps diverged, and the problem is too large for an earlier point to have been kept. Try a looser tolerance, or an "
+            + "iteration limit that ends the solve before they do.",
         _ => null,
     };
 }

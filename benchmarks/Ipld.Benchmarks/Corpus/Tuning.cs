@@ -1,0 +1,95 @@
+using System.Reflection;
+using Ipld.Modeling;
+
+namespace Ipld.Benchmarks.Corpus;
+
+/// <summary>What some cases cost under some options.</summary>
+/// <param name="Iterations">The geometric mean of one more than each case's iterations.</param>
+/// <param name="Unsolved">How many are not right.</param>
+internal readonly record struct Effort(double Iterations, int Unsolved)
+{
+    public static Effort Of(IEnumerable<Case> cases, SolverOptions options)
+    {
+        Outcome[] outcomes = Outcome.OfAll(cases, options, threads: 1);
+        double meanLogarithm = outcomes.Select(outcome => Math.Log(1 + outcome.Verdict.Iterations)).DefaultIfEmpty().Average();
+        return new(Math.Exp(meanLogarithm), outcomes.Count(outcome => !outcome.IsRight));
+    }
+}
+
+/// <summary>One loop's record of tuned numbers, as the studies vary it.</summary>
+/// <param name="Name">The loop's name.</param>
+/// <param name="Record">The property of the options that holds the record.</param>
+/// <param name="Cases">Its part of the corpus.</param>
+/// <param name="Rules">Each rule's name, and the value of each of its numbers that switches it off.</param>
+internal sealed record Tuning(
+    string Name, string Record, Func<Bench, IEnumerable<Case>> Cases, (string Name, (string Number, object Off)[] Values)[] Rules)
+{
+    private const double Infinity = double.PositiveInfinity;
+
+    public static Tuning[] All { get; } =
+    [
+        new("columns", nameof(SolverOptions.ColumnTuning), Corpus.Cases.OfColumns,
+        [
+            ("all bold steps", [(nameof(ColumnTuning.TakesBoldSteps), false)]),
+            ("centring after a short step", [(nameof(ColumnTuning.ShortStep), 0)]),
+            ("steps that only fit the loads", [(nameof(ColumnTuning.GoodEnough), -Infinity)]),
+            ("less overshoot in those", [(nameof(ColumnTuning.FittingBoldness), 1)]),
+            ("an exact master near the end", [(nameof(ColumnTuning.NearTheEnd), 0)]),
+            ("a least aim", [(nameof(ColumnTuning.LeastAim), 0)]),
+            ("an aim that follows the gap", [(nameof(ColumnTuning.GapShare), 0)]),
+            ("trust in the last step", [(nameof(ColumnTuning.Trust), 0)]),
+            ("a longer predictor", [(nameof(ColumnTuning.Stretch), 0)]),
+            ("a second corrector", [(nameof(ColumnTuning.LongEnough), 0)]),
+            ("damped prices", [(nameof(ColumnTuning.DampingOver), 0), (nameof(ColumnTuning.DampingUnder), 0)]),
+            ("a margin for waking", [(nameof(ColumnTuning.WakingGain), 0)]),
+            ("a first rate by its saving", [(nameof(ColumnTuning.WakingRoot), Infinity)]),
+            ("a first rate by its price", [(nameof(ColumnTuning.WakingToll), Infinity)]),
+            ("a first multiplier by its saving", [(nameof(ColumnTuning.WakingDual), 0)]),
+            ("retiring columns", [(nameof(ColumnTuning.RetiringShare), 0)]),
+            ("retiring less each time", [(nameof(ColumnTuning.Wariness), 1)]),
+            ("retiring only at a loss", [(nameof(ColumnTuning.RetiringLoss), 0)]),
+            ("retiring only dear columns", [(nameof(ColumnTuning.RetiringToll), 0)]),
+            ("a start on few columns", [(nameof(ColumnTuning.LooseLoss), Infinity)]),
+            ("a factor on tight rows only", [(nameof(ColumnTuning.Tightness), 1e-4)]),
+            ("a sample of the groups", [(nameof(ColumnTuning.Oversampling), Infinity)]),
+            ("more draws among many groups", [(nameof(ColumnTuning.DrawnShare), 0)]),
+            ("some even draws", [(nameof(ColumnTuning.EvenShare), 0)]),
+            ("going on from a near warm start", [(nameof(ColumnTuning.NearGap), 0)]),
+        ]),
+        new("blocks", nameof(SolverOptions.BlockTuning), Corpus.Cases.OfBlocks,
+        [
+            ("projected Newton steps", [(nameof(BlockTuning.TakesProjectedSteps), false)]),
+            ("active rows", [(nameof(BlockTuning.PicksActiveRows), false)]),
+            ("a packing start", [(nameof(BlockTuning.StartsAtPackingCentre), false)]),
+            ("deep cuts of t", [(nameof(BlockTuning.LeastCut), 0.1)]),
+            ("trust in the second order", [(nameof(BlockTuning.SecondOrderTrust), 1)]),
+            ("Gondzio's correctors", [(nameof(BlockTuning.Correctors), 0)]),
+            ("overstepping", [(nameof(BlockTuning.Oversteps), false)]),
+            ("stretched steps", [(nameof(BlockTuning.StretchesCrawls), false)]),
+            ("escape from a trap", [(nameof(BlockTuning.EscapesTraps), false)]),
+        ]),
+    ];
+
+    /// <summary>The names of its real numbers.</summary>
+    public IEnumerable<string> Numbers =>
+        Holder.PropertyType.GetProperties().Where(number => number.PropertyType == typeof(double)).Select(number => number.Name);
+
+    private PropertyInfo Holder => typeof(SolverOptions).GetProperty(Record, BindingFlags.Instance | BindingFlags.NonPublic)!;
+
+    public double ValueOf(string number, SolverOptions options) => (double)Holder.PropertyType.GetProperty(number)!.GetValue(Holder.GetValue(options))!;
+
+    /// <summary>A copy of some options with these numbers changed.</summary>
+    public SolverOptions With(SolverOptions options, params (string Number, object Value)[] changes)
+    {
+        object record = Activator.CreateInstance(Holder.PropertyType)!, before = Holder.GetValue(options)!;
+        foreach (PropertyInfo number in record.GetType().GetProperties(BindingFlags.Instance | BindingFlags.Public))
+        {
+            object? value = Array.Find(changes, change => change.Number == number.Name).Value ?? number.GetValue(before);
+            number.SetValue(record, Convert.ChangeType(value, number.PropertyType, provider: null));
+        }
+
+        SolverOptions copy = options with { };
+        Holder.SetValue(copy, record);
+        return copy;
+    }
+}

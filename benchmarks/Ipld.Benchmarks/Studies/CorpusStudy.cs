@@ -1,0 +1,82 @@
+using Ipld.Benchmarks.Corpus;
+using Ipld.Modeling;
+
+namespace Ipld.Benchmarks.Studies;
+
+/// <summary>Solves the corpus, checks every answer, and compares the statuses and iterations with the committed baselines.</summary>
+internal static class CorpusStudy
+{
+    private const int MostListed = 30;
+
+    /// <summary>Fails the run on any loss, unless it is to record main's baseline.</summary>
+    public static void Run(Bench bench)
+    {
+        Baselines baselines = new();
+        Outcome[] outcomes = Solve(bench, new(), threads: [1, 2]);
+        foreach (Baseline release in baselines.Releases)
+        {
+            Outcome[] solved = Array.FindAll(outcomes, outcome => release[outcome.Case] is not null);
+            bench.Say($"\n{release.Name} solved {solved.Length} of the {outcomes.Count(outcome => release.Holds(outcome.Case))} that it was "
+                + $"measured on. Of those, {solved.Count(outcome => !outcome.IsRight)} are lost.");
+        }
+
+        List(bench, "Not right", outcomes.Where(outcome => !outcome.IsRight).Select(outcome => $"{outcome}"));
+        List(bench, "Over twice the best release's iterations, plus 5", outcomes.Where(baselines.IsSlowerThanReleased).Select(one => $"{one}"));
+        if (bench.Records)
+        {
+            Baseline.Write(Baselines.PathOfMain, outcomes);
+            return;
+        }
+
+        string[] losses = [.. outcomes.Where(one => baselines.LossOf(one) is not null).Select(one => $"{one} ({baselines.LossOf(one)})")];
+        List(bench, "Losses", losses);
+        if (losses is not [])
+            bench.Fail($"The corpus has {losses.Length} losses.");
+    }
+
+    /// <summary>The same with every tuned rule switched off, so that only the safeguards take steps.</summary>
+    public static void Textbook(Bench bench)
+    {
+        Outcome[] outcomes = Solve(bench, new() { BlockTuning = BlockTuning.Textbook, ColumnTuning = ColumnTuning.Textbook }, threads: [1]);
+        List(bench, "Not right", outcomes.Where(outcome => !outcome.IsRight).Select(outcome => $"{outcome}"));
+        if (Array.Exists(outcomes, outcome => outcome.Verdict.Mark is Mark.False))
+            bench.Fail("The safeguards gave a false answer.");
+    }
+
+    private static Outcome[] Solve(Bench bench, SolverOptions options, int[] threads)
+    {
+        List<Outcome> all = [];
+        bench.Table("Family", "Cases", "Unsolved", "False", "Mean iterations", "Most", "Held out", "Unsolved", "Most iterations");
+        foreach (IGrouping<string, Case> family in Cases.OfBlocks(bench).Concat(Cases.OfColumns(bench)).GroupBy(one => one.Family))
+        {
+            Outcome[] outcomes = Outcome.OfAll(family, options, threads);
+            Report(bench, family.Key, outcomes);
+            all.AddRange(outcomes);
+        }
+
+        Report(bench, "all", [.. all]);
+        return [.. all];
+    }
+
+    private static void Report(Bench bench, string family, Outcome[] outcomes)
+    {
+        static string Count(Outcome[] some, Mark mark) => $"{some.Count(outcome => outcome.Verdict.Mark == mark)}";
+        static IEnumerable<int> Iterations(Outcome[] some) => some.Where(one => one.IsRight).Select(one => one.Verdict.Iterations).DefaultIfEmpty();
+
+        Outcome[] heldOut = Array.FindAll(outcomes, outcome => outcome.Case.IsHeldOut);
+        bench.Row(
+        [
+            family, $"{outcomes.Length}", Count(outcomes, Mark.Unsolved), Count(outcomes, Mark.False),
+            $"{Iterations(outcomes).Average():F1}", $"{Iterations(outcomes).Max()}",
+            .. heldOut is [] ? ["", "", ""] : (string[])[$"{heldOut.Length}", Count(heldOut, Mark.Unsolved), $"{Iterations(heldOut).Max()}"],
+        ]);
+    }
+
+    private static void List(Bench bench, string heading, IEnumerable<string> items)
+    {
+        string[] all = [.. items];
+        bench.Say($"\n{heading}: {all.Length}");
+        foreach (string item in all.Take(MostListed))
+            bench.Say($"- {item}");
+    }
+}
