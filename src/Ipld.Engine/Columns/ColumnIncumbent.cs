@@ -88,18 +88,25 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
         rows.CopyPrices(Prices);
     }
 
-    /// <summary>Offers the point in the trial slot, which has the rows' present loads. Returns whether it is settled once it fits.</summary>
-    public bool OfferPoint(Valuation value, bool isSettled, in Census census)
+    /// <summary>Offers the point in the trial slot, which has the rows' present loads.</summary>
+    public void OfferPoint(Valuation value, bool isSettled, in Census census)
     {
         double overload = OverloadOf(rows.Loads);
         if (census.Flexible > 0)
         {
             for (int r = 0; r < rows.Count; r++)
                 _shares[r] = rows.Loads[r] > 0 ? Math.Min(MostGrowth, BelowRounding * rows.Capacities[r] / rows.Loads[r]) : 1;
-            bool hasFloors = census.Floored > 0;
-            Review fitted = runner.Run<FitPass, Review>(new(_shares, TrialSlot, hasFloors, MostMismatch), hasFloors ? _loads : default);
+            (Review fitted, overload) = Fit(hasFloors: census.Floored > 0);
+
+            // Where floors fill a row, a cut in proportion leaves the others living on its rounding. They must then give way altogether.
+            if (overload > 0 && overload <= MostOverload && !Fits(fitted.Value, overload))
+            {
+                for (int r = 0; r < rows.Count; r++)
+                    _shares[r] = _loads[r] > rows.Capacities[r] ? 0 : 1;
+                (fitted, overload) = Fit(hasFloors: true);
+            }
+
             (value, isSettled) = (fitted.Value, isSettled && fitted.Unsettled == 0);
-            overload = hasFloors ? OverloadOf(_loads) : 0;
         }
 
         bool isFeasible = Fits(value, overload);
@@ -107,7 +114,6 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
         bool isBetter = IsFeasible ? isFeasible && (value.Objective < Objective || isProved) : isFeasible || overload < Overload;
         if (isBetter && double.IsFinite(value.Objective))
             (Slot, _value, Overload, IsSettled) = (TrialSlot, value, overload, isSettled);
-        return isSettled;
     }
 
     /// <summary>Copies the best point into the trial slot, so that <see cref="Restore"/> can undo any change to it.</summary>
@@ -126,6 +132,13 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
             return ofGroups;
         double utilisation = rows.LargestUtilisation(loads);
         return new() { Objective = utilisation, Size = utilisation };
+    }
+
+    /// <summary>Multiplies the rates in the trial slot by their rows' shares. Only floors can leave an overload.</summary>
+    private (Review Fitted, double Overload) Fit(bool hasFloors)
+    {
+        Review fitted = runner.Run<FitPass, Review>(new(_shares, TrialSlot, hasFloors, MostMismatch), hasFloors ? _loads : default);
+        return (fitted, hasFloors ? OverloadOf(_loads) : 0);
     }
 
     /// <summary>A point that is clearly below the bound lives on its overload, however small that is.</summary>

@@ -124,12 +124,12 @@ internal sealed class ColumnMethod(
         Valuation value = best.ValueOf(review.Value, rows.Loads);
         double lagrangian = review.Lagrangian - (rows.IsUtilisation ? 0 : rows.Worth);
         best.OfferPrices(lagrangian);
-        bool isSettled = best.OfferPoint(value, review.Unsettled == 0, _census);
+        best.OfferPoint(value, review.Unsettled == 0, _census);
         Report(steps.Last);
 
         (double overload, double overloadWorth) = rows.Overload();
         double difference = (rows.IsUtilisation ? rows.Level : value.Objective) - lagrangian;
-        return new(value, lagrangian, difference, overload, overloadWorth, isSettled);
+        return new(value, lagrangian, difference, overload, overloadWorth, IsSettled: review.Unsettled == 0);
     }
 
     private SolveStatus? Verdict()

@@ -42,16 +42,17 @@ internal readonly struct FitPass(Buffer<double> shares, int slot, bool findsLoad
     [MethodImpl(Jit.Inline)]
     private (double OfCuts, double OfGains) AllowedShares(in Group group, ReadOnlySpan<Column> columns, Buffer<double> byNode)
     {
-        double cuts = 0, gains = 0;
+        double total = 0, cuts = 0, gains = 0;
         foreach (ref readonly Column column in columns)
         {
+            total += column.Saved[slot];
             cuts += column.Saved[slot] * double.MaxNative(1 - byNode[column.Leaf], 0);
             gains += column.Saved[slot] * double.MaxNative(byNode[column.Leaf] - 1, 0);
         }
 
-        double aboveFloor = double.MaxNative(group.Total - group.Least, 0);
+        double aboveFloor = double.MaxNative(total - group.Least, 0);
         double ofCuts = group.Least > 0 && cuts > aboveFloor ? aboveFloor / cuts : 1;
-        double belowMost = double.MaxNative(group.Most - group.Total + (ofCuts * cuts), 0);
+        double belowMost = double.MaxNative(group.Most - total + (ofCuts * cuts), 0);
         return (ofCuts, gains > belowMost ? belowMost / gains : 1);
     }
 }

@@ -48,7 +48,7 @@ internal sealed class TextbookSteps(
         double lag = Math.Max(runner.Run<LagPass, Largest>(default).Value, rows.LargestLag());
         double allowed = best.AllowedGapAt(standing.Value);
         double t = Last?.Barrier ?? Math.Max(lag, allowed / (rows.Count + 1));
-        if (!_watchdog.Accepts(Math.Max(Math.Max(t, lag), standing.IsSettled ? Resolution * allowed : 0)))
+        if (!_watchdog.Accepts(Math.Max(Math.Max(t, lag), best.IsSettled ? Resolution * allowed : 0)))
             return Halt.NoGain;
 
         // On the central path of a penalty that is large enough, the overloads cost at most t a pair.

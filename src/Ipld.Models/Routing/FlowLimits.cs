@@ -12,13 +12,15 @@ internal sealed class FlowLimits
     private readonly Link[] _links;
     private readonly ArcGraph _graph;
     private readonly FlowGroups _groups;
-    private readonly bool _carriesAll;
+    private readonly bool _carriesAll, _isFair;
     private readonly double[] _demands, _capacities, _leaving, _entering;
     private readonly (double Min, double Max)[] _own;
+    private double _sumOfMost;
 
     public FlowLimits(Flow[] flows, Link[] links, ArcGraph graph, FlowGroups groups, RoutingOptions options)
     {
         (_flows, _links, _graph, _groups, _carriesAll) = (flows, links, graph, groups, options.CarriesAll);
+        _isFair = options.Objective is RoutingObjective.Fair;
         MayExceedCapacities = options.Objective is RoutingObjective.Utilisation;
         (_demands, _capacities) = (new double[flows.Length], new double[links.Length]);
         (_leaving, _entering) = (new double[graph.Nodes], new double[graph.Nodes]);
@@ -34,8 +36,11 @@ internal sealed class FlowLimits
     /// <summary>Whether a load may be above its link's capacity, as it may under utilisation.</summary>
     public bool MayExceedCapacities { get; }
 
-    /// <summary>The sum of the greatest totals of this rank's flows.</summary>
-    public double SumOfMost { get; private set; }
+    /// <summary>
+    /// The share of this rank's traffic that a flow can be expected to have. Under fairness a large demand earns nothing, so where there
+    /// are more flows than links all count alike.
+    /// </summary>
+    public double ShareOf(FlowEnds flow) => _isFair && _flows.Length > _links.Length ? 1.0 / _flows.Length : Of(flow).Most / _sumOfMost;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetDemands(ReadOnlySpan<double> demands)
@@ -94,9 +99,9 @@ internal sealed class FlowLimits
 
     private void SumUp()
     {
-        SumOfMost = 0;
+        _sumOfMost = 0;
         foreach (FlowEnds flow in _groups[..])
-            SumOfMost += Of(flow).Most;
+            _sumOfMost += Of(flow).Most;
     }
 
     private double CapacityOf(ReadOnlySpan<Arc> arcs)

@@ -16,13 +16,13 @@ internal sealed class ManyPaths(ArcGraph graph, FlowLimits limits, double[] cost
     public void Offer(ColumnPricing pricing, int group, FlowEnds flow, ReadOnlySpan<int> cheapest, ReadOnlySpan<double> weights)
     {
         // A vertex has at most one path a flow and one more for each row. Those are shared out by the flows' sizes.
-        double most = limits.Of(flow).Most, budget = costs.Length * most / limits.SumOfMost;
+        double budget = costs.Length * limits.ShareOf(flow);
         if (budget < LeastBudget)
             return;
 
         weights.CopyTo(_weights);
         limits.Capacities.CopyTo(_room);
-        double wanted = limits.MayExceedCapacities ? double.PositiveInfinity : most;
+        double wanted = limits.MayExceedCapacities ? double.PositiveInfinity : limits.Of(flow).Most;
         for (wanted -= UseUp(cheapest); wanted > 0 && budget >= 1; budget--)
         {
             _search.Search(flow.From, _weights);

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using Ipld.Benchmarks.Support;
 
 namespace Ipld.Tests.Cli;
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Ipld.Benchmarks.Support;
 
 namespace Ipld.Tests.Cli;
 
@@ -140,10 +139,15 @@ public sealed class RoutingCommandTests : IDisposable
     public void AFlowThatFloorsLeaveNoRoomDoesNotLiveOnTheirRounding(string alpha)
     {
         Ran ran = Allocate("from,to,demand,min\na,b,15,15\na,b,5,0", "--paths", "all", "--fairness", alpha);
-        if (alpha == "0.5" && ran.Status == 0)
+        if (alpha == "0.5")
+        {
+            Assert.Equal("optimal", ran["status"].GetString());
             Expect.Near(2 * Math.Sqrt(15), ran["objective"].GetDouble(), 2e-7);
-        else
-            Assert.Contains(ran["status"].GetString(), (string?[])["numerical-trouble", "iteration-limit"]);
+            return;
+        }
+
+        // From α = 1 up, a rate of 0 has no finite utility, so there is no optimum.
+        Assert.Contains(ran["status"].GetString(), (string?[])["numerical-trouble", "iteration-limit"]);
     }
 
     [Fact]

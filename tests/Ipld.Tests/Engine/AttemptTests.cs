@@ -1,4 +1,3 @@
-using Ipld.Benchmarks.Support;
 using static Ipld.Attempt;
 
 namespace Ipld.Tests.Engine;

@@ -1,3 +1,4 @@
+using Ipld.Benchmarks.Corpus;
 using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine;
@@ -110,8 +111,8 @@ public class ColumnTests
     [InlineData(RoutingObjective.Cost)]
     public void ReSolvesOnFixedPathsAllocateNothing(RoutingObjective objective)
     {
-        RoutingDraw draw = new(
-            5, options => options with { Objective = objective, Paths = 3 }, nodes: 30, load: objective is RoutingObjective.Cost ? 1 : 40);
+        RoutingInstance draw = BackboneDraws.Ordinary(
+            new(5), options => options with { Objective = objective, Paths = 3 }, nodes: 30, load: objective is RoutingObjective.Cost ? 1 : 40);
         RoutingModel model = draw.Build();
         using ColumnSolver solver = new(model.Problem, new() { Threads = 1 });
         model.Read(solver.Solve());
@@ -125,7 +126,7 @@ public class ColumnTests
             model.UpdateCapacities(draw.Checker.Capacities);
             Routing routing = model.Read(solver.Resolve(TimeSpan.FromHours(1)));
             Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
-            draw.ExpectProof(routing);
+            Expect.Proved(draw, routing);
         }
     }
 
@@ -134,7 +135,7 @@ public class ColumnTests
     {
         RoutingOptions Choose(RoutingOptions options) =>
             options with { Objective = RoutingObjective.Throughput, Paths = RoutingOptions.AllPaths };
-        RoutingDraw draw = new(2, Choose, nodes: 60, load: 30);
+        RoutingInstance draw = BackboneDraws.Ordinary(new(2), Choose, nodes: 60, load: 30);
         RoutingModel model = draw.Build();
         using ColumnSolver solver = new(model.Problem, new() { Threads = 2 });
         double[] first = [.. solver.Solve().Totals];

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
-using Ipld.Benchmarks.Support;
 
 namespace Ipld.Tests.Engine;
 

@@ -1,5 +1,3 @@
-using Ipld.Benchmarks.Support;
-
 namespace Ipld.Tests.Engine;
 
 /// <summary>The path of the very largest problems, on which the iterate is the solution's own x and no best point is kept.</summary>

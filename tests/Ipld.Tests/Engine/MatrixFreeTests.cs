@@ -1,5 +1,3 @@
-using Ipld.Benchmarks.Support;
-
 namespace Ipld.Tests.Engine;
 
 /// <summary>The master that does without H, against checkers that use only the dual function.</summary>

@@ -1,5 +1,3 @@
-using Ipld.Benchmarks.Support;
-
 namespace Ipld.Tests.Engine;
 
 /// <summary>The library on several ranks. <see cref="Cli.MpiTests"/> does the same over real MPI.</summary>

@@ -1,4 +1,3 @@
-using Ipld.Benchmarks.Support;
 using Ipld.Modeling;
 
 namespace Ipld.Tests.Engine;

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Ipld.Benchmarks.Support;
 
 namespace Ipld.Tests.Models;
 

@@ -1,4 +1,3 @@
-using Ipld.Benchmarks.Support;
 using Ipld.Models.Programs;
 
 namespace Ipld.Tests.Models;

@@ -1,5 +1,3 @@
-using Ipld.Benchmarks.Support;
-
 namespace Ipld.Tests.Models;
 
 /// <summary>Linear and quadratic programs that are awkward in every way at once, and the proofs that some have no solution.</summary>
@@ -12,12 +10,8 @@ public class ProgramTests
     [InlineData(true)]
     public void PlantedOptimaAreFoundWithDualsOfTheOriginalProgram(bool isQuadratic)
     {
-        // A few of these defeat the method. It may give up on them, but must claim nothing.
-        var solved = Enumerable.Range(0, 100).Select(seed => new PlantedProgram(seed, isQuadratic))
-            .Select(planted => (Planted: planted, Solution: new QuadraticProgram(planted.Data).Solve()))
-            .Where(trial => trial.Solution.Status is not SolveStatus.NumericalTrouble).ToArray();
-        Assert.InRange(solved.Length, 97, 100);
-        Assert.All(solved, trial => Check(trial.Planted, trial.Solution));
+        foreach (PlantedProgram planted in Enumerable.Range(0, 100).Select(seed => new PlantedProgram(seed, isQuadratic)))
+            Check(planted, new QuadraticProgram(planted.Data).Solve());
     }
 
     [Fact]
@@ -82,10 +76,8 @@ public class ProgramTests
     [InlineData(Infinity)]
     public void NearlyParallelRowsAreNoContradiction(double most)
     {
-        // x ≥ y + 1 and y ≥ x·(1 − 1/(1e9 + 1)) first meet at x = 1e9 + 1. The method may give up, but must claim nothing else.
+        // x ≥ y + 1 and y ≥ x·(1 − 1/(1e9 + 1)) first meet at x = 1e9 + 1.
         ProgramSolution solution = Linear([1, 0], [[-1, 1], [1e9, -1e9 - 1]], [-1, 0], most).Solve();
-        if (solution.Status is SolveStatus.NumericalTrouble)
-            return;
         Assert.Equal(SolveStatus.Optimal, solution.Status);
         Expect.Near(1e9 + 1, solution.Objective);
     }

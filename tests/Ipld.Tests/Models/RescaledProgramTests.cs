@@ -1,5 +1,3 @@
-using Ipld.Benchmarks.Support;
-
 namespace Ipld.Tests.Models;
 
 /// <summary>The quick part of the benchmarks' study of units.</summary>

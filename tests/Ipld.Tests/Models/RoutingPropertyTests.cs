@@ -1,4 +1,4 @@
-using Ipld.Benchmarks.Support;
+using Ipld.Benchmarks.Corpus;
 
 namespace Ipld.Tests.Models;
 
@@ -12,25 +12,26 @@ public class RoutingPropertyTests
     [Fact]
     public void EveryAnswerIsProved() => ForSeeds(400, seed =>
     {
-        RoutingDraw draw = new(seed);
-        draw.ExpectProof(draw.Build().Solve());
+        RoutingInstance draw = BackboneDraws.Ordinary(new(seed));
+        Expect.Proved(draw, draw.Build().Solve());
     });
 
     [Fact]
     public void ReSolvesAreProvedAsDemandsChangeAndLinksFailAndReturn() => ForSeeds(100, seed =>
     {
-        RoutingDraw draw = new(seed);
+        Random random = new(seed);
+        RoutingInstance draw = BackboneDraws.Ordinary(random);
         RoutingModel model = draw.Build();
         using ColumnSolver solver = new(model.Problem);
         (double[] demands, double[] capacities) = (draw.Checker.Demands, draw.Checker.Capacities);
         for (int round = 0; round < 6; round++)
         {
-            draw.ExpectProof(model.Read(solver.Resolve()));
+            Expect.Proved(draw, model.Read(solver.Resolve()));
             for (int flow = 0; flow < demands.Length && round % 2 == 0; flow++)
                 demands[flow] =
-                    draw.Random.Next(10) == 0 ? 0 : (draw.Flows[flow].Demand ?? double.PositiveInfinity) * draw.Random.Between(0.5, 1.5);
+                    random.Next(10) == 0 ? 0 : (draw.Flows[flow].Demand ?? double.PositiveInfinity) * random.Between(0.5, 1.5);
             for (int row = 0; row < capacities.Length && round % 3 > 0; row++)
-                capacities[row] = draw.Random.Next(15) == 0 ? 0 : draw.Checker.Rows[row].Capacity;
+                capacities[row] = random.Next(15) == 0 ? 0 : draw.Checker.Rows[row].Capacity;
             model.UpdateDemands(demands);
             model.UpdateCapacities(capacities);
         }
@@ -39,7 +40,8 @@ public class RoutingPropertyTests
     [Fact]
     public void AnEarlyStopCanBeInstalledAndItsBoundHolds() => ForSeeds(100, seed =>
     {
-        RoutingDraw draw = new(seed, options => options with { Objective = (RoutingObjective)(seed % 3) }, load: 50);
+        RoutingInstance draw = BackboneDraws.Ordinary(
+            new(seed), options => options with { Objective = (RoutingObjective)(seed % 3) }, load: 50);
         RoutingModel model = draw.Build();
         double optimum = model.Solve().Objective, sense = draw.Options.Objective is RoutingObjective.Utilisation ? -1 : 1;
         using ColumnSolver solver = new(model.Problem, new() { MaxIterations = 1 + (seed % 4) });
@@ -54,7 +56,8 @@ public class RoutingPropertyTests
     [Fact]
     public void AnswersHaveNoDustAndNoDetourThatHasRoomToBeShorter() => ForSeeds(100, seed =>
     {
-        RoutingDraw draw = new(seed, options => options with { Objective = (RoutingObjective)(seed % 3) }, load: seed % 2 == 0 ? 1 : 30);
+        RoutingInstance draw = BackboneDraws.Ordinary(
+            new(seed), options => options with { Objective = (RoutingObjective)(seed % 3) }, load: seed % 2 == 0 ? 1 : 30);
         Routing routing = draw.Build().Solve();
         double level = draw.Options.Objective is RoutingObjective.Utilisation ? routing.Objective : 1;
         double[] loads = routing.Loads.ToArray();
@@ -80,13 +83,13 @@ public class RoutingPropertyTests
     [Fact]
     public void RanksShareTheFlowsBySourceAndReachTheSameAnswer() => ForSeeds(30, seed =>
     {
-        RoutingDraw draw = new(seed, nodes: seed % 5 == 0 ? 2 : null);
+        RoutingInstance draw = BackboneDraws.Ordinary(new(seed), nodes: seed % 5 == 0 ? 2 : null);
         Routing alone = draw.Build().Solve();
         Routing[] shared = ThreadRanks.Run(3, ranks => draw.Build(ranks).Solve());
         Assert.All(shared, routing => Assert.Equal((alone.Status, shared[0].Objective), (routing.Status, routing.Objective)));
         if (alone.Status is SolveStatus.Infeasible)
         {
-            draw.ExpectProof(shared[2]);
+            Expect.Proved(draw, shared[2]);
             return;
         }
 

@@ -1,5 +1,3 @@
-using Ipld.Benchmarks.Support;
-
 namespace Ipld.Tests.Models;
 
 /// <summary>The public test sets against their published answers, with default settings.</summary>

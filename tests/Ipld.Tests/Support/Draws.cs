@@ -1,5 +1,3 @@
-using Ipld.Benchmarks.Support;
-
 namespace Ipld.Tests.Support;
 
 /// <summary>Seeded random data.</summary>

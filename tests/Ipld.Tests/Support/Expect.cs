@@ -1,4 +1,4 @@
-using Ipld.Benchmarks.Support;
+using Ipld.Benchmarks.Corpus;
 
 namespace Ipld.Tests.Support;
 
@@ -46,6 +46,13 @@ internal static class Expect
         Assert.True(Math.Abs(proof.Bound - proof.Value) <= allowed && proof.Violation <= 1.001e-9, proof.ToString());
         Assert.Equal(proof.Value, routing.Objective, 1e-3 * allowed);
         return proof;
+    }
+
+    /// <summary>The routing is optimal or infeasible, and the instance's checker proves it.</summary>
+    public static void Proved(RoutingInstance instance, Routing routing)
+    {
+        (Mark mark, string outcome) = instance.Judge(routing);
+        Assert.True(mark is Mark.Right, $"{instance}: {outcome}");
     }
 
     public static void Refused<TException>(string words, Action action)
