@@ -170,12 +170,27 @@ Task("QuickBench")
     .IsDependentOn("Peers")
     .Does(() => Exec("dotnet", Benchmarks, "--quick"));
 
+Task("Corpus")
+    .Description("Solves the quick part of the corpus, and fails if a problem is lost or takes far more iterations than it did.")
+    .IsDependentOn("Build")
+    .Does(() =>
+{
+    if (mustHaveAll && !DirectoryExists("../shared/data"))
+        throw new CakeException("../shared/data is not there, and CI must solve its sets.");
+    Exec("dotnet", Benchmarks, "corpus", "--quick");
+});
+
 Task("Test")
     .Description("Lints, and tests the code, the sample and the packages.")
     .IsDependentOn("Lint")
     .IsDependentOn("Samples")
     .IsDependentOn("PackageTests")
     .IsDependentOn("UnitTests");
+
+Task("CI")
+    .Description("The tests, and then the slower checks.")
+    .IsDependentOn("Test")
+    .IsDependentOn("Corpus");
 
 // The kernels are generic over this processor's vectors, so only compiling for it spares the command the wait for the JIT.
 void CompileAheadOfTime()
@@ -208,7 +223,7 @@ Task("Publish")
     .Does(CompileAheadOfTime);
 
 Task("Bench")
-    .Description("Runs the benchmarks: --study=NAME for one, --quick, --graphs=FOLDER, --graph=FILE, --binders=FOLDER, --sets=FOLDER, --program=FILE, --cap=SECONDS.")
+    .Description("Runs the benchmarks: --study=NAME for one, --quick, --graphs=FOLDER, --graph=FILE, --binders=FOLDER, --sets=FOLDER, --program=FILE, --cap=SECONDS, --family=NAME, --seeds=N, --record.")
     .IsDependentOn("Build")
     .IsDependentOn("Publish")
     .IsDependentOn("Peers")
@@ -216,8 +231,8 @@ Task("Bench")
     [
         Benchmarks,
         .. Arguments<string>("study", Array.Empty<string>()),
-        .. HasArgument("quick") ? new[] { "--quick" } : [],
-        .. new[] { "graphs", "graph", "binders", "sets", "program", "cap" }
+        .. new[] { "quick", "record" }.Where(HasArgument).Select(flag => $"--{flag}"),
+        .. new[] { "graphs", "graph", "binders", "sets", "program", "cap", "family", "seeds" }
             .SelectMany(flag => Arguments<string>(flag, Array.Empty<string>()).Select(value => $"--{flag}={value}")),
     ]));
 

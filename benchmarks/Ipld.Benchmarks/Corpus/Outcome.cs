@@ -10,8 +10,8 @@ internal sealed record Outcome(Case Case, Verdict Verdict)
     /// <summary>Solves each case on each of these numbers of threads. The cases run side by side, so their times are rough.</summary>
     public static Outcome[] OfAll(IEnumerable<Case> cases, SolverOptions options, params int[] threads)
     {
-        Outcome Solve(Case one) =>
-            new(one, threads.Select(count => Try(one, options with { Threads = count })).MaxBy(verdict => (verdict.Mark, verdict.Iterations))!);
+        Outcome Solve(Case one) => new(
+            one, threads.Select(count => Try(one, options with { Threads = count })).MaxBy(verdict => (verdict.Mark, verdict.Iterations))!);
         return [.. Partitioner.Create(cases, EnumerablePartitionerOptions.NoBuffering).AsParallel().AsOrdered().Select(Solve)];
     }
 

@@ -76,7 +76,8 @@ internal sealed record Tuning(
 
     private PropertyInfo Holder => typeof(SolverOptions).GetProperty(Record, BindingFlags.Instance | BindingFlags.NonPublic)!;
 
-    public double ValueOf(string number, SolverOptions options) => (double)Holder.PropertyType.GetProperty(number)!.GetValue(Holder.GetValue(options))!;
+    public double ValueOf(string number, SolverOptions options) =>
+        (double)Holder.PropertyType.GetProperty(number)!.GetValue(Holder.GetValue(options))!;
 
     /// <summary>A copy of some options with these numbers changed.</summary>
     public SolverOptions With(SolverOptions options, params (string Number, object Value)[] changes)

@@ -16,12 +16,13 @@ internal static class CorpusStudy
         foreach (Baseline release in baselines.Releases)
         {
             Outcome[] solved = Array.FindAll(outcomes, outcome => release[outcome.Case] is not null);
-            bench.Say($"\n{release.Name} solved {solved.Length} of the {outcomes.Count(outcome => release.Holds(outcome.Case))} that it was "
-                + $"measured on. Of those, {solved.Count(outcome => !outcome.IsRight)} are lost.");
+            int measured = outcomes.Count(outcome => release.Holds(outcome.Case)), lost = solved.Count(outcome => !outcome.IsRight);
+            bench.Say($"\n{release.Name} solved {solved.Length} of the {measured} that it was measured on. Of those, {lost} are lost.");
         }
 
         List(bench, "Not right", outcomes.Where(outcome => !outcome.IsRight).Select(outcome => $"{outcome}"));
-        List(bench, "Over twice the best release's iterations, plus 5", outcomes.Where(baselines.IsSlowerThanReleased).Select(one => $"{one}"));
+        IEnumerable<Outcome> slower = outcomes.Where(baselines.IsSlowerThanReleased);
+        List(bench, "Over twice the best release's iterations, plus 5", slower.Select(outcome => $"{outcome}"));
         if (bench.Records)
         {
             Baseline.Write(Baselines.PathOfMain, outcomes);
@@ -61,14 +62,17 @@ internal static class CorpusStudy
     private static void Report(Bench bench, string family, Outcome[] outcomes)
     {
         static string Count(Outcome[] some, Mark mark) => $"{some.Count(outcome => outcome.Verdict.Mark == mark)}";
-        static IEnumerable<int> Iterations(Outcome[] some) => some.Where(one => one.IsRight).Select(one => one.Verdict.Iterations).DefaultIfEmpty();
+        static IEnumerable<int> Iterations(Outcome[] some) =>
+            some.Where(one => one.IsRight).Select(one => one.Verdict.Iterations).DefaultIfEmpty();
 
         Outcome[] heldOut = Array.FindAll(outcomes, outcome => outcome.Case.IsHeldOut);
         bench.Row(
         [
             family, $"{outcomes.Length}", Count(outcomes, Mark.Unsolved), Count(outcomes, Mark.False),
             $"{Iterations(outcomes).Average():F1}", $"{Iterations(outcomes).Max()}",
-            .. heldOut is [] ? ["", "", ""] : (string[])[$"{heldOut.Length}", Count(heldOut, Mark.Unsolved), $"{Iterations(heldOut).Max()}"],
+            .. heldOut is []
+                ? ["", "", ""]
+                : (string[])[$"{heldOut.Length}", Count(heldOut, Mark.Unsolved), $"{Iterations(heldOut).Max()}"],
         ]);
     }
 

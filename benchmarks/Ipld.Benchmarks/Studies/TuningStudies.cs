@@ -72,12 +72,14 @@ internal static class TuningStudies
     private static Case[][] Sample(Bench bench, Tuning tuning, Func<Case, bool> isWanted) =>
         [.. tuning.Cases(bench).Where(isWanted).GroupBy(one => one.Family).Select(family => family.Take(bench.Repeats(Seeds)).ToArray())];
 
-    private static double GeometricMean(IEnumerable<double> ratios) => Math.Exp(ratios.Select(ratio => Math.Log(ratio)).DefaultIfEmpty().Average());
+    private static double GeometricMean(IEnumerable<double> ratios) =>
+        Math.Exp(ratios.Select(ratio => Math.Log(ratio)).DefaultIfEmpty().Average());
 
     /// <summary>The best of two solves under these options, over the best of two under the usual ones. The four take turns.</summary>
     private static double TimeRatio(Case one, SolverOptions options)
     {
-        (double Usual, double Other)[] pairs = [.. Enumerable.Range(0, 2).Select(_ => (one.Solve(new()).Seconds, one.Solve(options).Seconds))];
+        (double Usual, double Other)[] pairs =
+            [.. Enumerable.Range(0, 2).Select(_ => (one.Solve(new()).Seconds, one.Solve(options).Seconds))];
         return pairs.Min(pair => pair.Other) / pairs.Min(pair => pair.Usual);
     }
 }

@@ -55,7 +55,11 @@ internal static class BentSlack
             ref Group group = ref batch.Groups[g];
             double step = batch.Active.Step[batch.Columns[group.First].Position];
             if (batch.Utility.IsCurved(group))
-                least = Math.Min(least, Math.Min(-step / group.Total, MarginalStep(group, batch.Utility, step) / group.Marginal) / (1 - Kept));
+            {
+                double ofMarginal = MarginalStep(group, batch.Utility, step) / group.Marginal;
+                least = Math.Min(least, Math.Min(-step / group.Total, ofMarginal) / (1 - Kept));
+            }
+
             if (group.HasFloor)
                 least = Math.Min(least, Math.Min(-step / Room(group), FloorStep(group, t, step) / group.FloorDual));
         }

@@ -8,7 +8,8 @@ namespace Ipld.Columns;
 /// they go on only while a watchdog sees the gap fall.
 /// </summary>
 internal sealed class BoldSteps(
-    ColumnRows rows, NewtonSystem newton, ColumnIncumbent best, FarkasSearch farkas, Interrupt interrupt, double tolerance, ColumnTuning tuning)
+    ColumnRows rows, NewtonSystem newton, ColumnIncumbent best, FarkasSearch farkas, Interrupt interrupt, double tolerance,
+    ColumnTuning tuning)
     : IColumnSteps
 {
     // A gap below this multiple of the objective's terms is rounding, and steers nothing.

@@ -15,7 +15,8 @@ internal sealed class FaceSolver(MasterProblem problem, Interrupt interrupt, Buf
     // With an exact factor, steps beyond these only chase rounding.
     private const int ExactSteps = 20;
 
-    // Asked for more than rounding allows, those steps lose their conjugacy and diverge. They stop once rᵀM⁻¹r is this many times its least.
+    // Asked for more than rounding allows, those steps lose their conjugacy and diverge. They stop once rᵀM⁻¹r has grown to this
+    // multiple of its least value.
     private const double MostEnergyGrowth = 10;
 
     // A face is abandoned as wrong once the error on it is this fraction of the error that only another face can remove.

@@ -112,7 +112,8 @@ internal sealed class AdaptiveMethod(
     /// <summary>A ray is of no use here: the search for a feasible point to go with it has already failed.</summary>
     private SolveStatus? WithTextbookSteps()
     {
-        SolveStatus? status = primalDual.Run(starts.TryWithRowBarriers(RestartSettings.Safeguard, Goal.Optimum), Patience.LastResort).Status;
+        SolveStatus? status =
+            primalDual.Run(starts.TryWithRowBarriers(RestartSettings.Safeguard, Goal.Optimum), Patience.LastResort).Status;
         return status is SolveStatus.Unbounded ? null : status;
     }
 

@@ -9,7 +9,8 @@ namespace Ipld.Methods;
 /// so sizes start there and spread along the entries of A; then geometric means smooth them. Each step commutes with a change of
 /// units, so the result does too, however few rounds are made.
 /// </summary>
-internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms terms, ScaleFactors scales, ProblemTraits traits, BufferPool pool)
+internal sealed class ScaleFinder(
+    Iterate iterate, PassRunner runner, RowTerms terms, ScaleFactors scales, ProblemTraits traits, BufferPool pool)
 {
     // Sizes spread by one row a round. Whatever is further than this from every seed takes the next kind of seed.
     private const int MostRoundsASeed = 30;
@@ -98,7 +99,8 @@ internal sealed class ScaleFinder(Iterate iterate, PassRunner runner, RowTerms t
         }
 
         double forcedCost = hasForcedCosts || census.Costs.IsEmpty ? double.PositiveInfinity : 0;
-        if (traits.IsQuadraticProgram && traits.HasOnlyConstraints && !census.Costs.IsEmpty && !TryCapCosts(seed, ref census, ref forcedCost))
+        bool knowsAllCosts = traits.IsQuadraticProgram && traits.HasOnlyConstraints && !census.Costs.IsEmpty;
+        if (knowsAllCosts && !TryCapCosts(seed, ref census, ref forcedCost))
             return false;
 
         runner.RunLocally(new SizeFinishPass(census.Sizes.Value));

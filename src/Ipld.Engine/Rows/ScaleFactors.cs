@@ -19,7 +19,9 @@ internal sealed class ScaleFactors(int rows, BufferPool pool)
         set;
     }
 
-    /// <summary>The part of <see cref="Objective"/> that floors force. The rest comes from limits that x is free to keep far from.</summary>
+    /// <summary>
+    /// The part of <see cref="Objective"/> that floors force. The rest comes from limits that x is free to keep far from.
+    /// </summary>
     public double ForcedCost
     {
         get => Math.Min(field, Objective);

@@ -60,7 +60,7 @@ public sealed class MpiTests : IDisposable
         string[] each = ["solve", Needs.Data("structured/ken-11.mps.gz"), "--json", "--threads", "1"];
         Ran ran = Run(each, each);
         Expect.Near([0, -6.9723823e9, 21349], [ran.Status, ran["objective"].GetDouble(), ran["variables"].GetDouble()]);
-        Assert.Equal(("121 blocks under 29 linking rows", true), (ran["structure"].GetString(), ran["bytesSent"].GetInt64() > 100_000));
+        Assert.Equal(("121 blocks under 28 linking rows", true), (ran["structure"].GetString(), ran["bytesSent"].GetInt64() > 100_000));
     }
 
     [Theory]

@@ -22,7 +22,8 @@ public sealed class SolverCaseTests
     [Theory]
     [InlineData("wide-conflict", "--paths 4", "infeasible")]
     [InlineData("near-floors", "--paths 4 --fairness 4", "optimal")]
-    public void FloorsAreDecided(string name, string flags, string status) => Assert.Equal(status, Allocate(name, flags)["status"].GetString());
+    public void FloorsAreDecided(string name, string flags, string status) =>
+        Assert.Equal(status, Allocate(name, flags)["status"].GetString());
 
     [Fact]
     public void ASecondPathThatIsOfNoUseChangesNothing()
@@ -64,6 +65,9 @@ public sealed class SolverCaseTests
         Expect.Near(1, solution.Values[program.VariableNames.ToList().IndexOf("risky")] / 1.5e-6, 1e-3);
     }
 
-    private static Ran Allocate(string name, string flags) => Ran.Command(
-        ["allocate", Path.Combine(Folder, $"{name}-links.csv"), Directory.GetFiles(Folder, $"{name}-flows.*")[0], .. flags.Split(' '), "--json"]);
+    private static Ran Allocate(string name, string flags)
+    {
+        (string links, string flows) = (Path.Combine(Folder, $"{name}-links.csv"), Directory.GetFiles(Folder, $"{name}-flows.*")[0]);
+        return Ran.Command(["allocate", links, flows, .. flags.Split(' '), "--json"]);
+    }
 }

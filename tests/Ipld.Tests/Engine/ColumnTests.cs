@@ -112,7 +112,10 @@ public class ColumnTests
     public void ReSolvesOnFixedPathsAllocateNothing(RoutingObjective objective)
     {
         RoutingInstance draw = BackboneDraws.Ordinary(
-            new(5), options => options with { Objective = objective, Paths = 3 }, nodes: 30, load: objective is RoutingObjective.Cost ? 1 : 40);
+            new(5),
+            options => options with { Objective = objective, Paths = 3 },
+            nodes: 30,
+            load: objective is RoutingObjective.Cost ? 1 : 40);
         RoutingModel model = draw.Build();
         using ColumnSolver solver = new(model.Problem, new() { Threads = 1 });
         model.Read(solver.Solve());

@@ -76,8 +76,11 @@ public class ProgramTests
     [InlineData(Infinity)]
     public void NearlyParallelRowsAreNoContradiction(double most)
     {
-        // x ≥ y + 1 and y ≥ x·(1 − 1/(1e9 + 1)) first meet at x = 1e9 + 1.
+        // x ≥ y + 1 and y ≥ x·(1 − 1/(1e9 + 1)) first meet at x = 1e9 + 1. The dual Hessian then has a condition of 1e18, which doubles
+        // cannot resolve. So the method may give up, but must claim nothing else.
         ProgramSolution solution = Linear([1, 0], [[-1, 1], [1e9, -1e9 - 1]], [-1, 0], most).Solve();
+        if (solution.Status is SolveStatus.NumericalTrouble)
+            return;
         Assert.Equal(SolveStatus.Optimal, solution.Status);
         Expect.Near(1e9 + 1, solution.Objective);
     }

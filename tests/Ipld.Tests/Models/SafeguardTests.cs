@@ -98,5 +98,6 @@ public class SafeguardTests
     }
 
     private static void ExpectRight(Verdict verdict, int mostIterations = int.MaxValue) =>
-        Assert.True(verdict.Mark is Mark.Right && verdict.Iterations <= mostIterations, $"{verdict}, after {verdict.Iterations} iterations");
+        Assert.True(
+            verdict.Mark is Mark.Right && verdict.Iterations <= mostIterations, $"{verdict}, after {verdict.Iterations} iterations");
 }

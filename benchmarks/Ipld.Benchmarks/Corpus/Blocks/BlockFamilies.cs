@@ -67,7 +67,8 @@ internal static class BlockFamilies
 
     private static Case Num(string graphs, NumReference reference)
     {
-        Verdict Solve(SolverOptions options) => Against(-reference.Utility!.Value, reference.Build(reference.ReadGraph(graphs)).Problem.Solve(options));
+        Verdict Solve(SolverOptions options) =>
+            Against(-reference.Utility!.Value, reference.Build(reference.ReadGraph(graphs)).Problem.Solve(options));
         return new("num", reference.Name, Solve)
         {
             IsSlow = reference.Variables > 1_000_000,
@@ -92,6 +93,9 @@ internal static class BlockFamilies
         return Judge(new PublishedAnswer("", $"{optimum:R}").Judge(solution.Status, objective), objective, $"{optimum}", solution);
     }
 
-    private static Verdict Judge(Mark mark, double objective, string expected, Solution solution) => new(
-        "", mark, $"{solution.Status} at {objective:G10}, where the answer is {expected}", solution.Iterations, solution.Times.Total.TotalSeconds);
+    private static Verdict Judge(Mark mark, double objective, string expected, Solution solution)
+    {
+        string outcome = $"{solution.Status} at {objective:G10}, where the answer is {expected}";
+        return new("published", mark, outcome, solution.Iterations, solution.Times.Total.TotalSeconds);
+    }
 }

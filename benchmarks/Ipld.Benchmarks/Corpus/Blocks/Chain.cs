@@ -91,12 +91,15 @@ internal sealed record Chain(QuadraticProgramData Natural, Rescaling Units)
         return problem;
     }
 
-    /// <summary>Checks the point and its prices in the natural units. With no prices, as from 139bec0's polytopes, only the point.</summary>
+    /// <summary>
+    /// Checks the point and its prices in the natural units. With no prices, as from 139bec0's polytopes, only the point.
+    /// </summary>
     private Verdict Judge(Solution solution, double[] point, double[] prices)
     {
         Verdict Say(Mark mark, string outcome) => new("chain", mark, outcome, solution.Iterations, solution.Times.Total.TotalSeconds);
         if (solution.Status is not SolveStatus.Optimal)
-            return Say(solution.Status is SolveStatus.Infeasible or SolveStatus.Unbounded ? Mark.False : Mark.Unsolved, $"{solution.Status}");
+            return Say(
+                solution.Status is SolveStatus.Infeasible or SolveStatus.Unbounded ? Mark.False : Mark.Unsolved, $"{solution.Status}");
 
         double[] x = Units.Restore(point), curvatures = DiagonalOf(Natural);
         double[] terms = [.. x.Select((value, j) => value * (Natural.Costs[j] + (0.5 * curvatures[j] * value)))];

@@ -34,7 +34,8 @@ internal sealed record Plant(double[][] A, double[][] B)
     {
         QuadraticProgramData squares = Draw(random).Natural;
         int count = squares.Costs.Count;
-        double[] weights = [.. squares.Hessian.Select(entry => entry.Value)], most = [.. squares.Upper.Select(limit => Math.Min(limit, 1e4))];
+        double[] weights = [.. squares.Hessian.Select(entry => entry.Value)];
+        double[] most = [.. squares.Upper.Select(limit => Math.Min(limit, 1e4))];
         QuadraticProgramData magnitudes = squares with
         {
             Costs = [.. weights, .. weights],
@@ -68,7 +69,9 @@ internal sealed record Plant(double[][] A, double[][] B)
         return new(a, b);
     }
 
-    /// <summary>Minimises <c>½ Σ (|x|² + inputWeight·|u|²)</c>. Each step's variables are its inputs, and then the state that they lead to.</summary>
+    /// <summary>
+    /// Minimises <c>½ Σ (|x|² + inputWeight·|u|²)</c>. Each step's variables are its inputs, and then the state that they lead to.
+    /// </summary>
     /// <param name="drift">The state after the first step if its inputs were 0. All other right-hand sides are 0.</param>
     /// <param name="steps">The horizon.</param>
     /// <param name="inputWeight">The weight of the inputs in the objective.</param>
@@ -88,7 +91,8 @@ internal sealed record Plant(double[][] A, double[][] B)
         }
 
         bool[] isInput = [.. Enumerable.Range(0, steps * width).Select(j => j % width < Inputs)];
-        double[] sides = [.. drift, .. new double[(steps - 1) * States]], most = [.. isInput.Select(input => input ? mostInput : mostState)];
+        double[] sides = [.. drift, .. new double[(steps - 1) * States]];
+        double[] most = [.. isInput.Select(input => input ? mostInput : mostState)];
         return new()
         {
             Costs = new double[isInput.Length],
@@ -148,7 +152,9 @@ internal sealed record Plant(double[][] A, double[][] B)
         return (largestInput, largestState);
     }
 
-    /// <summary>The linear-quadratic regulator for unit weights, by Riccati's recursion. Each input acts on what those before it leave.</summary>
+    /// <summary>
+    /// The linear-quadratic regulator for unit weights, by Riccati's recursion. Each input acts on what those before it leave.
+    /// </summary>
     private double[][] Gains => field ??= FindGains();
 
     private double[][] FindGains()

@@ -59,7 +59,8 @@ internal sealed class RepeatedRows
         var bounds = _x.ConvertAll(value => Around(value, floor: 0));
         var limits = _rows.ConvertAll(row => Around(row.Sum(entry => entry.Value * _x[entry.Column]), double.NegativeInfinity));
         double[] costs = [.. bounds.Select(bound => bound.Multiplier)];
-        (int Row, int Column, double Value)[] entries = [.. _rows.SelectMany((row, i) => row.Select(entry => (i, entry.Column, entry.Value)))];
+        (int Row, int Column, double Value)[] entries =
+            [.. _rows.SelectMany((row, i) => row.Select(entry => (i, entry.Column, entry.Value)))];
         foreach ((int row, int column, double value) in entries)
             costs[column] += value * limits[row].Multiplier;
         QuadraticProgramData data = new()

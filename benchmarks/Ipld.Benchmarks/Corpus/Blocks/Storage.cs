@@ -11,7 +11,8 @@ internal static class Storage
     {
         int stores = random.Next(1, 5), steps = (int)Math.Round(random.LogUniform(5, 200));
         double wear = random.Pick(0, 0, 0.01, 0.3), cascade = random.Pick(0, 0, 0.3), period = random.Uniform(6, 48);
-        double[] prices = [.. Enumerable.Range(0, steps).Select(step => 1 + (0.5 * Math.Sin(Math.Tau * step / period)) + random.Uniform(-0.2, 0.2))];
+        double[] prices =
+            [.. Enumerable.Range(0, steps).Select(step => 1 + (0.5 * Math.Sin(Math.Tau * step / period)) + random.Uniform(-0.2, 0.2))];
         List<(int Row, int Column, double Value)> entries = [];
         List<double> costs = [], upper = [], sides = [];
         for (int store = 0; store < stores; store++)

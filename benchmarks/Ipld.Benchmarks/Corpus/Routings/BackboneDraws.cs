@@ -40,7 +40,8 @@ internal static class BackboneDraws
         options = choose?.Invoke(options) ?? options;
         double unit = random.Pick(1e-6, 1, 1, 1e9), money = random.Pick(1e-4, 1, 1e5), spread = random.Pick(1, 1, 1e3);
         Link[] links = Array.ConvertAll(
-            Backbone.Links(count, random, options.Directed), link => link with { Capacity = unit * link.Capacity, Cost = money * link.Cost });
+            Backbone.Links(count, random, options.Directed),
+            link => link with { Capacity = unit * link.Capacity, Cost = money * link.Cost });
         bool hasFloors = !options.CarriesAll && load is null && random.Next(4) == 0, hasWeights = random.Next(2) == 0;
         load ??= options.Objective is Cost ? random.Pick(0.5, 2, 5) : random.Pick(1, 20, 200);
         Flow Vary(Flow flow)
@@ -76,7 +77,8 @@ internal static class BackboneDraws
         RoutingOptions options = Options(random);
         int nodes = random.Next(3, 17);
         double least = random.Pick(1e-3, 1, 1e3), most = least * random.Pick(1e4, 1e6, 1e9, 1e9);
-        Link[] links = [.. Backbone.Links(nodes, random, options.Directed).Select(link => link with { Capacity = random.LogUniform(least, most) })];
+        Link[] links =
+            [.. Backbone.Links(nodes, random, options.Directed).Select(link => link with { Capacity = random.LogUniform(least, most) })];
         double withDemand = options.CarriesAll ? 1 : random.Pick(0, 0.5, 1), withFloor = options.CarriesAll ? 0 : random.Pick(0, 0, 0.2);
         double largest = options.Objective is Cost ? random.LogUniform(least, Math.Sqrt(least * most)) : most;
         bool hasWeights = random.Chance(0.3);
@@ -153,7 +155,8 @@ internal static class BackboneDraws
         for (int draw = 0; draw < 3; draw++)
         {
             Link[] stretched = Array.ConvertAll(links, link => link with { Length = random.LogUniform(1, 30) });
-            AllocationModel shortest = new(stretched, flows.Select(flow => new Flow(flow.Id, flow.From, flow.To)), directed: options.Directed);
+            AllocationModel shortest =
+                new(stretched, flows.Select(flow => new Flow(flow.Id, flow.From, flow.To)), directed: options.Directed);
             tunnels.AddRange(flows.Select((flow, number) =>
                 new Tunnel(flow.From, flow.To, Array.ConvertAll(shortest.Route(number).ToArray(), link => links[link].Id))));
         }

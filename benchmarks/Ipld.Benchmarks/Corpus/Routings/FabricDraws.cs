@@ -30,7 +30,8 @@ internal static class FabricDraws
         Flow Between(int index)
         {
             (string from, string to) = (ends[index], ends[(index + 1) % ends.Length]);
-            double demand = Math.Min(CapacityAt(from), CapacityAt(to)) * (options.Objective is Cost ? random.Uniform(0.05, 0.6) : random.Uniform(0.3, 2));
+            double load = options.Objective is Cost ? random.Uniform(0.05, 0.6) : random.Uniform(0.3, 2);
+            double demand = load * Math.Min(CapacityAt(from), CapacityAt(to));
             return new($"{index}", from, to) { Demand = options.CarriesAll || random.Chance(0.3) ? demand : null };
         }
 
@@ -40,7 +41,8 @@ internal static class FabricDraws
     /// <summary>Stages of switches between s and t, each joined to all of the next. The links at the two ends are wider.</summary>
     public static IEnumerable<(string From, string To, double Width)> Clos(int switches, int stages)
     {
-        string[] Stage(int stage) => stage < 0 ? ["s"] : stage == stages ? ["t"] : [.. Enumerable.Range(0, switches).Select(at => $"{stage}.{at}")];
+        string[] Stage(int stage) =>
+            stage < 0 ? ["s"] : stage == stages ? ["t"] : [.. Enumerable.Range(0, switches).Select(at => $"{stage}.{at}")];
         return from stage in Enumerable.Range(0, stages + 1)
                from source in Stage(stage - 1)
                from target in Stage(stage)
@@ -66,7 +68,8 @@ internal static class FabricDraws
     private static IEnumerable<(string, string, double)> Bundles(Random random)
     {
         string[] nodes = ["s", .. Enumerable.Range(0, random.Next(3)).Select(at => $"{at}"), "t"];
-        return [.. nodes.Zip(nodes[1..]).SelectMany(hop => Enumerable.Repeat((hop.First, hop.Second, 1.0), (int)random.LogUniform(2, 300)))];
+        int Width() => (int)random.LogUniform(2, 300);
+        return [.. nodes.Zip(nodes[1..]).SelectMany(hop => Enumerable.Repeat((hop.First, hop.Second, 1.0), Width()))];
     }
 
     /// <summary>A graph grown by preferential attachment. Flows run between its three first nodes, which have the most links.</summary>
@@ -75,7 +78,8 @@ internal static class FabricDraws
         List<(string From, string To, double)> wires = [("0", "1", 1), ("1", "2", 1), ("2", "0", 1)];
         for (int node = 3, nodes = (int)random.LogUniform(20, 300); node < nodes; node++)
         {
-            string[] neighbours = [.. Enumerable.Range(0, 3).Select(_ => wires[random.Next(wires.Count)]).Select(wire => random.Pick(wire.From, wire.To))];
+            string[] neighbours =
+                [.. Enumerable.Range(0, 3).Select(_ => wires[random.Next(wires.Count)]).Select(wire => random.Pick(wire.From, wire.To))];
             wires.AddRange(neighbours.Select(neighbour => ($"{node}", neighbour, 1.0)));
         }
 

@@ -74,7 +74,8 @@ internal static class RoutingFamilies
         Network network = Network.Read(Path.Combine(folder, "geant-links.csv"), directed: true);
         Traffic traffic = Traffic.Read(Path.Combine(folder, "geant-series.csv.gz"), network);
         IReadOnlyList<Tunnel> tunnels = Network.ReadTunnels(Path.Combine(folder, "geant-tunnels.csv"));
-        RoutingInstance instance = new([.. network.Links], [.. traffic.Flows], new() { Objective = Utilisation, Tunnels = tunnels, Directed = true });
+        RoutingInstance instance =
+            new([.. network.Links], [.. traffic.Flows], new() { Objective = Utilisation, Tunnels = tunnels, Directed = true });
         int time = 0;
         return instance.Resolve(traffic.Times.Count, present => traffic.DemandsAt(time++).CopyTo(present.Demands, 0), options);
     }

@@ -49,9 +49,11 @@ internal sealed class RoutingInstance(Link[] links, Flow[] flows, RoutingOptions
 
     public override string ToString()
     {
-        string paths = options.Tunnels is not null ? "tunnels" : options.Paths is RoutingOptions.AllPaths ? "all paths" : $"{options.Paths} paths";
+        string paths =
+            options.Tunnels is not null ? "tunnels" : options.Paths is RoutingOptions.AllPaths ? "all paths" : $"{options.Paths} paths";
         string fairness = options.Objective is RoutingObjective.Fair ? $" {options.Fairness}" : "";
-        return $"{options.Objective}{fairness}, {paths}, {links.Length} links, {flows.Length} flows, {flows.Count(flow => flow.Min > 0)} floors";
+        int floors = flows.Count(flow => flow.Min > 0);
+        return $"{options.Objective}{fairness}, {paths}, {links.Length} links, {flows.Length} flows, {floors} floors";
     }
 
     private Verdict Judge(RoutingModel model, ColumnSolution solution)
@@ -78,7 +80,8 @@ internal sealed class RoutingInstance(Link[] links, Flow[] flows, RoutingOptions
         RoutingModel idle = new(links, flows.Select(flow => flow with { Min = 0 }), options with { Objective = ofSamePaths, Threads = 1 });
         idle.UpdateDemands(new double[flows.Length]);
         double[] weights = Array.ConvertAll(
-            Checker.Rows, row => conflict.Links.Where(part => (part.Link.Id, part.Link.From) == (row.Id, row.From)).Sum(part => part.Weight));
+            Checker.Rows,
+            row => conflict.Links.Where(part => (part.Link.Id, part.Link.From) == (row.Id, row.From)).Sum(part => part.Weight));
         (double needed, double available) = Checker.Weigh(RoutingChecker.PathsOf(idle.Solve()), weights);
         bool isProved = needed > available && weights.All(weight => weight >= 0);
         return (isProved ? Mark.Right : Mark.False, $"Infeasible, since {needed} is needed and {available} available");

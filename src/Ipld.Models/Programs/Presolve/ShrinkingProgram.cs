@@ -69,7 +69,9 @@ internal sealed class ShrinkingProgram
         RowStates[row] = State.Gone;
     }
 
-    /// <summary>Gives a row's limits to another, of which it is a multiple. Limits that contradict each other are left as they are.</summary>
+    /// <summary>
+    /// Gives a row's limits to another, of which it is a multiple. Limits that contradict each other are left as they are.
+    /// </summary>
     public void TryMerge(int row, int kept, double multiple)
     {
         (double one, double other) = (RowLower[row] / multiple, RowUpper[row] / multiple);
