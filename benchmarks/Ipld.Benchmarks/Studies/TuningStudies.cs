@@ -14,7 +14,9 @@ internal static class TuningStudies
     // The most seeds of one family that a trial solves.
     private const int Seeds = 500;
 
-    /// <summary>Switches off each rule alone, on held-out seeds and on the public sets. Large cases are timed too.</summary>
+    /// <summary>
+    /// Switches off each rule alone, on held-out seeds and on the public sets. If that shows no gain, large cases are timed.
+    /// </summary>
     public static void Rules(Bench bench)
     {
         foreach (Tuning tuning in Tuning.All)
@@ -29,10 +31,11 @@ internal static class TuningStudies
                 Effort[] efforts = Array.ConvertAll(families, family => Effort.Of(family, without));
                 double[] ratios = [.. efforts.Zip(usual, (off, on) => off.Iterations / on.Iterations)];
                 int lost = efforts.Sum(effort => effort.Unsolved) - usual.Sum(effort => effort.Unsolved);
-                double time = GeometricMean(timed.Select(one => TimeRatio(one, without)));
-                bool pays = lost > 0 || Math.Max(ratios.Max(), time) >= 1 + LeastSaving;
+                bool pays = lost > 0 || ratios.Max() >= 1 + LeastSaving;
+                double? time = pays ? null : GeometricMean(timed.Select(one => TimeRatio(one, without)));
+                pays |= time >= 1 + LeastSaving;
                 string worst = $"{ratios.Max():F2}× ({families[Array.IndexOf(ratios, ratios.Max())][0].Family})";
-                bench.Row(rule, $"{lost}", $"{GeometricMean(ratios):F2}×", worst, $"{time:F2}×", pays ? "yes" : "no");
+                bench.Row(rule, $"{lost}", $"{GeometricMean(ratios):F2}×", worst, time is null ? "" : $"{time:F2}×", pays ? "yes" : "no");
             }
         }
     }
