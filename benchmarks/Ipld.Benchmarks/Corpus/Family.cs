@@ -15,8 +15,10 @@ internal sealed record Case(string Family, string Name, Func<SolverOptions, Verd
     /// <summary>Whether it takes seconds, so that the quick part leaves it out.</summary>
     public bool IsSlow { get; init; }
 
-    /// <summary>Whether it is large enough to show what a rule saves in time, and small enough to be solved for every rule.</summary>
-    public bool IsTimed { get; init; }
+    /// <summary>
+    /// Gives the seconds of one solve, with no check. Only cases that are large enough to show what a rule saves have it.
+    /// </summary>
+    public Func<SolverOptions, double>? Time { get; init; }
 
     /// <summary>A solve that is still going after this long is unsolved.</summary>
     public TimeSpan MostTime { get; init; } = TimeSpan.FromMinutes(5);

@@ -21,8 +21,8 @@ internal static class TuningStudies
     {
         foreach (Tuning tuning in Tuning.All)
         {
-            Case[][] families = Sample(bench, tuning, one => one.IsHeldOut || (!one.IsSeeded && !one.IsSlow && !one.IsTimed));
-            Case[] timed = bench.IsQuick ? [] : [.. tuning.Cases(bench).Where(one => one.IsTimed)];
+            Case[][] families = Sample(bench, tuning, one => one.IsHeldOut || (!one.IsSeeded && !one.IsSlow && one.Time is null));
+            Case[] timed = bench.IsQuick ? [] : [.. tuning.Cases(bench).Where(one => one.Time is not null)];
             Effort[] usual = Array.ConvertAll(families, family => Effort.Of(family, new()));
             bench.Table($"Without ({tuning.Name})", "Problems lost", "Iterations", "In the worst family", "Time of large cases", "Pays");
             foreach ((string rule, (string, object)[] values) in families is [] ? [] : tuning.Rules.Take(bench.IsQuick ? 2 : int.MaxValue))
@@ -78,11 +78,11 @@ internal static class TuningStudies
     private static double GeometricMean(IEnumerable<double> ratios) =>
         Math.Exp(ratios.Select(ratio => Math.Log(ratio)).DefaultIfEmpty().Average());
 
-    /// <summary>The best of two solves under these options, over the best of two under the usual ones. The four take turns.</summary>
+    /// <summary>The best of three solves under these options, over the best of three under the usual ones. They take turns.</summary>
     private static double TimeRatio(Case one, SolverOptions options)
     {
         (double Usual, double Other)[] pairs =
-            [.. Enumerable.Range(0, 2).Select(_ => (one.Solve(new()).Seconds, one.Solve(options).Seconds))];
+            [.. Enumerable.Range(0, 3).Select(_ => (one.Time!(new()), one.Time(options)))];
         return pairs.Min(pair => pair.Other) / pairs.Min(pair => pair.Usual);
     }
 }

@@ -72,7 +72,7 @@ internal static class BlockFamilies
         return new("num", reference.Name, Solve)
         {
             IsSlow = reference.Variables > 1_000_000,
-            IsTimed = reference.Name is "pgp-500" or "pgp-paper",
+            Time = reference.Name is "pgp-500" or "pgp-paper" ? options => Solve(options).Seconds : null,
         };
     }
 

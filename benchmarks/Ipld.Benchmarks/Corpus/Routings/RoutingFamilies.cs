@@ -31,7 +31,7 @@ internal static class RoutingFamilies
             .. backbones.Select(backbone => new Case("public-routing", $"{backbone}", options => Solve(folder, backbone, options))
             {
                 IsSlow = backbone.Name is not ("uscarrier" or "rf1755" or "grid8" or "planar150"),
-                IsTimed = backbone.Name is "uscarrier" or "rf1755" or "grid10" or "planar500",
+                Time = backbone.Name is "uscarrier" or "rf1755" or "grid10" or "planar500" ? Timer(folder, backbone) : null,
             }),
             new("public-routing", "geant, series", options => Geant(folder, options)),
             new("public-routing", "asn2k, one flow", options => BetweenHubs(folder).Solve(options)) { IsSlow = true },
@@ -66,6 +66,20 @@ internal static class RoutingFamilies
     {
         (IReadOnlyList<Link> links, IReadOnlyList<Flow> flows) = backbone.Read(folder);
         return new RoutingInstance([.. links], [.. flows], backbone.Options).Solve(options);
+    }
+
+    private static Func<SolverOptions, double> Timer(string folder, RoutingCase backbone)
+    {
+        Lazy<RoutingModel> model = new(() =>
+        {
+            (IReadOnlyList<Link> links, IReadOnlyList<Flow> flows) = backbone.Read(folder);
+            return new(links, flows, backbone.Options);
+        });
+        return options =>
+        {
+            using ColumnSolver solver = new(model.Value.Problem, options);
+            return solver.Solve().Times.Total.TotalSeconds;
+        };
     }
 
     /// <summary>A re-solve for each of GEANT's measured matrices, on its tunnels.</summary>
