@@ -77,7 +77,11 @@ internal sealed class RoutingChecker
         }
 
         int[] served = [.. Enumerable.Range(0, _flows.Length).Where(flow => Demands[flow] > 0 && double.IsFinite(cheapest[flow]))];
-        double surplus = served.Sum(flow => Surplus(flow, cheapest[flow]));
+        double[] leaving = [.. _exits.Select(exits => exits.Sum(exit => Capacities[exit.Row]))], entering = new double[leaving.Length];
+        foreach (var exit in _exits.SelectMany(exits => exits))
+            entering[exit.Node] += Capacities[exit.Row];
+        double AtEnds(Flow flow) => Math.Min(leaving[_nodes[flow.From]], entering[_nodes[flow.To]]);
+        double surplus = served.Sum(flow => Surplus(flow, cheapest[flow], AtEnds(_flows[flow])));
         return new(served.Sum(flow => Utility(flow, totals[flow])), surplus + worth, Math.Max(violation, utilisation - 1));
     }
 
@@ -118,18 +122,14 @@ internal sealed class RoutingChecker
     private double Utility(int flow, double rate) =>
         _flows[flow].Weight * (Alpha == 1 ? Math.Log(rate) : Math.Pow(rate, 1 - Alpha) / (1 - Alpha));
 
-    /// <summary>The most that a flow can gain at this price. One with no demand cannot pass more than the links at its ends do.</summary>
-    private double Surplus(int flow, double price)
+    /// <summary>The most that a flow can gain at this price. Whatever its demand, it cannot pass more than the links at its ends do.</summary>
+    private double Surplus(int flow, double price, double atEnds)
     {
-        double most = double.IsFinite(Demands[flow]) ? Demands[flow] : CapacityAtEnds(_flows[flow]);
+        double most = Math.Min(Demands[flow], atEnds);
         double wanted = Alpha == 0 ? (price < _flows[flow].Weight ? most : 0) : Math.Pow(_flows[flow].Weight / price, 1 / Alpha);
         double rate = Math.Max(Least(flow), Math.Min(wanted, most));
         return Utility(flow, rate) - (price * rate);
     }
-
-    private double CapacityAtEnds(Flow flow) => Math.Min(
-        _exits[_nodes[flow.From]].Sum(exit => Capacities[exit.Row]),
-        _exits.SelectMany(exits => exits).Where(exit => exit.Node == _nodes[flow.To]).Sum(exit => Capacities[exit.Row]));
 
     private void Follow(PathRate path)
     {

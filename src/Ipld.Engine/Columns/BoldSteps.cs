@@ -31,8 +31,9 @@ internal sealed class BoldSteps(
 
     public Halt Step(in Standing standing)
     {
-        double charge = rows.Penalty * standing.Overload, penalisedGap = standing.Difference + Math.Max(charge, standing.OverloadWorth);
-        if (!_watchdog.Accepts(Progress(standing, penalisedGap)))
+        // The steps are steered by a gap that charges overloads at their prices, and so hardly minds those that are easily removed.
+        double gap = standing.Difference + standing.OverloadWorth, charge = rows.Penalty * standing.Overload;
+        if (!_watchdog.Accepts(Progress(standing, gap)))
             return Halt.NoGain;
 
         // The penalised problem is all but solved, and the rows are still overloaded.
@@ -44,14 +45,12 @@ internal sealed class BoldSteps(
             _watchdog.Reset();
         }
 
-        // The steps are steered by a gap that charges overloads at their prices, and so hardly minds those that are easily removed.
-        double gap = standing.Difference + standing.OverloadWorth;
         Last = TryStep(standing, gap < Rounding * standing.Value.Size ? 0 : gap);
         return Last is null ? Halt.Interrupted : Halt.None;
     }
 
     /// <summary>
-    /// The measure of progress is the gap, with overloads charged at the penalty. Once the best point has closed its gap, all that is left
+    /// The measure of progress is the gap. Once the best point has closed its gap, all that is left
     /// is for small totals under a steep utility to settle. The gap cannot see those, so Σ x·z is the measure from there on.
     /// </summary>
     private double Progress(in Standing standing, double gap) => best.Gap <= best.AllowedGap && Last is { } last

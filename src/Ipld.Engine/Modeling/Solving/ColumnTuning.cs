@@ -14,8 +14,8 @@ internal sealed record ColumnTuning
     };
 
     public bool TakesBoldSteps { get; init; } = true;
-    public double Patience { get; init; } = 8;
-    public double Gain { get; init; } = 0.7;
+    public double Patience { get; init; } = 10;
+    public double Gain { get; init; } = 0.9;
     public double MostSetback { get; init; } = 1e6;
     public double NearGap { get; init; } = 1e-2;
     public double StartFill { get; init; } = 0.9;
