@@ -5,9 +5,8 @@ namespace Ipld.Columns;
 /// <summary>Which terms a matrix is assembled from. Each is drawn with the chance <c>Certainty·leverage</c>, and divided by that.</summary>
 /// <param name="Slots">The slot of each tight row, and −1 for the others.</param>
 /// <param name="Certainty">Infinite if every term is taken.</param>
-/// <param name="LeastChance">The chance of a term whose leverage seems to be 0.</param>
 /// <param name="Seed">The draw depends on nothing else, so a solve can be repeated.</param>
-internal readonly record struct Sampling(Buffer<int> Slots, double Certainty, double LeastChance, ulong Seed)
+internal readonly record struct Sampling(Buffer<int> Slots, double Certainty, ulong Seed)
 {
     /// <summary>A number from 0 to 1 that looks random in both arguments.</summary>
     [MethodImpl(Jit.Inline)]
@@ -48,7 +47,7 @@ internal readonly struct AssemblyPass(Sampling sampling) : IColumnPass<Done>
         bool takesAll = !double.IsFinite(sampling.Certainty);
         for (int lane = 0; lane < multiples.Length; lane++)
         {
-            double chance = takesAll ? 1 : double.MinNative(1, sampling.LeastChance + (sampling.Certainty * multiples[lane]));
+            double chance = takesAll ? 1 : double.MinNative(1, sampling.Certainty * multiples[lane]);
             bool isDrawn = Sampling.Uniform(sampling.Seed, batch.FirstGroup + lane) < chance;
             multiples[lane] = isDrawn ? 1 / chance : 0;
         }

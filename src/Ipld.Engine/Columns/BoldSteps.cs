@@ -16,7 +16,7 @@ internal sealed class BoldSteps(
     private const double Rounding = 1e-13;
 
     private Watchdog _watchdog;
-    private double _barrierWeight, _aimShare;
+    private double _barrierWeight;
 
     public Move? Last { get; private set; }
 
@@ -25,7 +25,7 @@ internal sealed class BoldSteps(
     /// <param name="groupWeight">Σ ω over the groups.</param>
     public void Begin(double groupWeight)
     {
-        (Last, _barrierWeight, _aimShare) = (null, groupWeight + rows.BarrierWeight, tuning.LeastAim);
+        (Last, _barrierWeight) = (null, groupWeight + rows.BarrierWeight);
         _watchdog = new(tuning.Patience, tuning.Gain, tuning.MostSetback);
     }
 
@@ -50,8 +50,8 @@ internal sealed class BoldSteps(
     }
 
     /// <summary>
-    /// The measure of progress is the gap. Once the best point has closed its gap, all that is left
-    /// is for small totals under a steep utility to settle. The gap cannot see those, so Σ x·z is the measure from there on.
+    /// The measure of progress is the gap. Once the best point has closed its gap, all that is left is for small totals under a steep
+    /// utility to settle. The gap cannot see those, so Σ x·z is the measure from there on.
     /// </summary>
     private double Progress(in Standing standing, double gap) => best.Gap <= best.AllowedGap && Last is { } last
         ? last.Barrier * _barrierWeight
@@ -60,20 +60,10 @@ internal sealed class BoldSteps(
     /// <summary>Chooses the next step's columns and aim. Returns none if it was interrupted.</summary>
     private Move? TryStep(in Standing standing, double gap)
     {
-        // If the best bound will do, only an overload is left to remove. Any change of the columns would shift the loads again.
-        double allowed = best.AllowedGapAt(standing.Value);
-        bool onlyFits = rows.IsElastic && standing.IsSettled && gap - (best.Bound - standing.Lagrangian) <= tuning.GoodEnough * allowed;
-        gap = onlyFits ? Math.Min(gap, allowed) : gap;
-        _aimShare *= gap <= allowed && Last?.Length == 1 ? tuning.LeastAim : 1;
-
-        bool isStuck = Last is { } last && last.Length < tuning.ShortStep && gap > tuning.MostOffCentre * last.Barrier * _barrierWeight;
-        Turnover turnover = Last is not null && !isStuck
-            ? Turnover with { MayWake = !onlyFits, MayRetire = gap > allowed }
-            : Loosen(gap, standing.Value);
-        if (!newton.TryPrepare(turnover))
-            return null;
-        double leastAim = standing.IsSettled ? _aimShare * allowed : 0;
-        return TryStep(gap, leastAim, onlyFits ? tuning.FittingBoldness : 1, mustFit: rows.IsElastic && gap < tuning.NearTheEnd * allowed);
+        Turnover turnover = Last is null
+            ? Loosen(gap, standing.Value)
+            : Turnover with { MayRetire = gap > best.AllowedGapAt(standing.Value) };
+        return newton.TryPrepare(turnover) ? TryStep(gap) : null;
     }
 
     /// <summary>Centres the rows at a t that matches the gap. Near an optimum, that moves a pair by about the gap's root.</summary>
@@ -82,23 +72,23 @@ internal sealed class BoldSteps(
         // An objective of 0 has no size, but the rows' worth has.
         double size = Math.Max(value.Size, rows.Worth);
         gap = Math.Max(gap, tolerance * size);
-        double t = tuning.LooseGap * gap / _barrierWeight, looseness = Math.Min(1, Math.Sqrt(gap / size));
-        rows.Loosen(t, looseness * tuning.LooseSlack);
+        double t = tuning.RecentringGap * gap / _barrierWeight, looseness = Math.Min(1, Math.Sqrt(gap / size));
+        rows.Loosen(t, looseness * tuning.RecentringSlack);
         return new(t, tuning) { Looseness = looseness };
     }
 
-    private Move? TryStep(double gap, double leastAim, double boldness, bool mustFit)
+    private Move? TryStep(double gap)
     {
-        double weight = newton.BarrierWeight, now = newton.Complementarity, scale = boldness * Math.Max(now, gap);
+        double weight = newton.BarrierWeight, now = newton.Complementarity, scale = Math.Max(now, gap);
         StepOutlook outlook = newton.Predict(tuning.PredictorError * now / weight);
-        (double primal, double dual) = outlook.Longest(tuning.PredictorAllowance * scale);
+        (double primal, double dual) = outlook.Longest(tuning.PredictorOvershoot * scale);
         double left = Math.Clamp(Math.Max(1 + (outlook.Change(primal, dual) / now), 1 - Math.Min(primal, dual)), 0, 1);
         double cut = Math.Max(tuning.LeastCut, Math.Min(left, 1 - (tuning.Trust * (Last?.Length ?? 0))));
-        double aim = Math.Max(Math.Max(now * cut, tuning.GapShare * (gap - now)), leastAim), centre = aim / weight;
+        double aim = now * cut, centre = aim / weight;
         for (int corrector = 0; corrector == 0 || (corrector == 1 && Math.Min(primal, dual) < tuning.LongEnough); corrector++)
         {
             Correction correction = new(centre, Math.Min(1, primal + tuning.Stretch), Math.Min(1, dual + tuning.Stretch));
-            (primal, dual) = newton.Correct(correction, tuning.CorrectorError * centre, mustFit).Longest(tuning.Allowance * scale);
+            (primal, dual) = newton.Correct(correction, tuning.CorrectorError * centre, ofEachRow: false).Longest(tuning.Overshoot * scale);
             if (interrupt.Poll())
                 return null;
         }

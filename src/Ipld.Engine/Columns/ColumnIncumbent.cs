@@ -54,9 +54,6 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, doub
     /// <summary>It is infinite until a point is feasible.</summary>
     public double Gap => IsFeasible ? Objective - Bound : double.PositiveInfinity;
 
-    /// <summary>The gap over the size that the tolerance applies to.</summary>
-    public double RelativeGap => tolerance * Gap / AllowedGap;
-
     public bool IsOptimal => Gap <= AllowedGap && IsSettled;
 
     /// <summary>What keeps the point from being optimal.</summary>

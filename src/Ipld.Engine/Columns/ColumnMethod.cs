@@ -25,16 +25,13 @@ internal sealed class ColumnMethod(
     /// <summary>Whether the solve ended before it had changed the prices.</summary>
     public bool IsUnmoved { get; private set; }
 
-    /// <summary>Whether the best point is a better start than a cold one.</summary>
-    private bool IsNear => best.RelativeGap <= _tuning.NearGap;
-
     public SolveStatus Solve(bool isWarm)
     {
         (Iterations, Trouble, IsUnmoved) = (0, Trouble.None, false);
         if (!TryStart(isWarm))
             return SolveStatus.Infeasible;
         SolveStatus? status = _tuning.TakesBoldSteps ? TakeBoldSteps() : null;
-        if (status is null && isWarm && !IsNear && TryStart(isWarm: false) && _tuning.TakesBoldSteps)
+        if (status is null && isWarm && TryStart(isWarm: false) && _tuning.TakesBoldSteps)
             status = TakeBoldSteps();
         if ((status ??= TakeTextbookSteps()) is { } reached)
             return reached;
@@ -109,7 +106,7 @@ internal sealed class ColumnMethod(
             _firstPenalty);
         rows.FitLevel();
         if (!isWarm && _census.Busy > 0)
-            rows.Guess(_tuning.StartWorth * worth, _tuning.LooseSlack);
+            rows.Guess(_tuning.StartWorth * worth, _tuning.RecentringSlack);
         return true;
     }
 

@@ -226,7 +226,7 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
         {
             ref Row row = ref _rows[r];
             double miss = Loads[r] + row.S - row.V - (Level * Capacities[r]);
-            double damping = miss > 0 ? tuning.DampingOver * miss : -tuning.DampingUnder * miss;
+            double damping = miss > 0 ? tuning.OverloadDamping * miss : -tuning.UnderloadDamping * miss;
             softness[r] = Capacities[r] > 0 ? ((row.S + damping) / row.Y) + (IsElastic ? row.V / row.W : 0) : 1;
             errorCosts[r] = Capacities[r] > 0 ? row.Y / row.BarrierWeight : 0;
         }
@@ -264,13 +264,13 @@ internal sealed class ColumnRows(int count, bool isUtilisation, BufferPool pool)
                 continue;
             row.StepOfY = change[r];
             row.StepOfS = ((row.TargetOfS - (row.S * row.StepOfY)) / row.Y) - row.S;
-            double toll = tuning.RowToll * (row.Y + double.MaxNative(row.StepOfY, 0));
-            outlook.AddPair(row.S, row.StepOfS, row.Y, row.StepOfY, toll, tuning.RowVolume * Level * Capacities[r]);
+            double toll = tuning.RowSlackCost * (row.Y + double.MaxNative(row.StepOfY, 0));
+            outlook.AddPair(row.S, row.StepOfS, row.Y, row.StepOfY, toll, tuning.RowPriceCost * Level * Capacities[r]);
             if (!IsElastic)
                 continue;
             row.StepOfW = Penalty - row.Y - row.W - row.StepOfY;
             row.StepOfV = ((row.TargetOfV - (row.V * row.StepOfW)) / row.W) - row.V;
-            outlook.AddPair(row.V, row.StepOfV, row.W, row.StepOfW, toll, tuning.RowVolume * Capacities[r]);
+            outlook.AddPair(row.V, row.StepOfV, row.W, row.StepOfW, toll, tuning.RowPriceCost * Capacities[r]);
         }
     }
 

@@ -24,8 +24,8 @@ internal struct Column
     /// <summary>Its position among the <see cref="ActiveColumns"/>, if its group has several.</summary>
     public int Position;
 
-    /// <summary>How often it has been woken, and for how many iterations it has now been dormant.</summary>
-    public byte Wakings, Age;
+    /// <summary>For how many iterations it has now been dormant.</summary>
+    public byte Age;
 
     public bool IsGenerated;
 

@@ -51,7 +51,7 @@ internal readonly struct StartPass(ColumnProblem problem, ColumnRows rows, bool 
             foreach (ref Column column in columns)
             {
                 column.X = isBusy && isWarm && double.IsFinite(column.Price) ? column.X : 0;
-                (column.Saved, column.Wakings, column.Age, column.IsFading) = (default, 0, 0, false);
+                (column.Saved, column.Age, column.IsFading) = (default, 0, false);
             }
 
             if (isBusy && isWarm && group.Width > 0)

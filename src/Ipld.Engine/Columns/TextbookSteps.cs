@@ -33,7 +33,7 @@ internal sealed class TextbookSteps(
 
     public Move? Last { get; private set; }
 
-    public Turnover Turnover => new(Last?.Barrier ?? 0, ColumnTuning.Textbook) { MayWake = true, MayRetire = true };
+    public Turnover Turnover => new(Last?.Barrier ?? 0, ColumnTuning.Textbook) {  MayRetire = true };
 
     public void Begin()
     {

@@ -64,7 +64,7 @@ internal sealed class TightFactor
         while ((count = CountTight(diagonal, softness, tightness)) > MostTight)
             tightness *= 2;
 
-        double draws = (tuning.Oversampling * count) + (tuning.DrawnShare * lanes), certainty = double.PositiveInfinity;
+        double draws = tuning.Oversampling * count, certainty = double.PositiveInfinity;
         if (count > 0 && lanes > 2 * draws)
         {
             if (!HasFactor)
@@ -77,7 +77,7 @@ internal sealed class TightFactor
         HasFactor = false;
         ChooseTight(diagonal, softness, tightness);
         if (Count > 0)
-            Assemble(softness, new(_slots, certainty, LeastChance: tuning.EvenShare * draws / lanes, Seed: ++_draws));
+            Assemble(softness, new(_slots, certainty,  Seed: ++_draws));
         return HasFactor = Count == 0 || TryFactor();
     }
 

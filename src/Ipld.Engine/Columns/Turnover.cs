@@ -7,12 +7,10 @@ namespace Ipld.Columns;
 /// <param name="Tuning">The thresholds.</param>
 internal readonly record struct Turnover(double Barrier, ColumnTuning Tuning)
 {
-    public bool MayWake { get; init; }
-
     public bool MayRetire { get; init; }
 
     /// <summary>
-    /// If it is above 0, every pair is centred anew: columns that are nearly cheap wake, and rates rise by so much of what they would at a
+    /// If it is above 0, every pair is centred anew: every open column wakes, and rates rise by so much of what they would at a
     /// cold start.
     /// </summary>
     public double Looseness { get; init; }
@@ -25,7 +23,7 @@ internal readonly record struct Turnover(double Barrier, ColumnTuning Tuning)
     {
         // A total that rests on its floor may be far below what a cheaper column would carry.
         double rate = group.HasFloor && !utility.IsCurved(group) ? group.Most : largest;
-        return Tuning.WakingGain * Barrier * group.BarrierWeight / rate;
+        return Tuning.EntryMargin * Barrier * group.BarrierWeight / rate;
     }
 
     /// <summary>
@@ -56,7 +54,7 @@ internal readonly record struct Turnover(double Barrier, ColumnTuning Tuning)
             bool isSlack = Unsafe.AreSame(ref column, ref columns[0]);
             double gain = double.MinNative(rate - column.X, 0.5 * (isSlack ? Math.Min(donor.X, group.Total - group.Least) : donor.X));
             if (column.X == 0)
-                (column.Z, column.Age, column.IsFading) = (double.MaxNative(own / gain, -Tuning.WakingDual * excess), 0, false);
+                (column.Z, column.Age, column.IsFading) = (own / gain, 0, false);
             column.X = rate == 0 ? 0 : column.X + gain;
             donor.X -= gain;
             changes[column.Leaf] += gain;
@@ -83,27 +81,23 @@ internal readonly record struct Turnover(double Barrier, ColumnTuning Tuning)
     private double RateOf(ref Column column, in Column largest, double volume, double excess, double own, double margin)
     {
         if (Loosens)
-        {
-            bool isWanted = column.X > 0 || excess * volume < Tuning.LooseLoss * own;
-            return isWanted ? Math.Max(column.X, Math.Min(Looseness * Tuning.LooseShare * volume, own / Math.Max(excess, 0))) : 0;
-        }
+            return Math.Max(column.X, Math.Min(Looseness * Tuning.RecentringRate * volume, own / Math.Max(excess, 0)));
 
         if (column.X > 0)
         {
-            bool retires = MayRetire && column.IsFading && column.X < Tuning.RetiringShare * volume
-                && excess * volume > Tuning.RetiringLoss * own && excess > Tuning.RetiringToll * (largest.Price - largest.Cost)
-                && (column.Wakings < 2 || column.X < Tuning.RetiringShare * volume * Math.Pow(Tuning.Wariness, column.Wakings - 1));
+            bool retires = MayRetire && column.IsFading && column.X < Tuning.ExitRate * volume
+                && excess * volume > Tuning.ExitLoss * own && excess > Tuning.ExitExcess * (largest.Price - largest.Cost)
+                ;
             return retires ? 0 : column.X;
         }
 
-        if (!(MayWake && -excess > margin))
+        if (!(-excess > margin))
         {
             column.Age = byte.CreateSaturating(column.Age + 1);
             return 0;
         }
 
-        column.Wakings = byte.CreateSaturating(column.Wakings + 1);
-        double rate = Math.Min(Tuning.WakingShare * volume, Tuning.WakingRoot * Math.Sqrt(own * volume / -excess));
-        return double.MinNative(rate, Tuning.WakingToll * own / double.MaxNative(column.Price - column.Cost, Floats.Tiny));
+        double charge = double.MaxNative(column.Price - column.Cost, Floats.Tiny);
+        return double.MinNative(Tuning.EntryRate * volume, Tuning.EntryCharge * own / charge);
     }
 }

@@ -1,65 +1,208 @@
 namespace Ipld.Modeling;
 
+/// <summary>
+/// Every tuned number of the column method. They decide its speed, and never what it proves. The symbols are those of docs/columns.md: a
+/// pair is a variable x with its multiplier z, and the steps steer each product x·z to ω·t. The values come from a search for the least
+/// work on small backbones, and the <c>rules</c> study measures what each rule saves on held-out seeds.
+/// </summary>
 internal sealed record ColumnTuning
 {
     public static ColumnTuning Default { get; } = new();
 
+    /// <summary>
+    /// The safeguard's settings. Every cheaper column enters, at its rate on the central path. A column leaves only when its rate is
+    /// rounding. Nothing is damped or sampled, and no pair is moved after a step.
+    /// </summary>
     public static ColumnTuning Textbook { get; } = new()
     {
         TakesBoldSteps = false,
-         DampingOver = 0, DampingUnder = 0,
-        WakingGain = 0, WakingShare = 0.5, WakingRoot = double.PositiveInfinity, WakingToll = 1, WakingDual = 0,
-        RetiringShare = 1e-14, LooseLoss = double.PositiveInfinity, LooseShare = 0.5,
-        Tightness = 1e-4, Oversampling = double.PositiveInfinity, LeastCentrality = 0,
+        OverloadDamping = 0,
+        UnderloadDamping = 0,
+        EntryMargin = 0,
+        EntryRate = 0.5,
+        EntryCharge = 1,
+        ExitRate = 1e-14,
+        RecentringRate = 0.5,
+        Tightness = 1e-4,
+        Oversampling = double.PositiveInfinity,
+        LeastCentrality = 0,
     };
 
+    /// <summary>Whether a solve tries bold steps before it takes textbook steps.</summary>
     public bool TakesBoldSteps { get; init; } = true;
+
+    /// <summary>
+    /// Bold steps are given up when this many in a row have set no record for the gap. While new columns arrive, the gap of a solve that
+    /// is going well can stand still for several steps.
+    /// </summary>
     public double Patience { get; init; } = 10;
+
+    /// <summary>A record is a gap below <c>Gain·(the last record)</c>. It is close to 1, so that a slow gain is not a stall.</summary>
     public double Gain { get; init; } = 0.9;
+
+    /// <summary>A gap above <c>MostSetback·record</c> means that the steps have diverged, and ends them at once.</summary>
     public double MostSetback { get; init; } = 1e6;
-    public double NearGap { get; init; } = 1e-2;
+
+    /// <summary>A cold start cuts the rates until <c>load ≤ StartFill·capacity</c>, so that each row has room to move in.</summary>
     public double StartFill { get; init; } = 0.9;
+
+    /// <summary>
+    /// The prices of a cold start have <c>Σ y·capacity = StartWorth·Σ (cost + marginal utility)·rate</c>. At an optimum the full rows
+    /// collect some of that sum, and the groups that get all they want keep the rest.
+    /// </summary>
     public double StartWorth { get; init; } = 0.3;
-    public double LooseGap { get; init; } = 0.7;
-    public double ShortStep { get; init; } = 0.05;
-    public double MostOffCentre { get; init; } = 100;
-    public double GoodEnough { get; init; } = 0.9;
-    public double NearTheEnd { get; init; } = 100;
-    public double FittingBoldness { get; init; } = 0.01;
-    public double LeastAim { get; init; } = 0.2;
+
+    /// <summary>
+    /// The rows' weights add up to <c>RowWeight·√(rows/groups)·Σ ω</c>, where the sum is over the groups. Many groups press on one row,
+    /// so a row that weighed no more than a group would be pushed against its limit long before t is small.
+    /// </summary>
     public double RowWeight { get; init; } = 2.5;
+
+    /// <summary>
+    /// The first step recentres every pair at <c>t = RecentringGap·gap/Σ ω</c>. On the central path the gap is <c>t·Σ ω</c>, and the
+    /// start is not on it, so a part of the gap is left to explain that.
+    /// </summary>
+    public double RecentringGap { get; init; } = 0.7;
+
+    /// <summary>
+    /// Recentring gives a full row a slack of at most <c>RecentringSlack·ρ·capacity</c>, where <c>ρ = min(1, √(relative gap))</c> is
+    /// about the relative distance to the optimum. More slack than that would undo a warm start.
+    /// </summary>
+    public double RecentringSlack { get; init; } = 0.15;
+
+    /// <summary>
+    /// It raises a column's rate to at most <c>RecentringRate·ρ·x̄</c>, where x̄ is the most that the column could carry.
+    /// </summary>
+    public double RecentringRate { get; init; } = 0.1;
+
+    /// <summary>
+    /// Where floors may overload a row, a unit of overload first costs <c>M = StartPenalty·Σ (cost + marginal utility)·rate/Σ rate</c>.
+    /// M must exceed the optimal prices, but a much larger one makes the first steps short.
+    /// </summary>
     public double StartPenalty { get; init; } = 8;
+
+    /// <summary>
+    /// M is too small if the penalised problem's gap is below <c>PenaltyTrigger·M·overload</c>, since solving that problem further could
+    /// not remove the overload.
+    /// </summary>
     public double PenaltyTrigger { get; init; } = 0.3;
+
+    /// <summary>M is then multiplied by this. A small factor keeps the point near the new central path.</summary>
     public double PenaltyGrowth { get; init; } = 4;
-    public double PredictorAllowance { get; init; } = 0.02;
-    public double Allowance { get; init; } = 0.1;
+
+    /// <summary>
+    /// A step is the longest whose overshoot is at most <c>Overshoot·max(gap, Σ x·z)</c>. The overshoot is the sum, over the variables
+    /// that pass 0, of how far each passes it times what that may cost. Among millions of pairs, a ratio test would let one stop them all.
+    /// </summary>
+    public double Overshoot { get; init; } = 0.1;
+
+    /// <summary>The same for the predictor. It is stricter, since the predictor's length decides how far t is cut.</summary>
+    public double PredictorOvershoot { get; init; } = 0.02;
+
+    /// <summary>
+    /// A row whose equation is off by e counts <c>OverloadDamping·e</c> more slack in the Newton system if its load is too high. As in
+    /// Levenberg and Marquardt's method, that keeps the price of a row with almost no slack from jumping, and vanishes with e.
+    /// </summary>
+    public double OverloadDamping { get; init; } = 0.01;
+
+    /// <summary>The same if its load is too low. It is larger, since a price that falls too far turns negative.</summary>
+    public double UnderloadDamping { get; init; } = 0.1;
+
+    /// <summary>
+    /// In the overshoot, a unit of a row's slack below 0 costs <c>RowSlackCost·y</c>. That is less than its price, since the next step
+    /// repairs most of an overload.
+    /// </summary>
+    public double RowSlackCost { get; init; } = 0.15;
+
+    /// <summary>
+    /// A unit of a row's price below 0 costs <c>RowPriceCost·capacity</c>. That is more than the bound loses directly, since a price that
+    /// is too low also draws load onto the row.
+    /// </summary>
+    public double RowPriceCost { get; init; } = 2;
+
+    /// <summary>
+    /// The predictor's master stops when the root mean square of <c>y·(error in the load)/ω</c> is at most <c>PredictorError·t</c>. An
+    /// error of t is as large as the slack itself, and the predictor only has to say how far t can fall.
+    /// </summary>
     public double PredictorError { get; init; } = 0.7;
+
+    /// <summary>The same for the corrector, with the t that it aims at. This step is taken, so it must leave most of each slack.</summary>
     public double CorrectorError { get; init; } = 0.3;
+
+    /// <summary>A step aims at no less than <c>LeastCut·t</c>. The corrector could not follow a deeper cut.</summary>
     public double LeastCut { get; init; } = 0.004;
-    public double GapShare { get; init; } = 0.05;
+
+    /// <summary>
+    /// A step aims at no more than <c>(1 − Trust·α)·t</c>, where α is the last step's length. A few pairs often stop the predictor and
+    /// not the corrected step, so the last step is the better forecast.
+    /// </summary>
     public double Trust { get; init; } = 0.7;
+
+    /// <summary>
+    /// The corrector's term Δx·Δz is that of a step of length <c>min(1, α + Stretch)</c>, where α is the predictor's. As in Gondzio's
+    /// correctors, correcting for a longer step than can be taken makes a longer one possible.
+    /// </summary>
     public double Stretch { get; init; } = 0.3;
+
+    /// <summary>A corrected step that is shorter than this is corrected once more. That costs one solve, and no new factor.</summary>
     public double LongEnough { get; init; } = 0.7;
+
+    /// <summary>
+    /// After a step, a pair with <c>x·z &lt; LeastCentrality·ω·t</c> is moved back to that product. This is the wide neighbourhood of the
+    /// central path, kept by moving the few pairs that leave it instead of by shortening the step.
+    /// </summary>
     public double LeastCentrality { get; init; } = 0.25;
+
+    /// <summary>
+    /// If both members of such a pair fell, the one that fell less keeps at least <c>Kept·(its old value)</c>. The other is then the
+    /// product divided by it, so it must not be near 0.
+    /// </summary>
     public double Kept { get; init; } = 0.05;
-    public double LooseSlack { get; init; } = 0.15;
-    public double DampingOver { get; init; } = 0.01;
-    public double DampingUnder { get; init; } = 0.1;
-    public double RowToll { get; init; } = 0.15;
-    public double RowVolume { get; init; } = 2;
-    public double WakingGain { get; init; } = 6;
-    public double WakingShare { get; init; } = 0.15;
-    public double WakingRoot { get; init; } = 0.5;
-    public double WakingToll { get; init; } = 1e3;
-    public double WakingDual { get; init; } = 0.1;
-    public double RetiringShare { get; init; } = 0.07;
-    public double Wariness { get; init; } = 0.15;
-    public double RetiringLoss { get; init; } = 10;
-    public double RetiringToll { get; init; } = 0.03;
-    public double LooseLoss { get; init; } = 5;
-    public double LooseShare { get; init; } = 0.1;
+
+    /// <summary>
+    /// A column enters if <c>saving·(the group's largest rate) &gt; EntryMargin·ω·t</c>, where the saving is how far its price is below
+    /// the cheapest active column's. The barrier makes prices uncertain by about ω·t/rate, so a smaller saving is noise.
+    /// </summary>
+    public double EntryMargin { get; init; } = 6;
+
+    /// <summary>
+    /// It enters with at most <c>EntryRate·x̄</c>. A Newton step can only multiply a rate by a few, so a tiny start would need many steps.
+    /// </summary>
+    public double EntryRate { get; init; } = 0.15;
+
+    /// <summary>
+    /// Its first rate is also at most <c>EntryCharge·ω·t/(what the rows charge it for a unit)</c>. That rate shifts the loads, and a
+    /// short step leaves the shift in the gap.
+    /// </summary>
+    public double EntryCharge { get; init; } = 1e3;
+
+    /// <summary>
+    /// A column whose rate is falling may leave once <c>x &lt; ExitRate·x̄</c>. Its group's largest column takes that rate, which shifts
+    /// the loads only a little. Inactive columns cost nothing in the Newton system.
+    /// </summary>
+    public double ExitRate { get; init; } = 0.07;
+
+    /// <summary>
+    /// It must also have <c>excess·x̄ &gt; ExitLoss·ω·t</c>, where the excess is how far its price is above the cheapest. This is above
+    /// <see cref="EntryMargin"/>, so that a column does not enter and leave by turns.
+    /// </summary>
+    public double ExitLoss { get; init; } = 10;
+
+    /// <summary>
+    /// And it must have <c>excess &gt; ExitExcess·(what the rows charge the group's largest column)</c>. Prices still change by a few
+    /// percent a step, so a column that is nearer than that would soon be needed again.
+    /// </summary>
+    public double ExitExcess { get; init; } = 0.03;
+
+    /// <summary>
+    /// A row is in the preconditioner's dense factor if <c>H[r, r] &gt; Tightness·Θ[r]</c>, where Θ is the row's own term. For the other
+    /// rows the diagonal is a good preconditioner already.
+    /// </summary>
     public double Tightness { get; init; } = 0.4;
+
+    /// <summary>
+    /// The factor is assembled from about <c>Oversampling·(tight rows)</c> groups, drawn by their leverages. A sum of terms is
+    /// approximated well by a sample of a few times n·log(n) of them, where n is its order.
+    /// </summary>
     public double Oversampling { get; init; } = 12;
-    public double DrawnShare { get; init; } = 0.05;
-    public double EvenShare { get; init; } = 0.25;
 }
