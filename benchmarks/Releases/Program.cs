@@ -25,4 +25,9 @@ internal static class FirstRelease
     {
         public ReadOnlySpan<double> PolytopePrices => [];
     }
+
+    extension(Matrix)
+    {
+        public static Matrix GroupSums(int[] starts) => throw new NotSupportedException("The corpus states a block for each group.");
+    }
 }

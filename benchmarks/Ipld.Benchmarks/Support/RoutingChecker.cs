@@ -122,7 +122,9 @@ internal sealed class RoutingChecker
     private double Utility(int flow, double rate) =>
         _flows[flow].Weight * (Alpha == 1 ? Math.Log(rate) : Math.Pow(rate, 1 - Alpha) / (1 - Alpha));
 
-    /// <summary>The most that a flow can gain at this price. Whatever its demand, it cannot pass more than the links at its ends do.</summary>
+    /// <summary>
+    /// The most that a flow can gain at this price. Whatever its demand, it cannot pass more than the links at its ends do.
+    /// </summary>
     private double Surplus(int flow, double price, double atEnds)
     {
         double most = Math.Min(Demands[flow], atEnds);

@@ -11,6 +11,8 @@ internal static class BlockFamilies
         .. Family.Seeded("control-again", 400, multiple, ControlAgain),
         .. Family.Seeded("planted", 4000, multiple, Planted),
         .. Family.Seeded("repeated-rows", 60, multiple, RepeatedRows.Solve),
+        .. Family.Seeded("fair-routes", 40, multiple, FairRoutes),
+        .. Family.Seeded("matchings", 16, multiple, Matchings),
     ];
 
     /// <param name="data">The folder of the public sets.</param>
@@ -42,6 +44,32 @@ internal static class BlockFamilies
     {
         PlantedCase planted = new(seed);
         return Verdict.Reach($"seed {seed}", planted.Data, planted.Judge, options);
+    }
+
+    private static Verdict FairRoutes(int seed, SolverOptions options)
+    {
+        Random random = Family.RandomFor(seed);
+        RandomRoutes routes = new(links: (int)random.LogUniform(100, 3000), hubs: random.Pick(0, 5), isLinear: false, seed);
+        return Proved(routes.Build().Solve(options), routes.Check, options.Tolerance);
+    }
+
+    private static Verdict Matchings(int seed, SolverOptions options)
+    {
+        Random random = Family.RandomFor(seed);
+        Matching matching = new(users: (int)random.LogUniform(1000, 20_000), items: random.Next(50, 300), seed);
+        return Proved(matching.BuildByUser().Solve(options), matching.Check, options.Tolerance);
+    }
+
+    private static Verdict Proved(Solution solution, Func<Solution, Proof> check, double tolerance)
+    {
+        Proof proof = check(solution);
+        Mark mark = solution.Status switch
+        {
+            SolveStatus.Optimal => proof.Passes(tolerance) ? Mark.Right : Mark.False,
+            SolveStatus.Infeasible or SolveStatus.Unbounded => Mark.False,
+            _ => Mark.Unsolved,
+        };
+        return new("packing", mark, $"{solution.Status} with {proof}", solution.Iterations, solution.Times.Total.TotalSeconds);
     }
 
     private static IEnumerable<Case> Published(string data, string set) => PublishedAnswer.In(Path.Combine(data, set)).Select(answer =>
