@@ -86,8 +86,7 @@ internal readonly record struct Turnover(double Barrier, ColumnTuning Tuning)
         if (column.X > 0)
         {
             bool retires = MayRetire && column.IsFading && column.X < Tuning.ExitRate * volume
-                && excess * volume > Tuning.ExitLoss * own && excess > Tuning.ExitExcess * (largest.Price - largest.Cost)
-                ;
+                && excess * volume > Tuning.ExitLoss * own && excess > Tuning.ExitExcess * (largest.Price - largest.Cost);
             return retires ? 0 : column.X;
         }
 
