@@ -13,7 +13,7 @@ unpack chromium chromium-common fonts-dejavu-core "${lacking[@]}"
 mv "$root"/usr "$stage"/
 
 cat >"$stage/fonts.conf" <<'END'
-<fontconfig><dir prefix="relative">usr/share/fonts</dir><cachedir prefix="relative">cache</cachedir>
+<fontconfig><dir prefix="relative">usr/share/fonts</dir><cachedir prefix="xdg">fontconfig</cachedir>
 <alias><family>sans-serif</family><prefer><family>DejaVu Sans</family></prefer></alias>
 <alias><family>system-ui</family><prefer><family>DejaVu Sans</family></prefer></alias></fontconfig>
 END

@@ -3,7 +3,7 @@ using Ipld.Interop;
 namespace Ipld;
 
 /// <summary>What became of the search for one native library. If it is not installed, it has neither a path nor a fault.</summary>
-/// <param name="Name">Its name in lower case, as in <see cref="Solution.Backend"/>.</param>
+/// <param name="Name">Its name in lower case, as in <see cref="SolveResult.Backend"/>.</param>
 /// <param name="Path">The file that was found.</param>
 /// <param name="Fault">Why that could not be used, or null if it was loaded.</param>
 public sealed record LibraryStatus(string Name, string? Path, string? Fault);
@@ -14,7 +14,7 @@ public static class Installation
     /// <summary>How many doubles the kernels work on at once.</summary>
     public static int VectorWidth => Kernel.Lanes;
 
-    /// <summary>What <see cref="Backend.Auto"/> comes to, as <see cref="Solution.Backend"/> names it.</summary>
+    /// <summary>What <see cref="Backend.Auto"/> comes to, as <see cref="SolveResult.Backend"/> names it.</summary>
     public static string AutoBackend => LinearAlgebra.For(Backend.Auto).Name;
 
     /// <summary>

@@ -41,7 +41,7 @@ public sealed class Problem(Ranks? ranks = null)
     }
 
     /// <summary>Adds rows, and the term φ that limits or charges their loads.</summary>
-    /// <returns>Where the rows are in <see cref="Solution.Loads"/> and <see cref="Solution.Prices"/>.</returns>
+    /// <returns>Where the rows are in <see cref="SolveResult.Loads"/> and <see cref="SolveResult.Prices"/>.</returns>
     public Range AddRows(int count, CouplingTerm term)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);

@@ -1,5 +1,5 @@
 using BenchmarkDotNet.Attributes;
-using Ipld.Blocks;
+using Ipld.Blocks.Batches;
 using Ipld.Numerics;
 
 namespace Ipld.Benchmarks.Suites;

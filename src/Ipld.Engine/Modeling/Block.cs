@@ -3,11 +3,16 @@ namespace Ipld.Modeling;
 /// <summary>One block as the user stated it.</summary>
 internal sealed record Block(int Index, int FirstVariable, int Size, Objective[] Terms, ConvexSet Set, Coupling Coupling, double[]? Start)
 {
-    // A wider box may well stand for no bounds at all.
+    // A box whose width is above this may well stand for no bounds at all, so it does not tell the size of x.
     private const double WidestTrustedBox = 1e5;
 
-    // A sparse factor serves a polytope with more rows and variables than these, of whose entries at most this share are not 0.
-    private const int MostDenseRows = 16, MostDenseVariables = 24;
+    // A polytope with at most this many rows is held densely. Its rows then serve as a low-rank term.
+    private const int MostDenseRows = 16;
+
+    // So is one with at most this many variables. Such blocks are interleaved, one to a vector lane.
+    private const int MostDenseVariables = 24;
+
+    // So is one in which more than this fraction of the entries are not 0, since its factor would fill in.
     private const double MostSparseShare = 0.15;
 
     /// <summary>How many rows the polytopes of the blocks before it have.</summary>

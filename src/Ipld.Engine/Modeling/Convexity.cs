@@ -9,8 +9,10 @@ namespace Ipld.Modeling;
 /// </summary>
 internal sealed class Convexity : IDisposable
 {
-    // A row's sum is allowed this much relative rounding for each term. The cap keeps a large matrix from hiding real concavity.
+    // A defect of up to RoundingPerTerm·(the matrix's order) is put down to rounding in a row's sum.
     private const double RoundingPerTerm = 1e-14;
+
+    // The order counts as at most this, so that a large matrix cannot hide real concavity.
     private const int MostTermsAllowedFor = 10_000;
 
     // Mirror entries that were computed separately may differ by this much, relatively.
@@ -26,12 +28,20 @@ internal sealed class Convexity : IDisposable
     // The logarithms of all doubles span 1,454. So many halvings leave less than 1e-4 of that: four digits of an eigenvalue.
     private const int EigenvalueBisections = 24;
 
-    // With a shift that close, inverse iteration settles in a few steps, unless eigenvalues cluster. Then any mix of them will do.
+    // With a shift that close, inverse iteration settles in a few steps, unless eigenvalues cluster. After this many, any mix of their
+    // vectors will do.
     private const int MostInverseIterations = 50;
+
+    // It has settled once the unit vector changes by less than this, which is far below the digits that a refusal prints.
     private const double SettledChange = 1e-9;
 
-    // A refusal names so many variables, and none with less than this share. Shares that agree to so many digits are a tie.
-    private const int MostNamed = 5, ShareDigits = 6;
+    // A refusal names at most this many of the variables that weigh most in that vector.
+    private const int MostNamed = 5;
+
+    // Weights that agree to this many digits are a tie, which the earlier variable wins.
+    private const int ShareDigits = 6;
+
+    // It names no variable that has less than this fraction of the whole weight.
     private const double LeastNamedShare = 1e-3;
 
     private readonly BufferPool _pool = new();

@@ -1,3 +1,4 @@
+using Ipld.Execution;
 using Ipld.Modeling;
 
 namespace Ipld;
@@ -11,12 +12,9 @@ public abstract class ProblemPart
     // Values of _length: no size has been seen yet, or several have.
     private const int Unknown = -1, Mixed = -2;
 
-    // The value of _users during an update. Otherwise it counts the solves that are reading the part.
-    private const int Updating = -1;
-
     private int _length = Unknown;
     private bool _hasList;
-    private int _users;
+    private UpdateGuard _guard;
 
     private protected ProblemPart()
     {
@@ -32,19 +30,9 @@ public abstract class ProblemPart
     internal virtual void Attach(int size) => _length = _length == Unknown || _length == size ? size : Mixed;
 
     /// <summary>Waits for any update to end, and bars others until <see cref="EndUse"/>.</summary>
-    internal void BeginUse()
-    {
-        SpinWait wait = default;
-        while (true)
-        {
-            int users = Volatile.Read(ref _users);
-            if (users != Updating && Interlocked.CompareExchange(ref _users, users + 1, users) == users)
-                return;
-            wait.SpinOnce();
-        }
-    }
+    internal void BeginUse() => _guard.BeginRead();
 
-    internal void EndUse() => Interlocked.Decrement(ref _users);
+    internal void EndUse() => _guard.EndRead();
 
     private protected Parameter Accept(Values values, Rule rule, [CallerArgumentExpression(nameof(values))] string name = "")
     {
@@ -89,7 +77,7 @@ public abstract class ProblemPart
     /// <summary>Stores a checked list, or lower and upper bounds, as one change.</summary>
     private protected void Store(Parameter first, Values firstValues, Parameter? second = null, Values secondValues = default)
     {
-        if (Interlocked.CompareExchange(ref _users, Updating, 0) != 0)
+        if (!_guard.TryBeginUpdate())
             throw new InvalidOperationException($"This {GetType().Name} cannot be updated while a solve or another update is using it.");
 
         try
@@ -104,7 +92,7 @@ public abstract class ProblemPart
         }
         finally
         {
-            Volatile.Write(ref _users, 0);
+            _guard.EndUpdate();
         }
     }
 

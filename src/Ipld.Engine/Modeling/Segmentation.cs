@@ -6,8 +6,11 @@ namespace Ipld.Modeling;
 /// </summary>
 internal static class Segmentation
 {
-    // A segment joins all the rows that it loads to each other. Beyond these sizes it is cheaper as a term of low rank.
-    private const int LongestSegment = 128, MostEntries = 512;
+    // The most variables of a segment. Its term of H joins all the rows that it loads, so a longer one is cheaper as a term of low rank.
+    private const int LongestSegment = 128;
+
+    // The most entries of A that a segment's variables may have, for the same reason.
+    private const int MostEntries = 512;
 
     /// <summary>Where each segment starts, and then the block's size; or null if the block has another shape.</summary>
     public static List<int>? Find(Block block)

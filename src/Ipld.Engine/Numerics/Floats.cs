@@ -27,6 +27,9 @@ internal static class Floats
     /// <summary>A limit as it looks from infinitely far: 0, unless it is infinite.</summary>
     public static double Recede(double limit) => double.IsFinite(limit) ? 0 : limit;
 
+    // The bits of the double 1.
     private const long BitsOfOne = 0x3FF0000000000000;
+
+    // Doubling a double adds this to its bits, so the bits are a rough logarithm.
     private const double BitsADoubling = 1L << 52;
 }

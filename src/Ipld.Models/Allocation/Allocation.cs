@@ -10,10 +10,10 @@ public sealed class Allocation
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status { get; }
 
-    /// <inheritdoc cref="Solution.Trouble"/>
+    /// <inheritdoc cref="SolveResult.Trouble"/>
     public Trouble Trouble { get; internal init; }
 
-    /// <inheritdoc cref="Solution.Explanation"/>
+    /// <inheritdoc cref="SolveResult.Explanation"/>
     public string? Explanation => Trouble.Explain();
 
     /// <summary>The total utility.</summary>

@@ -23,10 +23,10 @@ public sealed class Routing
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status => _isUnproved ? SolveStatus.NumericalTrouble : _solution.Status;
 
-    /// <inheritdoc cref="Solution.Trouble"/>
+    /// <inheritdoc cref="SolveResult.Trouble"/>
     public Trouble Trouble => _isUnproved ? Trouble.Constraints : _solution.Trouble;
 
-    /// <inheritdoc cref="Solution.Explanation"/>
+    /// <inheritdoc cref="SolveResult.Explanation"/>
     public string? Explanation => Trouble.Explain();
 
     /// <summary>Whether there are rates. Every solve that is not infeasible has some, however early it is stopped.</summary>

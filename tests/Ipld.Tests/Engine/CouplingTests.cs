@@ -51,7 +51,7 @@ public class CouplingTests
         Matrix total = Matrix.FromRows(1, Size, [.. Enumerable.Repeat(1.0, Size)]);
         one.AddBlock(Size, new Quadratic(1, targets), new Box(0, 1), Coupling.FromMatrix(total));
 
-        Assert.Equal(3, Setup.BatchPlanner.Plan(many.State().Blocks).Count);
+        Assert.Equal(3, Blocks.Setup.BatchPlanner.Plan(many.State().Blocks).Count);
         Solution split = many.Solve();
         Solution whole = Expect.Optimal(split.Objective, one.Solve(), 1e-6);
         Expect.Near(whole.X, split.X, 1e-9);

@@ -1,7 +1,7 @@
-using Ipld.Blocks;
+using Ipld.Blocks.Batches;
+using Ipld.Blocks.Setup;
 using Ipld.Modeling;
 using Ipld.Numerics;
-using Ipld.Setup;
 
 namespace Ipld.Tests.Engine;
 

@@ -1,4 +1,4 @@
-using Ipld.Blocks;
+using Ipld.Blocks.Batches;
 using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine;
@@ -25,7 +25,7 @@ public class InterleavingTests
             Assert.Equal(SolveStatus.Optimal, expected.Status);
             Expect.Optimal(expected.Objective, solver.Solve(), 1e-6);
 
-            Setup.BatchPlan plan = Assert.Single(Setup.BatchPlanner.Plan(together.State().Blocks));
+            Blocks.Setup.BatchPlan plan = Assert.Single(Blocks.Setup.BatchPlanner.Plan(together.State().Blocks));
             Buffer<double> x = solver.Engine.Pool.Take<double>(together.Variables);
             BlockBatch batch = plan.Build(x, Rows, solver.Engine.Pool, Needs.Algebra(Backend.Managed));
             Assert.Equal(isScattered, batch.Assembler is LaneAssembler);
@@ -34,7 +34,7 @@ public class InterleavingTests
     [Fact]
     public void AnAttemptWhoseGapStaysWhileItsBarrierVanishesIsGivenUp()
     {
-        Methods.ProgressWatch watch = new(Methods.Patience.Hasty, tolerance: 1e-7);
+        Blocks.Methods.ProgressWatch watch = new(Blocks.Methods.Patience.Hasty, tolerance: 1e-7);
         Modeling.Assessment stuck = new() { Error = 1e-3, ProofError = 1e-3, Scale = 1, Trouble = Trouble.Gap };
         int points = 0;
         for (double t = 1e-17; !watch.HasStalled; t /= 100, points++)

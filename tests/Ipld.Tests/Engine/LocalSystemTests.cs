@@ -1,8 +1,8 @@
-using Ipld.Blocks;
+using Ipld.Blocks.Batches;
+using Ipld.Blocks.Methods;
+using Ipld.Blocks.Passes;
 using Ipld.Execution;
-using Ipld.Methods;
 using Ipld.Numerics;
-using Ipld.Passes;
 
 namespace Ipld.Tests.Engine;
 
@@ -35,7 +35,7 @@ public class LocalSystemTests
 
         using Solver solver = new(problem, new() { Method = Method.ShortStep, MaxIterations = 0 });
         solver.Solve();
-        Setup.Engine engine = solver.Engine;
+        Blocks.Setup.BlockEngine engine = solver.Engine;
         Buffer<double> ByRow() => engine.Pool.Take<double>(Rows);
         Buffer<double> vector = ByRow();
         Buffer<double> assembled = ByRow();

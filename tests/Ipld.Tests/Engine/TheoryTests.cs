@@ -1,5 +1,7 @@
+using Ipld.Blocks.Methods;
+using Ipld.Blocks.Passes;
+using Ipld.Execution;
 using Ipld.Numerics;
-using Ipld.Passes;
 
 namespace Ipld.Tests.Engine;
 
@@ -89,7 +91,7 @@ public class TheoryTests
     public void TheInexactOracleKeepsItsThreeBounds(double delta)
     {
         using Solver solver = new(_problem, new() { Method = Method.ShortStep, MaxIterations = 0 });
-        Setup.Engine engine = solver.Engine;
+        Blocks.Setup.BlockEngine engine = solver.Engine;
         Random random = new(5);
         Buffer<double> unit = engine.Pool.Take<double>(2);
         Buffer<double> column = engine.Pool.Take<double>(2);

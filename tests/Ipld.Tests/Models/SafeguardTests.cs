@@ -49,7 +49,7 @@ public class SafeguardTests
     public void BoldStepsThatDivergeAreTakenBack()
     {
         // With no limit on what passing 0 may cost, and no centring after it, the bold steps alone solve next to nothing.
-        SolverOptions reckless = new() { ColumnTuning = new() { Allowance = 1e9, LeastCentrality = 1e-9, LeastCut = 1e-9, Trust = 1 } };
+        SolverOptions reckless = new() { ColumnTuning = new() { Overshoot = 1e9, LeastCentrality = 1e-9, LeastCut = 1e-9, Trust = 1 } };
         for (int seed = 0; seed < 40; seed++)
             ExpectRight(BackboneDraws.WithLineRates(Family.RandomFor(seed)).Solve(reckless));
     }

@@ -30,7 +30,8 @@ internal static class RoutingFamilies
         [
             .. backbones.Select(backbone => new Case("public-routing", $"{backbone}", options => Solve(folder, backbone, options))
             {
-                IsSlow = backbone.Name is not ("uscarrier" or "rf1755" or "grid8" or "planar150"),
+                IsSlow = backbone.Name is not ("uscarrier" or "rf1755" or "grid8" or "planar150" or "planar1000"),
+                MostTime = TimeSpan.FromMinutes(backbone.Name is "planar2500" or "kdl" or "asn2k" ? 5 : 1),
                 Time = backbone.Name is "uscarrier" or "rf1755" or "grid10" or "planar500" ? Timer(folder, backbone) : null,
             }),
             new("public-routing", "geant, series", options => Geant(folder, options)),

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Ipld.Execution;
 using Ipld.Modeling;
 using static System.FormattableString;
 
@@ -18,6 +19,8 @@ public sealed class ColumnProblem
 
     // Empty for as long as every entry is 1.
     private readonly List<double> _entries = [];
+
+    private UpdateGuard _guard;
 
     /// <param name="capacities">The most load of each row. A row with none is closed, and the columns that load it get no rate.</param>
     /// <param name="ranks">The processes that share the groups. Each gives all of the rows, and only its own groups.</param>
@@ -71,7 +74,8 @@ public sealed class ColumnProblem
 
     internal ReadOnlySpan<double> Capacities => _capacities;
 
-    internal ReadOnlySpan<GroupTerms> Terms => CollectionsMarshal.AsSpan(_groups);
+    /// <summary>Whether the columns' costs count.</summary>
+    internal bool HasCosts => !MinimizesUtilisation;
 
     /// <summary>Adds a group, and returns its number. One that has no open column, or whose total must be 0, has no utility.</summary>
     /// <param name="least">The least that its columns' rates may add up to.</param>
@@ -113,7 +117,9 @@ public sealed class ColumnProblem
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(capacities.Length, Rows, nameof(capacities));
         Rule.NonNegative.Check(capacities, nameof(capacities));
+        _guard.BeginUpdate();
         capacities.CopyTo(_capacities);
+        _guard.EndUpdate();
     }
 
     /// <summary>Changes the limits of a group's total, for the solves that begin afterwards.</summary>
@@ -121,7 +127,9 @@ public sealed class ColumnProblem
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)group, (uint)Groups, nameof(group));
         CheckTotal(least, most);
+        _guard.BeginUpdate();
         _groups[group] = _groups[group] with { Least = least, Most = most };
+        _guard.EndUpdate();
     }
 
     [MethodImpl(Jit.Hot)]
@@ -141,6 +149,14 @@ public sealed class ColumnProblem
             throw new ArgumentException($"The column has {rows.Length} rows, but {entries.Length} entries.", nameof(entries));
         Rule.Positive.Check(entries, nameof(entries));
     }
+
+    /// <summary>A solve copies the capacities and the totals' limits as it begins. Updates wait until <see cref="EndRead"/>.</summary>
+    internal void BeginRead() => _guard.BeginRead();
+
+    internal void EndRead() => _guard.EndRead();
+
+    /// <summary>A group's limits and weight, as the objective has them.</summary>
+    internal GroupTerms TermsOf(int group) => MinimizesUtilisation ? new(_groups[group].Least, _groups[group].Least, 0) : _groups[group];
 
     internal Range ColumnsOf(int group) => _firstColumns[group]..(group + 1 < Groups ? _firstColumns[group + 1] : Columns);
 

@@ -1,86 +1,33 @@
 using System.Runtime.InteropServices;
-using Ipld.Modeling;
 
 namespace Ipld;
 
-/// <summary>
-/// The outcome of solving a <see cref="ColumnProblem"/>. Whatever the status, the numbers are true of the rates and the prices. A solver
-/// reuses one instance, so copy what must outlive its next solve.
-/// </summary>
-public sealed class ColumnSolution
+/// <summary>The outcome of solving a <see cref="ColumnProblem"/>.</summary>
+public sealed class ColumnSolution : SolveResult
 {
-    private readonly double[] _rates, _totals, _prices, _loads, _certificate;
+    private readonly double[] _rates, _totals;
     private readonly int[] _generatedEnds;
     private readonly List<(double Rate, double Cost, int End)> _generated = [];
     private readonly List<int> _rows = [];
     private readonly List<double> _entries = [];
 
     internal ColumnSolution(ColumnProblem problem)
+        : base(problem.Rows, backend: "managed")
     {
         Problem = problem;
         _rates = new double[problem.Columns];
         _totals = new double[problem.Groups];
-        _prices = new double[problem.Rows];
-        _loads = new double[problem.Rows];
-        _certificate = new double[problem.Rows];
         _generatedEnds = new int[problem.Pricer is null ? 0 : problem.Groups];
-        Reset();
     }
 
     /// <summary>The problem that was solved.</summary>
     public ColumnProblem Problem { get; }
-
-    /// <inheritdoc cref="Solution.Status"/>
-    public SolveStatus Status { get; internal set; }
-
-    /// <inheritdoc cref="Solution.Trouble"/>
-    public Trouble Trouble { get; internal set; }
-
-    /// <summary>
-    /// Whether there are rates. If the problem is infeasible or the solve threw, the spans are empty and the numbers NaN.
-    /// </summary>
-    public bool HasPoint { get; internal set; }
 
     /// <summary>The rate of each column that the problem was given, in the order of their adding.</summary>
     public ReadOnlySpan<double> Rates => HasPoint ? _rates : default;
 
     /// <summary>The sum of each group's rates, those of generated columns included.</summary>
     public ReadOnlySpan<double> Totals => HasPoint ? _totals : default;
-
-    /// <summary>
-    /// By how much one more unit of each row's capacity would lower the objective. None is negative, and a closed row's is 0.
-    /// </summary>
-    public ReadOnlySpan<double> Prices => HasPoint ? _prices : default;
-
-    /// <summary>The load of each row.</summary>
-    public ReadOnlySpan<double> Loads => HasPoint ? _loads : default;
-
-    /// <summary>The objective at the rates.</summary>
-    public double Objective { get; internal set; }
-
-    /// <summary>A lower bound on the optimum over all columns, which the prices prove.</summary>
-    public double Bound { get; internal set; }
-
-    /// <inheritdoc cref="Solution.Gap"/>
-    public double Gap => Assessment.RelativeGap(Objective, Bound);
-
-    /// <summary>
-    /// The worst row's excess, as a share of its capacity. The totals always keep their limits, so this is 0 unless some have a floor.
-    /// Then an optimal point has at most 1e-9.
-    /// </summary>
-    public double Violation { get; internal set; }
-
-    /// <summary>
-    /// For an infeasible problem, a weight for each row. The floors, each on its group's lightest open column, then need a larger weighted
-    /// load than the capacities allow. All are 0 if a group with a floor has no open column. Otherwise empty.
-    /// </summary>
-    public ReadOnlySpan<double> Certificate => Status is SolveStatus.Infeasible ? _certificate : default;
-
-    /// <inheritdoc cref="Solution.Iterations"/>
-    public int Iterations { get; internal set; }
-
-    /// <summary>Where the time went. The pricer's is part of <see cref="SolveTimes.Slave"/>.</summary>
-    public SolveTimes Times { get; internal set; }
 
     internal Span<double> WritableRates => _rates;
 
@@ -111,20 +58,11 @@ public sealed class ColumnSolution
 
     internal void Reset()
     {
-        (Status, Trouble, HasPoint, Iterations, Times) = (SolveStatus.Unsolved, Trouble.None, false, 0, default);
-        Objective = Bound = Violation = double.NaN;
+        ForgetOutcome();
         _generated.Clear();
         _rows.Clear();
         _entries.Clear();
     }
-
-    internal void SetRows(ReadOnlySpan<double> loads, ReadOnlySpan<double> prices)
-    {
-        loads.CopyTo(_loads);
-        prices.CopyTo(_prices);
-    }
-
-    internal void SetCertificate(ReadOnlySpan<double> weights) => weights.CopyTo(_certificate);
 
     /// <summary>Adds a generated column to the group that is being written. Either all have entries, or none.</summary>
     internal void AddGenerated(double rate, double cost, ReadOnlySpan<int> rows, ReadOnlySpan<double> entries)

@@ -5,11 +5,20 @@ namespace Ipld;
 /// <summary>Tests the user's own functions against finite differences. A wrong derivative makes the solver's bound wrong too.</summary>
 public static class DerivativeCheck
 {
-    // Relative steps, near the cube root of the machine's precision, where a central difference's truncation and rounding balance.
-    private const double DerivativeStep = 1e-5, ProxStep = 1e-6;
+    // The relative step of a central difference. Near the cube root of the machine's precision, its truncation and rounding errors balance.
+    private const double DerivativeStep = 1e-5;
 
-    // Differences are poor near the domain's edge. So a step shrinks until the edge is this many steps away, or it is mere rounding.
-    private const double StepsToEdge = 1000, StepDivisor = 4, SmallestStep = 1e-14;
+    // The same for the check of a prox. It is shorter, since a prox has kinks.
+    private const double ProxStep = 1e-6;
+
+    // Differences are poor near the domain's edge, so a step shrinks until the edge is this many steps away.
+    private const double StepsToEdge = 1000;
+
+    // Each try divides the step by this.
+    private const double StepDivisor = 4;
+
+    // It stops shrinking at this relative size, where a difference is mere rounding.
+    private const double SmallestStep = 1e-14;
 
     // The relative error of a function's value: a few units in the last place.
     private const double Rounding = 1e-15;

@@ -8,8 +8,10 @@ public sealed class QuadraticForm : Objective
     /// <summary>The largest <see cref="Defect"/> accepted by default. It covers a covariance matrix saved to six digits.</summary>
     public const double DefaultConvexityTolerance = 1e-4;
 
-    // A sparse factor is likely to cost less than a dense one only above this size, and below this share of entries.
+    // Up to this order a matrix is held densely, since a dense factor then costs less than the indices of a sparse one.
     private const int LargestAlwaysDense = 64;
+
+    // So is one in which more than this fraction of the entries are not 0, since its factor would fill in.
     private const double MostSparseFill = 0.1;
 
     // What was added to each diagonal entry, if anything was.

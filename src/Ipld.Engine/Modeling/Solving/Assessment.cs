@@ -28,7 +28,7 @@ internal readonly record struct Assessment
     /// <summary>The dual function at the prices, which may be −∞.</summary>
     public double ProvedBound { get; init; }
 
-    /// <inheritdoc cref="Solution.Violation"/>
+    /// <inheritdoc cref="SolveResult.Violation"/>
     public double Violation { get; init; }
 
     /// <inheritdoc cref="Solution.DualResidual"/>
@@ -69,6 +69,6 @@ internal readonly record struct Assessment
             : Error < other.Error || double.IsNaN(other.Error);
     }
 
-    /// <inheritdoc cref="Solution.Gap"/>
+    /// <inheritdoc cref="SolveResult.Gap"/>
     public static double RelativeGap(double objective, double bound) => Math.Abs(objective - bound) / Math.Max(1, Math.Abs(objective));
 }

@@ -12,7 +12,7 @@ public sealed record Claim
     /// <summary>A price for each row, or none for all 0.</summary>
     public ReadOnlyMemory<double> Prices { get; init; }
 
-    /// <summary>If it is infeasible or unbounded: see <see cref="Solution.Certificate"/>.</summary>
+    /// <summary>If it is infeasible or unbounded: see <see cref="SolveResult.Certificate"/>.</summary>
     public ReadOnlyMemory<double> Certificate { get; init; }
 
     /// <summary>The iterations that it took. The solution counts on from them.</summary>

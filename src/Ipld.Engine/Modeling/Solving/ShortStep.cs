@@ -1,3 +1,5 @@
+using Ipld.Execution;
+
 namespace Ipld;
 
 /// <summary>The parameters of the paper's method. The defaults are within its theory.</summary>
@@ -77,7 +79,7 @@ public readonly record struct ShortStepReport
     /// <summary>σ.</summary>
     public double Sigma { get; internal init; }
 
-    /// <summary>The iterations of Phase 1. The rest of <see cref="Solution.Iterations"/> are Phase 2's.</summary>
+    /// <summary>The iterations of Phase 1. The rest of <see cref="SolveResult.Iterations"/> are Phase 2's.</summary>
     public int PhaseOneIterations { get; internal init; }
 
     /// <summary>k_max, the bound on Phase 2's iterations.</summary>

@@ -9,16 +9,16 @@ public readonly struct SolveProgress
     /// <summary>The attempt that is running.</summary>
     public Attempt Attempt { get; internal init; }
 
-    /// <inheritdoc cref="Solution.Objective"/>
+    /// <inheritdoc cref="SolveResult.Objective"/>
     public double Objective { get; internal init; }
 
-    /// <summary>An estimate of <see cref="Solution.Bound"/>. It is finite even where nothing is proved yet.</summary>
+    /// <summary>An estimate of <see cref="SolveResult.Bound"/>. It is finite even where nothing is proved yet.</summary>
     public double Bound { get; internal init; }
 
-    /// <inheritdoc cref="Solution.Gap"/>
+    /// <inheritdoc cref="SolveResult.Gap"/>
     public double Gap { get; internal init; }
 
-    /// <inheritdoc cref="Solution.Violation"/>
+    /// <inheritdoc cref="SolveResult.Violation"/>
     public double Violation { get; internal init; }
 
     /// <summary>The barrier parameter t.</summary>

@@ -30,7 +30,7 @@ public enum MasterMethod
     Fista,
 }
 
-/// <summary>Settings for a <see cref="Solver"/>. Each is checked as it is set.</summary>
+/// <summary>Settings for a solver of either kind. Each is checked as it is set.</summary>
 public sealed record SolverOptions
 {
     /// <summary>The largest relative error of an optimal point, in its objective and its constraints. By default 1e-7.</summary>
@@ -98,6 +98,9 @@ public sealed record SolverOptions
 
     /// <summary>Called on the solving thread at the starting point and after each iteration.</summary>
     public Action<SolveProgress>? Progress { get; init; }
+
+    /// <summary>The limit on iterations that applies, if any. An interior-point solve that needs over 500 has gone wrong.</summary>
+    internal int? MostIterations => MaxIterations ?? (Method is Method.Adaptive ? 500 : null);
 
     /// <summary>Above this many variables the best point is not kept apart: a second x would add an eighth to the memory.</summary>
     internal int MostCopiedVariables { get; init; } = 1 << 25;

@@ -2,15 +2,15 @@ namespace Ipld.Modeling;
 
 /// <summary>
 /// φ on one row, in the form that covers limits, hinges, ℓ1 and quadratic penalties. It is 0 between the limits. Past them
-/// its slope grows at the rate 1/Softness until it reaches the extreme price. Its conjugate on [MinPrice, MaxPrice] is
-/// <c>p·(Upper if p > 0, else Lower) + ½·Softness·p²</c>.
+/// its slope grows at the rate 1/DualCurvature until it reaches the extreme price. Its conjugate on [MinPrice, MaxPrice] is
+/// <c>p·(Upper if p > 0, else Lower) + ½·DualCurvature·p²</c>.
 /// </summary>
 internal readonly record struct RowPiece
 {
-    public RowPiece(double lower, double upper, double lowerWeight, double upperWeight, double softness)
+    public RowPiece(double lower, double upper, double lowerWeight, double upperWeight, double dualCurvature)
     {
         (Lower, Upper) = (lower, upper);
-        Softness = softness;
+        DualCurvature = dualCurvature;
         MinPrice = double.IsFinite(lower) ? -lowerWeight : 0;
         MaxPrice = double.IsFinite(upper) ? upperWeight : 0;
     }
@@ -25,18 +25,18 @@ internal readonly record struct RowPiece
 
     public double MaxPrice { get; }
 
-    public double Softness { get; init; }
+    public double DualCurvature { get; init; }
 
     /// <summary>Whether φ is finite only between the limits.</summary>
-    public bool IsHard => Softness == 0 && (double.IsInfinity(MinPrice) || double.IsInfinity(MaxPrice));
+    public bool IsHard => DualCurvature == 0 && (double.IsInfinity(MinPrice) || double.IsInfinity(MaxPrice));
 
     /// <summary>Whether every price is allowed, and none is a kink.</summary>
     public bool IsSmooth => Lower == Upper && double.IsInfinity(MinPrice) && double.IsInfinity(MaxPrice);
 
     public static RowPiece Hard(double lower, double upper) => new(lower, upper, double.PositiveInfinity, double.PositiveInfinity, 0);
 
-    public static RowPiece Quadratic(double target, double softness) =>
-        new(target, target, double.PositiveInfinity, double.PositiveInfinity, softness);
+    public static RowPiece Quadratic(double target, double dualCurvature) =>
+        new(target, target, double.PositiveInfinity, double.PositiveInfinity, dualCurvature);
 
     /// <summary>The limit that a price of this sign refers to.</summary>
     [MethodImpl(Jit.Inline)]
@@ -50,11 +50,11 @@ internal readonly record struct RowPiece
     public double Cost(double load)
     {
         double excess = Excess(load);
-        double price = excess == 0 ? 0 : Clamp(excess / Softness);
-        return price * (excess - (0.5 * Softness * price));
+        double price = excess == 0 ? 0 : Clamp(excess / DualCurvature);
+        return price * (excess - (0.5 * DualCurvature * price));
     }
 
-    public double Conjugate(double price) => price == 0 ? 0 : price * (LimitAt(price) + (0.5 * Softness * price));
+    public double Conjugate(double price) => price == 0 ? 0 : price * (LimitAt(price) + (0.5 * DualCurvature * price));
 
     [MethodImpl(Jit.Inline)]
     public double Clamp(double price) => price > MaxPrice ? MaxPrice : price < MinPrice ? MinPrice : price;
@@ -65,8 +65,8 @@ internal readonly record struct RowPiece
     [MethodImpl(Jit.Inline)]
     public double Prox(double price, double load, double curvature)
     {
-        double inverse = 1 / (curvature + Softness);
-        double net = load - (Softness * price);
+        double inverse = 1 / (curvature + DualCurvature);
+        double net = load - (DualCurvature * price);
         double above = price + ((net - Upper) * inverse);
         double below = price + ((net - Lower) * inverse);
         return Clamp(above > 0 ? above : below < 0 ? below : 0);
@@ -76,7 +76,7 @@ internal readonly record struct RowPiece
     [MethodImpl(Jit.Inline)]
     public double Residual(double price, double load)
     {
-        double net = load - (Softness * price);
+        double net = load - (DualCurvature * price);
         double up = net - (price >= 0 ? Upper : Lower);
         double down = net - (price > 0 ? Upper : Lower);
         if (up > 0 && price < MaxPrice)

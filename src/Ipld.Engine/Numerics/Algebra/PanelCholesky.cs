@@ -92,10 +92,10 @@ internal sealed unsafe class PanelCholesky(int capacity, BufferPool pool)
         for (nint k = 0; k < end; k += Height)
         {
             TV t = TV.Load(top + k), m = TV.Load(middle + k), b = TV.Load(bottom + k);
-            AddColumn(t, m, b, pivotRows[k], ref t0, ref m0, ref b0);
-            AddColumn(t, m, b, pivotRows[k + 1], ref t1, ref m1, ref b1);
-            AddColumn(t, m, b, pivotRows[k + 2], ref t2, ref m2, ref b2);
-            AddColumn(t, m, b, pivotRows[k + 3], ref t3, ref m3, ref b3);
+            Tiles.AddProducts(t, m, b, pivotRows[k], ref t0, ref m0, ref b0);
+            Tiles.AddProducts(t, m, b, pivotRows[k + 1], ref t1, ref m1, ref b1);
+            Tiles.AddProducts(t, m, b, pivotRows[k + 2], ref t2, ref m2, ref b2);
+            Tiles.AddProducts(t, m, b, pivotRows[k + 3], ref t3, ref m3, ref b3);
         }
 
         Subtract(top + end, t0, t1, t2, t3);
@@ -103,15 +103,6 @@ internal sealed unsafe class PanelCholesky(int capacity, BufferPool pool)
             Subtract(middle + end, m0, m1, m2, m3);
         if (bottom != middle)
             Subtract(bottom + end, b0, b1, b2, b3);
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static void AddColumn<TV>(TV top, TV middle, TV bottom, TV factor, ref TV topSum, ref TV middleSum, ref TV bottomSum)
-        where TV : struct, ILanes<TV>
-    {
-        topSum = TV.MultiplyAdd(top, factor, topSum);
-        middleSum = TV.MultiplyAdd(middle, factor, middleSum);
-        bottomSum = TV.MultiplyAdd(bottom, factor, bottomSum);
     }
 
     [MethodImpl(Jit.Inline)]

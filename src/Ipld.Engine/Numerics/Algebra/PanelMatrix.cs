@@ -8,6 +8,7 @@ namespace Ipld.Numerics;
 /// <param name="Size">The number of rows, which is a multiple of <see cref="Height"/>.</param>
 internal readonly record struct PanelMatrix(Buffer<double> Entries, int Size)
 {
+    /// <summary>The rows of a panel, which are as many as the widest vector has lanes.</summary>
     public const int Height = 8;
 
     public ref double this[int row, int column] => ref Entries[StartOf(row) + (Height * column)];

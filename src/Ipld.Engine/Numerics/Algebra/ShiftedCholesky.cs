@@ -5,8 +5,10 @@ namespace Ipld.Numerics;
 /// <summary>Dense Cholesky of a matrix that is positive semidefinite but for rounding.</summary>
 internal static class ShiftedCholesky
 {
-    // The first shift is a few rounding errors. It grows fast, because every try costs a factorisation.
+    // If the factorisation fails, the diagonal is multiplied by 1 + shift. The first shift is a few rounding errors.
     private const double FirstShift = 1e-15;
+
+    // Each further try multiplies the shift by this. It grows fast, because every try costs a factorisation.
     private const double ShiftGrowth = 30;
 
     // A matrix that needs its diagonal doubled is not indefinite by rounding alone.

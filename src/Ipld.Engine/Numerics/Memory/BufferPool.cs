@@ -6,14 +6,19 @@ namespace Ipld.Numerics;
 /// <summary>One solver's native memory, aligned to cache lines and freed all at once. Its buffers allocate nothing managed.</summary>
 internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposable
 {
+    // Each buffer starts on a cache line, which is also the size of the widest vector.
     private const int Alignment = 64;
+
+    // The size of a transparent huge page on x86-64 and Arm64 Linux.
     private const int HugePage = 2 << 20;
 
     // A huge page is faulted in at the cost of a few dozen small ones, so from this size an allocation is made of whole huge pages.
     private const int LeastForHugePages = HugePage / 4;
 
-    // Each new slab is as large as all that was taken before it, within these limits, so a small problem takes little memory.
+    // Each new slab is as large as all that was taken before it, and at least this many bytes. So a small problem takes little memory.
     private const long SmallestSlab = 32 << 10;
+
+    // A slab has at most this many bytes, which bounds the memory that is reserved and never used.
     private const long LargestSlab = 64 << 20;
 
     // A larger buffer that does not fit gets its own allocation, which bounds what is wasted at the end of a slab.

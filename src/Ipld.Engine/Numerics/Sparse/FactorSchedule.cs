@@ -14,8 +14,11 @@ internal readonly record struct FactorTask(int First, int End, int Round, double
 /// </summary>
 internal sealed class FactorSchedule(Supernodes supernodes, BufferPool pool)
 {
-    // A task of round 0 has at most this share of all the work, unless that is less than this much.
-    private const double SubtreeShare = 1.0 / 64, LeastSubtree = 2e5;
+    // The first round's tasks are whole subtrees. Each has at most this fraction of all the work, so that the threads get even shares.
+    private const double SubtreeShare = 1.0 / 64;
+
+    // A subtree of up to this many multiplications is one task anyway, since a smaller one does not repay its scheduling.
+    private const double LeastSubtree = 2e5;
 
     // Fetching a row costs as much as this many multiplications for each column.
     private const int RowOverhead = 8;

@@ -5,6 +5,7 @@ namespace Ipld.Numerics;
 /// </summary>
 internal static unsafe class SupernodeTiles
 {
+    /// <summary>The rows of a tile. With its vectors of columns, their sums fit the registers.</summary>
     public const int Height = 4;
 
     /// <summary>Three vectors of each row of C, at these offsets. B has those three side by side for each column of A.</summary>
@@ -18,10 +19,10 @@ internal static unsafe class SupernodeTiles
         for (nint k = 0; k < depth; k++, b += 3 * TV.Count)
         {
             TV left = TV.Load(b), middle = TV.Load(b + TV.Count), right = TV.Load(b + (2 * TV.Count));
-            AddRow(left, middle, right, a0[k], ref l0, ref m0, ref r0);
-            AddRow(left, middle, right, a1[k], ref l1, ref m1, ref r1);
-            AddRow(left, middle, right, a2[k], ref l2, ref m2, ref r2);
-            AddRow(left, middle, right, a3[k], ref l3, ref m3, ref r3);
+            Tiles.AddProducts(left, middle, right, a0[k], ref l0, ref m0, ref r0);
+            Tiles.AddProducts(left, middle, right, a1[k], ref l1, ref m1, ref r1);
+            Tiles.AddProducts(left, middle, right, a2[k], ref l2, ref m2, ref r2);
+            Tiles.AddProducts(left, middle, right, a3[k], ref l3, ref m3, ref r3);
         }
 
         Subtract(c, offsets[0], l0, l1, l2, l3);
@@ -46,15 +47,6 @@ internal static unsafe class SupernodeTiles
         }
 
         Subtract(c, offset, s0, s1, s2, s3);
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static void AddRow<TV>(TV left, TV middle, TV right, TV factor, ref TV leftSum, ref TV middleSum, ref TV rightSum)
-        where TV : struct, ILanes<TV>
-    {
-        leftSum = TV.MultiplyAdd(left, factor, leftSum);
-        middleSum = TV.MultiplyAdd(middle, factor, middleSum);
-        rightSum = TV.MultiplyAdd(right, factor, rightSum);
     }
 
     [MethodImpl(Jit.Inline)]

@@ -91,6 +91,7 @@ internal sealed unsafe class SupernodeWorker(BufferPool pool)
     [MethodImpl(Jit.Hot)]
     private static void EliminateBelow(in Supernode node, int first, int end, Buffer<double> pivots)
     {
+        // An update takes this many rows at a time, so that they stay in cache across its tiles.
         const int RowsInCache = 32;
         Buffer<double> values = node.Values;
         nint stride = node.Stride;

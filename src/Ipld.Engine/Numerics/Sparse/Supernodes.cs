@@ -7,8 +7,11 @@ namespace Ipld.Numerics;
 /// </param>
 internal sealed class Supernodes(BufferPool pool, int slabLength = 1 << 27)
 {
-    // A column joins the supernode before it if the zeros that are then stored are at most this share of the whole, or this many.
+    // A column joins the supernode before it if at most this fraction of the supernode's stored entries are then zeros. Wider supernodes
+    // run faster, which pays for those.
     private const double MostZeros = 0.12;
+
+    // It also joins if that stores at most this many zeros, since a tiny supernode costs more than they do.
     private const int FreeZeros = 6;
 
     private Buffer<Supernode> _nodes;

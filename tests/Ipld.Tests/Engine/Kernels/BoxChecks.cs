@@ -1,4 +1,6 @@
-using Ipld.Blocks;
+using Ipld.Blocks.Batches;
+using Ipld.Blocks.Passes;
+using Ipld.Core;
 using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine.Kernels;

@@ -1,4 +1,4 @@
-using Ipld.Columns;
+using Ipld.Columns.Groups;
 using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine.Kernels;
@@ -49,9 +49,9 @@ internal static class ColumnChecks
     public static void Overshoot(KernelCase c)
     {
         PairSteps pairs = new(c.Draw(0.1, 1), c.Draw(0.1, 1), c.Draw(-2, 2), c.Draw(-2, 2));
-        (Buffer<double> tolls, Buffer<double> volumes) = (c.Draw(0, 1), c.Draw(0, 1));
-        Totals<double> sums = c.Run(new ColumnKernels.Overshoot(pairs, tolls, volumes, 0.8));
-        c.Sum(sums.Sum, (_, j) => tolls[j] * Math.Max(0, -pairs.X[j] - (0.8 * pairs.Step[j])));
-        c.Sum(sums.SecondSum, (_, j) => volumes[j] * Math.Max(0, -pairs.Z[j] - (0.8 * pairs.DualStep[j])));
+        (Buffer<double> charges, Buffer<double> mostRates) = (c.Draw(0, 1), c.Draw(0, 1));
+        Totals<double> sums = c.Run(new ColumnKernels.Overshoot(pairs, charges, mostRates, 0.8));
+        c.Sum(sums.Sum, (_, j) => charges[j] * Math.Max(0, -pairs.X[j] - (0.8 * pairs.Step[j])));
+        c.Sum(sums.SecondSum, (_, j) => mostRates[j] * Math.Max(0, -pairs.Z[j] - (0.8 * pairs.DualStep[j])));
     }
 }

@@ -1,4 +1,4 @@
-using Ipld.Master;
+using Ipld.Blocks.Master;
 using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine.Kernels;
@@ -8,12 +8,12 @@ internal static class MasterChecks
 {
     public static void SearchDirection(KernelCase c)
     {
-        (Buffer<double> preconditioned, Buffer<double> softness, Buffer<double> loadChange) = (c.Draw(), c.Draw(0, 1), c.Draw());
+        (Buffer<double> preconditioned, Buffer<double> dualCurvature, Buffer<double> loadChange) = (c.Draw(), c.Draw(0, 1), c.Draw());
         Buffer<double> direction = c.Copy(c.Box.X), product = c.Copy(loadChange);
-        c.Run(new ConjugateGradients.Turn(preconditioned, 3, direction));
+        c.Run(new Core.ConjugateGradients.Turn(preconditioned, 3, direction));
         c.Each(direction, (v, j) => preconditioned[j] + (3 * v.X));
-        c.Sum(c.Run(new ConjugateGradients.Curvature(direction, softness, product)).Sum, (_, j) => direction[j] * product[j]);
-        c.Each(product, (_, j) => (softness[j] * direction[j]) - loadChange[j]);
+        c.Sum(c.Run(new TightSystem.Curvature(direction, dualCurvature, product)).Sum, (_, j) => direction[j] * product[j]);
+        c.Each(product, (_, j) => (dualCurvature[j] * direction[j]) - loadChange[j]);
     }
 
     public static void ConjugateStep(KernelCase c)
@@ -21,7 +21,7 @@ internal static class MasterChecks
         (Buffer<double> direction, Buffer<double> product, Buffer<double> before) = (c.Draw(), c.Draw(), c.Draw());
         Buffer<double> inverse = c.Make((_, j) => j % 3), strictness = c.Draw(1, 2);
         Buffer<double> change = c.Copy(c.Box.X), residuals = c.Copy(before), preconditioned = c.Draw();
-        ConjugateGradients.Advance step = new(3, direction, product, inverse, strictness, change, residuals, preconditioned);
+        TightSystem.Advance step = new(3, direction, product, inverse, strictness, change, residuals, preconditioned);
         Totals<double> totals = c.Run(step);
         c.Each(change, (v, j) => v.X + (3 * direction[j]));
         c.Each(residuals, (_, j) => j % 3 == 0 ? 0 : before[j] - (3 * product[j]));
@@ -33,13 +33,13 @@ internal static class MasterChecks
     public static void LooseRows(KernelCase c)
     {
         (Buffer<double> inverse, Buffer<double> before, Buffer<double> loadChange) = (c.Draw(0, 1), c.Draw(), c.Draw());
-        (Buffer<double> softness, Buffer<double> tolerances) = (c.Draw(0, 1), c.Draw(1, 2));
+        (Buffer<double> dualCurvature, Buffer<double> tolerances) = (c.Draw(0, 1), c.Draw(1, 2));
         Buffer<double> change = c.Draw(), prices = c.Copy(c.Box.X), residuals = c.Copy(before);
         c.Run(new MatrixFreeMaster.SolveLoose(inverse, residuals, change));
         c.Each(change, (_, j) => inverse[j] * before[j]);
-        double worst = c.Run(new MatrixFreeMaster.Move(change, loadChange, softness, tolerances, prices, residuals)).Max;
+        double worst = c.Run(new MatrixFreeMaster.Move(change, loadChange, dualCurvature, tolerances, prices, residuals)).Max;
         c.Each(prices, (v, j) => v.X + change[j]);
-        c.Each(residuals, (_, j) => before[j] + loadChange[j] - (softness[j] * change[j]));
+        c.Each(residuals, (_, j) => before[j] + loadChange[j] - (dualCurvature[j] * change[j]));
         c.Max(worst, (_, j) => Math.Abs(residuals[j]) / tolerances[j]);
     }
 }

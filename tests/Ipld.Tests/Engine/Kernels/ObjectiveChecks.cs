@@ -1,4 +1,5 @@
-using Ipld.Blocks;
+using Ipld.Blocks.Batches;
+using Ipld.Columns.Pairs;
 using Ipld.Modeling;
 using Ipld.Numerics;
 

@@ -1,4 +1,4 @@
-using Ipld.Blocks;
+using Ipld.Blocks.Batches;
 using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine.Kernels;

@@ -1,0 +1,26 @@
+using Ipld.Modeling;
+
+namespace Ipld.Blocks.Methods;
+
+/// <summary>The relative error in each load to which the master is solved in a primal-dual step.</summary>
+internal sealed class MasterAccuracy(double tolerance, BlockTuning tuning)
+{
+    public double OfPredictor(in Assessment point, bool hasRowBarriers) => tuning.PredictorError * Error(point, hasRowBarriers);
+
+    /// <summary>For a master that iterates, at a point whose barriers make up this relative gap.</summary>
+    public double OfIterativePredictor(double gap) => tuning.IterativePredictorError * Math.Sqrt(Math.Min(1, gap));
+
+    public double OfCorrector(in Assessment point, bool hasRowBarriers)
+    {
+        double error = Error(point, hasRowBarriers);
+        return Math.Max(tuning.CorrectorError * error, tuning.FinestError * Math.Min(tolerance, error));
+    }
+
+    /// <summary>For a master that iterates, and a step that aims at this relative gap.</summary>
+    public double OfIterativeCorrector(in Assessment point, double gap) => gap <= tolerance
+        ? tuning.LastIterativeError * Math.Min(tolerance, point.Error)
+        : tuning.IterativeCorrectorError * Math.Sqrt(Math.Min(1, gap));
+
+    private double Error(in Assessment point, bool hasRowBarriers) =>
+        Math.Min(point.Error, hasRowBarriers ? tuning.MostErrorWithRowBarriers : 1);
+}

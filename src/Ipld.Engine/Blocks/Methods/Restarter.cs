@@ -1,0 +1,38 @@
+using Ipld.Blocks.Batches;
+using Ipld.Blocks.Master;
+using Ipld.Blocks.Passes;
+using Ipld.Blocks.Rows;
+using Ipld.Execution;
+
+namespace Ipld.Blocks.Methods;
+
+/// <summary>Puts the prices and the blocks at a cold point, or at the solution's.</summary>
+internal sealed class Restarter(
+    Iterate iterate, RowTerms terms, MasterStep master, ScaleFinder scaleFinder, Solution solution, DomainSearcher search)
+{
+    /// <summary>Forgets what the master has learnt, and sets prices of zero, or as near as φ allows.</summary>
+    public void ResetRows(bool illConditioned)
+    {
+        master.Forget(illConditioned);
+        iterate.Prices.Clear();
+        iterate.Loads.Clear();
+        terms.ProjectPrices(iterate.Prices, iterate.Loads);
+    }
+
+    /// <inheritdoc cref="HessianForm.PreferForming"/>
+    public void PreferForming() => master.Form.PreferForming();
+
+    /// <summary>Puts the blocks at their cold point. Returns null if it was interrupted.</summary>
+    public ColdPoint? TryColdPoint(in NewtonModel model, bool withScales) =>
+        withScales && !scaleFinder.TryEnsure() ? null : iterate.TryMove<ColdStartPass, ColdPoint>(new(model, search));
+
+    /// <summary>Takes the solution's point, and its prices as near as φ now allows. False if it was interrupted.</summary>
+    public bool TryLoadSolution(bool withScales)
+    {
+        if (withScales && !scaleFinder.TryEnsure())
+            return false;
+        solution.GetRows(iterate.Loads, iterate.Prices);
+        terms.ProjectPrices(iterate.Prices, iterate.Loads);
+        return iterate.TryMove<WarmStartPass, Done>(new(solution.Point)) is not null;
+    }
+}

@@ -1,0 +1,202 @@
+using Ipld.Blocks.Batches;
+using Ipld.Execution;
+using Ipld.Modeling;
+
+namespace Ipld.Blocks.Passes;
+
+/// <summary>Moves x, which is inside a block's set, to where all its logarithms are defined. False if there is no such point.</summary>
+internal delegate bool DomainSearcher(Block block, Span<double> x, ReadOnlySpan<double> sizes);
+
+/// <summary>How a batch gets strictly inside its set.</summary>
+internal static class Interior
+{
+    /// <summary>A cold point keeps this share of its box's width from the bounds.</summary>
+    public const double ColdMargin = 0.1;
+
+    /// <summary>A warm point that lies on a bound is moved just far enough inside to have a barrier.</summary>
+    public const double WarmMargin = 1e-12;
+
+    /// <summary>Sets x to the wish, kept a margin inside. Where the wish is trusted, it is moved only if it is not inside.</summary>
+    public static void Enter(
+        this BlockBatch batch, Operand wish, Operand scales, double margin, bool isTrustedInBox, bool isTrustedInSet)
+    {
+        batch.Degree = Kernel.Run(batch.Length, new BoxStartKernels.Enter(batch.Box, wish, scales, margin, isTrustedInBox)).Sum;
+        batch.Barrier?.Enter(isTrustedInSet);
+        batch.Degree += batch.Barrier?.Degree ?? 0;
+    }
+}
+
+/// <summary>Takes up the user's updates.</summary>
+internal readonly struct RefreshPass : IPass<Done>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref Done result)
+    {
+        batch.Parts.Refresh();
+        batch.HasFoundStart = false;
+    }
+}
+
+/// <summary>Puts the boxes' finite bounds at 0, or back where they were.</summary>
+internal readonly struct RecedePass(bool isReceded) : IPass<Done>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref Done result) => batch.Parts.SetReceded(isReceded);
+}
+
+/// <summary>What the cold point is like.</summary>
+internal struct ColdPoint : IPartialResult<ColdPoint>
+{
+    /// <summary>The sum, over the variables, of what the objective changes by between each and its nearest bound.</summary>
+    public double ObjectiveRange;
+
+    /// <summary>How many variables the objective alone would push out of their box, or may.</summary>
+    public double PressedVariables;
+
+    public void Add(in ColdPoint other)
+    {
+        ObjectiveRange += other.ObjectiveRange;
+        PressedVariables += other.PressedVariables;
+    }
+}
+
+/// <summary>Picks a point well inside the sets and the objective's domain.</summary>
+internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search) : IPass<ColdPoint>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref ColdPoint result)
+    {
+        BatchParts parts = batch.Parts;
+        Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
+        parts.Scales = parts.Sizes;
+        bool isInDomain = Place(batch, gradient);
+        if (!isInDomain && !batch.HasFoundStart && TryFindStart(batch))
+            Place(batch, gradient);
+
+        Operand curvature = parts.FixedCurvatureIn(model);
+        BoxStartKernels.Reach reach = new(batch.Box, parts.Scales, gradient, curvature, parts.Curvature);
+        result.ObjectiveRange += Kernel.Run(batch.Length, reach).Sum;
+        if (parts.HasOnlyFixedCurvature)
+        {
+            ProjectedKernels.IdentifyActiveSet count = new(batch.Box, curvature, gradient, gradient);
+            result.PressedVariables += Kernel.Run(batch.Length, count).Sum;
+        }
+        else if (batch.Layout.Blocks[0].Start is null)
+        {
+            // Newton's method on a power needs a start of the right size, which only the user can know.
+            result.PressedVariables += batch.Length;
+        }
+    }
+
+    private static Operand Wish(BlockBatch batch)
+    {
+        if (batch.HasFoundStart)
+            return batch.FoundStart;
+
+        if (batch.Layout.Blocks[0].Start is not null)
+            batch.Layout.ImportStarts(batch.X);
+        else if (batch.Parts.ExactTerm?.Minimizer is { } minimizer)
+            return minimizer;
+        else
+            Kernel.Run(batch.Length, new BoxStartKernels.Middle(batch.Box, batch.Parts.Scales));
+        return batch.X;
+    }
+
+    /// <summary>Sets x and writes the objective's gradient there. False if the objective is not finite.</summary>
+    private bool Place(BlockBatch batch, Buffer<double> gradient)
+    {
+        bool isTrusted = batch.HasFoundStart || batch.Layout.Blocks[0].Start is not null;
+        batch.Enter(Wish(batch), batch.Parts.Scales, Interior.ColdMargin, isTrusted, isTrusted);
+        gradient.Clear();
+        return double.IsFinite(batch.EvaluateObjective(model, gradient).Value);
+    }
+
+    /// <summary>Looks for a point at which the blocks' logarithms are defined. False if the objective has none to blame.</summary>
+    private bool TryFindStart(BlockBatch batch)
+    {
+        Objective[] terms = batch.Layout.Blocks[0].Terms;
+        if (!Array.Exists(terms, term => term.PositiveForms is not null))
+        {
+            if (Array.Exists(terms, term => term.HasUnknownDomain))
+                throw batch.Parts.NoInterior("its objective is not finite at the starting point. Give the block a start at which it is");
+            return false;
+        }
+
+        if (batch.FoundStart.IsEmpty)
+            batch.FoundStart = batch.Parts.Pool.Take<double>(batch.Length);
+        BatchLayout layout = batch.Layout;
+        for (int member = 0, first = 0; member < layout.Blocks.Length; member++)
+        {
+            if (!TryFindStart(batch, layout.Blocks[member], first))
+                throw batch.Parts.NoInterior("no point of its set makes all of its logarithms' arguments positive", member);
+            first += layout.Lanes > 1 ? 1 : layout.Blocks[member].Size;
+        }
+
+        batch.HasFoundStart = true;
+        return true;
+    }
+
+    /// <summary>
+    /// Searches one block, from its first position in the batch. Segments that are in other batches are searched in vain.
+    /// </summary>
+    private bool TryFindStart(BlockBatch batch, Block block, int first)
+    {
+        BatchLayout layout = batch.Layout;
+        BoxView box = batch.Box;
+        double SizeAt(int position) => Math.Min(batch.Parts.Scales[position], box.Upper[position] - box.Lower[position]);
+        double[] x = new double[block.Size], sizes = [.. Enumerable.Repeat(SizeAt(first), block.Size)];
+        for (int j = 0; j < layout.CountOf(block); j++)
+        {
+            int position = first + (j * layout.Lanes);
+            x[layout.Offset + j] = batch.X[position];
+            sizes[layout.Offset + j] = SizeAt(position);
+        }
+
+        if (!search(block, x, sizes))
+            return false;
+        for (int j = 0; j < layout.CountOf(block); j++)
+            batch.FoundStart[first + (j * layout.Lanes)] = x[layout.Offset + j];
+        return true;
+    }
+}
+
+/// <summary>Takes a point in the problem's order, and moves it inside the sets if it is not.</summary>
+internal readonly struct WarmStartPass(Buffer<double> point) : IPass<Done>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref Done result)
+    {
+        batch.Layout.Import(point, batch.X);
+        batch.Parts.Scales = batch.Parts.Sizes;
+
+        // A box may be far wider than its answer, so with no scales the margin comes from x alone.
+        Operand scales = double.IsFinite(batch.Parts.Sizes[0]) ? batch.Parts.Sizes : Operand.Negligible;
+        batch.Enter(batch.X, scales, Interior.WarmMargin, isTrustedInBox: true, isTrustedInSet: true);
+    }
+}
+
+/// <summary>
+/// After a warm start, puts the variables of plain boxes back on any bounds that they were moved off. No step may follow.
+/// </summary>
+internal readonly struct ExactPointPass(Buffer<double> point) : IPass<Done>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref Done result)
+    {
+        if (batch.Barrier is not null)
+            return;
+        BoxView box = batch.Box;
+        batch.Layout.Import(point, box.X);
+        for (int j = 0; j < batch.Length; j++)
+            box.X[j] = Math.Clamp(box.X[j], box.Lower[j], box.Upper[j]);
+    }
+}
+
+/// <summary>Moves each variable as far from its bounds as the central path for t would have it.</summary>
+internal readonly struct LoosenPass(NewtonModel model, Buffer<double> prices, double t) : IPass<Done>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref Done result)
+    {
+        Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
+        batch.EvaluateLagrangian(model, prices, gradient);
+        Operand fixedCurvature = batch.Parts.FixedCurvatureIn(model);
+        BoxStartKernels.Loosen loosen = new(batch.Box, batch.Parts.Scales, gradient, fixedCurvature, batch.Parts.Curvature, t);
+        Kernel.Run(batch.Length, loosen);
+        batch.Barrier?.Loosen(t, gradient);
+    }
+}

@@ -1,0 +1,84 @@
+using Ipld.Blocks.Rows;
+
+namespace Ipld.Blocks.Schur;
+
+/// <summary>One worker's part of the dual Hessian <c>H = S − W·Wᵀ</c> on the working rows: its terms of S and its columns of W.</summary>
+internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int columnCount, BufferPool pool)
+{
+    private const int Unfinished = -1;
+
+    private Buffer<double> _diagonal, _columns, _thresholds;
+    private bool _isFiltered;
+    private int _written, _generation;
+
+    public EntryTable Entries = new(pool);
+
+    public SortedEntries Sorted { get; } = new(pool);
+
+    public Buffer<int> Slots => working.Slots;
+
+    /// <summary>Common to all shares, each of which writes its own batches' columns.</summary>
+    public DenseColumns Dense => dense;
+
+    public Buffer<double> Diagonal => _diagonal.First(working.Size);
+
+    public int ColumnCount => columnCount;
+
+    /// <summary>Whether every row is working, in its own order, and entries off the diagonal are not wanted.</summary>
+    public bool IsDiagonalOnly { get; private set; }
+
+    /// <summary>Makes the next passes keep only additions whose square is at least the product of their rows' thresholds.</summary>
+    /// <param name="thresholds">Empty, to keep all or none.</param>
+    /// <param name="isDiagonalOnly">Whether to keep none.</param>
+    public void Filter(Buffer<double> thresholds, bool isDiagonalOnly)
+    {
+        if (!thresholds.IsEmpty || !_thresholds.IsEmpty || isDiagonalOnly != IsDiagonalOnly)
+            _generation = Unfinished;
+        _thresholds = thresholds;
+        IsDiagonalOnly = isDiagonalOnly;
+        _isFiltered = isDiagonalOnly || !thresholds.IsEmpty;
+    }
+
+    public void Begin()
+    {
+        pool.Reserve(ref _diagonal, working.Size);
+        pool.Reserve(ref _columns, (long)working.Size * columnCount);
+        Diagonal.Clear();
+
+        // The table can be reused only if its slots still mean the same rows, and the last pass ran to its end and so left it zeros.
+        if (_generation != working.Generation)
+            Entries.Clear();
+        _written = 0;
+        _generation = Unfinished;
+    }
+
+    public void End()
+    {
+        Sorted.Take(ref Entries, working.Size);
+        _generation = working.Generation;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public void AddDiagonal(int slot, double value) => _diagonal[slot] += value;
+
+    /// <summary>Adds to the two entries of S that join two different slots.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Add(int slot, int other, double value)
+    {
+        if (!_isFiltered || (!IsDiagonalOnly && value * value >= _thresholds[slot] * _thresholds[other]))
+            Entries.Add(slot, other, value);
+    }
+
+    /// <summary>The next column of W, cleared.</summary>
+    public Buffer<double> NewColumn()
+    {
+        Buffer<double> column = Columns(_written++, 1);
+        column.Clear();
+        return column;
+    }
+
+    /// <summary>The column written <paramref name="back"/> columns before the newest.</summary>
+    public Buffer<double> RecentColumn(int back) => Columns(_written - 1 - back, 1);
+
+    public Buffer<double> Columns(int first, int count) => _columns.Slice(first * working.Size, count * working.Size);
+}

@@ -1,0 +1,170 @@
+using Ipld.Blocks.Batches;
+using Ipld.Modeling;
+
+namespace Ipld.Blocks.Setup;
+
+/// <summary>Cuts and joins blocks into batches: long enough to fill vectors and hide a call, short enough for the cache.</summary>
+internal static class BatchPlanner
+{
+    // The most variables of a batch, whose dozen arrays then fit the second-level cache. It is not a power of two, so that they fall in
+    // different cache sets.
+    private const int BatchLength = 4072;
+
+    // The most small blocks that are interleaved in one batch: a few vectors of them, whose factors still fit the cache.
+    private const int MostLanes = 32;
+
+    // Interleaved blocks are probed once for each row that any loads, so together they may load only this multiple of one's rows.
+    // That does not bind blocks with few entries, which have an assembler of their own.
+    private const int MostRowGrowth = 8;
+
+    // Below this much work a thread costs more to wake than it saves.
+    private const int LeastShareCost = 4096;
+
+    public static List<BatchPlan> Plan(Block[] blocks, Method method = Method.Adaptive)
+    {
+        List<BatchPlan> plans = [];
+        for (int first = 0; first < blocks.Length;)
+        {
+            Block block = blocks[first];
+            if (Segmentation.Find(block) is { } starts)
+            {
+                first += PlanSegments(blocks.AsSpan(first), starts, plans);
+                continue;
+            }
+
+            Structure structure = Binder.StructureOf(block, method);
+            Block[] members = blocks.AsSpan(first, CountMembers(blocks.AsSpan(first), structure)).ToArray();
+            if (members.Length > 1)
+            {
+                int lanes = structure.IsInterleaved ? members.Length : 1;
+                plans.Add(new(structure, new(members, 0, members.Sum(member => member.Size), lanes)));
+            }
+            else if (IsDivisible(block))
+            {
+                plans.AddRange(Cut(block, structure));
+            }
+            else
+            {
+                plans.Add(new(structure.Alone ?? structure, new(members, 0, block.Size)));
+            }
+
+            first += members.Length;
+        }
+
+        return plans;
+    }
+
+    /// <summary>Deals consecutive batches into shares of about equal cost. There is always at least one.</summary>
+    public static List<List<BatchPlan>> Deal(List<BatchPlan> plans, int threads)
+    {
+        long total = plans.Sum(plan => plan.Cost);
+        int count = (int)Math.Clamp(total / LeastShareCost, 1, threads);
+        List<List<BatchPlan>> shares = [];
+        long before = 0, lastOwner = -1;
+        foreach (BatchPlan plan in plans)
+        {
+            before += plan.Cost;
+            long owner = (before - (plan.Cost / 2)) * count / total;
+            if (owner != lastOwner)
+                shares.Add([]);
+            shares[^1].Add(plan);
+            lastOwner = owner;
+        }
+
+        return shares is [] ? [[]] : shares;
+    }
+
+    /// <summary>Cuts the first of these blocks between its segments, or joins it with the next. Returns how many it planned.</summary>
+    private static int PlanSegments(ReadOnlySpan<Block> blocks, List<int> starts, List<BatchPlan> plans)
+    {
+        int count = 1;
+        for (; count < blocks.Length && (long)starts[^1] + blocks[count].Size <= BatchLength; count++)
+        {
+            if (!HaveAlikeParts(blocks[0], blocks[count]) || Segmentation.Find(blocks[count]) is not { } next)
+                break;
+            int length = starts[^1];
+            for (int s = 1; s < next.Count; s++)
+                starts.Add(length + next[s]);
+        }
+
+        Block[] members = blocks[..count].ToArray();
+        for (int first = 0, last = 0; last < starts.Count - 1; first = last)
+        {
+            int offset = starts[first];
+            while (last < starts.Count - 1 && starts[last + 1] - offset <= BatchLength)
+                last++;
+            int[] own = [.. starts[first..(last + 1)].Select(start => start - offset)];
+            plans.Add(new(Binder.Segmented, new(members, offset, own[^1]) { SegmentStarts = own }));
+        }
+
+        return count;
+    }
+
+    /// <summary>How many blocks from the first of these share its batch.</summary>
+    private static int CountMembers(ReadOnlySpan<Block> blocks, Structure structure)
+    {
+        if (DenseColumnPlanner.MayHaveDenseColumns(blocks[0]))
+            return 1;
+        if (structure.IsInterleaved)
+            return CountInterleaved(blocks);
+        return IsDivisible(blocks[0]) ? CountEndToEnd(blocks) : 1;
+    }
+
+    private static bool IsDivisible(Block block) => block.IsSeparable && !block.Coupling.IsIndivisible;
+
+    private static IEnumerable<BatchPlan> Cut(Block block, Structure structure)
+    {
+        for (long offset = 0; offset < block.Size; offset += BatchLength)
+            yield return new(structure, new([block], (int)offset, (int)Math.Min(BatchLength, block.Size - offset)));
+    }
+
+    private static int CountEndToEnd(ReadOnlySpan<Block> blocks)
+    {
+        long length = blocks[0].Size;
+        for (int count = 1; count < blocks.Length; count++)
+        {
+            length += blocks[count].Size;
+            if (length > BatchLength || !IsDivisible(blocks[count]) || !AreAlike(blocks[0], blocks[count]))
+                return count;
+        }
+
+        return blocks.Length;
+    }
+
+    private static int CountInterleaved(ReadOnlySpan<Block> blocks)
+    {
+        HashSet<int> rows = blocks[0].LoadedRows();
+        int mostRows = MostRowGrowth * (rows.Count + 1);
+        int most = Math.Min(blocks.Length, MostLanes);
+        bool haveFewEntries = LaneAssembler.Suits(blocks[0]);
+        for (int count = 1; count < most; count++)
+        {
+            Block next = blocks[count];
+            if (next.Size != blocks[0].Size || !AreAlike(blocks[0], next) || !blocks[0].Set.InterleavesWith(next.Set))
+                return count;
+            haveFewEntries &= LaneAssembler.Suits(next);
+            rows.UnionWith(next.LoadedRows());
+            if (rows.Count > mostRows && !haveFewEntries)
+                return count;
+        }
+
+        return most;
+    }
+
+    private static bool AreAlike(Block first, Block other) =>
+        HaveAlikeParts(first, other) && !DenseColumnPlanner.MayHaveDenseColumns(other);
+
+    private static bool HaveAlikeParts(Block first, Block other)
+    {
+        bool haveOneShape = first.Terms.Length == other.Terms.Length && (first.Start is null) == (other.Start is null);
+        if (!haveOneShape || !first.Set.SharesBatchWith(other.Set))
+            return false;
+        for (int k = 0; k < first.Terms.Length; k++)
+        {
+            if (!first.Terms[k].SharesBatchWith(other.Terms[k]))
+                return false;
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,81 @@
+using Ipld.Columns.Groups;
+using Ipld.Columns.Master;
+using Ipld.Columns.Passes;
+using Ipld.Columns.Rows;
+using Ipld.Columns.Termination;
+using Ipld.Core;
+using Ipld.Execution;
+using Ipld.Modeling;
+
+namespace Ipld.Columns.Methods;
+
+/// <summary>Puts the columns and the rows at the point that a run of steps starts from. The first step then recentres it.</summary>
+internal sealed class ColumnStart(
+    ColumnProblem problem, ColumnRows rows, ColumnRunner runner, ColumnMaster master, ColumnIncumbent best, ColumnTuning tuning,
+    BufferPool pool)
+{
+    private readonly Buffer<double> _factors = pool.Take<double>(rows.Count);
+    private double _firstPenalty;
+
+    public GroupCounts Counts { get; private set; }
+
+    /// <summary>Σ ω over the groups.</summary>
+    public double GroupWeight { get; private set; }
+
+    /// <summary>Copies the problem's present numbers, and then any guess. The rest of the solve does not see later updates.</summary>
+    public unsafe void TakeUp(in SolveRequest request)
+    {
+        problem.BeginRead();
+        try
+        {
+            problem.Ranks.Meet(Purpose.Solve, Fingerprint.Of(problem.Capacities, request.IsWarm ? 1 : 0));
+            problem.Capacities.CopyTo(rows.Capacities);
+            runner.Run<LimitsPass, Done>(new(problem, rows.Capacities, resumes: request.Start is Start.Last, best.Slot));
+        }
+        finally
+        {
+            problem.EndRead();
+        }
+
+        if (request.Start is not Start.Given)
+            return;
+        rows.SetPrices(request.Prices);
+        fixed (double* rates = request.X)
+            runner.Run<GuessPass, Done>(new(problem, new(rates, request.X.Length)));
+    }
+
+    /// <summary>
+    /// Starts cold, or from the rates and prices that are there. Returns false if a group with a floor has no open column.
+    /// </summary>
+    public bool TryStart(bool isWarm)
+    {
+        master.Forget();
+        rows.SetPrices(isWarm ? rows.Y : default(ReadOnlySpan<double>));
+        Counts = runner.Run<StartPass, GroupCounts>(new(rows.Prices, isWarm), rows.Loads);
+        best.Clear(Counts.FreeBound);
+        if (Counts.Stranded > 0)
+            return false;
+
+        bool cuts = !isWarm && Counts.Flexible > 0;
+        for (int r = 0; r < rows.Count && cuts; r++)
+            _factors[r] = rows.Loads[r] > 0 ? tuning.StartFill * rows.Capacities[r] / rows.Loads[r] : 1;
+        Sizes sizes = runner.Run<WeighPass, Sizes>(new(cuts ? _factors : default), rows.Loads);
+
+        double worth = sizes.Worth > 0 ? sizes.Worth : sizes.Total;
+        (GroupWeight, _firstPenalty) = (sizes.BarrierWeight, tuning.StartPenalty * worth / sizes.Total);
+        rows.Begin(hasFloors: Counts.Floored > 0, _firstPenalty, keepsPenalty: isWarm);
+        rows.Weigh(tuning.RowWeight * GroupWeight * Math.Sqrt(rows.Count / Math.Max(1, Counts.InUse)));
+        if (!isWarm && Counts.InUse > 0)
+            rows.GuessPrices(tuning.StartWorth * worth, tuning.RecentringSlack);
+        return true;
+    }
+
+    /// <summary>Goes back to the best point and the best prices, with a penalty that is clearly above those prices.</summary>
+    public void ReturnToBest()
+    {
+        runner.Run<ReturnPass, Done>(new(best.Slot));
+        runner.Run<ValuePass, Valuation>(new(best.Slot), rows.Loads);
+        rows.Begin(hasFloors: Counts.Floored > 0, Math.Max(_firstPenalty, 2 * Vectors.MaxAbs(best.Prices)), keepsPenalty: false);
+        rows.SetPrices(best.Prices);
+    }
+}

@@ -1,0 +1,91 @@
+using Ipld.Columns.Groups;
+using Ipld.Core;
+using Ipld.Execution;
+
+namespace Ipld.Columns.Passes;
+
+/// <summary>One job that is done to every batch of groups. It is a struct, so running it allocates nothing.</summary>
+/// <typeparam name="TResult">What it finds out, which is combined over all batches.</typeparam>
+internal interface IColumnPass<TResult>
+    where TResult : unmanaged, IPartialResult<TResult>
+{
+    static virtual Phase Phase => Phase.Slave;
+
+    void Visit(GroupBatch batch, ColumnWorker worker, ref TResult result);
+}
+
+/// <summary>One share of the batches, with the partial sums and temporaries that only its thread touches.</summary>
+internal sealed class ColumnWorker(GroupBatch[] batches, ColumnGenerator? generator, int rows, BufferPool pool)
+{
+    /// <summary>The most vectors of loads that one pass finds.</summary>
+    public const int MostLoads = 3;
+
+    public GroupBatch[] Batches => batches;
+
+    public ColumnGenerator? Generator => generator;
+
+    public ColumnScratch Scratch { get; } = new(pool);
+
+    public GroupAssembler Assembler { get; } = new(rows, pool);
+
+    /// <summary>Its share of the running pass's vectors of loads, end to end.</summary>
+    public Buffer<double> AllLoads { get; } = pool.Take<double>((long)MostLoads * rows);
+
+    public Buffer<double> Loads(int index = 0) => AllLoads.Slice(index * rows, rows);
+}
+
+/// <summary>Runs passes over the batches of groups, and adds up the loads that the workers found.</summary>
+internal sealed class ColumnRunner(GroupBatch[] batches, ColumnWorker[] workers, PassRunner runner)
+{
+    /// <summary>All of this rank's, in order.</summary>
+    public GroupBatch[] Batches => batches;
+
+    public ColumnWorker[] Workers => workers;
+
+    /// <summary>Runs a pass to its end, whatever the deadline.</summary>
+    public TResult Run<TPass, TResult>(TPass pass, Buffer<double> loads = default)
+        where TPass : struct, IColumnPass<TResult>
+        where TResult : unmanaged, IPartialResult<TResult> => TryRun<TPass, TResult>(pass, loads, mayStop: false).GetValueOrDefault();
+
+    /// <summary>Runs a pass. Returns null, with the interrupt raised, if that cut it short.</summary>
+    /// <param name="pass">The pass.</param>
+    /// <param name="loads">Where its vectors of loads go, end to end, if it finds any.</param>
+    /// <param name="mayStop">Whether the deadline may cut it short.</param>
+    public TResult? TryRun<TPass, TResult>(TPass pass, Buffer<double> loads = default, bool mayStop = true)
+        where TPass : struct, IColumnPass<TResult>
+        where TResult : unmanaged, IPartialResult<TResult>
+    {
+        TResult? result = runner.TryRun<Sweep<TPass, TResult>, TResult>(new(pass, workers, loads.Length), mayStop);
+        if (result is not null && !loads.IsEmpty)
+            SumLoads(loads);
+        return result;
+    }
+
+    private void SumLoads(Buffer<double> loads)
+    {
+        workers[0].AllLoads.First(loads.Length).CopyTo(loads);
+        foreach (ColumnWorker worker in workers.AsSpan(1))
+            Vectors.AddScaled(loads, 1, worker.AllLoads.First(loads.Length));
+        runner.Ranks.Sum(loads);
+    }
+
+    private struct Sweep<TPass, TResult>(TPass pass, ColumnWorker[] workers, int loadCount) : ISweep<TResult>
+        where TPass : struct, IColumnPass<TResult>
+        where TResult : unmanaged, IPartialResult<TResult>
+    {
+        public static Phase Phase => TPass.Phase;
+
+        public readonly int Begin(int share)
+        {
+            workers[share].AllLoads.First(loadCount).Clear();
+            return workers[share].Batches.Length;
+        }
+
+        public void Visit(int share, int batch, ref TResult result) =>
+            pass.Visit(workers[share].Batches[batch], workers[share], ref result);
+
+        public readonly void End(int share)
+        {
+        }
+    }
+}
