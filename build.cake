@@ -58,6 +58,22 @@ bool HasWebLibraries()
     return has;
 }
 
+void RunTests(string configuration)
+{
+    string results = $"artifacts/tests/{configuration}.trx";
+    if (FileExists(results))
+        DeleteFile(results);
+    int status = TryExec("dotnet", "test", "tests/Ipld.Tests", "-c", configuration, "--no-build",
+        "--logger", $"trx;LogFileName={configuration}.trx", "--results-directory", "artifacts/tests");
+
+    var outcomes = XDocument.Load(results).Descendants()
+        .Where(element => element.Name.LocalName == "UnitTestResult").ToLookup(result => (string)result.Attribute("outcome"));
+    int passed = outcomes["Passed"].Count(), skipped = outcomes["NotExecuted"].Count();
+    Console.WriteLine($"{passed} passed, {outcomes["Failed"].Count()} failed, {skipped} skipped");
+    if (status != 0 || passed == 0 || (mustHaveAll && skipped > 0))
+        throw new CakeException("The tests did not all run and pass.");
+}
+
 Task("Native")
     .Description("Gathers CHOLMOD, MKL and MPI, unless they are there and native/ has not changed.")
     .WithCriteria(() => !isManaged, "the build is managed")
@@ -97,29 +113,22 @@ Task("Iproute")
     .WithCriteria(() => Has("mpi") && !FileExists("/sbin/ip") && !DirectoryExists("artifacts/tools/iproute"), "it is there, or not needed")
     .Does(() => Fetch("iproute2", "That test will be skipped.", "tests/fetch-iproute.sh", "artifacts/tools"));
 
-Task("UnitTests")
-    .Description("Runs the tests on the code that ships, and those of the solver again with every access to a buffer checked.")
+Task("Test")
+    .Description("Builds once, and runs every test on the code that ships.")
+    .IsDependentOn("Build")
+    .IsDependentOn("Browser")
+    .IsDependentOn("Iproute")
+    .Does(() => RunTests("Release"));
+
+Task("CheckedTests")
+    .Description("Runs the tests again, with every access to a buffer checked.")
     .IsDependentOn("Build")
     .IsDependentOn("Browser")
     .IsDependentOn("Iproute")
     .Does(() =>
 {
-    CleanDirectory("artifacts/tests");
     Exec("dotnet", "build", "tests/Ipld.Tests", "-c", "Checked", WithoutAnalyzers);
-    int Test(string configuration, params string[] flags) => TryExec("dotnet",
-    [
-        "test", "tests/Ipld.Tests", "-c", configuration, "--no-build",
-        "--logger", $"trx;LogFileName={configuration}.trx", "--results-directory", "artifacts/tests", .. flags,
-    ]);
-
-    // Tests that are slow, or never reach a buffer, are marked as being for the one build.
-    int[] statuses = [Test("Release", "--filter", "Build!=Checked"), Test("Checked", "--filter", "Build!=Release")];
-    var outcomes = GetFiles("artifacts/tests/*.trx").SelectMany(file => XDocument.Load(file.FullPath).Descendants())
-        .Where(element => element.Name.LocalName == "UnitTestResult").ToLookup(result => (string)result.Attribute("outcome"));
-    int passed = outcomes["Passed"].Count(), skipped = outcomes["NotExecuted"].Count();
-    Console.WriteLine($"{passed} passed, {outcomes["Failed"].Count()} failed, {skipped} skipped");
-    if (statuses.Any(status => status != 0) || passed == 0 || (mustHaveAll && skipped > 0))
-        throw new CakeException("The tests did not all run and pass.");
+    RunTests("Checked");
 });
 
 Task("Pack")
@@ -164,7 +173,7 @@ Task("Peers")
     .Does(() => Fetch("Ipopt", "The comparison will go without it.", "benchmarks/Ipld.Benchmarks/Peers/fetch-ipopt.sh", "artifacts/peers"));
 
 Task("QuickBench")
-    .Description("Runs every study on small instances, to see that it still works. Test has no time for it.")
+    .Description("Runs every study on small instances, to see that it still works.")
     .IsDependentOn("Build")
     .IsDependentOn("Portable")
     .IsDependentOn("Peers")
@@ -180,16 +189,13 @@ Task("Corpus")
     Exec("dotnet", Benchmarks, "corpus", "--quick");
 });
 
-Task("Test")
-    .Description("Lints, and tests the code, the sample and the packages.")
+Task("Checks")
+    .Description("The slower checks, which CI runs after the tests.")
     .IsDependentOn("Lint")
+    .IsDependentOn("CheckedTests")
     .IsDependentOn("Samples")
     .IsDependentOn("PackageTests")
-    .IsDependentOn("UnitTests");
-
-Task("CI")
-    .Description("The tests, and then the slower checks.")
-    .IsDependentOn("Test")
+    .IsDependentOn("QuickBench")
     .IsDependentOn("Corpus");
 
 // The kernels are generic over this processor's vectors, so only compiling for it spares the command the wait for the JIT.

@@ -1,15 +1,14 @@
 using System.CommandLine;
 using Ipld.Cli.Commands;
+using Ipld.Cli.Output;
 using Ipld.Models;
-using Ipld.Models.Files;
+using Ipld.Models.Text;
 
 namespace Ipld.Cli;
 
 /// <summary>The <c>ipld</c> command: its subcommands, and what each kind of failure looks like.</summary>
 internal static class Application
 {
-    public const int Optimal = 0, EndedOtherwise = 1, BadInput = 2;
-
     public static int Run(string[] arguments, Terminal terminal)
     {
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
@@ -71,18 +70,7 @@ internal static class Application
 
     private static int Refuse(Terminal terminal, Exception error)
     {
-        terminal.Log.WriteLine($"error: {WithoutParameterName(error.Message)}");
-        return BadInput;
-    }
-
-    /// <summary>
-    /// Cuts a message where the framework's note of a parameter's name begins. The note is found by its form, with any name
-    /// in it, because a message may quote that of an inner exception or of another rank.
-    /// </summary>
-    private static string WithoutParameterName(string message)
-    {
-        string anyName = "\0";
-        string opening = new ArgumentException("", anyName).Message.Split(anyName)[0];
-        return message.Split(opening)[0];
+        terminal.Log.WriteLine($"error: {Labels.MessageOf(error)}");
+        return ExitStatus.BadInput;
     }
 }

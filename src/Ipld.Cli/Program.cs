@@ -1,5 +1,5 @@
 using Ipld.Cli;
-
+using Ipld.Cli.Output;
 using CancellationTokenSource cancellation = new();
 Terminal terminal = new(Console.Out, Console.Error, cancellation.Token);
 

@@ -30,10 +30,10 @@ first_block() {
     awk -v start="\`\`\`$2" '$0 == start { inside = 1; next } inside && /^```/ { exit } inside' "$checkout/$1"
 }
 
-# consumer FOLDER: publishes the consumer project into FOLDER.
+# consumer FOLDER FLAGS...: publishes the consumer project into FOLDER.
 consumer() {
     rm -rf consumer && cp -r "$checkout/tests/packages/Consumer" consumer
-    quietly dotnet publish consumer -o "$1" -p:IpldVersion="$version"
+    quietly dotnet publish consumer -o "$1" -p:IpldVersion="$version" "${@:2}"
 }
 
 # expect FOLDER ASKED RAN: the program solves on that back end. Each numerical library that it loaded is in its own folder,
@@ -87,6 +87,11 @@ for package in cache/ipld.runtime.*/"$version"; do
         grep -qF "glibc $floor" "$checkout/docs/packages.md" || fail "the manual does not state that $package needs glibc $floor"
     fi
 done
+
+consumer aot -p:PublishAot=true -r linux-x64
+[[ ! -e aot/Ipld.Engine.dll ]] || fail "the program was not compiled ahead of time"
+expect aot Mkl cholmod+mkl
+quietly on_two_ranks aot/Consumer Auto
 
 if git -C "$checkout" rev-parse -q --verify HEAD >/dev/null 2>&1; then
     quietly git clone "file://$checkout" clone

@@ -1,6 +1,6 @@
 using System.Globalization;
-using Ipld.Models.Files;
 using Ipld.Models.Programs;
+using Ipld.Models.Text;
 
 namespace Ipld.Benchmarks.Support;
 

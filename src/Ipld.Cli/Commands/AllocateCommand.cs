@@ -1,10 +1,10 @@
 using System.CommandLine;
+using Ipld.Cli.Jobs;
 using Ipld.Cli.Output;
 using Ipld.Models;
-using Ipld.Models.Allocating;
-using Ipld.Models.Files;
-using Ipld.Models.Networks;
-using Ipld.Models.Units;
+using Ipld.Models.Formats;
+using Ipld.Models.Tables;
+using Ipld.Models.Text;
 
 namespace Ipld.Cli.Commands;
 
@@ -58,27 +58,10 @@ internal sealed class AllocateCommand : SolvingCommand
     {
         NetworkInput input = ReadInput(arguments, reading, ReadRouting(arguments, solving));
         NetworkWarnings.OfLinks(input);
-        (IReadOnlyList<Flow>? flows, RoutingOptions options) = (input.Flows, input.Options);
-
-        // Fair rates on one path have a model of their own, which also takes minimum loads and every method.
-        bool isOnePathFair =
-            options is { Objective: RoutingObjective.Fair, Paths: 1, Tunnels: null, Duplex: false } && input.Series is null;
-        if (isOnePathFair && flows?.Any(flow => flow.Demand == 0) is not true)
-        {
-            Option[] routingFlags = [_objective, _paths, _gravity];
-            bool listsPaths =
-                routingFlags.Any(flag => arguments.GetResult(flag) is not null) || flows?.Any(flow => flow.Demand > 0) is true;
-            return new AllocateJob(new(input.Links, flows, options.Fairness, options.Directed, Ranks), input, listsPaths);
-        }
-
-        RoutingModel model = new(input.Links, flows, options, Ranks);
-        if (model.Unrouted is [_, ..] unrouted)
-        {
-            string count = Labels.Count(unrouted.Count, "flow has no path that is up, and gets", "flows have no path that is up, and get");
-            input.Warn($"{count} no rate: {Labels.Some(unrouted, Naming.Of)}.");
-        }
-
-        return new RoutingJob(model, input);
+        Option[] routingFlags = [_objective, _paths, _gravity, _tunnels];
+        bool listsPaths = routingFlags.Any(flag => arguments.GetResult(flag) is not null)
+            || input.Options.Duplex || input.Flows?.Any(flow => flow.Demand is not null) is true;
+        return new NetworkJob(input, solving, Ranks, listsPaths);
     }
 
     private static int? ParsePaths(string text)
@@ -140,7 +123,7 @@ internal sealed class AllocateCommand : SolvingCommand
         {
             return Network.ReadWith(links, arguments.GetValue(_defaultCapacity), directed, _linkLayout.Read(arguments, reading));
         }
-        catch (InputFileException error) when (!error.Message.EndsWith(NetworkTables.SwapHint, StringComparison.Ordinal))
+        catch (InputFileException error) when (!error.SuggestsSwap)
         {
             if (File.Exists(links) && File.Exists(flows) && LookSwapped(links, flows, reading with { Warn = null }))
                 throw new ArgumentException($"{error.Message} {NetworkTables.SwapHint}", error);

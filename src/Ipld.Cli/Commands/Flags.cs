@@ -1,7 +1,8 @@
 using System.CommandLine;
 using System.Numerics;
+using Ipld.Cli.Output;
 using Ipld.Models;
-using Ipld.Models.Units;
+using Ipld.Models.Text;
 
 namespace Ipld.Cli.Commands;
 
@@ -23,7 +24,7 @@ internal static class Flags
 
     public static Option<Rate?> Rate(string name, string placeholder, string description) => Parsed<Rate>(
         name, placeholder, description, "a positive number, with or without a unit as in 10G",
-        text => Models.Units.Rate.Parse(text) is { Value: > 0 and < double.PositiveInfinity } rate ? rate : null);
+        text => Models.Text.Rate.Parse(text) is { Value: > 0 and < double.PositiveInfinity } rate ? rate : null);
 
     public static Option<int?> Count(string name, string placeholder, string description, int least = 1) =>
         Number<int>(name, placeholder, description, $"a whole number from {least} up", value => value >= least);
@@ -35,19 +36,12 @@ internal static class Flags
     public static Option<T?> Choice<T>(string name, string description, params (string Spelling, T Member)[] others)
         where T : struct, Enum
     {
-        Dictionary<string, T> choices = Enum.GetValues<T>().ToDictionary(NameOf, StringComparer.OrdinalIgnoreCase);
+        Dictionary<string, T> choices = Enum.GetValues<T>().ToDictionary(Names.Of, StringComparer.OrdinalIgnoreCase);
         string[] names = [.. choices.Keys];
         Array.ForEach(others, other => choices.Add(other.Spelling, other.Member));
         return Parsed<T>(name, string.Join('|', names), description, $"one of {string.Join(", ", names)}", text =>
             choices.TryGetValue(text, out T choice) ? choice : null);
     }
-
-    /// <summary>A member's name in lower case with hyphens, as flags and JSON spell it.</summary>
-    public static string NameOf<T>(T member)
-        where T : struct, Enum =>
-        member is Backend.OpenBlas or NetworkFormat.GraphMl
-            ? member.ToString().ToLowerInvariant()
-            : System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(member.ToString());
 
     public static Option<T?> Parsed<T>(string name, string placeholder, string description, string demand, Func<string, T?> parse)
         where T : struct => new(name)

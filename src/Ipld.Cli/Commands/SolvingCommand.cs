@@ -1,10 +1,11 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Text;
+using Ipld.Cli.Jobs;
 using Ipld.Cli.Output;
 using Ipld.Cli.Reports;
 using Ipld.Models;
-using Ipld.Models.Files;
+using Ipld.Models.Text;
 
 namespace Ipld.Cli.Commands;
 
@@ -35,7 +36,7 @@ internal abstract class SolvingCommand : Command
         SetAction(RunWithinMemory);
     }
 
-    /// <summary>For the subcommands that take it. <see cref="Application"/> acts on it, before parsing.</summary>
+    /// <summary>For the subcommands that take it. The application acts on it, before parsing.</summary>
     protected Option<bool> Mpi { get; } = new(MpiFlag)
     {
         Description = "Share the blocks among the processes that mpiexec started.",
@@ -148,7 +149,7 @@ internal abstract class SolvingCommand : Command
         Outcome outcome = Solve(job, request) with { BuildTime = buildTime };
         if (arguments.GetValue(Mpi))
             outcome = outcome.OnRanks(Ranks.Count, variables, Ranks.BytesSent - sentBefore);
-        if (Ranks.Count > 1 && outcome.HasPoint && showsPoint)
+        if (Ranks.Count > 1 && showsPoint)
             job.Collect(outcome);
 
         _terminal.Output.WriteLine(isJson ? outcome.ToJson() : outcome.ToText());
@@ -171,7 +172,7 @@ internal abstract class SolvingCommand : Command
 
         if (Ranks.Rank == 0)
             OutputFiles.Write([.. tables, .. report], WriteFile);
-        return outcome is { Status: SolveStatus.Optimal, HasEarlierFailure: false } ? Application.Optimal : Application.EndedOtherwise;
+        return outcome is { Status: SolveStatus.Optimal, HasEarlierFailure: false } ? ExitStatus.Optimal : ExitStatus.EndedOtherwise;
     }
 
     private Outcome Solve(Job job, SolveRequest request)

@@ -1,5 +1,3 @@
-using Ipld.Cli.Commands;
-
 namespace Ipld.Cli.Output;
 
 /// <summary>Prints a line an iteration; after the first hundred, a line a second.</summary>
@@ -32,7 +30,7 @@ internal sealed class IterationLog(TextWriter writer, TextWriter notices)
     {
         Remember(progress);
         if (progress is { ShortStep: null, Step: 0 })
-            Say($"attempt: {Flags.NameOf(progress.Attempt)}");
+            Say($"attempt: {Names.Of(progress.Attempt)}");
         if (progress.ShortStep is { } shortStep)
             Forecast(progress, shortStep);
         if (++_lines > AlwaysShown && (progress.Elapsed - _lastShown.Elapsed).Duration() < TimeSpan.FromSeconds(1))

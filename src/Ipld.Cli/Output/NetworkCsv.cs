@@ -1,3 +1,5 @@
+using Ipld.Models;
+
 namespace Ipld.Cli.Output;
 
 /// <summary>The tables that <c>--out</c> writes for a network. Each has a last column <c>unit</c> if the rates have one.</summary>
@@ -9,18 +11,18 @@ internal static class NetworkCsv
     public static void WriteBareRates(CsvWriter table, NetworkView view)
     {
         table.Row(["id", "from", "to", "rate"]);
-        foreach (FlowRow flow in view.Flows)
+        foreach (FlowResult flow in view.Flows)
             table.Row([flow.Id, flow.From, flow.To], flow.Rate);
     }
 
     public static void WriteRates(CsvWriter table, NetworkView view)
     {
         Begin(table, view, ["id", "from", "to", "rate", "demand", "route", "bottleneck"]);
-        foreach (FlowRow flow in view.Flows)
+        foreach (FlowResult flow in view.Flows)
         {
-            RatedPath[] paths = view.UsedPaths(flow);
+            RatedPath[] paths = view.Answer.UsedPaths(flow);
             table.Cells([flow.Id, flow.From, flow.To], flow.Rate, flow.Demand);
-            table.Cells([Route(view, flow, paths), view.BottleneckOf(flow, paths) is { } link ? view.Links[link].Id : ""]);
+            table.Cells([Route(view, flow, paths), view.Answer.Bottlenecks.Of(flow, paths) is { } link ? view.Links[link].Link.Id : ""]);
             End(table, view);
         }
     }
@@ -28,29 +30,30 @@ internal static class NetworkCsv
     public static void WriteLinks(CsvWriter table, NetworkView view)
     {
         Begin(table, view, ["id", "from", "to", "load", "min", "capacity", "price"]);
-        foreach (LinkRow link in view.Links)
+        foreach (LinkResult result in view.Links)
         {
-            table.Cells([link.Id, link.From, link.To], link.Load, link.Min, link.Capacity, link.Price);
+            Link link = result.Link;
+            table.Cells([link.Id, link.From, link.To], result.Load, link.Min, link.Capacity, result.Price);
             End(table, view);
         }
     }
 
-    public static void WritePaths(CsvWriter table, NetworkView view, Func<FlowRow, RatedPath[]> pathsOf)
+    public static void WritePaths(CsvWriter table, NetworkView view)
     {
         Begin(table, view, ["flow", "from", "to", "path", "rate"]);
-        foreach (FlowRow flow in view.Flows)
+        foreach (FlowResult flow in view.Flows)
         {
-            foreach (RatedPath path in pathsOf(flow))
+            foreach (RatedPath path in view.Answer.PathsOf(flow))
             {
                 table.Cells(
-                    [flow.Id, flow.From, flow.To, string.Join(' ', Array.ConvertAll(path.Links, link => view.Links[link].Id))], path.Rate);
+                    [flow.Id, flow.From, flow.To, string.Join(' ', path.Links.Select(link => view.Links[link].Link.Id))], path.Rate);
                 End(table, view);
             }
         }
     }
 
     /// <summary>The nodes of a flow's path, or of each with its share. One that gets nothing has the first that it would take.</summary>
-    private static string Route(NetworkView view, FlowRow flow, RatedPath[] paths)
+    private static string Route(NetworkView view, FlowResult flow, RatedPath[] paths)
     {
         string Nodes(RatedPath path) => string.Join(" > ", view.NodesOf(flow.From, path));
         return paths.Length > 1 && flow.Rate > 0

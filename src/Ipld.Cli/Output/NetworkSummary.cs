@@ -1,93 +1,114 @@
 using Ipld.Models;
-using Ipld.Models.Files;
+using Ipld.Models.MultiPath;
+using Ipld.Models.Planning;
+using Ipld.Models.Text;
 
 namespace Ipld.Cli.Output;
 
 /// <summary>What an engineer asks first: how much is carried, who is served worst, and which links to upgrade.</summary>
-internal sealed class NetworkSummary
+internal sealed class NetworkSummary(NetworkView view)
 {
     private const int MostPrinted = 10;
 
-    private readonly NetworkView _view;
-    private readonly long _flows, _short;
+    // A group of links is shown by its first few.
+    private const int MostInAGroup = 4;
 
-    public NetworkSummary(NetworkView view)
-    {
-        _view = view;
-        foreach (FlowRow flow in view.Flows.Where(flow => flow.Demand > 0))
-        {
-            (_flows, _short) = (_flows + 1, _short + (flow.HasDemand && !flow.IsServed ? 1 : 0));
-            (Carried, Demanded) = (Carried + flow.Rate, Demanded + flow.Demand);
-        }
-    }
-
-    public double Carried { get; }
-
-    /// <summary>Infinite if a flow has no demand.</summary>
-    public double Demanded { get; }
+    private readonly NetworkAnswer _answer = view.Answer;
 
     public string Total
     {
         get
         {
-            bool hasDemands = double.IsFinite(Demanded) && Demanded > 0;
-            string share = hasDemands ? $" of {_view.Show(Demanded)} demanded ({Figures.Percent(Carried / Demanded)})" : "";
-            string shortfall = _short > 0 ? $" {Labels.Count(_short, "gets less than its", "get less than their")} demand." : "";
-            string busiest = _view.CarriesAll ? $" The busiest link is at {Figures.Percent(_view.Busiest)}." : "";
-            return $"Carried {_view.Show(Carried)}{share}, in {Labels.Count(_flows, "flow", "flows")}.{shortfall}{busiest}";
+            (double carried, double demanded, long lacking) = (_answer.Carried, _answer.Demanded, _answer.Totals.ShortOfDemand);
+            bool hasDemands = double.IsFinite(demanded) && demanded > 0;
+            string share = hasDemands ? $" of {view.Show(demanded)} demanded ({Figures.Percent(carried / demanded)})" : "";
+            string shortfall = lacking > 0 ? $" {Labels.Count(lacking, "gets less than its", "get less than their")} demand." : "";
+            string busiest = _answer.Goal.CarriesAll() ? $" {Busiest}" : "";
+            return $"Carried {view.Show(carried)}{share}, in {Labels.Count(_answer.Totals.Count, "flow", "flows")}.{shortfall}{busiest}";
         }
     }
 
+    private string Busiest => $"The busiest link is at {Figures.Percent(_answer.LargestUtilisation)}.";
+
     public TextTable WorstFlows(int most)
     {
-        string[] Cells(FlowRow flow) =>
+        string[] Cells(FlowResult flow) =>
         [
-            flow.Id, flow.From, flow.To, _view.Show(flow.Rate),
-            flow.HasDemand ? _view.Show(flow.Demand) : "",
+            flow.Id, flow.From, flow.To, view.Show(flow.Rate),
+            flow.HasDemand ? view.Show(flow.Demand) : "",
             flow.HasDemand ? Figures.Percent(flow.Rate / flow.Demand) : "",
-            _view.BottleneckOf(flow, _view.UsedPaths(flow)) is { } link ? Name(_view.Links[link]) : "",
+            _answer.BottleneckOf(flow) is { } link ? Name(view.Links[link].Link) : "",
         ];
 
-        FlowRow[] worst = _view.WorstServed(most);
-        bool areAllServed = Array.TrueForAll(worst, flow => flow.IsServed);
+        IReadOnlyList<FlowResult> worst = _answer.WorstServed(most);
         TextTable table = new(
-            areAllServed ? "Largest flows" : "Worst-served flows",
-            _flows > worst.Length ? $"{worst.Length} of {_flows:N0}." : "",
+            worst.All(flow => flow.IsServed) ? "Largest flows" : "Worst-served flows",
+            _answer.Totals.Count > worst.Count ? $"{worst.Count} of {_answer.Totals.Count:N0}." : "",
             ["Flow", "From", "To", "Rate", "Demand", "Served", "Bottleneck"],
-            Array.ConvertAll(worst, Cells));
+            [.. worst.Select(Cells)]);
         return table.WithoutBlankColumns();
     }
 
     public TextTable Upgrades(int most)
     {
         const string Title = "Links most worth upgrading";
-        LinkRow[] dear = [.. _view.Links.Where(_view.IsBottleneck).OrderByDescending(link => link.Price)];
-        if (dear is [])
-            return new(Title, $"None: more capacity would gain nothing. The busiest link is at {Figures.Percent(_view.Busiest)}.", [], []);
+        if (_answer.Status is not SolveStatus.Optimal)
+            return new(Title, $"Not known yet, since the solve stopped before the optimum. {Busiest}", [], []);
+        if (_answer.Upgrades is [])
+            return new(Title, $"None: more capacity would gain nothing. {Busiest}", [], []);
 
-        string Worth(LinkRow link, double more) =>
-            _view.Objective is RoutingObjective.Throughput ? _view.Show(more * link.Price) : Figures.Short(more * _view.Level * link.Price);
-        string[] Cells(LinkRow link) =>
-        [
-            link.Id, link.From, link.To, _view.Show(link.Load), _view.Show(link.Capacity),
-            Worth(link, _view.PriceStep), Worth(link, 0.01 * link.Capacity),
-        ];
+        Upgrade[] shown = [.. _answer.Upgrades.Take(most)];
+        return new(
+            Title,
+            NoteOn(shown),
+            ["Link", "From", "To", "Load", "Capacity", $"Worth of 1 {view.PriceUnit?.Name ?? "unit"}", "Worth of 1%"],
+            [.. shown.SelectMany(RowsOf)]);
+    }
 
-        string gain = _view.Objective switch
+    public string ToText() => string.Join("\n\n", Total, WorstFlows(MostPrinted).ToText(), Upgrades(MostPrinted).ToText());
+
+    private static string Name(Link link) => $"{link.Id} ({link.From} to {link.To})";
+
+    private string NoteOn(Upgrade[] shown)
+    {
+        string gain = _answer.Goal switch
         {
             RoutingObjective.Fair => "utility gained",
             RoutingObjective.Throughput => "throughput gained",
             RoutingObjective.Utilisation => "what comes off the largest utilisation",
             _ => "cost saved",
         };
-        return new(
-            Title,
-            $"Bottlenecks, at {Figures.Percent(_view.Level)}: {dear.Length:N0} of {_view.Links.Length:N0}. Worth is {gain}, at the margin.",
-            ["Link", "From", "To", "Load", "Capacity", $"Worth of 1 {_view.PriceUnit?.Name ?? "unit"}", "Worth of 1%"],
-            [.. dear.Take(most).Select(Cells)]);
+        int count = _answer.Upgrades.Sum(upgrade => upgrade.Links.Count);
+        string groups = count > UpgradeGroups.MostGrouped
+            ? " They are too many to tell which pay only together."
+            : Array.Exists(shown, upgrade =>
+                upgrade.Links.Count > 1) ? " A group pays only together: one link alone may gain nothing." : "";
+        string level = Figures.Percent(_answer.Bottlenecks.Level);
+        return $"Bottlenecks, at {level}: {count:N0} of {view.Links.Count:N0}. Worth is {gain}, at the margin.{groups}";
     }
 
-    public string ToText() => string.Join("\n\n", Total, WorstFlows(MostPrinted).ToText(), Upgrades(MostPrinted).ToText());
+    /// <summary>A link's row; or a group's row with its worth, and below it the links.</summary>
+    private IEnumerable<string[]> RowsOf(Upgrade upgrade)
+    {
+        LinkResult[] links = [.. upgrade.Links.Select(link => view.Links[link])];
+        string[] Cells(LinkResult one, string indent) =>
+            [indent + one.Link.Id, one.Link.From, one.Link.To, view.Show(one.Load), view.Show(one.Link.Capacity)];
+        string Worth(double worth) =>
+            (upgrade.IsUpperBound ? "up to " : "") + (_answer.Goal is RoutingObjective.Throughput ? view.Show(worth) : Figures.Short(
+                worth));
 
-    private static string Name(LinkRow link) => $"{link.Id} ({link.From} to {link.To})";
+        // A unit on each link is a share of their capacities only if those are alike.
+        bool areAlike = Array.TrueForAll(links, one => one.Link.Capacity == links[0].Link.Capacity);
+        string[] worths = [areAlike ? Worth(view.PriceStep * links.Sum(one => one.Price)) : "", Worth(upgrade.WorthOfOnePercent)];
+        if (links is [var only])
+            return [[.. Cells(only, ""), .. worths]];
+
+        string[][] more = links.Length > MostInAGroup ? [[$"+ {links.Length - MostInAGroup:N0} more", "", "", "", "", "", ""]] : [];
+        return
+        [
+            [$"{links.Length:N0} together", "", "", "", "", .. worths],
+            .. links.Take(MostInAGroup).Select(one => (string[])[.. Cells(one, "+ "), "", ""]),
+            .. more,
+        ];
+    }
 }

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Ipld.Cli.Commands;
+using Ipld.Models;
 
 namespace Ipld.Cli.Output;
 
@@ -11,7 +11,7 @@ internal sealed record Outcome(
 
     public Trouble Trouble { get; init; }
 
-    /// <summary>The method that found the point, if there is no <see cref="Solution"/> to say.</summary>
+    /// <summary>The method that found the point.</summary>
     public Attempt Attempt { get; init; }
 
     /// <summary>The times of each solve that the run took.</summary>
@@ -42,7 +42,7 @@ internal sealed record Outcome(
             string split = $" ({string.Join(", ", phases.Select(phase => $"{phase.Name} {phase.Time.TotalSeconds:F3}"))})";
             return
             [
-                new("status", Flags.NameOf(Status), "status", Flags.NameOf(Status)),
+                new("status", Names.Of(Status), "status", Names.Of(Status)),
                 .. DescribeTrouble(),
                 Measured("objective", Objective, "G12"),
                 Measured("bound", Bound, "G12"),
@@ -50,8 +50,8 @@ internal sealed record Outcome(
                 Measured("violation", Violation, "0.0e+00"),
                 DescribeResidual(residual),
                 Measured("iterations", Iterations, "F0"),
-                (Solution?.Attempt ?? Attempt) is not Attempt.None and var attempt
-                    ? new("attempt", Flags.NameOf(attempt), "attempt", Flags.NameOf(attempt))
+                Attempt is not Attempt.None
+                    ? new("attempt", Names.Of(Attempt), "attempt", Names.Of(Attempt))
                     : new("attempt", null),
                 new("variables", Variables),
                 new("rows", Rows),
@@ -71,8 +71,17 @@ internal sealed record Outcome(
         return new(
             solution.Status, scale * solution.Objective, scale * solution.Bound, solution.Violation, solution.Iterations,
             problem.Variables, problem.Rows, solution.Backend)
-        { Solution = solution, Trouble = solution.Trouble, Times = [solution.Times] };
+        { Solution = solution, Trouble = solution.Trouble, Attempt = solution.Attempt, Times = [solution.Times] };
     }
+
+    public static Outcome Of(NetworkAnswer answer, (int Variables, int Rows) size) =>
+        new(answer.Status, answer.Objective, answer.Bound, answer.Violation, answer.Iterations, size.Variables, size.Rows, answer.Backend)
+        {
+            Solution = answer.BlockSolution,
+            Trouble = answer.Trouble,
+            Attempt = answer.Attempt,
+            Times = [answer.Times],
+        };
 
     public static JsonNode? Number(double value) => double.IsFinite(value) ? JsonValue.Create(value + 0.0) : null;
 
@@ -99,7 +108,7 @@ internal sealed record Outcome(
         $"{residual:0.0e+00} of dual slope, relative to its terms");
 
     private Fact[] DescribeTrouble() => Trouble.Explain() is { } explanation
-        ? [new("trouble", Flags.NameOf(Trouble)), new("explanation", explanation, "why", explanation)]
+        ? [new("trouble", Names.Of(Trouble)), new("explanation", explanation, "why", explanation)]
         : [];
 
     private TimeSpan Sum(Func<SolveTimes, TimeSpan> phase) => new(Times.Sum(times => phase(times).Ticks));

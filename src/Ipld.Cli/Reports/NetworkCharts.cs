@@ -1,4 +1,5 @@
 using Ipld.Cli.Output;
+using Ipld.Models;
 using OxyPlot;
 
 namespace Ipld.Cli.Reports;
@@ -14,19 +15,22 @@ internal static class NetworkCharts
 
     public static void Add(Page page, NetworkView network)
     {
-        IEnumerable<double> percentages = network.Links.Where(link => link.Capacity > 0).Select(link => 100 * link.Utilisation);
+        IEnumerable<double> percentages = network.Links.Where(link => link.Link.Capacity > 0).Select(link => 100 * link.Utilisation);
         PlotModel chart =
-            Charts.Histogram("utilisation", "links", percentages, 0, 100 * Math.Max(1, network.Level), value => $"{value:F0}%");
-        page.AddChart("Utilisation", "Links by their load over capacity.", chart);
+            Charts.Histogram("utilisation", "links", percentages, 0, 100 * Math.Max(1, network.Answer.Bottlenecks.Level), value =>
+                $"{value:F0}%");
+        page.AddChart("Utilisation", $"Links by their load over capacity{When(network)}.", chart);
         if (network.Flows.Any(flow => flow.Rate > 0))
             AddRates(page, network);
     }
+
+    private static string When(NetworkView network) => network.Answer.Case is { } time ? $" at the worst time, {time}" : "";
 
     private static void AddRates(Page page, NetworkView network)
     {
         double least = double.MaxValue;
         double most = double.Epsilon;
-        foreach (FlowRow flow in network.Flows)
+        foreach (FlowResult flow in network.Flows)
         {
             least = Math.Min(least, flow.Rate);
             most = Math.Max(most, flow.Rate);
@@ -37,6 +41,6 @@ internal static class NetworkCharts
         IEnumerable<double> exponents = network.Flows.Select(flow => Math.Log10(flow.Rate));
         string Label(double exponent) => network.Show(Figures.Rounded(Math.Pow(10, exponent), digits: 3));
         PlotModel chart = Charts.Histogram("rate, on a logarithmic scale", "flows", exponents, low, high, Label);
-        page.AddChart("Rates", $"Flows by rate, from {network.Show(least)} to {network.Show(most)}.", chart);
+        page.AddChart("Rates", $"Flows by rate{When(network)}, from {network.Show(least)} to {network.Show(most)}.", chart);
     }
 }

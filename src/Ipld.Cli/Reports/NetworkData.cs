@@ -1,42 +1,31 @@
 using System.Numerics;
 using System.Text.Json;
-using Ipld.Cli.Commands;
 using Ipld.Cli.Output;
 using Ipld.Models;
 
 namespace Ipld.Cli.Reports;
 
-/// <summary>The answer at one time of a series. The links' numbers are kept only if there are not too many.</summary>
-internal sealed record Moment(string Time, SolveStatus Status, double Objective, double Seconds)
-{
-    public double Demanded { get; init; }
-
-    public double Carried { get; init; }
-
-    public double[]? Loads { get; init; }
-
-    public double[]? Prices { get; init; }
-}
-
 /// <summary>Writes what the page's script shows, in the shape that <c>Web/data.d.ts</c> declares.</summary>
-internal sealed class NetworkData(NetworkView view, FlowRow[] flows, Network? network, Conflict? conflict, IReadOnlyList<Moment> series)
+internal sealed class NetworkData(NetworkView view, FlowResult[] flows, Network? network, IReadOnlyList<Moment> series)
 {
     // The page shows four digits, and must be able to tell a full link from one that is nearly so.
     private const int Digits = 7;
 
-    private readonly string[] _nodes = [.. view.Links.SelectMany(link => (string[])[link.From, link.To]).Distinct()];
+    private readonly string[] _nodes = [.. view.Links.SelectMany(one => (string[])[one.Link.From, one.Link.To]).Distinct()];
 
     private Dictionary<string, int> Numbers => field ??= _nodes.Index().ToDictionary(node => node.Item, node => node.Index);
 
     public void Write(Utf8JsonWriter json)
     {
         json.WriteStartObject();
-        json.WriteString("objective", Flags.NameOf(view.Objective));
+        json.WriteString("objective", Names.Of(view.Answer.Goal));
         json.WriteString("priceUnit", view.PriceUnit?.Name ?? "unit");
         Number(json, "priceStep", view.PriceStep);
         json.WriteString("baseUnit", view.Unit is null ? "" : RateUnit.Of(0, view.Unit.IsBytes).Name);
         Number(json, "unitSize", view.Unit is null ? 1 : view.Unit.Convert(1, RateUnit.Of(0, view.Unit.IsBytes)));
-        json.WriteBoolean("isConflict", conflict is not null);
+        json.WriteBoolean(
+            "hasPrices", series.Any(moment => moment.Status is SolveStatus.Optimal) || view.Answer.Status is SolveStatus.Optimal);
+        json.WriteNumber("worstTime", series.TakeWhile(moment => moment.Time != view.Answer.Case).Count());
         WriteNodes(json);
         WriteLinks(json);
         Objects(json, "flows", flows, flow => WriteFlow(json, flow));
@@ -74,20 +63,38 @@ internal sealed class NetworkData(NetworkView view, FlowRow[] flows, Network? ne
         json.WriteEndArray();
     }
 
-    private static void WriteMoment(Utf8JsonWriter json, Moment moment)
+    private void WriteMoment(Utf8JsonWriter json, Moment moment)
     {
         json.WriteString("time", moment.Time);
-        json.WriteString("status", Flags.NameOf(moment.Status));
+        json.WriteString("status", Names.Of(moment.Status));
         Number(json, "objective", moment.Objective);
         Number(json, "demanded", moment.Demanded);
         Number(json, "carried", moment.Carried);
         NumberArray(json, "loads", moment.Loads);
         NumberArray(json, "prices", moment.Prices);
+        if (moment.Conflict is not { } conflict)
+            return;
+        json.WriteString("conflict", conflict.Describe(view.Show));
+        Objects(json, "weights", WeightsIn(conflict), part =>
+        {
+            json.WriteNumber("link", part.Key);
+            Number(json, "weight", part.Value);
+        });
+    }
+
+    /// <summary>The weights of a conflict's links, by their places. A duplex link's two directions share an id.</summary>
+    private Dictionary<int, double> WeightsIn(Conflict? conflict)
+    {
+        ILookup<(string, string), double> weights =
+            (conflict?.Links ?? []).ToLookup(part => (part.Link.Id, part.Link.From), part => part.Weight);
+        return view.Links.Index()
+            .SelectMany(one => weights[(one.Item.Link.Id, one.Item.Link.From)].Take(1).Select(weight => (one.Index, weight)))
+            .ToDictionary();
     }
 
     private void WriteNodes(Utf8JsonWriter json)
     {
-        (int, int)[] ends = Array.ConvertAll(view.Links, link => (Numbers[link.From], Numbers[link.To]));
+        (int, int)[] ends = [.. view.Links.Select(one => (Numbers[one.Link.From], Numbers[one.Link.To]))];
         Complex? Known(string node) =>
             network?.Positions.TryGetValue(node, out (double X, double Y) place) is true ? new(place.X, place.Y) : null;
         Complex[] places = MapLayout.Place(ends, Array.ConvertAll(_nodes, Known), network is { IsGeographic: true });
@@ -101,36 +108,36 @@ internal sealed class NetworkData(NetworkView view, FlowRow[] flows, Network? ne
 
     private void WriteLinks(Utf8JsonWriter json)
     {
-        // A duplex link's two directions share an id.
-        ILookup<(string, string), double> weights =
-            (conflict?.Links ?? []).ToLookup(part => (part.Link.Id, part.Link.From), part => part.Weight);
-        Objects(json, "links", view.Links, link =>
+        Dictionary<int, double> weights = WeightsIn(view.Answer.Conflict);
+        Objects(json, "links", view.Links.Index(), one =>
         {
+            Link link = one.Item.Link;
             json.WriteString("id", link.Id);
             json.WriteNumber("from", Numbers[link.From]);
             json.WriteNumber("to", Numbers[link.To]);
-            json.WriteBoolean("isOneWay", link.IsOneWay);
+            json.WriteBoolean("isOneWay", view.IsOneWay(link));
             Number(json, "capacity", link.Capacity);
-            Number(json, "load", link.Load);
-            Number(json, "price", link.Price > 0 && !view.IsBottleneck(link) ? 0 : link.Price);
-            Number(json, "weight", weights[(link.Id, link.From)].FirstOrDefault(double.NaN));
+            Number(json, "load", one.Item.Load);
+            Number(json, "price", Moment.ShownPrice(view.Answer, one.Item));
+            Number(json, "weight", weights.GetValueOrDefault(one.Index, double.NaN));
         });
     }
 
-    private void WriteFlow(Utf8JsonWriter json, FlowRow flow)
+    private void WriteFlow(Utf8JsonWriter json, FlowResult flow)
     {
-        RatedPath[] paths = view.UsedPaths(flow);
+        RatedPath[] paths = view.Answer.UsedPaths(flow);
         json.WriteString("id", flow.Id);
         json.WriteNumber("from", Numbers[flow.From]);
         json.WriteNumber("to", Numbers[flow.To]);
         Number(json, "rate", flow.Rate);
         Number(json, "demand", flow.Demand);
-        Number(json, "bottleneck", view.BottleneckOf(flow, paths) ?? double.NaN);
+        Number(json, "min", flow.Min > 0 ? Math.Min(flow.Min, flow.Demand) : double.NaN);
+        Number(json, "bottleneck", view.Answer.Bottlenecks.Of(flow, paths) ?? double.NaN);
         Objects(json, "paths", paths, path =>
         {
             Number(json, "rate", path.Rate);
             json.WriteStartArray("links");
-            Array.ForEach(path.Links, json.WriteNumberValue);
+            Array.ForEach([.. path.Links], json.WriteNumberValue);
             json.WriteEndArray();
         });
     }

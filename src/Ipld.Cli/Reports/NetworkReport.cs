@@ -1,13 +1,14 @@
-using Ipld.Cli.Commands;
 using Ipld.Cli.Output;
 using Ipld.Models;
+using Ipld.Models.Planning;
+using Ipld.Models.Programs;
 
 namespace Ipld.Cli.Reports;
 
 /// <summary>The first part of a network's report: the summary, and the places that the page's script fills with a map and tables.</summary>
-internal sealed class NetworkReport(NetworkView view, Outcome outcome)
+internal sealed class NetworkReport(NetworkView view)
 {
-    // The page holds so many flows with their paths. More would make it slow to open.
+    // The page holds this many flows with their paths. More would make it slow to open.
     private const int MostFlows = 10_000;
 
     // The summary's tables are short, because the whole ones follow the map.
@@ -18,9 +19,12 @@ internal sealed class NetworkReport(NetworkView view, Outcome outcome)
 
     public TextTable? Assumptions { get; init; }
 
-    public Conflict? Conflict { get; init; }
-
+    /// <summary>Every time of a series. The view is then of the worst.</summary>
     public IReadOnlyList<Moment> Series { get; init; } = [];
+
+    private NetworkAnswer Answer => view.Answer;
+
+    private Conflict? Conflict => Answer.Conflict;
 
     public void AddTo(Page page)
     {
@@ -34,27 +38,36 @@ internal sealed class NetworkReport(NetworkView view, Outcome outcome)
 
         if (Series is not [])
             page.AddPlace("Series", "Click a time, or move the slider, to see it on the map and in the table of links.", "series");
-        page.AddPlace("Map", "Scroll to zoom, and drag to move. Click a link for its flows, or a flow in the table for its paths.", "map");
+        page.AddPlace("Map", MapNote(), "map");
 
         long count = view.Flows.LongCount(flow => flow.Demand > 0);
-        FlowRow[] flows = ListedFlows(count);
+        FlowResult[] flows = ListedFlows(count);
         string kept = Conflict is null ? "those that are served worst, and the largest" : "those of the conflict";
         string note = flows.Length < count
             ? $"{flows.Length:N0} of the {count:N0} are here: {kept}. --out writes all that have rates."
             : "";
         page.AddPlace("Flows", note, "flows");
         page.AddPlace("Links", "", "links");
-        page.AddScripts(json => new NetworkData(view, flows, Network, Conflict, Series).Write(json));
+        page.AddScripts(json => new NetworkData(view, flows, Network, Series).Write(json));
+    }
+
+    private string MapNote()
+    {
+        const string Use = "Click a link for its flows, or a flow in the table for its paths. Drag to move, and hold Ctrl and scroll to " +
+            "zoom; or use the arrow keys, + and −.";
+        return Conflict is not null && Series is []
+            ? Use
+            : $"{Use} Loads off the bottlenecks are not unique: another routing that is just as good may load those links differently.";
     }
 
     private void AddSummary(Page page)
     {
-        string status = Flags.NameOf(outcome.Status);
-        string state = outcome.Status is SolveStatus.Optimal ? "Proved optimal." : $"Not proved optimal: the status is {status}.";
+        string status = Names.Of(Answer.Status);
+        string state = Answer.Status is SolveStatus.Optimal ? "Proved optimal." : $"Not proved optimal: the status is {status}.";
         int optimal = Series.Count(moment => moment.Status is SolveStatus.Optimal);
-        string when = Series is [.., Moment last] ? $"{optimal:N0} of {Series.Count:N0} times are optimal. At the last, {last.Time}: " : "";
-        NetworkSummary? summary = outcome.HasPoint ? new(view) : null;
-        string lead = Conflict is null ? $"{summary?.Total} {state}" : $"Infeasible. {Conflict.Describe(view.Unit)}";
+        string when = Series is [] ? "" : $"{optimal:N0} of {Series.Count:N0} times are optimal. The worst time is {Answer.Case}: ";
+        NetworkSummary? summary = Answer.HasPoint ? new(view) : null;
+        string lead = Conflict is null ? $"{summary?.Total} {state}" : $"Infeasible. {Conflict.Describe(view.Show)}";
         page.AddText("Summary", $"{when}{lead.Trim()}");
         if (Assumptions is not null)
             page.AddTable(Assumptions, wide: true);
@@ -65,7 +78,7 @@ internal sealed class NetworkReport(NetworkView view, Outcome outcome)
         page.AddTable(summary.Upgrades(MostSummarised), wide: true);
     }
 
-    private FlowRow[] ListedFlows(long count)
+    private FlowResult[] ListedFlows(long count)
     {
         if (Conflict is not null)
         {
@@ -74,7 +87,8 @@ internal sealed class NetworkReport(NetworkView view, Outcome outcome)
         }
 
         return count <= MostFlows
-            ? view.WorstServed(MostFlows)
-            : [.. view.WorstServed(MostFlows / 2).Union(view.Largest(MostFlows)).Take(MostFlows)];
+            ? FlowRanking.WorstServed(view.Flows, MostFlows)
+            : [.. Answer.WorstServed(MostFlows / 2).UnionBy(FlowRanking.Largest(view.Flows, MostFlows), flow =>
+                flow.Number).Take(MostFlows)];
     }
 }

@@ -16,8 +16,8 @@ internal sealed class Page(string title, IReadOnlyList<string> warnings)
 {
     private const string Library = "d3.min.js";
 
-    // In pixels: a chart across the page, and one in either of its two columns.
-    private const int WideChart = 1040, NarrowChart = 500;
+    // In pixels: a chart across the page, one in either of its two columns, and one on a phone.
+    private const int WideChart = 1040, NarrowChart = 500, PhoneChart = 360;
 
     // In the order in which they run.
     private static readonly string[] Scripts = [Library, "figures.js", "tables.js", "colours.js", "map.js", "series.js", "report.js"];
@@ -48,22 +48,14 @@ internal sealed class Page(string title, IReadOnlyList<string> warnings)
     {
         string head = table.Headings is [] ? "" : Row(table.Headings, table.Headings.Length);
         string body = string.Concat(table.Rows.Select(row => Row(row, headingCells: table.Headings is [] ? 1 : 0)));
-        Add(table.Title, table.Note, $"<table>{head}{body}</table>", wide);
+        Add(table.Title, table.Note, $"<table{(head == "" ? "" : " class=\"columns\"")}>{head}{body}</table>", wide);
     }
 
+    /// <summary>A chart that shrank to fit a phone could not be read, so the page holds a second drawing of that size.</summary>
     public void AddChart(string heading, string note, PlotModel chart, bool wide = false, int height = 320)
     {
-        int width = wide ? WideChart : NarrowChart;
-        string svg = SvgExporter.ExportToString(chart, width, height, isDocument: false);
-        string prefix = $"c{_charts}";
-        _charts++;
-
-        // Each drawing names its clip paths from 1, and they now share a document.
-        svg = svg[svg.IndexOf("<svg", StringComparison.Ordinal)..]
-            .Replace("<svg ", $"<svg role=\"img\" viewBox=\"0 0 {width} {height}\" ", StringComparison.Ordinal)
-            .Replace("<clipPath id=\"", $"<clipPath id=\"{prefix}", StringComparison.Ordinal)
-            .Replace("clip-path=\"url(#", $"clip-path=\"url(#{prefix}", StringComparison.Ordinal);
-        Add(heading, note, Legend(chart) + svg, wide);
+        string drawings = Draw(chart, "full", wide ? WideChart : NarrowChart, height) + Draw(chart, "compact", PhoneChart, height);
+        Add(heading, note, Legend(chart) + drawings, wide);
     }
 
     /// <summary>Adds the script, and its data. The writer escapes every character that means something in HTML.</summary>
@@ -115,6 +107,18 @@ internal sealed class Page(string title, IReadOnlyList<string> warnings)
     {
         string Cell(string text, int column) => column < headingCells ? $"<th>{Escape(text)}</th>" : $"<td>{Escape(text)}</td>";
         return $"<tr>{string.Concat(cells.Select(Cell))}</tr>\n";
+    }
+
+    private string Draw(PlotModel chart, string kind, int width, int height)
+    {
+        string svg = SvgExporter.ExportToString(chart, width, height, isDocument: false);
+        string prefix = $"c{_charts++}";
+
+        // Each drawing names its clip paths from 1, and they now share a document.
+        return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..]
+            .Replace("<svg ", $"<svg class=\"{kind}\" role=\"img\" viewBox=\"0 0 {width} {height}\" ", StringComparison.Ordinal)
+            .Replace("<clipPath id=\"", $"<clipPath id=\"{prefix}", StringComparison.Ordinal)
+            .Replace("clip-path=\"url(#", $"clip-path=\"url(#{prefix}", StringComparison.Ordinal);
     }
 
     private void Add(string heading, string note, string content, bool wide)

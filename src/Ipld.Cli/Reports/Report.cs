@@ -1,4 +1,3 @@
-using Ipld.Cli.Commands;
 using Ipld.Cli.Output;
 
 namespace Ipld.Cli.Reports;
@@ -7,7 +6,7 @@ namespace Ipld.Cli.Reports;
 internal static class Report
 {
     public static void Write(
-        TextWriter writer, Page page, Job job, Outcome outcome, IReadOnlyList<(int Step, double Gap, double Violation)> history)
+        TextWriter writer, Page page, IReported job, Outcome outcome, IReadOnlyList<(int Step, double Gap, double Violation)> history)
     {
         job.Introduce(page, outcome);
         page.AddWarnings();

@@ -1,4 +1,4 @@
-using Ipld.Models.Files;
+using Ipld.Models.Text;
 
 namespace Ipld.Models.Programs;
 
@@ -28,14 +28,6 @@ internal sealed class Curvatures(IReadOnlyList<string> names, bool isMaximised, 
     }
 
     private string Shape => isMaximised ? "concave" : "convex";
-
-    /// <summary>Returns a valid tolerance, and refuses any other.</summary>
-    public static double CheckTolerance(double value)
-    {
-        if (!double.IsFinite(value) || value < 0)
-            throw new ArgumentException(Invariant($"ConvexityTolerance is {value}, but must be finite and not negative."), nameof(value));
-        return value;
-    }
 
     /// <summary>The term of one block. One that is not convex is only noted, for <see cref="RequireConvex"/>.</summary>
     /// <param name="members">The block's variables.</param>

@@ -1,5 +1,5 @@
-using Ipld.Models.Files;
 using Ipld.Models.Programs;
+using Ipld.Models.Text;
 
 namespace Ipld.Models;
 

@@ -1,4 +1,4 @@
-using Ipld.Models.Files;
+using Ipld.Models.Text;
 
 namespace Ipld.Models.Programs;
 

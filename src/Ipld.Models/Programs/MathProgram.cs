@@ -1,5 +1,5 @@
-using Ipld.Models.Files;
 using Ipld.Models.Programs;
+using Ipld.Models.Text;
 
 namespace Ipld.Models;
 
@@ -51,7 +51,7 @@ public abstract class MathProgram
         }
         catch (Exception error) when (error is ArgumentException or InsufficientMemoryException)
         {
-            throw file.Error(null, WithoutParameterName(error.Message), error);
+            throw file.Error(null, Labels.MessageOf(error), error);
         }
     }
 
@@ -67,15 +67,4 @@ public abstract class MathProgram
 
     /// <summary>The same for a row.</summary>
     internal virtual (double Lower, double Upper) LimitsOf(int row) => (double.NegativeInfinity, double.PositiveInfinity);
-
-    /// <summary>
-    /// Cuts a message where the framework's note of a parameter's name begins. The note is found by its form, with any name
-    /// in it, because a message may quote that of an inner exception.
-    /// </summary>
-    private static string WithoutParameterName(string message)
-    {
-        string anyName = "\0";
-        string opening = new ArgumentException("", anyName).Message.Split(anyName)[0];
-        return message.Split(opening)[0];
-    }
 }

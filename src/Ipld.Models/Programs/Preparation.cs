@@ -19,4 +19,24 @@ public sealed record Preparation
 
     /// <summary>Is told, a line at a time, what presolve removed and what structure was found.</summary>
     public Action<string>? Log { get; init; }
+
+    /// <summary>Is told the same, with each line's subject apart from its text.</summary>
+    internal Action<PreparationNote>? Notes { get; init; }
+
+    internal void Tell(PreparationSubject subject, string text)
+    {
+        Log?.Invoke($"{subject.ToString().ToLowerInvariant()}: {text}");
+        Notes?.Invoke(new(subject, text));
+    }
 }
+
+internal enum PreparationSubject
+{
+    Presolve,
+    Structure,
+
+    /// <summary>The check of the answer on the original program.</summary>
+    Check,
+}
+
+internal readonly record struct PreparationNote(PreparationSubject Subject, string Text);

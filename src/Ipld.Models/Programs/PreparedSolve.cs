@@ -33,7 +33,7 @@ internal sealed class PreparedSolve(SparseProgram original, Preparation preparat
         catch (OutOfMemoryException) when (preparation.Ranks.Count == 1)
         {
             // The master can do without a factor, where a block cannot.
-            preparation.Log?.Invoke("check: there is no room for that, so the program is solved as it stands");
+            preparation.Tell(PreparationSubject.Check, "there is no room for that, so the program is solved as it stands");
             return null;
         }
     }
@@ -51,7 +51,7 @@ internal sealed class PreparedSolve(SparseProgram original, Preparation preparat
             : new(program, labels is null ? Places.Of([], program.Rows) : postsolve is null ? labels : labels.At(postsolve.KeptRows));
         if (postsolve is null && structure.Blocks == 0 && preparation.Ranks.Count == 1)
         {
-            preparation.Log?.Invoke($"structure: {structure}");
+            preparation.Tell(PreparationSubject.Structure, $"{structure}");
             return null;
         }
 
@@ -86,14 +86,15 @@ internal sealed class PreparedSolve(SparseProgram original, Preparation preparat
         int before = original.Rows + original.Variables, after = reduced.Rows + reduced.Variables;
         if (before - after <= (preparation.Presolves is null ? LeastRemoved * before : 0) || !reduced.IsSound())
             return (original, null);
-        preparation.Log?.Invoke(
-            $"presolve: {BlockStructure.Count(reduced.Variables, "variable")} and {BlockStructure.Count(reduced.Rows, "row")} are left");
+        preparation.Tell(
+            PreparationSubject.Presolve,
+            $"{BlockStructure.Count(reduced.Variables, "variable")} and {BlockStructure.Count(reduced.Rows, "row")} are left");
         return (reduced, postsolve);
     }
 
     private Answer Solve(IFormulation formulation, TimeSpan? timeLimit, CancellationToken token)
     {
-        preparation.Log?.Invoke($"structure: {formulation.Description}");
+        preparation.Tell(PreparationSubject.Structure, formulation.Description);
         return formulation.Solve(options with { MaxIterations = options.MaxIterations ?? MostIterations }, Left(timeLimit), token);
     }
 }

@@ -111,7 +111,7 @@ public sealed class QuadraticProgram : MathProgram
         PreparedSolve prepared = new(_numbers with { Constant = Problem.Constant }, Preparation, options);
         string? obstacle = ObstacleToPreparing(options);
         if (obstacle is not null)
-            Preparation.Log?.Invoke($"structure: not sought, since {obstacle}");
+            Preparation.Tell(PreparationSubject.Structure, $"not sought, since {obstacle}");
         Answer? answer = obstacle is null ? prepared.Run(timeLimit, cancellationToken) : null;
         Claim? claim = answer is null ? null : AsClaim(answer) with { Preparation = prepared.Elapsed - answer.Times.Total };
         using Solver solver = new(Problem, options);
@@ -120,8 +120,9 @@ public sealed class QuadraticProgram : MathProgram
             Read(claim is null ? solver.Solve(left, cancellationToken) : solver.Confirm(claim, left, cancellationToken));
         found.IsAsClaimed = (claim?.Status, claim?.Iterations) == (found.Status, found.Engine.Iterations);
         if (claim is not null && found.Engine.Iterations > claim.Iterations)
-            Preparation.Log?.Invoke(
-                Invariant($"check: the program itself took {found.Engine.Iterations - claim.Iterations} more iterations"));
+            Preparation.Tell(
+                PreparationSubject.Check,
+                Invariant($"the program itself took {found.Engine.Iterations - claim.Iterations} more iterations"));
         return found;
     }
 

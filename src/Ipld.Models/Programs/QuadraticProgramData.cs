@@ -1,4 +1,4 @@
-using Ipld.Models.Programs;
+using Ipld.Models.Tables;
 
 namespace Ipld.Models;
 
@@ -35,7 +35,7 @@ public sealed record QuadraticProgramData
     public bool Maximize { get; init; }
 
     /// <summary>The largest <see cref="QuadraticForm.Defect"/> of Q to accept as rounding. By default 1e-4; 0 accepts none.</summary>
-    public double ConvexityTolerance { get; init => field = Curvatures.CheckTolerance(value); } = QuadraticForm.DefaultConvexityTolerance;
+    public double ConvexityTolerance { get; init => field = ReadOptions.CheckTolerance(value); } = QuadraticForm.DefaultConvexityTolerance;
 
     /// <summary>By default x0, x1 and so on.</summary>
     public IReadOnlyList<string>? VariableNames { get; init; }

@@ -1,4 +1,5 @@
-using Ipld.Models.Files;
+using Ipld.Models.Tables;
+using Ipld.Models.Text;
 
 namespace Ipld.Models.Programs;
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
-using Ipld.Models.Files;
 using Ipld.Models.Programs;
+using Ipld.Models.Tables;
+using Ipld.Models.Text;
 
 namespace Ipld.Models;
 

@@ -5,7 +5,6 @@ using Ipld.Cli.Output;
 
 namespace Ipld.Tests.Cli;
 
-[Trait("Build", "Release")]
 public sealed class AllocateCommandTests : IDisposable
 {
     private readonly Sandbox _sandbox = new();

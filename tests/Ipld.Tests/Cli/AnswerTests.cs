@@ -3,7 +3,6 @@ using System.Diagnostics;
 namespace Ipld.Tests.Cli;
 
 /// <summary>What <c>ipld allocate</c> tells its user: the summary, the flows' table, hints and warnings.</summary>
-[Trait("Build", "Release")]
 public sealed class AnswerTests : IDisposable
 {
     private const string Links =

@@ -3,7 +3,6 @@ using System.Globalization;
 namespace Ipld.Tests.Cli;
 
 /// <summary>MPI as it is started elsewhere: over TCP, by other launchers, and by a host.</summary>
-[Trait("Build", "Release")]
 public sealed class LauncherTests
 {
     private static readonly string Libraries = Path.Combine(AppContext.BaseDirectory, "native");

@@ -4,7 +4,6 @@ using System.Globalization;
 namespace Ipld.Tests.Cli;
 
 /// <summary>The command under the MPICH that the build fetched, with every rank on this machine.</summary>
-[Trait("Build", "Release")]
 public sealed class MpiTests : IDisposable
 {
     private static readonly string Launcher = Path.Combine(AppContext.BaseDirectory, "native", "launcher", "mpiexec");
@@ -25,7 +24,7 @@ public sealed class MpiTests : IDisposable
     {
         string[] arguments = [.. words.Select(word => word.Contains('/', StringComparison.Ordinal) ? Needs.Data(word) : word), "--json"];
         Ran alone = Ran.Command([.. arguments, "--out", _sandbox["alone"]]);
-        foreach (int count in (int[])[1, 3])
+        foreach (int count in (int[])[1, 2, 3])
         {
             Ran ran = Run([.. Enumerable.Repeat<string[]>([.. arguments, "--out", _sandbox[$"{count}"]], count)]);
             Assert.Equal((0, count, alone["variables"].GetInt32()), (ran.Status, ran["ranks"].GetInt32(), ran["variables"].GetInt32()));

@@ -3,7 +3,6 @@ using System.Text;
 namespace Ipld.Tests.Cli;
 
 /// <summary>Seeded damage to each format. The command must answer or refuse; any exception that escapes it fails the test.</summary>
-[Trait("Build", "Release")]
 public sealed class MutationTests : IDisposable
 {
     private const int Trials = 400;

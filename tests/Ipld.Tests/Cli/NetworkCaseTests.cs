@@ -1,7 +1,6 @@
 namespace Ipld.Tests.Cli;
 
 /// <summary>The small networks of <c>Cases/networks</c>, each of which stands for a kind of misreading.</summary>
-[Trait("Build", "Release")]
 public sealed class NetworkCaseTests : IDisposable
 {
     private readonly Sandbox _sandbox = new();

@@ -1,7 +1,6 @@
 namespace Ipld.Tests.Cli;
 
 /// <summary>MPS files as other tools write them, the LP format, and <c>.dec</c> files.</summary>
-[Trait("Build", "Release")]
 public sealed class ProgramFileTests : IDisposable
 {
     private readonly Sandbox _sandbox = new();

@@ -1,7 +1,6 @@
 namespace Ipld.Tests.Cli;
 
 /// <summary>Units in headers, cells and flags.</summary>
-[Trait("Build", "Release")]
 public sealed class RateUnitTests : IDisposable
 {
     private static readonly (string Name, double Bits)[] Units =

@@ -3,7 +3,6 @@ using PuppeteerSharp;
 namespace Ipld.Tests.Cli;
 
 /// <summary>The report, driven in a browser as a user would. Each test leaves its picture in <c>artifacts/reports</c>.</summary>
-[Trait("Build", "Release")]
 public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAsyncDisposable
 {
     private const string Red = "200,30,30", Dark = "28,36,48";

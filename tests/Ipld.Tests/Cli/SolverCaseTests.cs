@@ -1,7 +1,6 @@
 namespace Ipld.Tests.Cli;
 
 /// <summary>The problems of <c>Cases/solver</c>, each of which stands for a way in which bold steps can fail.</summary>
-[Trait("Build", "Release")]
 public sealed class SolverCaseTests
 {
     private static readonly string Folder = Path.Combine(Needs.Checkout, "tests", "Ipld.Tests", "Cases", "solver");

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -6,38 +5,51 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace Ipld.Tests.Docs;
 
 /// <summary>The rules of the source that neither the compiler nor the formatter holds.</summary>
-[Trait("Build", "Release")]
-public partial class LayoutTests
+public class LayoutTests
 {
-    private const string Root = "";
-
-    private const string Usings = """
-        global using System; global using System.Collections.Generic; global using System.Linq; global using System.Threading;
-        global using System.Numerics.Tensors; global using System.Runtime.CompilerServices; global using Ipld.Numerics;
-        global using System.IO;
-        """;
-
-    private static readonly string Engine = Path.Combine(Needs.Checkout, "src", "Ipld.Engine");
-    private static readonly string Manual = File.ReadAllText(Path.Combine(Needs.Checkout, "docs", "architecture.md"));
-
-    /// <summary>The folders in the order of the manual's table, and then the root.</summary>
-    private static readonly string[] Folders = [.. FolderRow().Matches(Manual).Select(row => row.Groups[1].Value), Root];
-
-    [Fact]
-    public void EachFolderOfTheEngineUsesOnlyThoseBeforeIt()
+    [Theory]
+    [InlineData("Ipld.Engine")]
+    [InlineData("Ipld.Models")]
+    [InlineData("Ipld.Cli")]
+    public void EachFolderUsesOnlyThoseBeforeIt(string project)
     {
-        SyntaxTree[] files = [.. Sources(Engine).Select(path => Parse(Path.GetRelativePath(Engine, path), File.ReadAllText(path)))];
-        Assert.Equal(Folders.Order(), files.Select(FolderOf).Distinct().Order());
-        Assert.Empty(BackwardUses(files));
+        Layers layers = new(project);
+        SyntaxTree[] files = layers.ReadSource();
+        Assert.Equal(layers.Folders.Order(), files.Select(layers.FolderOf).Distinct().Order());
+        Assert.Empty(layers.ForbiddenUses(files));
     }
 
-    [Fact]
-    public void EvenAConstantOfALaterFolderIsAUse() => Assert.Equal(
-        ["Rows/Early.cs uses Late", "Rows/Early.cs uses Limit"],
-        BackwardUses(
+    [Theory]
+    [InlineData("Ipld.Engine", "Ipld")]
+    [InlineData("Ipld.Models", "Ipld.Models")]
+    [InlineData("Ipld.Cli", "Ipld.Cli")]
+    public void NamespacesFollowFoldersButForPublicTypes(string project, string root)
+    {
+        Layers layers = new(project);
+        Assert.All(layers.ReadSource(), file =>
+        {
+            SyntaxNode[] nodes = [.. file.GetRoot().DescendantNodes()];
+            bool isPublic = nodes.OfType<BaseTypeDeclarationSyntax>()
+                .Any(type => type.Parent is BaseNamespaceDeclarationSyntax && type.Modifiers.Any(SyntaxKind.PublicKeyword));
+            string wanted = isPublic ? root : $"{root}.{layers.FolderOf(file).Replace('/', '.')}".TrimEnd('.');
+            Assert.All(
+                nodes.OfType<BaseNamespaceDeclarationSyntax>(), own =>
+                    Assert.Equal((file.FilePath, wanted), (file.FilePath, $"{own.Name}")));
+        });
+    }
+
+    [Theory]
+    [InlineData("Ipld.Engine", "Blocks/Rows", "Blocks/Master")]
+    [InlineData("Ipld.Engine", "Blocks/Setup", "Columns/Pairs")]
+    [InlineData("Ipld.Engine", "Columns/Setup", "Blocks/Rows")]
+    [InlineData("Ipld.Models", "Text", "Formats")]
+    [InlineData("Ipld.Cli", "Output", "Commands")]
+    public void EvenAConstantOfALaterFolderOrOfTheOtherLoopIsAUse(string project, string user, string used) => Assert.Equal(
+        [$"{user}/User.cs uses Used", $"{user}/User.cs uses Limit"],
+        new Layers(project).ForbiddenUses(
         [
-            Parse("Rows/Early.cs", "namespace Ipld.Numerics; class Early { int _limit = Late.Limit; }"),
-            Parse("Master/Late.cs", "namespace Ipld.Numerics; class Late : Early { public const int Limit = 1; }"),
+            Layers.Parse($"{user}/User.cs", "namespace Ipld.Numerics; class User { int _limit = Used.Limit; }"),
+            Layers.Parse($"{used}/Used.cs", "namespace Ipld.Numerics; class Used { public const int Limit = 1; }"),
         ]));
 
     [Fact]
@@ -48,44 +60,11 @@ public partial class LayoutTests
         string[] tooLong =
         [
             .. from folder in (string[])["src", "tests", "benchmarks", "samples"]
-               from path in Sources(Path.Combine(Needs.Checkout, folder))
+               from path in Layers.Sources(Path.Combine(Needs.Checkout, folder))
                from line in File.ReadLines(path).Index()
                where line.Item.Length > limit
                select $"{Path.GetRelativePath(Needs.Checkout, path)}:{line.Index + 1}",
         ];
         Assert.True(tooLong is [], string.Join('\n', tooLong));
     }
-
-    private static IEnumerable<string> Sources(string folder) => Directory.EnumerateFiles(folder, "*.cs", SearchOption.AllDirectories)
-        .Where(path => !Path.GetRelativePath(folder, path).Split(Path.DirectorySeparatorChar).Any(part => part is "bin" or "obj"));
-
-    private static SyntaxTree Parse(string path, string text) => CSharpSyntaxTree.ParseText(text, path: path.Replace('\\', '/'));
-
-    private static string FolderOf(SyntaxTree file) => file.FilePath.Split('/') is [string folder, _, ..] ? folder : Root;
-
-    private static string[] BackwardUses(SyntaxTree[] files)
-    {
-        IEnumerable<MetadataReference> references = ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
-            .Where(path => Path.GetFileName(path).StartsWith("System.", StringComparison.Ordinal) || path.Contains("Ipld.Interop"))
-            .Select(path => MetadataReference.CreateFromFile(path));
-        CSharpCompilationOptions options = new(OutputKind.DynamicallyLinkedLibrary, allowUnsafe: true);
-        CSharpCompilation engine = CSharpCompilation.Create("Ipld.Engine", [.. files, Parse("", Usings)], references, options);
-
-        // A name that did not compile would hide what it uses.
-        Assert.DoesNotContain(engine.GetDiagnostics(), diagnostic => diagnostic.Severity is DiagnosticSeverity.Error);
-        return
-        [
-            .. from file in files
-               let meanings = engine.GetSemanticModel(file)
-               from name in file.GetRoot().DescendantNodes().OfType<SimpleNameSyntax>()
-               let symbol = meanings.GetSymbolInfo(name).Symbol
-               where symbol is not (null or INamespaceSymbol)
-               from declaration in symbol.DeclaringSyntaxReferences
-               where Array.IndexOf(Folders, FolderOf(declaration.SyntaxTree)) > Array.IndexOf(Folders, FolderOf(file))
-               select $"{file.FilePath} uses {name}",
-        ];
-    }
-
-    [GeneratedRegex(@"^\| `(\w+)/` \|", RegexOptions.Multiline)]
-    private static partial Regex FolderRow();
 }

@@ -25,7 +25,7 @@ public class InterleavingTests
             Assert.Equal(SolveStatus.Optimal, expected.Status);
             Expect.Optimal(expected.Objective, solver.Solve(), 1e-6);
 
-            Blocks.Setup.BatchPlan plan = Assert.Single(Blocks.Setup.BatchPlanner.Plan(together.State().Blocks));
+            Ipld.Blocks.Setup.BatchPlan plan = Assert.Single(Ipld.Blocks.Setup.BatchPlanner.Plan(together.State().Blocks));
             Buffer<double> x = solver.Engine.Pool.Take<double>(together.Variables);
             BlockBatch batch = plan.Build(x, Rows, solver.Engine.Pool, Needs.Algebra(Backend.Managed));
             Assert.Equal(isScattered, batch.Assembler is LaneAssembler);
@@ -34,7 +34,8 @@ public class InterleavingTests
     [Fact]
     public void AnAttemptWhoseGapStaysWhileItsBarrierVanishesIsGivenUp()
     {
-        Blocks.Methods.ProgressWatch watch = new(Blocks.Methods.Patience.Hasty, tolerance: 1e-7);
+        Ipld.Blocks.Methods.ProgressWatch watch =
+            new(Ipld.Blocks.Methods.Patience.Hasty, tolerance: 1e-7, Ipld.Modeling.BlockTuning.Default);
         Modeling.Assessment stuck = new() { Error = 1e-3, ProofError = 1e-3, Scale = 1, Trouble = Trouble.Gap };
         int points = 0;
         for (double t = 1e-17; !watch.HasStalled; t /= 100, points++)

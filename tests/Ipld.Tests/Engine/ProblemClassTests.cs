@@ -3,7 +3,6 @@ using static Ipld.Tests.Support.Catalogue;
 namespace Ipld.Tests.Engine;
 
 /// <summary>Every objective in every set under every coupling term, judged by optimality conditions that are computed here.</summary>
-[Trait("Build", "Checked")]
 public class ProblemClassTests
 {
     private const int Rows = 4, Blocks = 3;

@@ -3,7 +3,6 @@ using System.Globalization;
 namespace Ipld.Tests.Models;
 
 /// <summary>The public backbones against their published optima. The largest are left to the <c>backbones</c> study.</summary>
-[Trait("Build", "Release")]
 public class BackboneTests
 {
     [Theory]

@@ -2,7 +2,6 @@ using System.Globalization;
 
 namespace Ipld.Tests.Models;
 
-[Trait("Build", "Checked")]
 public sealed class DslTests : IDisposable
 {
     private readonly Sandbox _sandbox = new();
@@ -55,7 +54,7 @@ public sealed class DslTests : IDisposable
     [InlineData(1e5, 7.4)]
     [InlineData(1e6, 20.4)]
     public void TheCableLosesWhatTwentyFourGaugeDoes(double hertz, double decibelsPerKilometre) =>
-        Expect.Near(decibelsPerKilometre, 10 / Math.Log(10) * Ipld.Models.Dsl.Binder.Attenuation(hertz), 0.03);
+        Expect.Near(decibelsPerKilometre, 10 / Math.Log(10) * Ipld.Models.Examples.Binder.Attenuation(hertz), 0.03);
 
     [Theory]
     [InlineData("\"b\": [3]", "\"b\": [3, 4]", "L must have 2 numbers")]

@@ -5,7 +5,6 @@ using System.Text;
 namespace Ipld.Tests.Models;
 
 /// <summary>Files as people save them give what clean ones give, and what is ambiguous is refused.</summary>
-[Trait("Build", "Release")]
 public sealed class FileFormTests : IDisposable
 {
     private static readonly Link[] Clean = [new("L1", "Zürich", "Bern", 1500.5), new("L2", "Bern", "Genève", 20)];

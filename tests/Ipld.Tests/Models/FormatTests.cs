@@ -3,7 +3,6 @@ using System.Text;
 namespace Ipld.Tests.Models;
 
 /// <summary>Every reader is fed every format, and text of none. It reads a file rightly or refuses it.</summary>
-[Trait("Build", "Release")]
 public sealed class FormatTests : IDisposable
 {
     private const string Towns = "Zürich-Bern 1500.5, Bern-Genève 20", Demand = "Zürich-Genève 12.5";

@@ -1,3 +1,5 @@
+using Ipld.Models.Examples;
+
 namespace Ipld.Tests.Models;
 
 public class NumTests

@@ -74,7 +74,6 @@ public class SafeguardTests
     }
 
     [Fact]
-    [Trait("Build", "Release")]
     public void TheFlowBetweenTwoHubsOfALargeNetworkIsItsCut()
     {
         RoutingInstance instance = RoutingFamilies.BetweenHubs(Needs.Data("routing"));

@@ -1,7 +1,6 @@
 namespace Ipld.Tests.Models;
 
 /// <summary>The public test sets against their published answers, with default settings.</summary>
-[Trait("Build", "Release")]
 public class TestSetTests
 {
     [Theory]

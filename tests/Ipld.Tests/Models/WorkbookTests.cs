@@ -2,7 +2,6 @@ using System.Text;
 
 namespace Ipld.Tests.Models;
 
-[Trait("Build", "Release")]
 public sealed class WorkbookTests : IDisposable
 {
     private const string Sheet = "xl/worksheets/sheet0.xml";

@@ -1,7 +1,6 @@
 namespace Ipld.Tests.Native;
 
 /// <summary>Libraries load once a process, so each case runs in a process of its own.</summary>
-[Trait("Build", "Release")]
 public sealed class LoadingTests : IDisposable
 {
     private static readonly string Libraries = Path.Combine(AppContext.BaseDirectory, "native");

@@ -15,6 +15,9 @@ internal static class Needs
         return path;
     }
 
+    /// <summary>The path of one of the inputs that are kept with the tests.</summary>
+    public static string Case(string folder, string name) => Path.Combine(Checkout, "tests", "Ipld.Tests", "Cases", folder, name);
+
     public static LinearAlgebra Algebra(Backend backend)
     {
         try

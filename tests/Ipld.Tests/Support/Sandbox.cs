@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json;
 using Ipld.Cli;
+using Ipld.Cli.Output;
 
 namespace Ipld.Tests.Support;
 

@@ -2,48 +2,51 @@
 
 const Idle = "#c3cad4", Alarm = "#c81e1e";
 
-/** A link counts as full above this share of the level that limits it: a solved load only approaches it. */
+/** A link counts as full above this share of its capacity: a solved load only approaches it. */
 const Full = 0.999;
 
-/** The utilisation at which links limit the result. */
-function limitingLevel() {
-    return network.objective === "utilisation" ? d3.max(network.links, utilisation) || 1 : 1;
+/** The scales are those of all times together, so that a colour means the same at each. */
+const extremes = (() => {
+    const loads = [network.links.map(link => link.load ?? 0), ...network.series.map(moment => moment.loads ?? [])];
+    const prices = [network.links.map(link => link.price ?? 0), ...network.series.map(moment => moment.prices ?? [])].flat();
+    const utilisation = d3.max(loads, ofTime => d3.max(ofTime, (load, link) => load / (network.links[link].capacity || Infinity))) ?? 0;
+    const [leastPrice = 0, mostPrice = 0] = d3.extent(prices.filter(price => price > 0));
+    return { utilisation, leastPrice, mostPrice };
+})();
+
+/** @param {Link} link */
+function isFull(link) {
+    return (utilisation(link) ?? 0) > Full;
 }
 
-/** @param {Link} link @param {number} level */
-function isFull(link, level) {
-    return (utilisation(link) ?? 0) > Full * level;
-}
-
-/** Pale to dark blue as the load grows, and red only where it limits the result. @returns {Colouring} */
+/** Pale to dark blue up to 100%, red at 100%, and on to purple above it. @returns {Colouring} */
 function byLoad() {
-    const level = limitingLevel();
-    const shade = d3.scaleLinear([0, level / 2, level], ["#b9d2e6", "#4f9bcb", "#14306b"]).clamp(true);
+    const below = d3.scaleLinear([0, 0.5, 1], ["#b9d2e6", "#4f9bcb", "#14306b"]).clamp(true);
+    const top = Math.max(extremes.utilisation, 1.5);
+    const above = d3.scaleLinear([1, top], [Alarm, "#e000e0"]).clamp(true);
+    const overloads = extremes.utilisation > 2 - Full ? [(1 + top) / 2, top] : [];
     return {
-        colour: link => isFull(link, level) ? Alarm : (link.load === undefined ? Idle : shade(utilisation(link) ?? 0)),
-        stands: link => isFull(link, level),
+        colour: link => link.load === undefined ? Idle : (isFull(link) ? above : below)(utilisation(link) ?? 0),
+        stands: link => isFull(link) || (link.price ?? 0) > 0,
         keys: [
-            ...[0, 0.25, 0.5, 0.75].map(share => key(shade(share * level), showShare(share * level))),
-            [shade(level), `under ${showShare(level)}`],
-            [Alarm, `at ${showShare(level)}`],
+            ...[0, 0.25, 0.5, 0.75].map(share => key(below(share), showShare(share))),
+            [below(1), "under 100%"],
+            [Alarm, "at 100%"],
+            ...overloads.map(share => key(above(share), showShare(share))),
         ],
     };
 }
 
-/** On a logarithmic scale of at most four powers of ten, over the links that are full. @returns {Colouring} */
+/** On a logarithmic scale of at most four powers of ten, over the bottlenecks. @returns {Colouring} */
 function byPrice() {
-    const level = limitingLevel();
-    /** @param {Link} link */
-    const priceOf = link => isFull(link, level) ? Math.max(link.price ?? 0, 0) : 0;
-    const most = d3.max(network.links, priceOf) ?? 0;
-    const least = Math.max(d3.min(network.links, link => priceOf(link) || undefined) ?? 0, most / 1e4);
+    const most = extremes.mostPrice, least = Math.max(extremes.leastPrice, most / 1e4);
     const steps = most > 1.01 * least ? [0, 0.25, 0.5, 0.75, 1] : (most > 0 ? [1] : []);
     const place = d3.scaleLog([least, most], [0, 1]).clamp(true);
     /** @param {number} share */
     const shade = share => d3.interpolatePlasma(0.88 * (1 - share));
     return {
-        colour: link => priceOf(link) > 0 ? shade(steps.length > 1 ? place(priceOf(link)) : 1) : Idle,
-        stands: link => priceOf(link) > 0,
+        colour: ({ price = 0 }) => price > 0 ? shade(steps.length > 1 ? place(price) : 1) : Idle,
+        stands: ({ price = 0 }) => price > 0,
         keys: [[Idle, "0"], ...steps.map(share => key(shade(share), showPrice(least * (most / least) ** share)))],
     };
 }

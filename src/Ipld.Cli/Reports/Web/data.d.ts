@@ -7,7 +7,10 @@ interface Network {
     /** bit/s, B/s or nothing, and how many of that the unit of the rates is. */
     baseUnit: string;
     unitSize: number;
-    isConflict: boolean;
+    /** Whether any time is optimal. Short of that, prices say nothing. */
+    hasPrices: boolean;
+    /** The place in the series of the time that the links and the flows below are of. */
+    worstTime: number;
     nodes: Site[];
     links: Link[];
     flows: Flow[];
@@ -39,8 +42,9 @@ interface Flow {
     to: number;
     rate?: number;
     demand?: number;
+    min?: number;
     bottleneck?: number;
-    paths: { rate: number; links: number[] }[];
+    paths: { rate?: number; links: number[] }[];
 }
 
 interface Moment {
@@ -51,11 +55,16 @@ interface Moment {
     carried?: number;
     loads?: number[];
     prices?: number[];
+    /** If it is infeasible: why, and the links at fault. */
+    conflict?: string;
+    weights?: { link: number; weight: number }[];
 }
 
 interface TableColumn<Row> {
     heading: string;
     text(row: Row): string;
+    /** Whether to keep it even if it is blank now, since another time fills it. */
+    isKept?: boolean;
     /** What it is sorted by, if it is a number. */
     value?(row: Row): number | undefined;
 }

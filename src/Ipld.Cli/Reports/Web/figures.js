@@ -41,17 +41,41 @@ function served(flow) {
     return flow.rate === undefined || flow.demand === undefined ? undefined : flow.rate / flow.demand;
 }
 
+/** A name in right-to-left letters is isolated, or it would swap places with its neighbours in a line. @param {string} name */
+function showName(name) {
+    return /[\u0590-\u08ff\u200f\u202b\u202e\ufb1d-\ufdff\ufe70-\ufefc]/.test(name) ? `\u2068${name}\u2069` : name;
+}
+
 /** @param {Link} link */
 function showLink(link) {
-    return `${link.id} (${network.nodes[link.from].name} ${link.isOneWay ? "→" : "–"} ${network.nodes[link.to].name})`;
+    const [from, to] = [link.from, link.to].map(node => showName(network.nodes[node].name));
+    return `${showName(link.id)} (${from} ${link.isOneWay ? "→" : "–"} ${to})`;
+}
+
+/** How many links lead from one node to another, by `from to`. */
+const waysBetween = d3.rollup(
+    network.links.flatMap(({ from, to, isOneWay }) => isOneWay ? [`${from} ${to}`] : [`${from} ${to}`, `${to} ${from}`]),
+    same => same.length, way => way);
+
+/**
+ * A path by its nodes. Where several links lead on to the next node, it names the one that it takes.
+ * @param {Flow} flow @param {number[]} path
+ */
+function showPath(flow, path) {
+    const nodes = nodesOf(flow, path);
+    const steps = path.map((link, hop) => {
+        const isParallel = (waysBetween.get(`${nodes[hop]} ${nodes[hop + 1]}`) ?? 0) > 1;
+        return ` ${isParallel ? `[${showName(network.links[link].id)}] ` : ""}→ ${showName(network.nodes[nodes[hop + 1]].name)}`;
+    });
+    return showName(network.nodes[flow.from].name) + steps.join("");
 }
 
 /** The nodes of a path. @param {Flow} flow @param {number[]} path */
-function sitesOf(flow, path) {
+function nodesOf(flow, path) {
     const places = [flow.from];
     for (const link of path.map(place => network.links[place]))
         places.push(link.from === places.at(-1) ? link.to : link.from);
-    return places.map(place => network.nodes[place]);
+    return places;
 }
 
 /** Shows lines of text by the pointer, or with no lines hides them. @param {MouseEvent} event @param {string[]} lines */

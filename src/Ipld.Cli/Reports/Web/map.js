@@ -42,7 +42,13 @@ class NetworkMap {
             this.#view = event.transform;
             this.#redraw();
         });
-        d3.select(canvas).call(this.#zoom)
+
+        // The wheel and one finger scroll the page, as they do elsewhere.
+        this.#zoom.filter(event =>
+            event.type === "wheel" ? event.ctrlKey || event.metaKey : (event.touches?.length ?? 2) > 1 && !event.button)
+            .wheelDelta(event => -Math.sign(event.deltaY) * Math.min(1, Math.abs(event.deltaY) * (event.deltaMode ? 0.1 : 0.005)));
+        d3.select(canvas).call(this.#zoom).attr("tabindex", 0)
+            .on("keydown", event => this.#press(event))
             .on("pointermove", event => showTip(event, this.#describe(d3.pointer(event))))
             .on("pointerleave", event => showTip(event, []))
             .on("click", event => onClick(this.#linkAt(d3.pointer(event))));
@@ -71,6 +77,18 @@ class NetworkMap {
         this.#zoom.transform(d3.select(this.#canvas), d3.zoomIdentity);
     }
 
+    /** Moves and zooms to some nodes, if one is out of view or they are too close together to tell apart. @param {number[]} nodes */
+    bringIntoView(nodes) {
+        const { width, height } = this.#size, margins = 2 * NetworkMap.margin;
+        const [left = 0, right = 0] = d3.extent(nodes, node => this.#places[node][0]);
+        const [top = 0, bottom = 0] = d3.extent(nodes, node => this.#places[node][1]);
+        const fitting = 1 / Math.max((right - left) / (width - margins), (bottom - top) / (height - margins), 0.01);
+        if (nodes.every(node => this.#isInView(node)) && this.#view.k > fitting / 8)
+            return;
+        const view = d3.zoomIdentity.translate(width / 2, height / 2).scale(Math.max(Math.min(1, fitting), fitting / 2));
+        this.#zoom.transform(d3.select(this.#canvas), view.translate(-(left + right) / 2, -(top + bottom) / 2));
+    }
+
     /** Where a node is on the canvas now. @param {number} node */
     placeOf(node) {
         return this.#view.apply(this.#places[node]);
@@ -81,6 +99,29 @@ class NetworkMap {
         /** @param {Link[]} links @returns {[Link, number][]} */
         const lanes = links => links.map((link, index) => [link, (index - (links.length - 1) / 2) * Math.sign(link.to - link.from)]);
         return new Map([...bundles.values()].flatMap(lanes));
+    }
+
+    /** @param {number} node */
+    #isInView(node) {
+        const [x, y] = this.placeOf(node);
+        return x >= 0 && x <= this.#size.width && y >= 0 && y <= this.#size.height;
+    }
+
+    /** The arrows move the map, + and − zoom it, and 0 shows it all. @param {KeyboardEvent} event */
+    #press(event) {
+        const step = 60 / this.#view.k;
+        /** @param {number} x @param {number} y */
+        const move = (x, y) => () => this.#zoom.translateBy(d3.select(this.#canvas), x * step, y * step);
+        /** @type {Record<string, (() => void) | undefined>} */
+        const actions = {
+            "ArrowLeft": move(1, 0), "ArrowRight": move(-1, 0), "ArrowUp": move(0, 1), "ArrowDown": move(0, -1),
+            "+": () => this.zoomBy(2), "=": () => this.zoomBy(2), "-": () => this.zoomBy(0.5), "0": () => this.showAll(),
+        };
+        const action = event.ctrlKey || event.metaKey || event.altKey ? undefined : actions[event.key];
+        if (action === undefined)
+            return;
+        event.preventDefault();
+        action();
     }
 
     #fit() {
@@ -176,18 +217,16 @@ class NetworkMap {
     }
 
     /**
-     * Names so many of the nodes that are in view, but none that would cover another's name.
+     * Names some of the nodes that are in view, but none that would cover another's name.
      * @param {CanvasRenderingContext2D} pen @param {number[]} nodes @param {number} most
      */
     #drawNames(pen, nodes, most) {
-        const { width, height } = this.#size, lineHeight = 14;
+        const { width } = this.#size, lineHeight = 14;
         Object.assign(pen, { font: "12px system-ui, sans-serif", fillStyle: "#1c2430", strokeStyle: "#fff", lineWidth: 3 });
         pen.setLineDash([]);
         /** @type {{ left: number, right: number, y: number }[]} */
         const taken = [];
-        /** @param {[number, number]} place */
-        const isInView = ([x, y]) => x >= 0 && x <= width && y >= 0 && y <= height;
-        for (const node of nodes.filter(node => isInView(this.placeOf(node))).slice(0, NetworkMap.mostNames)) {
+        for (const node of nodes.filter(node => this.#isInView(node)).slice(0, NetworkMap.mostNames)) {
             const [x, y] = this.placeOf(node), name = network.nodes[node].name.slice(0, 32), span = pen.measureText(name).width;
             const left = Math.max(2, Math.min(x + 6, width - span - 2)), right = left + span;
             if (taken.length >= most || taken.some(box => left < box.right + 4 && right > box.left - 4 && Math.abs(y - box.y) < lineHeight))
@@ -224,6 +263,6 @@ class NetworkMap {
         if (link.load === undefined)
             return [showLink(link), `capacity ${showRate(link.capacity)}`];
         const load = `${showRate(link.load)} of ${showRate(link.capacity)} (${showShare(utilisation(link) ?? 0)})`;
-        return [showLink(link), load, `price ${showPrice(link.price)} for 1 ${network.priceUnit}`];
+        return [showLink(link), load, ...(link.price === undefined ? [] : [`price ${showPrice(link.price)} for 1 ${network.priceUnit}`])];
     }
 }

@@ -5,46 +5,63 @@ class NetworkPage {
     /** @type {Record<string, () => Colouring>} */
     static colourings = { load: byLoad, price: byPrice, conflict: byConflict };
 
-    /** The loads and prices of the last time, which are the only ones that the flows go with. */
-    #last = network.links.map(({ load, price }) => ({ load, price }));
+    /** The links' numbers at the worst time, which are the only ones that the flows go with. */
+    #worst = network.links.map(({ load, price, weight }) => ({ load, price, weight }));
+
+    /** The place in the series of the time that is shown. */
+    #time = network.worstTime;
+
+    /** Where most links are full, as fair rates for all pairs leave them, only their prices tell them apart. */
+    #preferred = network.hasPrices && 2 * network.links.filter(isFull).length > network.links.length
+        && network.objective !== "utilisation" ? "price" : "load";
 
     #bar = d3.select("#map").append("div").attr("class", "bar");
-    #choice = this.#addChoice();
+    #choice = this.#bar.append("label").text("Colour by ").append("select").on("change", () => {
+        this.#preferred = this.#choice.property("value");
+        this.#recolour();
+    });
+
     #legend = this.#bar.append("div").attr("class", "legend");
+    #buttons = this.#bar.append("div").attr("class", "buttons");
     #canvas = /** @type {HTMLCanvasElement} */ (d3.select("#map").append("canvas").attr("aria-label", "Map of the network").node());
-    #detail = d3.select("#map").append("div").attr("class", "detail");
+    #detail = d3.select("#map").append("div").attr("class", "detail").attr("aria-live", "polite");
+    #flowsTime = d3.select("#flows").append("div").attr("class", "when");
+    #linksTime = d3.select("#links").append("div").attr("class", "when");
 
     map = new NetworkMap(this.#canvas, byLoad(), link => this.#chooseLink(link));
 
     #flows = new SearchTable("#flows", network.flows, [
         ...NetworkPage.#names("Flow"),
         { heading: "Rate", text: flow => showRate(flow.rate), value: flow => flow.rate },
+        { heading: "Minimum", text: flow => showRate(flow.min), value: flow => flow.min },
         { heading: "Demand", text: flow => showRate(flow.demand), value: flow => flow.demand },
         { heading: "Served", text: flow => showShare(served(flow)), value: served },
         { heading: "Paths", text: flow => String(flow.paths.length || ""), value: flow => flow.paths.length },
         { heading: "Bottleneck", text: flow => flow.bottleneck === undefined ? "" : showLink(network.links[flow.bottleneck]) },
     ], /** @param {Flow} flow */ flow => this.#chooseFlow(flow));
 
-    #links = new SearchTable("#links", d3.sort(network.links, link => -Math.abs(link.weight ?? link.price ?? 0)), [
-        ...NetworkPage.#names("Link"),
-        { heading: "Load", text: link => showRate(link.load), value: link => link.load },
-        { heading: "Capacity", text: link => showRate(link.capacity), value: link => link.capacity },
-        { heading: "Utilisation", text: link => showShare(utilisation(link)), value: utilisation },
-        { heading: `Price of 1 ${network.priceUnit}`, text: link => showPrice(link.price), value: link => link.price },
-        { heading: "Weight in the conflict", text: link => showNumber(link.weight), value: link => link.weight },
-    ], /** @param {Link} link */ link => this.#chooseLink(link));
+    #links = new SearchTable(
+        "#links", network.links, NetworkPage.#linkColumns(), /** @param {Link} link */ link => {
+            this.map.bringIntoView([link.from, link.to]);
+            this.#chooseLink(link);
+        },
+        (a, b) => Math.abs(b.weight ?? b.price ?? 0) - Math.abs(a.weight ?? a.price ?? 0) || (utilisation(b) ?? 0) - (utilisation(a) ?? 0));
+
+    /** @type {SeriesChart | undefined} */
+    #series;
 
     constructor() {
-        const buttons = this.#bar.append("div").attr("class", "buttons");
-        buttons.append("button").text("+").attr("aria-label", "Zoom in").on("click", () => this.map.zoomBy(2));
-        buttons.append("button").text("−").attr("aria-label", "Zoom out").on("click", () => this.map.zoomBy(0.5));
-        buttons.append("button").text("Show all").on("click", () => {
+        this.#buttons.append("button").text("+").attr("aria-label", "Zoom in").on("click", () => this.map.zoomBy(2));
+        this.#buttons.append("button").text("−").attr("aria-label", "Zoom out").on("click", () => this.map.zoomBy(0.5));
+        this.#buttons.append("button").text("Show all").on("click", () => {
             this.#chooseLink(undefined);
             this.map.showAll();
         });
         this.#recolour();
-        if (network.series.length > 0)
-            new SeriesChart(moment => this.#showTime(moment)).choose(network.series.length - 1);
+        if (network.series.length > 0) {
+            this.#series = new SeriesChart(time => this.#showTime(time));
+            this.#series.choose(network.worstTime);
+        }
     }
 
     /** @param {string} kind @returns {TableColumn<Flow | Link>[]} */
@@ -56,45 +73,68 @@ class NetworkPage {
         ];
     }
 
-    /** Where most links are full, as fair rates for all pairs leave them, only their prices tell them apart. */
-    #addChoice() {
-        const hasLoads = network.links[0].load !== undefined || network.series.some(moment => moment.loads);
-        const names = [...(network.isConflict ? ["conflict"] : []), ...(hasLoads || !network.isConflict ? ["load", "price"] : [])];
-        const level = limitingLevel(), full = network.links.filter(link => isFull(link, level)).length;
-        const choice = this.#bar.append("label").text("Colour by ").append("select").on("change", () => this.#recolour());
-        choice.selectAll("option").data(names).join("option").text(name => name);
-        return choice.property("value", 2 * full > network.links.length ? "price" : names[0]);
+    /** @returns {TableColumn<Link>[]} */
+    static #linkColumns() {
+        const isKept = network.series.some(moment => moment.loads), hasConflict = network.series.some(moment => moment.weights);
+        return [
+            ...NetworkPage.#names("Link"),
+            { heading: "Load", text: link => showRate(link.load), value: link => link.load, isKept },
+            { heading: "Capacity", text: link => showRate(link.capacity), value: link => link.capacity },
+            { heading: "Utilisation", text: link => showShare(utilisation(link)), value: utilisation, isKept },
+            { heading: `Price of 1 ${network.priceUnit}`, text: link => showPrice(link.price), value: link => link.price, isKept },
+            { heading: "Weight in the conflict", text: link => showNumber(link.weight), value: link => link.weight, isKept: hasConflict },
+        ];
     }
 
+    /** A time that is infeasible has only its conflict to show. */
     #recolour() {
-        const colouring = NetworkPage.colourings[this.#choice.property("value")]();
+        const isConflict = network.links.some(link => link.weight !== undefined);
+        const names = isConflict ? ["conflict"] : ["load", ...(network.hasPrices ? ["price"] : [])];
+        this.#choice.selectAll("option").data(names).join("option").text(name => name);
+        const name = isConflict ? "conflict" : this.#preferred;
+        this.#choice.property("value", name);
+        const colouring = NetworkPage.colourings[name]();
         showLegend(this.#legend, colouring.keys);
         this.map.colourBy(colouring);
     }
 
-    /** @param {Moment} moment */
-    #showTime(moment) {
-        const isLast = moment === network.series.at(-1);
-        for (const [index, link] of network.links.entries())
-            Object.assign(link, isLast ? this.#last[index] : { load: moment.loads?.[index], price: moment.prices?.[index] });
+    /** @param {number} time */
+    #showTime(time) {
+        const moment = network.series[time], isWorst = time === network.worstTime;
+        const weights = new Map(moment.weights?.map(({ link, weight }) => [link, weight]));
+        this.#time = time;
+        for (const [index, link] of network.links.entries()) {
+            const own = { load: moment.loads?.[index], price: moment.prices?.[index], weight: weights.get(index) };
+            Object.assign(link, isWorst ? this.#worst[index] : own);
+        }
 
-        // The price of a link with room to spare is the barrier's.
-        const level = limitingLevel();
-        network.links.filter(link => link.price !== undefined && !isFull(link, level)).forEach(link => link.price = 0);
+        const worst = showName(network.series[network.worstTime].time), shown = showName(moment.time);
+        this.#linksTime.text(`At the time ${shown}.`);
+        this.#flowsTime.classed("other", !isWorst)
+            .text(isWorst ? `At the time ${shown}.` : `These are the flows and paths of the worst time, ${worst}, and not of ${shown}. `);
+        if (!isWorst)
+            this.#flowsTime.append("button").text("Go to the worst time").on("click", () => this.#series?.choose(network.worstTime));
+        this.#chooseLink(undefined);
         this.#links.draw();
         this.#recolour();
     }
 
-    /** @param {Flow} flow */
+    /** A flow's paths belong to the worst time, so the map goes back there. @param {Flow} flow */
     #chooseFlow(flow) {
-        const routes = flow.paths.map(path => sitesOf(flow, path.links));
-        const parts = flow.paths.flatMap(path => path.links.map(link => ({ link, share: path.rate / (flow.rate || 1) })));
-        const ends = [network.nodes[flow.from], network.nodes[flow.to]];
-        this.#flows.mark(flow);
+        if (this.#series && this.#time !== network.worstTime)
+            this.#series.choose(network.worstTime);
+
+        /** @param {Flow["paths"][number]} path */
+        const shareOf = path => flow.rate ? (path.rate ?? 0) / flow.rate : 0;
+        const parts = flow.paths.flatMap(path => path.links.map(link => ({ link, share: shareOf(path) })));
         const links = d3.rollup(parts, same => d3.sum(same, part => part.share), part => network.links[part.link]);
-        this.#show({ links, nodes: new Set([...ends, ...routes.flat()]) }, [
-            `Flow ${flow.id}, from ${ends[0].name} to ${ends[1].name}`,
-            ...flow.paths.map((path, index) => `${showRate(path.rate)}: ${routes[index].map(site => site.name).join(" → ")}`),
+        const nodes = [flow.from, flow.to, ...flow.paths.flatMap(path => nodesOf(flow, path.links))];
+        const [from, to] = nodes.map(node => showName(network.nodes[node].name));
+        this.#flows.mark(flow);
+        this.map.bringIntoView(nodes);
+        this.#show({ links, nodes: new Set(nodes.map(node => network.nodes[node])) }, [
+            `Flow ${showName(flow.id)}, from ${from} to ${to}`,
+            ...flow.paths.map(path => `${flow.rate === undefined ? "It may take" : showRate(path.rate)}: ${showPath(flow, path.links)}`),
         ]);
     }
 
@@ -108,9 +148,9 @@ class NetworkPage {
             return;
         }
 
-        const place = network.links.indexOf(link);
-        if (!network.isConflict)
-            this.#flows.limitTo({ name: `take link ${link.id}`, admits: flow => flow.paths.some(path => path.links.includes(place)) });
+        const place = network.links.indexOf(link), isWorst = this.#series === undefined || this.#time === network.worstTime;
+        const name = `take link ${showName(link.id)}${isWorst ? "" : " at the worst time"}`;
+        this.#flows.limitTo({ name, admits: flow => flow.paths.some(path => path.links.includes(place)) });
         const nodes = new Set([network.nodes[link.from], network.nodes[link.to]]);
         this.#show({ links: new Map([[link, 1]]), nodes }, [`Link ${showLink(link)}`]);
     }
@@ -119,7 +159,8 @@ class NetworkPage {
     #show(highlight, lines) {
         this.map.highlight(highlight);
         this.#detail.selectAll("div").data(lines).join("div").text(line => line);
-        this.#canvas.scrollIntoView({ block: "nearest" });
+        if (highlight)
+            this.#canvas.scrollIntoView({ block: "nearest" });
     }
 }
 

@@ -2,7 +2,10 @@
 
 /** The objective and the traffic over time, with one time chosen. */
 class SeriesChart {
-    static size = { width: 1040, height: 130, left: 90, right: 20, top: 8, bottom: 22 };
+    /** In pixels. It is drawn as wide as its place, so that its text keeps its size on a phone. */
+    static size = {
+        width: Math.max(280, document.getElementById("series")?.clientWidth ?? 0), height: 130, left: 80, right: 20, top: 8, bottom: 22,
+    };
 
     #place = d3.select("#series");
     #x = d3.scaleLinear(
@@ -11,7 +14,7 @@ class SeriesChart {
     #slider;
     #caption;
 
-    /** @param {(moment: Moment) => void} onChoose */
+    /** @param {(time: number) => void} onChoose */
     constructor(onChoose) {
         this.#onChoose = onChoose;
         this.#addPanel(SeriesChart.#showObjective, [[SeriesChart.#objectiveName(), "#2b6cb0", moment => moment.objective]]);
@@ -25,11 +28,17 @@ class SeriesChart {
     /** @param {number} index */
     choose(index) {
         const moment = network.series[index];
-        const lacksLinks = moment.loads === undefined && moment.objective !== undefined && index < network.series.length - 1;
+        const lacksLinks = moment.loads === undefined && moment.objective !== undefined && index !== network.worstTime;
         this.#slider.property("value", index);
         this.#place.selectAll(".cursor").attr("x1", this.#x(index)).attr("x2", this.#x(index));
-        this.#caption.text(SeriesChart.#describe(moment).join(", ") + (lacksLinks ? ". The series is too long to keep its loads." : ""));
-        this.#onChoose(moment);
+        const notes = [
+            SeriesChart.#describe(moment).join(", "),
+            ...(index === network.worstTime ? ["This is the worst time."] : []),
+            ...(moment.conflict ? [moment.conflict] : []),
+            ...(lacksLinks ? ["The series is too long to keep its loads."] : []),
+        ];
+        this.#caption.text(notes.length > 1 ? `${notes[0]}. ${notes.slice(1).join(" ")}` : notes[0]);
+        this.#onChoose(index);
     }
 
     static #objectiveName() {
@@ -44,9 +53,9 @@ class SeriesChart {
     /** @param {Moment} moment */
     static #describe({ time, status, objective, carried, demanded }) {
         return objective === undefined
-            ? [`time ${time}`, status]
+            ? [`time ${showName(time)}`, status]
             : [
-                `time ${time}`, status, `${SeriesChart.#objectiveName()} ${SeriesChart.#showObjective(objective)}`,
+                `time ${showName(time)}`, status, `${SeriesChart.#objectiveName()} ${SeriesChart.#showObjective(objective)}`,
                 `${showRate(carried)} of ${showRate(demanded)} carried`,
             ];
     }
@@ -64,7 +73,9 @@ class SeriesChart {
         showLegend(this.#place.append("div").attr("class", "legend"), keys);
 
         const chart = this.#place.append("svg").attr("viewBox", [0, 0, width, height]).attr("role", "img");
-        const times = this.#x.ticks(6).filter(index => Number.isInteger(index) && index < series.length);
+        const labelWidth = 8 * Math.min(20, d3.max(series, moment => moment.time.length) ?? 1) + 30;
+        const stride = Math.ceil(series.length / Math.max(1, Math.min(8, Math.floor((width - left - right) / labelWidth))));
+        const times = d3.range(0, series.length, stride).filter(index => index === 0 || this.#x(index) + labelWidth / 2 < width + 15);
         chart.append("g").attr("transform", `translate(0, ${height - bottom})`)
             .call(d3.axisBottom(this.#x).tickValues(times).tickFormat(index => series[Number(index)].time.slice(0, 20)));
         chart.append("g").attr("class", "grid").attr("transform", `translate(${left}, 0)`)

@@ -16,13 +16,14 @@ class SearchTable {
     /** @type {Row | undefined} */
     #chosen;
 
-    /** What each row can be found by, once it has been searched. @type {Map<Row, string>} */
-    #words = new Map();
+    /** The rows that match, in order. @type {Row[]} */
+    #found = [];
 
     #shown = SearchTable.rowsAtOnce;
     #rows;
     #columns;
     #onChoose;
+    #usualOrder;
     #search;
     #count;
     #frame;
@@ -33,14 +34,17 @@ class SearchTable {
      * @param {Row[]} rows
      * @param {TableColumn<Row>[]} columns Those with nothing in them are left out.
      * @param {(row: Row) => void} onChoose
+     * @param {(a: Row, b: Row) => number} [usualOrder] The order until a heading is clicked, if it is not that of the rows.
      */
-    constructor(place, rows, columns, onChoose) {
+    constructor(place, rows, columns, onChoose, usualOrder) {
         this.#rows = rows;
-        this.#columns = columns.filter(column => rows.some(row => column.text(row) !== ""));
+        this.#columns = columns.filter(column => column.isKept || rows.some(row => column.text(row) !== ""));
         this.#onChoose = onChoose;
+        this.#usualOrder = usualOrder;
 
         const bar = d3.select(place).append("div").attr("class", "bar");
-        this.#search = bar.append("input").attr("type", "search").attr("placeholder", "Search by name").attr("aria-label", "Search");
+        this.#search = bar.append("input").attr("type", "search").attr("placeholder", "Name, from:A or to:B")
+            .attr("aria-label", "Search");
         this.#search.on("input", () => this.#restart());
         this.#count = bar.append("span").attr("class", "count");
         this.#frame = d3.select(place).append("div").attr("class", "frame").on("scroll", () => this.#extend());
@@ -49,6 +53,10 @@ class SearchTable {
             .classed("number", column => column.value !== undefined)
             .append("button").text(column => column.heading).on("click", (_, column) => this.#sortBy(column));
         this.#body = table.append("tbody");
+
+        // Paper cannot be scrolled, so it gets every row that the count claims.
+        addEventListener("beforeprint", () => this.#list(Infinity));
+        addEventListener("afterprint", () => this.#list(this.#shown));
         this.draw();
     }
 
@@ -65,19 +73,54 @@ class SearchTable {
     }
 
     draw() {
-        const words = String(this.#search.property("value")).toLowerCase().split(/\s+/).filter(word => word !== "");
-        const found =
-            this.#rows.filter(row => (this.#limit?.admits(row) ?? true) && words.every(word => this.#wordsOf(row).includes(word)));
-        this.#sort(found);
-        this.#count.text(`${d3.format(",")(found.length)} of ${d3.format(",")(this.#rows.length)} ${this.#limit?.name ?? ""}`.trim());
-        this.#body.selectAll("tr").data(found.slice(0, this.#shown)).join("tr")
-            .attr("tabindex", 0)
+        const tests = String(this.#search.property("value")).toLowerCase().split(/\s+/).filter(word => word !== "")
+            .map(word => this.#testOf(word));
+        this.#found = this.#rows.filter(row => (this.#limit?.admits(row) ?? true) && tests.every(test => test(row)));
+        this.#sort(this.#found);
+        const [found, all] = [this.#found, this.#rows].map(rows => d3.format(",")(rows.length));
+        this.#count.text(`${found} of ${all} ${this.#limit?.name ?? ""}`.trim());
+        this.#list(this.#shown);
+    }
+
+    /**
+     * A word is sought in all names. After a heading and a colon it is sought in that column alone, and as the whole name if a row has
+     * that, so that from:1 does not find 10 too.
+     * @param {string} word @returns {(row: Row) => boolean}
+     */
+    #testOf(word) {
+        const names = this.#columns.filter(column => !column.value);
+        const column = names.find(({ heading }) => word.startsWith(`${heading.toLowerCase()}:`));
+        if (column === undefined)
+            return row => names.some(({ text }) => text(row).toLowerCase().includes(word));
+
+        const wanted = word.slice(column.heading.length + 1);
+        /** @param {Row} row */
+        const isExact = row => column.text(row).toLowerCase() === wanted;
+        return this.#rows.some(isExact) ? isExact : row => column.text(row).toLowerCase().includes(wanted);
+    }
+
+    /** The rows are one stop for the Tab key, and the arrows move among them. @param {number} count */
+    #list(count) {
+        this.#body.selectAll("tr").data(this.#found.slice(0, count)).join("tr")
+            .attr("tabindex", (_, index) => index === 0 ? 0 : -1)
             .on("click", (_, row) => this.#onChoose(row))
-            .on("keydown", (event, row) => event.key === "Enter" && this.#onChoose(row))
+            .on("keydown", (event, row) => this.#press(event, row))
             .selectAll("td").data(row => this.#columns.map(column => ({ column, text: column.text(row) }))).join("td")
             .classed("number", cell => cell.column.value !== undefined)
             .text(cell => cell.text);
         this.mark(this.#chosen);
+    }
+
+    /** @param {KeyboardEvent} event @param {Row} row */
+    #press(event, row) {
+        const line = /** @type {HTMLElement} */ (event.currentTarget);
+        if (event.key === "Enter" || event.key === " ")
+            this.#onChoose(row);
+        else if (event.key === "ArrowDown" || event.key === "ArrowUp")
+            /** @type {HTMLElement | null} */ (event.key === "ArrowDown" ? line.nextElementSibling : line.previousElementSibling)?.focus();
+        else
+            return;
+        event.preventDefault();
     }
 
     #restart() {
@@ -91,7 +134,7 @@ class SearchTable {
         if (frame.scrollTop + 2 * frame.clientHeight < frame.scrollHeight || this.#shown >= this.#rows.length)
             return;
         this.#shown += SearchTable.rowsAtOnce;
-        this.draw();
+        this.#list(this.#shown);
     }
 
     /** @param {TableColumn<Row>} column */
@@ -104,6 +147,8 @@ class SearchTable {
 
     /** @param {Row[]} rows */
     #sort(rows) {
+        if (this.#usualOrder)
+            rows.sort(this.#usualOrder);
         if (this.#order === undefined)
             return;
         const { column: { value, text }, isDescending } = this.#order;
@@ -112,13 +157,5 @@ class SearchTable {
         const compare = value ? (a, b) =>
             d3.ascending(value(a) ?? -Infinity, value(b) ?? -Infinity) : (a, b) => names.compare(text(a), text(b));
         rows.sort((a, b) => isDescending ? compare(b, a) : compare(a, b));
-    }
-
-    /** @param {Row} row */
-    #wordsOf(row) {
-        const words =
-            this.#words.get(row) ?? this.#columns.filter(column => !column.value).map(column => column.text(row)).join("\n").toLowerCase();
-        this.#words.set(row, words);
-        return words;
     }
 }

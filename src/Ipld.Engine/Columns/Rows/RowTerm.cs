@@ -44,6 +44,9 @@ internal abstract class RowTerm(RowState rows)
     /// <summary>The objective that the steps are reducing, given the true one at the iterate.</summary>
     public virtual double ObjectiveOfIterate(double objective) => objective;
 
+    /// <summary>The factor that turns y into the derivatives of this objective with respect to the capacities.</summary>
+    public virtual double PriceScale(double objective) => 1;
+
     /// <summary>The worst excess of these loads over a hard limit, as a multiple of the row's capacity.</summary>
     public virtual double Violation(Buffer<double> loads) => 0;
 

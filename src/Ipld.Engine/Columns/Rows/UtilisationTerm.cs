@@ -22,6 +22,9 @@ internal sealed class UtilisationTerm(RowState rows, BufferPool pool) : Capacity
 
     public override double ObjectiveOfIterate(double objective) => _level;
 
+    /// <summary>A unit of capacity raises a row's limit by θ.</summary>
+    public override double PriceScale(double objective) => objective;
+
     public override double Violation(Buffer<double> loads) => 0;
 
     public override double FreeLimit(int row, double load, double objective) => objective * Rows.Capacities[row];

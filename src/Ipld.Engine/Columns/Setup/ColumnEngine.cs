@@ -146,6 +146,7 @@ internal sealed class ColumnEngine : ILoop
         if (_problem.Pricer is not null)
             WriteGenerated();
         Solution.SetRows(_rows.Loads, _best.Prices);
+        TensorPrimitives.Multiply(Solution.WritablePrices, _rows.Term.PriceScale(_best.Objective), Solution.WritablePrices);
         }
 
     [MethodImpl(Jit.Hot)]

@@ -8,7 +8,8 @@ namespace Ipld.Columns.Termination;
 
 /// <summary>
 /// Interior points spread a rate over every column that is as good as the best. This moves rates, one at a time, to shorter columns that
-/// cost no more and have room, and clears away dust. No load passes its limit, and the objective stays within the tolerance.
+/// cost no more and have room, and clears away dust. It gives any room that is left to groups that want more, since one whose weight is
+/// tiny hardly counts in the gap. No load passes its limit, and the objective stays within the tolerance.
 /// </summary>
 internal sealed class Tidier(
     ColumnProblem problem, ColumnRows rows, ColumnRunner runner, ColumnIncumbent best, Interrupt interrupt, BufferPool pool)
@@ -35,6 +36,7 @@ internal sealed class Tidier(
     private readonly Buffer<double> _limits = pool.Take<double>(rows.Count);
     private readonly Buffer<double> _prices = pool.Take<double>(rows.Count), _difference = pool.TakeCleared<double>(rows.Count);
     private double _budget, _gain, _length;
+    private bool _hasFilled;
 
     /// <summary>Tidies the best point, for as long as there is time.</summary>
     public void Tidy()
@@ -52,8 +54,9 @@ internal sealed class Tidier(
                 AskForShorterColumns();
 
             (_budget, _gain, _length) = (0.5 * (best.TargetGap - best.Gap) / problem.Ranks.Count, 0, Vectors.Dot(_loads, _lengths));
+            _hasFilled = false;
             TakeTurns();
-            if (!(problem.Ranks.Sum(_gain) > LeastGain * _length))
+            if (!(problem.Ranks.Sum(_gain) > LeastGain * _length) && !problem.Ranks.Any(_hasFilled))
                 break;
         }
     }
@@ -117,6 +120,9 @@ internal sealed class Tidier(
                 if (from.Saved[slot] > 0 && from.Saved[slot] < Dust * batch.Utility.MostRate(group, from))
                     Sweep(batch, group, ref from);
             }
+
+            if (group.Width > 0 && group.IsFlexible && group.Weight > 0)
+                Fill(batch, group, fullRows);
         }
     }
 
@@ -151,6 +157,29 @@ internal sealed class Tidier(
             double rate = from.Saved[slot], most = MostMove(tree, from.Leaf, columns[to].Leaf);
             if (most >= rate || most > 2 * dust)
                 Move(tree, ref from, ref columns[to], most >= rate ? rate : Math.Min(most, rate - dust));
+        }
+    }
+
+    /// <summary>Raises a group's total on its columns that have no full row, the shortest first, for as long as that gains.</summary>
+    [MethodImpl(Jit.Inline)]
+    private void Fill(GroupBatch batch, in Group group, Buffer<int> fullRows)
+    {
+        Span<Column> columns = batch.ColumnsOf(group)[1..];
+        (int slot, double total, bool hasRoom) = (best.Slot, 0, false);
+        foreach (ref Column column in columns)
+            (total, hasRoom) = (total + column.Saved[slot], hasRoom || fullRows[column.Leaf] == 0);
+        if (!hasRoom || total >= (1 - Dust) * group.Most)
+            return;
+
+        for (int to = Next(columns, -1); to >= 0; to = Next(columns, to))
+        {
+            ref Column column = ref columns[to];
+            double wanted = batch.Utility.Demand(group, column.Cost) - total;
+            double rate = fullRows[column.Leaf] == 0 ? Math.Min(wanted, MostMove(batch.Tree, from: 0, column.Leaf)) : 0;
+            if (!(rate > Dust * batch.Utility.MostRate(group, column)))
+                continue;
+            batch.Tree.AddColumn(column.Leaf, -rate, _room);
+            (column.Saved[slot], total, _hasFilled) = (column.Saved[slot] + rate, total + rate, true);
         }
     }
 

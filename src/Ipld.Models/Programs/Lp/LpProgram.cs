@@ -1,4 +1,4 @@
-using Ipld.Models.Files;
+using Ipld.Models.Text;
 using Entry = (int Row, int Column, double Value);
 
 namespace Ipld.Models.Programs;

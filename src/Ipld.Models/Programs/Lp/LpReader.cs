@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using Ipld.Models.Files;
+using Ipld.Models.Text;
 using Variable = Ipld.Models.Programs.LpProgram.Variable;
 
 namespace Ipld.Models.Programs;

@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Text.RegularExpressions;
-using Ipld.Models.Files;
+using Ipld.Models.Text;
 
 namespace Ipld.Models.Programs;
 

@@ -1,3 +1,5 @@
+using Ipld.Models.Graphs;
+
 namespace Ipld.Models.Programs;
 
 /// <summary>

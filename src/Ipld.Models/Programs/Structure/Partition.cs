@@ -1,3 +1,5 @@
+using Ipld.Models.Graphs;
+
 namespace Ipld.Models.Programs;
 
 /// <summary>Sorts variables into blocks by a Hessian.</summary>

@@ -1,3 +1,5 @@
+using Ipld.Models.Graphs;
+
 namespace Ipld.Models.Programs;
 
 /// <summary>Finds the few lines of a matrix, rows or columns, without which it falls apart.</summary>

@@ -1,0 +1,141 @@
+using Ipld.Models.Tables;
+using Ipld.Models.Text;
+
+namespace Ipld.Models.Formats;
+
+/// <summary>Reads tables of links, of flows and of tunnels.</summary>
+internal static class NetworkTables
+{
+    public const string SwapHint = "Are the files swapped? The links come first, and then the flows.";
+
+    private static readonly Column Id = Column.Named("id", "linkid", "flowid", "link", "flow");
+
+    private static readonly Column Capacity = Column.Rate("capacity", "cap", "bandwidth", "speed") with
+    {
+        Looser = ["bw", "linkcapacity", "linkbandwidth", "linkspeed", "linkspeedraw", "linerate", "bitrate", "portspeed", ""],
+    };
+
+    private static readonly Column Demand = Column.Rate("demand") with
+    {
+        Looser = ["demands", "demandvalue", "traffic", "trafficdemand", "volume", "offered", "offeredload", "bw", "bandwidth", ""],
+    };
+
+    private static readonly Column Min = Column.Rate("min", "minimum", "minrate", "minload") with { Looser = ["guaranteed", "cir"] };
+    private static readonly Column Max = Column.Rate("max", "maximum", "maxrate") with { Looser = ["ratelimit", "pir"] };
+    private static readonly Column Length = Column.Named("length", "distance", "metric") with { IsNumber = true };
+    private static readonly Column Cost = Column.Named("cost");
+    private static readonly Column Time = Column.Named("time") with { Looser = ["timestamp"] };
+    private static readonly Column Weight = Column.Named("weight", "priority") with { IsNumber = true };
+    private static readonly Column Path = Column.Named("path", "route");
+
+    /// <summary>The error of a file that holds flows where links are wanted, or the other way round.</summary>
+    public static InputFileException Swapped(TextFile file, int? line, string cause) =>
+        new(file.Path, line, $"{cause} {SwapHint}") { SuggestsSwap = true };
+
+    /// <summary>The header of a table of links, flows or tunnels.</summary>
+    public static Heading? FindHeading(TextFile file) => Heading.Find(file, [Capacity, Demand, Min, Max, Length, Cost, Weight, Path]);
+
+    public static bool HasCapacities(Heading heading) => heading.Has(Capacity);
+
+    public static bool IsCapacity(string header) => Capacity.Fit(Header.Of(header)) is not null;
+
+    /// <summary>Whether it has what only links have. A bandwidth could be either's.</summary>
+    public static bool IsOfLinks(Heading heading) => heading.Has(Capacity) && !heading.Has(Demand);
+
+    /// <summary>Whether it has what only flows have.</summary>
+    public static bool IsOfFlows(Heading heading) =>
+        !heading.Has(Capacity) && (heading.Has(Column.Rate(Demand.Name)) || heading.Has(Column.Named(Path.Name)));
+
+    /// <summary>How surely a table is of links, from 0 to 2.</summary>
+    public static int FitAsLinks(TextFile file) =>
+        FindHeading(file) is { } heading && heading.Has(Capacity) ? (IsOfLinks(heading) ? 2 : 1) : 0;
+
+    /// <summary>The same for flows, or null if it is no table.</summary>
+    public static int? FitAsFlows(TextFile file) =>
+        FindHeading(file) is { } heading ? (IsOfLinks(heading) ? 0 : (heading.Has(Demand) && !heading.Has(Capacity) ? 2 : 1)) : null;
+
+    public static NetworkDraft ReadLinks(TextFile file, Heading heading, UnitLedger units)
+    {
+        Link ReadLink(Table row, int index)
+        {
+            string id = row.Text(Id) ?? Invariant($"{index}");
+            return new(id, row.Required(Column.From), row.Required(Column.To), row.Number(Capacity) ?? double.NaN)
+            {
+                Min = row.Number(Min) ?? 0,
+                Length = row.Number(Length) ?? 1,
+                Cost = row.NumberOrNaN(Cost),
+                Origin = new(file.Path, row.Line),
+            };
+        }
+
+        Table table = new(file, heading, units);
+        return new([.. table.Rows([Id, Column.From, Column.To, Capacity, Min, Length, Cost]).Select(ReadLink)])
+        {
+            CapacityAdvice = heading.Has(Capacity) ? "Add them" : "Add a column 'capacity', or name it with --columns capacity=HEADER",
+        };
+    }
+
+    /// <param name="file">The table.</param>
+    /// <param name="heading">Its header.</param>
+    /// <param name="units">The ledger of its rates.</param>
+    /// <param name="readsTimes">Whether a table with times and demands is to be read as a series.</param>
+    public static FlowRows ReadFlows(TextFile file, Heading heading, UnitLedger units, bool readsTimes)
+    {
+        NamePool names = new();
+        List<string> times = [];
+        bool isSeries = readsTimes && heading.Has(Time) && heading.Has(Demand);
+        Flow ReadFlow(Table row, int index)
+        {
+            if (isSeries)
+                times.Add(names.Shared(row.Required(Time)));
+            string id = row.Text(Id) ?? Invariant($"{index}");
+            return new(id, names.Shared(row.Required(Column.From)), names.Shared(row.Required(Column.To)))
+            {
+                Weight = row.Number(Weight) ?? 1,
+                Min = row.Number(Min) ?? 0,
+                Max = row.Number(Max) ?? double.PositiveInfinity,
+                Demand = row.Number(Demand),
+                Path = row.Text(Path) is { } path ? Words(path, names) : null,
+                Origin = new(file.Path, row.Line),
+            };
+        }
+
+        if (IsOfLinks(heading))
+            file.Warn(heading.Line, $"these flows have a capacity, as links do. {SwapHint}");
+        Column[] columns = [Id, Column.From, Column.To, Weight, Path, Demand, Max, Min];
+        List<Flow> flows = [.. new Table(file, heading, units).Rows(isSeries ? [.. columns, Time] : columns).Select(ReadFlow)];
+        if (flows is [])
+            throw file.Error(null, "there are no flows below the header.");
+        return new(flows) { Times = times, HaveIds = heading.Has(Id) };
+    }
+
+    public static List<Tunnel> ReadTunnels(TextFile file)
+    {
+        if (FindHeading(file) is not { } heading || !heading.Has(Path))
+            throw file.Error(null, "no header names the columns. Tunnels need 'from', 'to' and 'path'.");
+
+        NamePool names = new();
+        Tunnel ReadTunnel(Table row)
+        {
+            string Read(Column column) => WithoutGuard(row.Required(column));
+            return new(names.Shared(Read(Column.From)), names.Shared(Read(Column.To)), Words(Read(Path), names))
+            {
+                Origin = new(file.Path, row.Line),
+            };
+        }
+
+        // The other columns of a written table of paths deserve no warning.
+        Column[] written = [Column.Named("flow"), Column.Named("rate")];
+        Table table = new(file, heading, new(file.Path, file.Options));
+        List<Tunnel> tunnels = [.. table.Rows([Column.From, Column.To, Path], written).Select(ReadTunnel)];
+        return tunnels is [] ? throw file.Error(null, "there are no tunnels below the header.") : tunnels;
+    }
+
+    public static int FitAsTunnels(TextFile file) => FindHeading(file)?.Has(Path) is true ? 1 : 0;
+
+    private static string[] Words(string path, NamePool names) =>
+        Array.ConvertAll(path.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries), names.Shared);
+
+    /// <summary>In a written table, an apostrophe guards each label that a spreadsheet would take for a formula.</summary>
+    private static string WithoutGuard(string label) => label is ['\'', '=' or '+' or '-' or '@', ..] ? label[1..] : label;
+}

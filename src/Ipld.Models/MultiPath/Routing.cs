@@ -1,0 +1,116 @@
+using Ipld.Models.MultiPath;
+using Ipld.Models.Text;
+
+namespace Ipld.Models;
+
+/// <summary>
+/// Rates on paths, in the network's own units and the objective's own sense. A model reuses one instance, so copy what must outlive its
+/// next solve. The spans are empty if there is no point.
+/// </summary>
+public sealed class Routing
+{
+    private readonly FlowGroups _groups;
+    private readonly double[] _rates, _loads, _prices;
+    private readonly double _unit, _objectiveScale;
+    private ColumnSolution _solution = null!;
+    private bool _isUnproved;
+
+    internal Routing(FlowGroups groups, int flows, int links, double unit, double objectiveScale)
+    {
+        (_groups, _unit, _objectiveScale) = (groups, unit, objectiveScale);
+        (_rates, _loads, _prices) = (new double[flows], new double[links], new double[links]);
+    }
+
+    /// <summary>How the solve ended.</summary>
+    public SolveStatus Status => _isUnproved ? SolveStatus.NumericalTrouble : _solution.Status;
+
+    /// <inheritdoc cref="SolveResult.Trouble"/>
+    public Trouble Trouble => _isUnproved ? Trouble.Constraints : _solution.Trouble;
+
+    /// <inheritdoc cref="SolveResult.Explanation"/>
+    public string? Explanation => Trouble.Explain();
+
+    /// <summary>Whether there are rates. Every solve that is not infeasible has some, however early it is stopped.</summary>
+    public bool HasPoint => _solution.HasPoint;
+
+    /// <summary>The utility, throughput, largest utilisation or cost of the rates.</summary>
+    public double Objective => InOwnSense(_solution.Objective);
+
+    /// <summary>No routing on the allowed paths is better than this. The prices prove it.</summary>
+    public double Bound => InOwnSense(_solution.Bound);
+
+    /// <summary>
+    /// The worst link's excess, as a share of its capacity. It is 0 unless demands that must be carried, or minimum rates, have not been
+    /// fitted in yet. An optimal routing has at most 1e-9. Under utilisation it is always 0.
+    /// </summary>
+    public double Violation => _solution.Violation;
+
+    /// <summary>The total rate of each flow.</summary>
+    public ReadOnlySpan<double> Rates => HasPoint ? _rates : default;
+
+    /// <summary>The load of each of <see cref="RoutingModel.Links"/>.</summary>
+    public ReadOnlySpan<double> Loads => HasPoint ? _loads : default;
+
+    /// <summary>
+    /// What one more unit of each link's capacity gains or saves, or 0 if it is down. Under utilisation, <c>Σ price·capacity</c> is the
+    /// objective.
+    /// </summary>
+    public ReadOnlySpan<double> Prices => HasPoint ? _prices : default;
+
+    /// <summary>Why there is no routing, if the status is <see cref="SolveStatus.Infeasible"/>.</summary>
+    public Conflict? Conflict { get; private set; }
+
+    /// <summary>
+    /// How many paths a flow has: every candidate, or among all paths those that carry traffic. Another rank's flow has none here.
+    /// </summary>
+    public int PathCount(int flow)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)flow, (uint)_rates.Length, nameof(flow));
+        return HasPoint && _groups.GroupOf(flow) is >= 0 and int group ? _solution.ColumnCount(group) : 0;
+    }
+
+    /// <summary>One of those.</summary>
+    public RoutedPath Path(int flow, int index)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)PathCount(flow), nameof(index));
+        RatedColumn column = _solution.Column(_groups.GroupOf(flow), index);
+        return new(_unit * column.Rate, column.Rows);
+    }
+
+    /// <summary>A copy of the paths and their rates, which outlives the next solve.</summary>
+    internal KeptPaths KeepPaths() => new(_solution, _groups, _unit);
+
+    internal void Take(ColumnSolution solution, Conflict? conflict, Ranks ranks)
+    {
+        (_solution, Conflict, _isUnproved) = (solution, conflict, solution.Status is SolveStatus.Infeasible && conflict is null);
+        if (!HasPoint)
+            return;
+
+        Array.Clear(_rates);
+        ReadOnlySpan<double> totals = solution.Totals;
+        for (int group = 0; group < totals.Length; group++)
+            _rates[_groups[group].Flow] = _unit * totals[group];
+        ranks.Sum(_rates);
+        for (int link = 0; link < _loads.Length; link++)
+            (_loads[link], _prices[link]) = (_unit * solution.Loads[link], Math.Abs(_objectiveScale) * solution.Prices[link] / _unit);
+    }
+
+    /// <summary>Adding 0 turns −0 into 0.</summary>
+    private double InOwnSense(double value) => (_objectiveScale * value) + 0.0;
+}
+
+/// <summary>A path and its rate. It is valid until the next solve.</summary>
+public readonly ref struct RoutedPath
+{
+    internal RoutedPath(double rate, ReadOnlySpan<int> links)
+    {
+        Rate = rate;
+        Links = links;
+    }
+
+    /// <summary>The traffic that it carries.</summary>
+    public double Rate { get; }
+
+    /// <summary>Its links from the source on, as places in <see cref="RoutingModel.Links"/>.</summary>
+    public ReadOnlySpan<int> Links { get; }
+}

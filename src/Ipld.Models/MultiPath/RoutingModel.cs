@@ -1,0 +1,243 @@
+using System.Runtime.CompilerServices;
+using Ipld.Models.MultiPath;
+using Ipld.Models.Networks;
+using Ipld.Models.Text;
+
+namespace Ipld.Models;
+
+/// <summary>
+/// Traffic engineering: each flow is split over paths, and the links' capacities tie the flows together. With fixed paths, updating it and
+/// reading a solution allocate nothing.
+/// </summary>
+public sealed class RoutingModel
+{
+    // What a flow may lack, as numbers that the ranks can add up.
+    private const double AllDown = 1, NoPath = 2;
+
+    // A hop counts as this share of the greatest price.
+    private const double TieBreak = 1e-6;
+
+    private readonly Link[] _links;
+    private readonly Flow[] _flows;
+    private readonly Topology _topology;
+    private readonly FlowGroups _groups;
+    private readonly FlowLimits _limits;
+    private readonly RoutingProof _proof;
+    private readonly Routing _routing;
+    private readonly double[] _capacitiesInUnits;
+
+    // The problem's unit of rate. It only keeps a high power of the rates within the range of a double, and being 2ⁿ it rounds nothing.
+    private readonly double _unit;
+
+    /// <param name="links">The links. Several may join the same nodes. None may have a minimum load.</param>
+    /// <param name="flows">
+    /// The flows. By default each pair of nodes that has a tunnel is one, or with no tunnels every ordered pair.
+    /// </param>
+    /// <param name="options">The objective and the paths. By default fair rates on one path a flow.</param>
+    /// <param name="ranks">The processes that share the flows, by their sources. Each is given all. By default there is one.</param>
+    /// <exception cref="ArgumentException">
+    /// A link, flow or tunnel is not valid, or a flow has no route. For one read from a file it is an <see cref="InputFileException"/>.
+    /// </exception>
+    public RoutingModel(IEnumerable<Link> links, IEnumerable<Flow>? flows = null, RoutingOptions? options = null, Ranks? ranks = null)
+        : this(
+            new Topology([.. links ?? throw new ArgumentNullException(nameof(links))], options is { Directed: true }),
+            flows, options ?? new(), ranks ?? Ranks.Alone)
+    {
+    }
+
+    internal RoutingModel(Topology topology, IEnumerable<Flow>? flows, RoutingOptions options, Ranks ranks)
+    {
+        (_topology, Options) = (topology, options);
+        Check(topology.Links, Options);
+        _links =
+            [.. topology.Links, .. topology.Links.Where(_ => Options.Duplex).Select(link => link with { From = link.To, To = link.From })];
+        _flows = (flows ?? PairsOf(Options.Tunnels))?.ToArray() ?? topology.AllPairs();
+        if (_flows is [])
+            throw new ArgumentException("There are no flows.", nameof(flows));
+
+        bool hasCosts = Options.Objective is RoutingObjective.Cost;
+        double[] costs = Array.ConvertAll(_links, link => hasCosts ? link.Cost ?? link.Length : 0);
+        double[] lengths = Array.ConvertAll(_links, link => link.Length);
+        ArcGraph graph = new(topology, Options.Duplex);
+        topology.Check(_flows);
+        CandidatePaths candidates = new(topology, graph, _flows, Options, hasCosts ? costs : lengths);
+        _groups = new(topology, _flows, ranks);
+        _limits = new(_flows, _links, graph, _groups, Options);
+
+        double fairness = Options.Objective is RoutingObjective.Fair ? Options.Fairness : 0;
+        _unit = fairness > 1 ? ChooseUnit() : 1;
+        ObjectiveScale = Options.CarriesAll ? 1 : -Math.Pow(_unit, 1 - fairness);
+        _capacitiesInUnits = Array.ConvertAll(_links, link => link.Capacity / _unit);
+        Problem = new(_capacitiesInUnits, ranks)
+        {
+            MinimizesUtilisation = Options.Objective is RoutingObjective.Utilisation,
+            Fairness = fairness,
+            Lengths = lengths,
+            Pricer = Options.Paths is RoutingOptions.AllPaths ? () => new PathPricer(graph, _groups, _limits, costs) : null,
+        };
+        Unrouted = CheckUnrouted(topology, ranks.Together(() => AddGroups(candidates, graph, costs)));
+        _proof = new(this, graph, _groups, _limits);
+        _routing = new(_groups, _flows.Length, _links.Length, _unit, ObjectiveScale);
+    }
+
+    /// <summary>The problem to solve, in its own units and order. <see cref="Read"/> turns its solution into a routing.</summary>
+    public ColumnProblem Problem { get; }
+
+    /// <summary>The objective is the problem's times this.</summary>
+    public double ObjectiveScale { get; }
+
+    /// <summary>The objective and the paths.</summary>
+    public RoutingOptions Options { get; }
+
+    /// <summary>The links as they were given. Under duplex they stand for the way out, and are followed by all of them reversed.</summary>
+    public IReadOnlyList<Link> Links => _links;
+
+    /// <summary>The flows as they were given.</summary>
+    public IReadOnlyList<Flow> Flows => _flows;
+
+    /// <summary>The flows that were given a demand but no path that is up. They get no rate, unless a link returns.</summary>
+    public IReadOnlyList<Flow> Unrouted { get; }
+
+    /// <summary>How many of this rank's flows have a demand, and fewer disjoint paths than were asked for.</summary>
+    internal int FlowsWithFewerPaths { get; private set; }
+
+    /// <summary>Changes every flow's demand, for the solves that begin afterwards. One of 0 leaves its flow out of the objective.</summary>
+    public void UpdateDemands(ReadOnlySpan<double> demands)
+    {
+        _limits.SetDemands(demands);
+        UpdateTotals();
+    }
+
+    /// <summary>
+    /// Changes the capacity of each of <see cref="Links"/>. At 0 a link is down, and no path over it gets a rate until it returns. A flow
+    /// that this cuts off is left out of a fair objective, and makes infeasible one that carries every demand.
+    /// </summary>
+    public void UpdateCapacities(ReadOnlySpan<double> capacities)
+    {
+        _limits.SetCapacities(capacities);
+        for (int link = 0; link < capacities.Length; link++)
+            _capacitiesInUnits[link] = capacities[link] / _unit;
+        Problem.UpdateCapacities(_capacitiesInUnits);
+        UpdateTotals();
+    }
+
+    /// <summary>Solves once.</summary>
+    public Routing Solve(SolverOptions? options = null)
+    {
+        using ColumnSolver solver = new(Problem, options);
+        return Read(solver.Solve());
+    }
+
+    /// <summary>Restates a solution of <see cref="Problem"/>, before any further update.</summary>
+    /// <returns>This model's one <see cref="Routing"/>, which is valid until that solution's solver solves again.</returns>
+    public Routing Read(ColumnSolution solution)
+    {
+        ArgumentNullException.ThrowIfNull(solution);
+        if (solution.Problem != Problem)
+            throw new ArgumentException("The solution is of another problem.", nameof(solution));
+        _routing.Take(solution, solution.Status is SolveStatus.Infeasible ? _proof.Check(solution) : null, Problem.Ranks);
+        return _routing;
+    }
+
+    /// <summary>
+    /// The cheapest path at these prices of each of these flows that has one, and of equally cheap ones a short one. A link that is down
+    /// has the price NaN.
+    /// </summary>
+    internal Dictionary<int, int[]> CheapestPaths(IEnumerable<int> flows, IReadOnlyList<double> prices)
+    {
+        double hop = TieBreak * prices.Append(double.Epsilon / TieBreak).Max();
+        double[] weights = [.. prices.Select(price => double.IsNaN(price) ? double.PositiveInfinity : price + hop)];
+        CheapestPaths search = new(new(_topology, Options.Duplex));
+        Dictionary<int, int[]> paths = [];
+        foreach (IGrouping<string, int> fromOneSource in flows.GroupBy(flow => _flows[flow].From))
+        {
+            search.Search(_topology.NumberOf(fromOneSource.Key), weights);
+            foreach (int flow in fromOneSource.Where(flow => double.IsFinite(search.DistanceTo(_topology.NumberOf(_flows[flow].To)))))
+                paths[flow] = [.. search.PathTo(_topology.NumberOf(_flows[flow].To))];
+        }
+
+        return paths;
+    }
+
+    private static void Check(IEnumerable<Link> links, RoutingOptions options)
+    {
+        if (options is { Directed: true, Duplex: true })
+            throw new ArgumentException("Links cannot be both directed, which is one-way, and duplex.", nameof(options));
+        if (options is { Tunnels: not null, Paths: not 1 })
+            throw new ArgumentException("The tunnels are the paths, so a number of paths cannot be given too.", nameof(options));
+        foreach (Link link in links)
+        {
+            if (link.Min > 0)
+                throw Topology.Fault(link, "has a minimum load, which only fair rates on one path a flow can keep");
+            if (options.Objective is RoutingObjective.Cost && link.Cost is { } cost && !(cost >= 0 && double.IsFinite(cost)))
+                throw Topology.Fault(
+                    link, cost < 0 ? Invariant($"has the negative cost {cost}") : "has a cost that is not a finite number");
+        }
+    }
+
+    internal static IEnumerable<Flow>? PairsOf(IEnumerable<Tunnel>? tunnels) => tunnels?
+        .DistinctBy(tunnel => (tunnel.From, tunnel.To))
+        .Select((tunnel, number) => new Flow(Invariant($"{number}"), tunnel.From, tunnel.To) { Origin = tunnel.Origin });
+
+    /// <summary>About the least rate, which counts most in the utility.</summary>
+    private double ChooseUnit()
+    {
+        double share = _links.Sum(link => link.Capacity) / _flows.Length;
+        double least = _limits.Demands.ToArray().Append(share).Where(rate => rate > 0).DefaultIfEmpty(1).Min();
+        return Math.ScaleB(1, Math.ILogB(least));
+    }
+
+    /// <summary>Returns for each of this rank's flows with a demand whether it lacks a path.</summary>
+    private double[] AddGroups(CandidatePaths candidates, ArcGraph graph, double[] costs)
+    {
+        double[] lacks = new double[_flows.Length];
+        double[] hops = Array.ConvertAll(_links, link => link.Capacity > 0 ? 1 : double.PositiveInfinity);
+        CheapestPaths reach = new(graph);
+        foreach (PathList paths in candidates.Find(_groups))
+        {
+            if (Problem.Pricer is not null)
+                reach.Search(_groups[Problem.Groups].From, hops);
+            for (int index = 0; index < paths.Groups; index++)
+            {
+                FlowEnds flow = _groups[Problem.Groups];
+                (double least, double most) = _limits.Of(flow);
+                Problem.AddGroup(least / _unit, most / _unit, Options.CarriesAll ? 0 : _flows[flow.Flow].Weight);
+                (int first, int end) = paths.PathsOf(index);
+                bool isUp = first == end && Problem.Pricer is not null && double.IsFinite(reach.DistanceTo(flow.To));
+                for (int path = first; path < end; path++)
+                {
+                    Problem.AddColumn(PathList.Sum(paths[path], costs), paths[path]);
+                    isUp = isUp || double.IsFinite(PathList.Sum(paths[path], hops));
+                }
+
+                FlowsWithFewerPaths += !flow.HasPath && most > 0 && end > first && end - first < Options.Paths ? 1 : 0;
+                lacks[flow.Flow] = isUp || _limits.Demands[flow.Flow] == 0 ? 0 : (first < end ? AllDown : NoPath);
+            }
+        }
+
+        return lacks;
+    }
+
+    /// <summary>A flow that must be carried, and whose paths are all down, is left for the solve to prove infeasible.</summary>
+    private Flow[] CheckUnrouted(Topology topology, double[] lacks)
+    {
+        Problem.Ranks.Sum(lacks);
+        Flow[] unrouted = [.. _flows.Where((_, flow) => lacks[flow] == NoPath)];
+        if (unrouted is [] || Options is { Tunnels: not null, Objective: RoutingObjective.Throughput })
+            return [.. _flows.Where((_, flow) => lacks[flow] > 0)];
+        if (Options.Tunnels is null)
+            throw topology.NoRoute(unrouted, _flows.Length);
+        string share = Invariant($"{unrouted.Length:N0} of the {_flows.Length:N0} flows");
+        throw unrouted[0].Origin.Fault($"there is no tunnel for {share}: {Labels.Some(unrouted, Naming.Of)}.");
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void UpdateTotals()
+    {
+        for (int group = 0; group < _groups.Count; group++)
+        {
+            (double least, double most) = _limits.Of(_groups[group]);
+            Problem.UpdateTotal(group, least / _unit, most / _unit);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using Ipld.Models.MultiPath;
+
+namespace Ipld.Models;
+
+/// <summary>What a routing is to achieve.</summary>
+public enum RoutingObjective
+{
+    /// <summary>Maximise the α-fair utility of the flows' total rates, each up to its demand if it has one.</summary>
+    Fair,
+
+    /// <summary>Maximise <c>Σ weight·rate</c>, each rate up to its demand if it has one.</summary>
+    Throughput,
+
+    /// <summary>Carry every demand, and minimise the largest <c>load / capacity</c>, which may exceed 1.</summary>
+    Utilisation,
+
+    /// <summary>Carry every demand within the capacities, and minimise <c>Σ cost·load</c>.</summary>
+    Cost,
+}
+
+/// <summary>The objective of a <see cref="RoutingModel"/>, and the paths that it chooses among.</summary>
+public sealed record RoutingOptions
+{
+    /// <summary>The value of <see cref="Paths"/> that allows every path. They are generated during the solve.</summary>
+    public const int AllPaths = -1;
+
+    /// <summary>By default fair.</summary>
+    public RoutingObjective Objective { get; init => field = Enum.IsDefined(value) ? value : throw Refuse(value, "has no such value"); }
+
+    /// <summary>α of the fair objective: 1 is proportional fairness and the default, and larger is nearer to max-min fairness.</summary>
+    public double Fairness
+    {
+        get;
+        init => field = value >= 0 && double.IsFinite(value) ? value : throw Refuse(value, "must be finite and not negative");
+    } = 1;
+
+    /// <summary>
+    /// The most link-disjoint paths of a flow: a shortest, then a shortest without its links, and so on. By default 1. Shortest is by cost
+    /// under that objective, and otherwise by length. A flow with a <see cref="Flow.Path"/> takes only that.
+    /// </summary>
+    public int Paths { get; init => field = value is >= 1 or AllPaths ? value : throw Refuse(value, "must be positive, or AllPaths"); } = 1;
+
+    /// <summary>The candidate paths, in place of <see cref="Paths"/>.</summary>
+    public IReadOnlyList<Tunnel>? Tunnels { get; init; }
+
+    /// <summary>Whether links carry only from their first end to their second.</summary>
+    public bool Directed { get; init; }
+
+    /// <summary>Whether each link has its capacity in each direction separately.</summary>
+    public bool Duplex { get; init; }
+
+    /// <summary>The most threads that look for the paths while the model is built. By default one a core.</summary>
+    public int Threads { get; init => field = value >= 1 ? value : throw Refuse(value, "must be positive"); } = Environment.ProcessorCount;
+
+    internal bool CarriesAll => Objective.CarriesAll();
+
+    private static ArgumentOutOfRangeException Refuse(
+        object value, string why, [System.Runtime.CompilerServices.CallerMemberName] string option = "") =>
+        new(option, value, $"{option} {why}.");
+}
