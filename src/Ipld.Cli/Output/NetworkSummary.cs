@@ -54,6 +54,8 @@ internal sealed class NetworkSummary(NetworkView view)
         const string Title = "Links most worth upgrading";
         if (_answer.Status is not SolveStatus.Optimal)
             return new(Title, $"Not known yet, since the solve stopped before the optimum. {Busiest}", [], []);
+        if (_answer.Upgrades is [] && _answer.Flows.Any(flow => !flow.IsServed && _answer.BottleneckOf(flow) is not null))
+            return new(Title, "The bottlenecks of the flows above. Their worth is below the tolerance, so they have no order.", [], []);
         if (_answer.Upgrades is [])
             return new(Title, $"None: more capacity would gain nothing. {Busiest}", [], []);
 
@@ -79,10 +81,9 @@ internal sealed class NetworkSummary(NetworkView view)
             _ => "cost saved",
         };
         int count = _answer.Upgrades.Sum(upgrade => upgrade.Links.Count);
-        string groups = count > UpgradeGroups.MostGrouped
-            ? " They are too many to tell which pay only together."
-            : Array.Exists(shown, upgrade =>
-                upgrade.Links.Count > 1) ? " A group pays only together: one link alone may gain nothing." : "";
+        string groups = count > UpgradeGroups.MostGrouped ? " They are too many to tell which pay only together."
+            : Array.Exists(shown, upgrade => upgrade.Links.Count > 1) ? " A group pays only together: one link alone may gain nothing."
+            : "";
         string level = Figures.Percent(_answer.Bottlenecks.Level);
         return $"Bottlenecks, at {level}: {count:N0} of {view.Links.Count:N0}. Worth is {gain}, at the margin.{groups}";
     }
@@ -93,9 +94,8 @@ internal sealed class NetworkSummary(NetworkView view)
         LinkResult[] links = [.. upgrade.Links.Select(link => view.Links[link])];
         string[] Cells(LinkResult one, string indent) =>
             [indent + one.Link.Id, one.Link.From, one.Link.To, view.Show(one.Load), view.Show(one.Link.Capacity)];
-        string Worth(double worth) =>
-            (upgrade.IsUpperBound ? "up to " : "") + (_answer.Goal is RoutingObjective.Throughput ? view.Show(worth) : Figures.Short(
-                worth));
+        string Amount(double worth) => _answer.Goal is RoutingObjective.Throughput ? view.Show(worth) : Figures.Short(worth);
+        string Worth(double worth) => upgrade.IsUpperBound ? $"up to {Amount(worth)}" : Amount(worth);
 
         // A unit on each link is a share of their capacities only if those are alike.
         bool areAlike = Array.TrueForAll(links, one => one.Link.Capacity == links[0].Link.Capacity);

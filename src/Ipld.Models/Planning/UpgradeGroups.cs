@@ -24,7 +24,13 @@ internal static class UpgradeGroups
 
     public static Upgrade[] Find(NetworkAnswer answer)
     {
-        int[] links = [.. answer.Links.Index().Where(link => answer.Bottlenecks.Contains(link.Item)).Select(link => link.Index)];
+        if (!answer.Links.Any(answer.Bottlenecks.Contains))
+            return [];
+
+        // Interior prices are positive on every link that can have a price. Projected Newton steps may put all of it on one of them.
+        bool MayHavePrice(LinkResult link) =>
+            answer.Bottlenecks.Contains(link) || (answer.BlockSolution is not null && answer.Bottlenecks.IsFull(link));
+        int[] links = [.. answer.Links.Index().Where(link => MayHavePrice(link.Item)).Select(link => link.Index)];
         double[] capacities = Array.ConvertAll(links, link => answer.Links[link].Link.Capacity);
         List<double[]> changes = links.Length is 0 or > MostGrouped ? [] : NullSpace.Of(Conditions(answer, links), Zero);
         if (answer.Goal is RoutingObjective.Utilisation)
@@ -47,6 +53,7 @@ internal static class UpgradeGroups
         return
         [
             .. Enumerable.Range(0, links.Length).GroupBy(groups.LeaderOf).Select(ToUpgrade)
+                .Where(upgrade => upgrade.Links.Any(link => answer.Bottlenecks.Contains(answer.Links[link])))
                 .OrderByDescending(upgrade => upgrade.Links.Sum(link => answer.Links[link].Price)),
         ];
     }

@@ -29,7 +29,7 @@ public sealed class AdviceTests : IDisposable
     {
         string output = Run("starve", $"{Throughput} --directed").Output;
         Expect.Near([32, 63, 25, 17], _sandbox.ReadNumbers("rates.csv", "rate"), 1e-4);
-        Assert.DoesNotContain("would gain nothing", output, StringComparison.Ordinal);
+        Assert.Contains("Their worth is below the tolerance", output, StringComparison.Ordinal);
     }
 
     [Theory]
@@ -62,7 +62,7 @@ public sealed class AdviceTests : IDisposable
     [InlineData("--fairness 0")]
     public void AfterAnEarlyStopTheUpgradesAreNotKnown(string flags)
     {
-        string output = Run("starve", $"{flags} --max-iterations 1").Output;
+        string output = Run("one-link.csv", "priority-flows.csv", $"{flags} --max-iterations 1").Output;
         Assert.Contains("Links most worth upgrading. Not known yet", output, StringComparison.Ordinal);
         Assert.All(_sandbox.ReadColumn("rates.csv", "bottleneck"), Assert.Empty);
     }

@@ -67,7 +67,7 @@ public sealed class AllocateCommandTests : IDisposable
     [InlineData("F,a,c,1,ab,,", "has a path that ends at 'b'")]
     [InlineData("F,a,c,1,bc ab,,", "link 'bc' ('b' to 'c') does not lead on from 'a'")]
     [InlineData("F,a,c,1,ab zz,,", "has 'zz' in its path")]
-    [InlineData("F,c,x,1,cx,,", "takes link 'cx' ('c' to 'x'), which has zero capacity")]
+    [InlineData("F,c,x,1,cx,1,", "takes link 'cx' ('c' to 'x'), which has zero capacity")]
     [InlineData("F,a,b,0,,,", "has the weight 0")]
     [InlineData("F,a,b,1,,3,2", "has the minimum 3 and the maximum 2")]
     [InlineData("F,a,b,1,,,\nF,b,c,1,,,", "line 3: flow 'F' ('b' to 'c') has the id of an earlier flow")]

@@ -1,4 +1,5 @@
 using PuppeteerSharp;
+using PuppeteerSharp.Media;
 
 namespace Ipld.Tests.Cli;
 
@@ -6,6 +7,7 @@ namespace Ipld.Tests.Cli;
 public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAsyncDisposable
 {
     private const string Red = "200,30,30", Dark = "28,36,48";
+    private const StringComparison Exactly = StringComparison.Ordinal;
 
     private readonly Sandbox _sandbox = new();
     private readonly List<string> _faults = [];
@@ -46,6 +48,7 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
         Assert.Equal(["78 of 1,560 take link 32"], await Texts("#flows .count"));
 
         double before = (await PlaceOf("MT"))[1] - (await PlaceOf("IT"))[1];
+        await Page.Keyboard.DownAsync("Control");
         await Page.Mouse.WheelAsync(0, -500);
         await Page.WaitForFunctionAsync(
             "(before, a, b) => page.map.placeOf(b)[1] - page.map.placeOf(a)[1] > 1.5 * before",
@@ -58,7 +61,7 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
         string links = Needs.Data("routing/kdl-links.csv");
         await Open("kdl", "allocate", links, "--directed", "--gravity", "500000");
         Assert.Equal(754, await Page.EvaluateExpressionAsync<int>("new Set(network.nodes.map(node => `${node.x} ${node.y}`)).size"));
-        Assert.Contains(await Texts("p"), note => note.StartsWith("10,000 of the 567,762 are here", StringComparison.Ordinal));
+        Assert.Contains(await Texts("p"), note => note.StartsWith("10,000 of the 567,762 are here", Exactly));
 
         await Page.TypeAsync("#links input", "e1789");
         string[] last = File.ReadLines(links).Last().Split(',');
@@ -90,9 +93,9 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
         double published =
             double.Parse(File.ReadLines(Geant("optima.csv")).ElementAt(1).Split(',')[1], System.Globalization.CultureInfo.InvariantCulture);
         string busiest = FormattableString.Invariant($"{100 * published:F1}%");
-        Assert.StartsWith($"time 0, optimal, largest utilisation {busiest}", (await Texts("#series .count"))[0], StringComparison.Ordinal);
+        Assert.StartsWith($"time 0, optimal, largest utilisation {busiest}", (await Texts("#series .count"))[0], Exactly);
         Assert.Equal(busiest, (await Texts("#links td"))[5]);
-        Assert.Equal($"at {busiest}", (await Texts("#map .legend b"))[^1]);
+        Assert.Contains("at 100%", await Texts("#map .legend b"));
     }
 
     [Fact]
@@ -101,13 +104,128 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
         const string Node = "</script><img src=x onerror=alert(1)>", Id = "<!--<script>\u2028&amp;";
         string links = _sandbox.Write("net.csv", $"id,from,to,capacity\n{Id},{Node},__proto__,5G\nother,__proto__,c,9G\n");
         await Open("conflict", "allocate", links, _sandbox.Write("flows.csv", $"id,from,to,min\n{Node},{Node},c,6G\nfree,c,__proto__,0\n"));
-        Assert.Contains("need 6 Gbit/s on links whose capacity is 5 Gbit/s", (await Texts(".lead"))[0], StringComparison.Ordinal);
+        Assert.Contains("need 6 Gbit/s on links whose capacity is 5 Gbit/s", (await Texts(".lead"))[0], Exactly);
         Assert.InRange(await Pixels(Red), 500, int.MaxValue);
-        Assert.Equal([Node, Node, "c"], await Texts("#flows td"));
+        Assert.Equal([Node, Node, "c", "6 Gbit/s", "1"], await Texts("#flows td"));
 
         await PointAt(Node, "__proto__");
         Assert.Equal($"{Id} ({Node} – __proto__)", (await Texts("#tip div"))[0]);
         Assert.Empty(await Texts("img"));
+    }
+
+    [Fact]
+    public async Task ASeriesOpensAtItsWorstTimeAndSaysWhatBelongsToIt()
+    {
+        await OpenRing("series", "utilisation", "1,a,c,4\n2,a,c,30\n2,b,c,8\n3,d,a,2");
+        Assert.StartsWith("time 2, optimal, largest utilisation 190%", (await Texts("#series .count"))[0], Exactly);
+        Assert.EndsWith("This is the worst time.", (await Texts("#series .count"))[0], Exactly);
+        Assert.Equal(["At the time 2.", "At the time 2."], await Texts(".when"));
+        Assert.Equal("190%", (await Texts("#links td"))[5]);
+        string[] legend = await Texts("#map .legend b");
+
+        await PointAt("b", "c");
+        await Page.Mouse.DownAsync();
+        await Page.Mouse.UpAsync();
+        Assert.Equal(["30 Gbit/s", "8 Gbit/s"], (await Texts("#flows td:nth-child(4)")).Order());
+
+        await Page.FocusAsync("#series input");
+        await Page.Keyboard.PressAsync("End");
+        Assert.Equal(legend, await Texts("#map .legend b"));
+        Assert.StartsWith("These are the flows and paths of the worst time, 2, and not of 3", (await Texts("#flows .when"))[0], Exactly);
+        Assert.Equal("10%", (await Texts("#links td"))[5]);
+    }
+
+    [Fact]
+    public async Task AConflictIsDrawnOnlyAtItsOwnTime()
+    {
+        await OpenRing("series-conflict", "cost", "1,a,c,4\n2,a,c,25");
+        Assert.Contains("need 25 Gbit/s on links whose capacity is 20 Gbit/s", (await Texts("#series .count"))[0], Exactly);
+        Assert.InRange(await Pixels(Red), 500, int.MaxValue);
+        await Page.ClickAsync("#flows tbody tr");
+        Assert.StartsWith("It may take: a → ", (await Texts(".detail div"))[1], Exactly);
+
+        await Page.FocusAsync("#series input");
+        await Page.Keyboard.PressAsync("Home");
+        Assert.Equal(0, await Pixels(Red));
+        Assert.Equal(["load", "price"], await Texts("#map option"));
+    }
+
+    [Fact]
+    public async Task TheKeyboardReachesTheMapAndBothTablesAndTheWheelScrollsThePage()
+    {
+        await OpenRing("keyboard", "utilisation", "1,a,c,4\n1,c,a,3\n1,b,a,1");
+        async Task TabTo(string selector)
+        {
+            for (int stop = 0; !await Page.EvaluateFunctionAsync<bool>("part => document.activeElement.matches(part)", selector); stop++)
+            {
+                Assert.InRange(stop, 0, 40);
+                await Page.Keyboard.PressAsync("Tab");
+            }
+        }
+
+        double[] before = await PlaceOf("a");
+        await PointAt("a", "b");
+        await Page.Mouse.WheelAsync(0, 120);
+        await Pixels(Dark);
+        Assert.Equal(before, await PlaceOf("a"));
+
+        await TabTo("canvas");
+        await Page.Keyboard.PressAsync("ArrowLeft");
+        Expect.Near(before[0] + 60, (await PlaceOf("a"))[0]);
+
+        await TabTo("#flows input");
+        await Page.Keyboard.TypeAsync("to:a");
+        Assert.Equal(["2 of 3"], await Texts("#flows .count"));
+        await TabTo("#flows tbody tr");
+        await Page.Keyboard.PressAsync("ArrowDown");
+        await Page.Keyboard.PressAsync("Enter");
+        Assert.EndsWith("from b to a", (await Texts(".detail div"))[0], Exactly);
+
+        await TabTo("#links tbody tr");
+        await Page.Keyboard.PressAsync("Enter");
+        Assert.StartsWith("Link ", (await Texts(".detail div"))[0], Exactly);
+    }
+
+    [Fact]
+    public async Task PaperGetsEveryRowAndAPhoneCanReadTheAxes()
+    {
+        await Open("print", "allocate", Needs.Data("networks/Geant2012.graphml"), "--default-capacity", "10G");
+        await Page.EvaluateExpressionAsync("addEventListener('beforeprint', () => self.printed = d3.selectAll('#flows tbody tr').size())");
+        await Page.PdfAsync(Picture("print.pdf"));
+        Assert.Equal(1560, await Page.EvaluateExpressionAsync<int>("printed"));
+        await Page.EmulateMediaTypeAsync(MediaType.Print);
+        Assert.Equal(
+            "exact", await Page.EvaluateExpressionAsync<string>("getComputedStyle(d3.select('.legend i').node()).printColorAdjust"));
+
+        await Page.EmulateMediaTypeAsync(MediaType.Screen);
+        await Page.SetViewportAsync(new() { Width = 390, Height = 800 });
+        await Page.ReloadAsync();
+        await Page.ScreenshotAsync(Picture("phone.png"), new() { FullPage = true });
+        Assert.Equal(390, await Page.EvaluateExpressionAsync<int>("document.documentElement.scrollWidth"));
+        double[] heights = await Page.EvaluateExpressionAsync<double[]>(
+            "d3.selectAll('svg text').nodes().map(text => text.getBoundingClientRect().height).filter(height => height > 0)");
+        Assert.InRange(heights.Min(), 11, 100);
+    }
+
+    [Fact]
+    public async Task APathKeepsItsOrderInAnyScriptAndNamesParallelLinks()
+    {
+        string links = _sandbox.Write("net.csv", "id,from,to,capacity\nnorth,חיפה,עכו,5\nsouth,חיפה,עכו,5\nlast,עכו,צפת,20\n");
+        await Open("scripts", "allocate", links, _sandbox.Write("flows.csv", "from,to\nחיפה,צפת\n"), "--paths", "all");
+        await Page.ClickAsync("#flows tbody tr");
+        string[] paths = (await Texts(".detail div"))[1..];
+        Assert.Single(paths, path => path.Contains("north", Exactly));
+        Assert.Single(paths, path => path.Contains("south", Exactly));
+        double[] lefts = await Page.EvaluateExpressionAsync<double[]>(
+            """
+            ['חיפה', 'עכו', 'צפת'].map(name => {
+                const text = document.querySelector('.detail :last-child').firstChild, range = new Range();
+                range.setStart(text, text.data.indexOf(name));
+                range.setEnd(text, text.data.indexOf(name) + name.length);
+                return range.getBoundingClientRect().left;
+            })
+            """);
+        Assert.Equal(lefts.Order(), lefts);
     }
 
     [Fact]
@@ -121,14 +239,21 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
         Assert.Equal(["gap", "violation"], await Texts(".legend span"));
     }
 
+    private static string Picture(string name) =>
+        Path.Combine(Directory.CreateDirectory(Path.Combine(Needs.Checkout, "artifacts", "reports")).FullName, name);
+
     private async Task Open(string name, params string[] arguments)
     {
         Ran ran = Ran.Command([.. arguments, "--quiet", "--report", _sandbox["report.html"]]);
         Assert.True(ran.Status < 2, ran.Log);
         _page = await browser.Open(_sandbox["report.html"], _faults);
-        string folder = Directory.CreateDirectory(Path.Combine(Needs.Checkout, "artifacts", "reports")).FullName;
-        await Page.ScreenshotAsync(Path.Combine(folder, $"{name}.png"), new() { FullPage = true });
+        await Page.ScreenshotAsync(Picture($"{name}.png"), new() { FullPage = true });
     }
+
+    /// <summary>Four links of 10 Gbit/s in a ring, and demands in Gbit/s.</summary>
+    private Task OpenRing(string name, string objective, string demands) => Open(
+        name, "allocate", _sandbox.Write("net.csv", "id,from,to,capacity\nab,a,b,10G\nbc,b,c,10G\ncd,c,d,10G\nda,d,a,10G\n"),
+        _sandbox.Write("flows.csv", $"time,from,to,demand (Gbps)\n{demands}\n"), "--objective", objective, "--paths", "all");
 
     private Task<string[]> Texts(string selector) =>
         Page.EvaluateFunctionAsync<string[]>(

@@ -9,7 +9,7 @@ namespace Ipld.Tests.Docs;
 /// <summary>A project's folders in the order of its table in the manual, and the uses that go against that order.</summary>
 internal sealed partial class Layers(string project)
 {
-    private const string Root = "";
+    public const string Root = "";
 
     private static readonly string[] ImplicitUsings =
         ["System", "System.Collections.Generic", "System.IO", "System.Linq", "System.Threading", "System.Threading.Tasks"];

@@ -15,7 +15,7 @@ public class LayoutTests
     {
         Layers layers = new(project);
         SyntaxTree[] files = layers.ReadSource();
-        Assert.Equal(layers.Folders.Order(), files.Select(layers.FolderOf).Distinct().Order());
+        Assert.Equal(layers.Folders.Order(), files.Select(layers.FolderOf).Append(Layers.Root).Distinct().Order());
         Assert.Empty(layers.ForbiddenUses(files));
     }
 

@@ -154,8 +154,9 @@ class SearchTable {
         const { column: { value, text }, isDescending } = this.#order;
         const names = new Intl.Collator("en", { numeric: true });
         /** @type {(a: Row, b: Row) => number} */
-        const compare = value ? (a, b) =>
-            d3.ascending(value(a) ?? -Infinity, value(b) ?? -Infinity) : (a, b) => names.compare(text(a), text(b));
+        const compare = value
+            ? (a, b) => d3.ascending(value(a) ?? -Infinity, value(b) ?? -Infinity)
+            : (a, b) => names.compare(text(a), text(b));
         rows.sort((a, b) => isDescending ? compare(b, a) : compare(a, b));
     }
 }

@@ -127,12 +127,22 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, Opti
         return needsLoads ? PointAt(scaled.Value, _loads, displacement) : new(scaled.Value, Violation: 0, displacement);
     }
 
-    private Point PointAt(in Valuation ofGroups, Buffer<double> loads, double displacement) =>
-        new(rows.Term.ValueOf(ofGroups, loads), rows.Term.Violation(loads), displacement);
+    private Point PointAt(in Valuation ofGroups, Buffer<double> loads, double displacement)
+    {
+        double violation = rows.Term.Violation(loads), worth = 0;
+        for (int r = 0; violation > 0 && r < rows.Count; r++)
+            worth += rows.Capacities[r] > 0 ? rows.Y[r] * Math.Max(0, loads[r] - rows.Capacities[r]) : 0;
+        return new(rows.Term.ValueOf(ofGroups, loads), violation, displacement, worth);
+    }
 
-    /// <summary>A point that is clearly below the bound owes that to its overload, however small that is.</summary>
-    private bool Fits(in Point point) => point.Violation <= MostViolation
-        && point.Value.Objective >= Bound - optimality.AllowedGap(EvidenceOf(point.Value, 0)) - (Floats.Rounding * Math.Abs(Bound));
+    /// <summary>
+    /// An overload counts, however small, if the prices say that it is worth much, or if it takes a point below the bound.
+    /// </summary>
+    private bool Fits(in Point point)
+    {
+        double allowed = optimality.AllowedGap(EvidenceOf(point.Value, displacement: 0)) + (Floats.Rounding * Math.Abs(Bound));
+        return point.Violation <= MostViolation && point.WorthOfOverload <= allowed && point.Value.Objective >= Bound - allowed;
+    }
 
     private OptimalityErrors ErrorsOf(in Point point) => Fits(point)
         ? optimality.ErrorsOf(EvidenceOf(point.Value, point.Displacement))
@@ -150,7 +160,7 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, Opti
         Displacement = displacement,
     };
 
-    private readonly record struct Point(Valuation Value, double Violation, double Displacement);
+    private readonly record struct Point(Valuation Value, double Violation, double Displacement, double WorthOfOverload = 0);
 
     private readonly struct CopyPass(int from) : IColumnPass<Done>
     {
