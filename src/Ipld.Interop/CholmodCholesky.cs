@@ -57,6 +57,7 @@ internal sealed class CholmodCholesky : SafeHandle, ISparseCholesky
             throw new InvalidOperationException("The matrix does not have the pattern that was analysed.");
 
         _factored = false;
+        using AffinityGuard affinity = new();
         _factored = Check(Cholmod.Factorize(this, _size, starts, rows, values)) == 0;
         return _factored;
     }

@@ -40,6 +40,7 @@ internal static class LibrarySearch
     /// </exception>
     public static OpenLibrary Load(string title, IReadOnlyList<string> folders, string[] names, Func<string, string?>? findFault = null)
     {
+        using AffinityGuard affinity = new();
         List<string> tried = [];
         FileLoadException? firstFault = null;
         foreach (string path in folders.SelectMany(folder => names.Select(name => Path.Combine(folder, name))))

@@ -22,6 +22,9 @@ try
                 Say("interface", ((delegate* unmanaged<int, int>)Export("MKL_Set_Interface_Layer"))(0));
                 Say("threading", ((delegate* unmanaged<int, int>)Export("MKL_Set_Threading_Layer"))(1));
                 break;
+            case "affinity":
+                SolveOnAnotherThreadToo();
+                break;
             default:
                 UseMpi(finalizesFirst: args[0] == "mpi-finalized");
                 break;
@@ -34,6 +37,32 @@ catch (Exception error) when (error is InvalidOperationException or DllNotFoundE
 }
 
 nint Export(string name) => NativeLibrary.GetExport(library, name);
+
+// Which processors each thread may use, before a sparse factor with supernodes and after it.
+static void SolveOnAnotherThreadToo()
+{
+    static string Allowed() =>
+        File.ReadLines("/proc/thread-self/status").Single(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal));
+    static void Factor()
+    {
+        const int Rows = 1500, Entries = 4;
+        string before = Allowed();
+        Random random = new(1);
+        (int, int, double)[] entries =
+            [.. Enumerable.Range(0, Rows * Entries).Select(k => (k % Entries == 0 ? k / Entries : random.Next(Rows), k / Entries, 1.0))];
+        Problem problem = new();
+        problem.AddRows(Rows, Limits.AtMost(1));
+        problem.AddBlock(Rows, new Linear([.. Enumerable.Repeat(-1.0, Rows)]), new Box(0, 1),
+            Coupling.FromMatrix(Matrix.FromEntries(Rows, Rows, entries)));
+        Solution solution = problem.Solve(new() { Backend = Backend.OpenBlas, Master = MasterMethod.Cholesky, Threads = 1 });
+        Say($"{solution.Status}", Allowed() == before ? "as it was" : Allowed());
+    }
+
+    Factor();
+    Thread other = new(Factor);
+    other.Start();
+    other.Join();
+}
 
 // MPI_Init grants the lowest level of threading.
 unsafe void UseMpi(bool finalizesFirst)

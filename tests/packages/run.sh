@@ -67,6 +67,7 @@ echo "ok: the manual's commands installed the packages, and the README's program
 tool=home/.dotnet/tools
 [[ $($tool/ipld num --nodes 80 --json --quiet) == *'"backend": "cholmod+openblas"'* ]] || fail "the tool did not solve on CHOLMOD"
 [[ -z $(find $tool -name 'libmkl*') && -n $(find $tool -name GPL-2.txt) ]] || fail "the tool must come with CHOLMOD's licences, and without MKL"
+[[ $(find $tool -path '*/licenses/*' \( -name NOTICES.txt -o -name d3-zoom.txt \) | wc -l) == 2 ]] || fail "the tool lacks its libraries' licences"
 [[ $(on_two_ranks $tool/ipld num --nodes 80 --json --quiet) == *'"ranks": 2'* ]] || fail "the tool did not solve on two ranks"
 grep -q '"rollForward": "Major"' "$(find $tool -name ipld.runtimeconfig.json)" || fail "the tool would not run on a later .NET"
 echo "ok: the tool solved on CHOLMOD and on two ranks"

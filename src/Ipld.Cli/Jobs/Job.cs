@@ -12,6 +12,8 @@ internal abstract class Job : IReported
     /// <summary>The files that <c>--out</c> writes besides those that the command always does.</summary>
     public virtual string[] MoreTables => [];
 
+    public virtual string? WhichSolve => null;
+
     /// <summary>Whether a table has something to say even if there is no point.</summary>
     public virtual bool NeedsNoPoint(string table) => false;
 

@@ -38,6 +38,8 @@ internal sealed class NetworkJob : Job
     public override string[] MoreTables =>
         _input.Series is not null ? [NetworkCsv.Paths, SeriesTable] : _listsPaths ? [NetworkCsv.Paths] : [];
 
+    public override string? WhichSolve => _last.Case is { } time ? $"This is of the last time, {time}. " : null;
+
     public override bool NeedsNoPoint(string table) => table == SeriesTable;
 
     /// <summary>The time limit is for each solve of a series, and only the last one's iterations are logged.</summary>
@@ -54,6 +56,7 @@ internal sealed class NetworkJob : Job
             Follow(_model.SolveEach(series.Cases, options, request.TimeLimit, request.Cancellation), series.Times.Count, request.Log);
         else
             _last = _worst = _model.Solve(options, request.TimeLimit, request.Cancellation);
+        NetworkWarnings.OfUnusedPaths(_input, _last);
         if (_last.HasPoint)
             NetworkWarnings.OfIdleLinks(_input, _last.Links);
 
@@ -141,7 +144,7 @@ internal sealed class NetworkJob : Job
 
     private Fact[] SeriesFacts(int failures) =>
     [
-        new("times", _moments.Count, "series", $"{_moments.Count:N0} times, of which {failures:N0} are not optimal"),
+        new("times", _moments.Count, "series", $"{Labels.Count(_moments.Count, "time", "times")}, {failures:N0} not optimal"),
         new("notOptimal", failures),
         new("worstTime", _worst.Case, "worst time", Labels.Printable(_worst.Case!)),
     ];

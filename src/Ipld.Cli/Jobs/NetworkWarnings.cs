@@ -50,6 +50,16 @@ internal static class NetworkWarnings
         }
     }
 
+    /// <summary>
+    /// Blocks give a flow one path. They are used for a flow that has several only if a flag or a minimum load needs them.
+    /// </summary>
+    public static void OfUnusedPaths(NetworkInput input, NetworkAnswer answer)
+    {
+        if (answer.BlockSolution is not null && input.Flows?.Count(flow => flow.OtherPaths is not null) is > 0 and int count)
+            input.Warn(
+                $"{Labels.Count(count, "flow takes", "flows take")} only the first admissible path, because of --method or --master.");
+    }
+
     /// <summary>With one path a flow, all flows between two neighbours take the same one of their links.</summary>
     public static void OfIdleLinks(NetworkInput input, IReadOnlyList<LinkResult> solved)
     {

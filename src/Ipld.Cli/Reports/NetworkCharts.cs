@@ -16,9 +16,8 @@ internal static class NetworkCharts
     public static void Add(Page page, NetworkView network)
     {
         IEnumerable<double> percentages = network.Links.Where(link => link.Link.Capacity > 0).Select(link => 100 * link.Utilisation);
-        PlotModel chart =
-            Charts.Histogram("utilisation", "links", percentages, 0, 100 * Math.Max(1, network.Answer.Bottlenecks.Level), value =>
-                $"{value:F0}%");
+        double top = 100 * Math.Max(1, network.Answer.Bottlenecks.Level);
+        PlotModel chart = Charts.Histogram("utilisation", "links", percentages, 0, top, value => $"{value:F0}%");
         page.AddChart("Utilisation", $"Links by their load over capacity{When(network)}.", chart);
         if (network.Flows.Any(flow => flow.Rate > 0))
             AddRates(page, network);
@@ -30,7 +29,8 @@ internal static class NetworkCharts
     {
         double least = double.MaxValue;
         double most = double.Epsilon;
-        foreach (FlowResult flow in network.Flows)
+        IEnumerable<FlowResult> flows = network.Flows.Where(flow => flow.Demand > 0);
+        foreach (FlowResult flow in flows)
         {
             least = Math.Min(least, flow.Rate);
             most = Math.Max(most, flow.Rate);
@@ -38,7 +38,7 @@ internal static class NetworkCharts
 
         double high = Math.Log10(most) + Margin;
         double low = Math.Max(Math.Log10(least), high - MostDecades) - Margin;
-        IEnumerable<double> exponents = network.Flows.Select(flow => Math.Log10(flow.Rate));
+        IEnumerable<double> exponents = flows.Select(flow => Math.Log10(flow.Rate));
         string Label(double exponent) => network.Show(Figures.Rounded(Math.Pow(10, exponent), digits: 3));
         PlotModel chart = Charts.Histogram("rate, on a logarithmic scale", "flows", exponents, low, high, Label);
         page.AddChart("Rates", $"Flows by rate{When(network)}, from {network.Show(least)} to {network.Show(most)}.", chart);

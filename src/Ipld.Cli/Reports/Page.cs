@@ -69,7 +69,7 @@ internal sealed class Page(string title, IReadOnlyList<string> warnings)
 
     public void WriteTo(TextWriter writer)
     {
-        string script = _data is null ? "" : $"/*\n{Resource("d3.LICENSE")}*/\n{string.Join('\n', Scripts.Select(Resource))}";
+        string script = _data is null ? "" : $"/*\n{Licenses()}*/\n{string.Join('\n', Scripts.Select(Resource))}";
         string allowed = _data is null ? "'none'" : $"'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)))}'";
         writer.Write($"""
             <!DOCTYPE html>
@@ -84,6 +84,11 @@ internal sealed class Page(string title, IReadOnlyList<string> warnings)
             writer.Write($"<script type=\"application/json\" id=\"data\">{_data}</script>\n<script>{script}</script>\n");
         writer.Write("</body></html>\n");
     }
+
+    /// <summary>Those of D3 and of each package that it is made of.</summary>
+    private static string Licenses() => string.Join('\n', typeof(Page).Assembly.GetManifestResourceNames()
+        .Where(name => Path.GetExtension(name) == ".LICENSE").Order(StringComparer.Ordinal)
+        .Select(name => $"{Path.GetFileNameWithoutExtension(name)}:\n{Resource(name)}"));
 
     private static string Escape(string text) => WebUtility.HtmlEncode(text);
 

@@ -1,4 +1,5 @@
 using Ipld.Cli.Output;
+using Ipld.Models.Text;
 
 namespace Ipld.Cli.Reports;
 
@@ -11,8 +12,10 @@ internal static class Report
         job.Introduce(page, outcome);
         page.AddWarnings();
         string[][] facts = [.. outcome.Facts.Where(fact => fact.Label is not null).Select(fact => (string[])[fact.Label!, fact.Text!])];
-        page.AddTable(new("Outcome", $"{outcome.Variables:N0} variables and {outcome.Rows:N0} rows.", [], facts));
-        page.AddChart("Convergence", "Values of 0 are not drawn.", Charts.Lines("iteration", "relative error", logarithmic: true,
+        string size = $"{Labels.Count(outcome.Variables, "variable", "variables")} and {Labels.Count(outcome.Rows, "row", "rows")}.";
+        page.AddTable(new("Outcome", job.WhichSolve + size, [], facts));
+        page.AddChart(
+            "Convergence", $"{job.WhichSolve}Values of 0 are not drawn.", Charts.Lines("iteration", "relative error", logarithmic: true,
         [
             ("gap", history.Select(point => ((double)point.Step, point.Gap))),
             ("violation", history.Select(point => ((double)point.Step, point.Violation))),

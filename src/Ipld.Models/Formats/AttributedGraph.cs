@@ -29,6 +29,10 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
 
     private static readonly string[] Capacities = [ZooSpeed, "capacity", "bandwidth", "bw", "cap"];
 
+    // Numbers of an edge that need no warning if they are not used: what identifies it, and the Zoo's other spelling of its speed.
+    private static readonly string[] Harmless = ["key", "id", "source", "target", "label", "name", "linkspeed", "x", "y", .. ZooLabels];
+
+    private readonly HashSet<string> _used = [];
     private readonly Dictionary<string, Header> _headers = [];
     private readonly Dictionary<string, RateSource> _rates = [];
 
@@ -45,6 +49,7 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
             throw file.Error(null, $"{TextFile.Quote(unknown)} is not an attribute that is read from it: {string.Join(", ", known)}.");
 
         NetworkDraft draft = ReadNodes(nodes ?? []);
+        _used.Clear();
         string End(GraphItem edge, string id) => nodes is null
             ? id
             : draft.NamesOfIds.GetValueOrDefault(id) ?? throw file.Error(edge.Line, $"no node has the id {TextFile.Quote(id)}.");
@@ -56,8 +61,8 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
             draft.Links.Add(new(haveIds ? edge.Id! : Invariant($"{index}"), from, to, Amount(edge, "capacity", Capacities) ?? double.NaN)
             {
                 Min = Amount(edge, "min", "min") ?? 0,
-                Length = Find(edge, "length", "length") is var (_, length) ? Number(length) ?? throw NoNumber(edge, length) : 1,
-                Cost = Find(edge, "cost", "cost") is var (_, cost) ? Number(cost) ?? double.NaN : null,
+                Length = FindNumber(edge, "length", "length") is var (_, length) ? Number(length) ?? throw NoNumber(edge, length) : 1,
+                Cost = FindNumber(edge, "cost", "cost") is var (_, cost) ? Number(cost) ?? double.NaN : null,
                 IsOneWay = edge.IsOneWay,
                 Origin = new(file.Path, edge.Line),
             });
@@ -65,6 +70,7 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
 
         if (!_mapped.ContainsKey("capacity"))
             ReadSpeedLabels(edges, draft.Links);
+        WarnOfUnused(edges);
         return draft with { CapacityAdvice = Advice(edges) };
     }
 
@@ -138,6 +144,19 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
         ? zoo
         : Header.Stated(Find(edge, "unit", "unit", "units", "capacityunit")?.Value);
 
+    private void WarnOfUnused(List<GraphItem> edges)
+    {
+        string[] unused =
+        [
+            .. edges.SelectMany(edge => edge.Attributes.Concat(edge.Defaults))
+                .Where(attribute => !_used.Contains(attribute.Name) && Number(attribute.Value) is not null)
+                .Select(attribute => attribute.Name).Distinct().Where(name => !Harmless.Contains(Header.KeyOf(name))),
+        ];
+        if (unused is not [])
+            file.Warn(
+                null, $"these numbers of the edges are not used: {Labels.Some(unused)}. To use one, give --columns length=NAME, say.");
+    }
+
     private string Advice(List<GraphItem> edges)
     {
         string[] numeric =
@@ -151,7 +170,10 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
     }
 
     private double? Amount(GraphItem edge, string what, params string[] names) =>
-        Find(edge, what, names) is var (header, text) ? Take(edge, header, text) : null;
+        FindNumber(edge, what, names) is var (header, text) ? Take(edge, header, text) : null;
+
+    private (Header Header, string Value)? FindNumber(GraphItem item, string what, params string[] names) =>
+        Find(item, what, names) is { Value: not ("NAN" or "nan") } found ? found : null;
 
     private double Take(GraphItem edge, Header header, string text)
     {
@@ -159,6 +181,8 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
         if (!_rates.TryGetValue(header.Text, out RateSource? source))
             _rates[header.Text] = source = units.Open(isInBits ? header with { Unit = header.Unit ?? RateUnit.Bit } : header);
 
+        if (PlainNumber.Read(text) is double.PositiveInfinity)
+            return double.PositiveInfinity;
         Rate rate = Rate.Parse(text) ?? throw NoNumber(edge, text);
         bool needsUnit = rate.Unit is null && header.Unit is null && header.Key != ZooSpeed;
         return source.Take(needsUnit ? rate with { Unit = OwnUnit(edge) } : rate, edge.Line);
@@ -176,7 +200,10 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
             {
                 Header header = _headers.TryGetValue(own, out Header? known) ? known : _headers[own] = Header.Of(own);
                 if ((header.Key == name || header.Stem == name) && Labels.Tidy(value) is not ("" or Missing) and string text)
+                {
+                    _used.Add(own);
                     return (header, text);
+                }
             }
         }
 

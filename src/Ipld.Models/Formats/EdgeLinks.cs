@@ -27,7 +27,7 @@ internal sealed class EdgeLinks(TextFile file, UnitLedger units, bool directed, 
         {
             GraphItem Item(EdgeLine edge) => new(edge.Line, edge.Attributes ?? []) { Ends = (edge.From, edge.To) };
             NetworkDraft attributed = new AttributedGraph(file, units).ToNetwork(nodes: null, list.Edges.ConvertAll(Item));
-            if (attributed.Links.Exists(link => !double.IsNaN(link.Capacity)))
+            if (attributed.Links.Exists(link => link is not { Capacity: double.NaN, Length: 1, Min: 0, Cost: null }))
                 return attributed;
             advice = attributed.CapacityAdvice;
         }

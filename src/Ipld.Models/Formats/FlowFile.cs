@@ -49,7 +49,10 @@ internal static class FlowFile
     private static int FitOf(TextFile sheet, Network? network) =>
         sheet.Path == network?.Sheet?.Path
             ? 0
-            : NetworkTables.FitAsFlows(sheet) ?? (NodeMatrix.Find(sheet, isNamed: false) is null ? 0 : 2);
+            : NetworkTables.FitAsFlows(sheet) ?? (FindMatrix(sheet, network, isNamed: false) is null ? 0 : 2);
+
+    private static NodeMatrix? FindMatrix(TextFile file, Network? network, bool isNamed) =>
+        NodeMatrix.Find(file, isNamed) ?? (network is null ? null : NodeMatrix.FindPivot(file, network.LinkedNodes));
 
     private static InputFileException NoHeader(TextFile file)
     {
@@ -73,7 +76,7 @@ internal static class FlowFile
 
     private static FlowRows ReadMatrix(TextFile file, Network? network, UnitLedger units, bool isNamed)
     {
-        if (NodeMatrix.Find(file, isNamed) is not { } matrix)
+        if (FindMatrix(file, network, isNamed) is not { } matrix)
             throw isNamed ? file.Error(null, "this is not a matrix of numbers.") : NoHeader(file);
         if (matrix.Names is null && !isNamed)
         {

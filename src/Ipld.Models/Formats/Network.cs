@@ -8,6 +8,9 @@ namespace Ipld.Models;
 /// <summary>What a network file holds.</summary>
 public sealed class Network
 {
+    // A link with no limit gets Ample·(the sum of all other capacities), which traffic that also takes any other link cannot fill.
+    private const double Ample = 1000;
+
     private readonly NetworkDraft _draft;
 
     private Network(NetworkDraft draft, UnitLedger units) => (_draft, Units) = (draft, units);
@@ -84,6 +87,7 @@ public sealed class Network
 
         Network network = new(draft, units) { Sheet = file.IsSheet ? (file.Path, file.Options.Sheet is not null) : null };
         network.FillCapacities(defaultCapacity);
+        network.LimitCapacities(file);
         units.Close();
         Labels.WarnOfLookalikes(file, network.LinkedNodes);
         if (draft.Nodes.Except(network.LinkedNodes).ToArray() is [_, ..] isolated)
@@ -110,5 +114,19 @@ public sealed class Network
         Defaulted = (lacking.Count, Units.Open("--default-capacity").Take(rate));
         for (int link = 0; link < links.Count; link++)
             links[link] = double.IsNaN(links[link].Capacity) ? links[link] with { Capacity = Defaulted.Capacity } : links[link];
+    }
+
+    private void LimitCapacities(TextFile file)
+    {
+        List<Link> links = _draft.Links, unlimited = links.FindAll(link => link.Capacity is double.PositiveInfinity);
+        double ample = Ample * links.Select(link => link.Capacity).Where(double.IsFinite).Sum();
+        if (unlimited is [] || !(ample > 0))
+            return;
+
+        for (int link = 0; link < links.Count; link++)
+            links[link] = links[link].Capacity is double.PositiveInfinity ? links[link] with { Capacity = ample } : links[link];
+        string count = Labels.Count(unlimited.Count, "link has no limit, and gets", "links have no limit, and get");
+        string effect = Invariant($"the capacity {ample:G6}, which holds back only a flow that takes no other link");
+        file.Warn(unlimited[0].Origin.Line, $"{count} {effect}: {Labels.Some(unlimited, Naming.Of)}.");
     }
 }

@@ -1,3 +1,4 @@
+using Ipld.Models.Networks;
 using Ipld.Models.Tables;
 using Ipld.Models.Text;
 
@@ -24,6 +25,8 @@ internal static class NetworkTables
     private static readonly Column Max = Column.Rate("max", "maximum", "maxrate") with { Looser = ["ratelimit", "pir"] };
     private static readonly Column Length = Column.Named("length", "distance", "metric") with { IsNumber = true };
     private static readonly Column Cost = Column.Named("cost");
+    private static readonly Column Directed = Column.Named("directed", "isdirected", "oneway", "unidirectional");
+    private static readonly Column OtherDirection = Column.Named("direction", "dir", "bidirectional", "twoway", "undirected");
     private static readonly Column Time = Column.Named("time") with { Looser = ["timestamp"] };
     private static readonly Column Weight = Column.Named("weight", "priority") with { IsNumber = true };
     private static readonly Column Path = Column.Named("path", "route");
@@ -64,12 +67,17 @@ internal static class NetworkTables
                 Min = row.Number(Min) ?? 0,
                 Length = row.Number(Length) ?? 1,
                 Cost = row.NumberOrNaN(Cost),
+                IsOneWay = IsOneWay(file, row),
                 Origin = new(file.Path, row.Line),
             };
         }
 
+        CheckTableAbove(file, heading, isWrongKind: !heading.Has(Capacity) && heading.Has(Demand));
+        if (heading.Has(OtherDirection) && !heading.Has(Directed))
+            file.Warn(heading.Line, "a link's direction is read only from a column 'directed', which holds true or false.");
+
         Table table = new(file, heading, units);
-        return new([.. table.Rows([Id, Column.From, Column.To, Capacity, Min, Length, Cost]).Select(ReadLink)])
+        return new([.. table.Rows([Id, Column.From, Column.To, Capacity, Min, Length, Cost, Directed]).Select(ReadLink)])
         {
             CapacityAdvice = heading.Has(Capacity) ? "Add them" : "Add a column 'capacity', or name it with --columns capacity=HEADER",
         };
@@ -95,17 +103,29 @@ internal static class NetworkTables
                 Min = row.Number(Min) ?? 0,
                 Max = row.Number(Max) ?? double.PositiveInfinity,
                 Demand = row.Number(Demand),
-                Path = row.Text(Path) is { } path ? Words(path, names) : null,
+                Path = row.Checked(Path) is { } path ? Words(path, names) : null,
                 Origin = new(file.Path, row.Line),
             };
         }
 
         if (IsOfLinks(heading))
             file.Warn(heading.Line, $"these flows have a capacity, as links do. {SwapHint}");
+        if (heading.PlacesOf(Weight) is [int place] && heading.Headers[place].Key == "priority" && !heading.Chosen.ContainsKey(Weight.Name))
+            file.Warn(heading.Line,
+                "'priority' is read as a weight: a flow with a larger number gets more. Rename it 'weight' if that is meant.");
+        CheckTableAbove(file, heading, isWrongKind: IsOfLinks(heading));
+
         Column[] columns = [Id, Column.From, Column.To, Weight, Path, Demand, Max, Min];
         List<Flow> flows = [.. new Table(file, heading, units).Rows(isSeries ? [.. columns, Time] : columns).Select(ReadFlow)];
         if (flows is [])
             throw file.Error(null, "there are no flows below the header.");
+        Flow[] blank = [.. flows.Where(flow => flow is { Demand: null, Max: double.PositiveInfinity })];
+        if (!isSeries && blank is [Flow first, ..] && flows.Exists(flow => flow.Demand is not null))
+        {
+            string count = Labels.Count(blank.Length, "flow has a blank demand, and takes", "flows have a blank demand, and take");
+            file.Warn(first.Origin.Line, $"{count} any rate: {Labels.Some(blank, Naming.Of)}. Write 0 for a flow that wants none.");
+        }
+
         return new(flows) { Times = times, HaveIds = heading.Has(Id) };
     }
 
@@ -132,6 +152,24 @@ internal static class NetworkTables
     }
 
     public static int FitAsTunnels(TextFile file) => FindHeading(file)?.Has(Path) is true ? 1 : 0;
+
+    /// <summary>A file's tables are not told apart, so the first one with a known header may be the wrong one.</summary>
+    private static void CheckTableAbove(TextFile file, Heading heading, bool isWrongKind)
+    {
+        if (heading.TableAbove(file) is not { } line)
+            return;
+        if (isWrongKind)
+            throw file.Error(line, "the file holds several tables. Give each table a file or a sheet of its own.");
+        file.Warn(line, $"these lines look like another table, and are not read. The one that is read starts at line {heading.Line}.");
+    }
+
+    private static bool? IsOneWay(TextFile file, Table row) => row.Checked(Directed)?.ToLowerInvariant() switch
+    {
+        null => null,
+        "true" or "yes" or "y" or "t" or "1" or "x" or "directed" or "one-way" => true,
+        "false" or "no" or "n" or "f" or "0" or "undirected" or "two-way" or "both" => false,
+        string other => throw file.Error(row.Line, $"'directed' is true or false, not {TextFile.Quote(other)}."),
+    };
 
     private static string[] Words(string path, NamePool names) =>
         Array.ConvertAll(path.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries), names.Shared);

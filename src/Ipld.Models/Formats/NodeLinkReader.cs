@@ -1,14 +1,15 @@
 using System.Text;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using Ipld.Models.Tables;
 using Ipld.Models.Text;
 
 namespace Ipld.Models.Formats;
 
 /// <summary>Reads the node-link JSON of networkx, whose edges are under <c>links</c> or <c>edges</c>.</summary>
-internal sealed class NodeLinkReader(TextFile file)
+internal sealed partial class NodeLinkReader(TextFile file)
 {
-    private readonly byte[] _bytes = Encoding.UTF8.GetBytes(file.Text);
+    private readonly byte[] _bytes = Encoding.UTF8.GetBytes(WithConstantsQuoted(file.Text));
     private readonly List<string> _keys = [];
     private List<GraphItem>? _nodes, _edges;
     private bool _isDirected;
@@ -17,6 +18,17 @@ internal sealed class NodeLinkReader(TextFile file)
     private int _counted, _line = 1;
 
     public static NetworkDraft Read(TextFile file, UnitLedger units) => new NodeLinkReader(file).Read(units);
+
+    /// <summary>Python writes NaN and Infinity bare, which JSON does not allow.</summary>
+    private static string WithConstantsQuoted(string text) =>
+        text.Contains("NaN", StringComparison.Ordinal) || text.Contains("Infinity", StringComparison.Ordinal)
+            ? StringOrConstant().Replace(text, match => match.ValueSpan[0] == '"' ? match.Value : $"\"{match.Value}\"")
+            : text;
+
+    [GeneratedRegex("""
+        "(?>[^"\\]+|\\.)*"?|NaN|-?Infinity
+        """)]
+    private static partial Regex StringOrConstant();
 
     private static string? Own(GraphItem item, string name) =>
         item.Attributes.Find(attribute => attribute.Name == name).Value is { } value ? Labels.Tidy(value) : null;

@@ -26,6 +26,10 @@ internal sealed class NodeMatrix
 
     public int Size { get; }
 
+    /// <summary>The cells of the header before the nodes' names.</summary>
+    private IEnumerable<string> Corner =>
+        Names is null ? [] : _rows.Split(_file.Lines().ElementAt(_headerLine - 1).Text).Take(_margin + 1).Except(Names);
+
     /// <summary>The matrix, if the file is one.</summary>
     /// <param name="file">The file.</param>
     /// <param name="isNamed">Whether the user says so. It then need not be square if it has names, or have a diagonal of 0.</param>
@@ -38,6 +42,19 @@ internal sealed class NodeMatrix
         NodeMatrix? Search(bool mustBeSquare) =>
             lines.Select(line => WithNames(file, line.Number, line.Text, mustBeSquare)).FirstOrDefault(matrix => matrix is not null);
         return Search(mustBeSquare: true) ?? (isNamed ? Search(mustBeSquare: false) : null);
+    }
+
+    /// <summary>
+    /// A pivot table need not be square. It shows in that its columns are all nodes of the network, and its corner is none.
+    /// </summary>
+    public static NodeMatrix? FindPivot(TextFile file, IReadOnlyList<string> nodes)
+    {
+        HashSet<string> known = [.. nodes];
+        bool Fits(NodeMatrix? matrix) => matrix is { Names: { } names } && names.All(name => known.Contains(name) || IsTotal(name))
+            && !matrix.Corner.Any(cell => known.Contains(Labels.Tidy(cell)));
+        (int Number, string Text)[] lines = [.. DelimitedText.TopLines(file).Where(line => !DelimitedText.IsRemark(line.Text))];
+        return lines.TakeWhile(line => !DelimitedText.ThatSplits(file, line.Text).Split(line.Text).Take(1).Any(known.Contains))
+            .Select(line => WithNames(file, line.Number, line.Text, mustBeSquare: false)).FirstOrDefault(Fits);
     }
 
     /// <summary>The entries that are not 0 or blank, off the diagonal, row by row.</summary>
@@ -126,7 +143,7 @@ internal sealed class NodeMatrix
         if (names is [] || names.Contains("") || names.Distinct().Count() < names.Length)
             return null;
 
-        bool IsEntry(string cell) => IsBlank(cell.Trim()) || cell.Any(char.IsAsciiDigit);
+        bool IsEntry(string cell) => IsBlank(cell.Trim()) || cell.Any(char.IsAsciiDigit) || CellErrors.Matches(cell.Trim());
         bool fits = blanks > 0 || first.Skip(margin + 1).All(IsEntry);
         if (fits && mustBeSquare)
         {
@@ -144,15 +161,21 @@ internal sealed class NodeMatrix
     {
         int first = Names is null ? 0 : _margin + 1, count = 0;
         HashSet<string> seen = [];
-        foreach ((int line, string[] cells) in _rows.RowsBelow(_headerLine).Where(row => row.Cells[0] is not ['#' or '%', ..]))
+        foreach ((int line, string[] cells) in _rows.RowsBelow(_headerLine))
         {
+            CellErrors.Check(_file, line, column: 0, cells[0].Trim());
+            if (cells[0] is ['#' or '%', ..] && !nodes.Contains(Labels.Tidy(cells[0])))
+                continue;
             string from = Names is null ? nodes.ElementAtOrDefault(count++) ?? "" : Labels.Tidy(cells.ElementAtOrDefault(_margin) ?? "");
             if (from == "" || !seen.Add(from))
                 throw _file.Error(line, from == "" ? "this row of the matrix has no node." : $"{TextFile.Quote(from)} has a second row.");
             if (DelimitedText.Filled(cells) > first + Size || cells.Length < first + Size && _rows.Delimiter == ' ')
                 throw _file.Error(line, $"this row has {DelimitedText.Filled(cells) - first} entries, and the matrix {Size} columns.");
-            if (!IsTotal(from))
-                yield return (line, from, [.. cells.Skip(first).Select(cell => cell.Trim())]);
+            if (IsTotal(from))
+                continue;
+            for (int column = 0; column < Math.Min(cells.Length, first + Size); column++)
+                CellErrors.Check(_file, line, column, column >= first && IsTotal(Names?[column - first] ?? "") ? "" : cells[column].Trim());
+            yield return (line, from, [.. cells.Skip(first).Select(cell => cell.Trim())]);
         }
     }
 
@@ -160,8 +183,7 @@ internal sealed class NodeMatrix
     private RateUnit? StatedUnit()
     {
         string[] lines = [.. _file.Lines().Take(_headerLine).Select(line => line.Text)];
-        IEnumerable<string> corner = Names is null ? [] : _rows.Split(lines[^1]).Take(_margin + 1).Except(Names);
         IEnumerable<RateUnit?> ofTitles = lines.SkipLast(Names is null ? 0 : 1).Reverse().Select(Header.UnitOfTitle);
-        return corner.Select(cell => Header.Of(cell).Unit).Concat(ofTitles).FirstOrDefault(unit => unit is not null);
+        return Corner.Select(cell => Header.Of(cell).Unit).Concat(ofTitles).FirstOrDefault(unit => unit is not null);
     }
 }

@@ -5,7 +5,7 @@ namespace Ipld.Models.Formats;
 
 /// <summary>
 /// What SNDlib's two forms mean. A link has its pre-installed capacity, and modules that could be added to it are ignored. A demand is a
-/// flow whose greatest rate is its value, on the first of its admissible paths.
+/// flow whose greatest rate is its value times its routing unit, and which may take any of its admissible paths.
 /// </summary>
 /// <param name="file">The file.</param>
 /// <param name="hasDefault">Whether links with nothing installed are to count as having no capacity given.</param>
@@ -15,7 +15,7 @@ internal sealed class SndlibDraft(TextFile file, bool hasDefault)
     private readonly List<Flow> _flows = [];
     private readonly List<string> _nodes = [];
     private readonly Dictionary<string, (double X, double Y)> _positions = [];
-    private readonly Dictionary<string, string[]> _paths = [];
+    private readonly Dictionary<string, List<string[]>> _paths = [];
     private readonly List<int> _lengthLimitLines = [];
 
     /// <summary>What the file says its rates are in, such as MBITPERSEC.</summary>
@@ -28,17 +28,24 @@ internal sealed class SndlibDraft(TextFile file, bool hasDefault)
             _positions[name] = place;
     }
 
-    public void AddLink(int line, string id, (string From, string To) ends, double capacity) =>
-        _links.Add(new(id, ends.From, ends.To, capacity == 0 && hasDefault ? double.NaN : capacity) { Origin = new(file.Path, line) });
+    public void AddLink(int line, string id, (string From, string To) ends, double capacity, double routingCost) =>
+        _links.Add(new(id, ends.From, ends.To, capacity == 0 && hasDefault ? double.NaN : capacity)
+        {
+            Cost = routingCost,
+            Origin = new(file.Path, line),
+        });
 
-    public void AddDemand(int line, string id, (string From, string To) ends, double value, bool limitsLength)
+    public void AddDemand(int line, string id, (string From, string To) ends, double routingUnit, double value, bool limitsLength)
     {
-        _flows.Add(new(id, ends.From, ends.To) { Max = value, Origin = new(file.Path, line) });
+        if (!(routingUnit > 0))
+            throw file.Error(line, $"the routing unit of the demand {TextFile.Quote(id)} must be positive.");
+        _flows.Add(new(id, ends.From, ends.To) { Max = routingUnit * value, Origin = new(file.Path, line) });
         if (limitsLength)
             _lengthLimitLines.Add(line);
     }
 
-    public void AddPath(string demand, string[] links) => _paths.TryAdd(demand, links);
+    public void AddPath(string demand, string[] links) =>
+        (_paths.TryGetValue(demand, out List<string[]>? some) ? some : _paths[demand] = []).Add(links);
 
     public NetworkDraft Finish(UnitLedger units)
     {
@@ -49,10 +56,20 @@ internal sealed class SndlibDraft(TextFile file, bool hasDefault)
 
         RateUnit? unit = RateUnit.TryParse(UnitName, out RateUnit? stated) ? stated : null;
         RateSource capacities = units.Open("capacity", unit), demands = units.Open("demand", unit);
-        Link Converted(Link link) =>
-            double.IsNaN(link.Capacity) ? link : link with { Capacity = capacities.Take(new(link.Capacity), link.Origin.Line) };
-        Flow Completed(Flow flow) =>
-            flow with { Max = demands.Take(new(flow.Max), flow.Origin.Line), Path = _paths.GetValueOrDefault(flow.Id) };
+
+        // Most files give every link the routing cost 0, which says that they have none.
+        bool hasCosts = _links.Exists(link => link.Cost != 0);
+        Link Converted(Link link) => link with
+        {
+            Capacity = double.IsNaN(link.Capacity) ? double.NaN : capacities.Take(new(link.Capacity), link.Origin.Line),
+            Cost = hasCosts ? link.Cost : null,
+        };
+        Flow Completed(Flow flow) => flow with
+        {
+            Max = demands.Take(new(flow.Max), flow.Origin.Line),
+            Path = _paths.GetValueOrDefault(flow.Id)?[0],
+            OtherPaths = _paths.GetValueOrDefault(flow.Id) is [_, _, ..] paths ? paths[1..] : null,
+        };
         return new(_links.ConvertAll(Converted))
         {
             Nodes = _nodes,

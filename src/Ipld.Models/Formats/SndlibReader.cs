@@ -7,9 +7,6 @@ namespace Ipld.Models.Formats;
 /// <summary>Reads SNDlib's native format, and hands its XML on.</summary>
 internal sealed partial class SndlibReader(TextFile file, SndlibDraft draft, IEnumerator<(int Line, string Text)> tokens)
 {
-    // After its capacity a link lists the cost of that capacity, of routing and of setting up. None is used.
-    private const int LinkCosts = 3;
-
     private readonly NamePool _names = new();
     private string? _next;
     private int _line = 1;
@@ -91,27 +88,27 @@ internal sealed partial class SndlibReader(TextFile file, SndlibDraft draft, IEn
         if (_next == "(")
         {
             Expect("(");
-            position = (Number(), Number());
+            position = _next == ")" ? null : (Number(), Number());
             Expect(")");
         }
 
+        // The lists of a node's designs and of its options.
+        while (_next == "(")
+            Group(() => Word());
         draft.AddNode(name, position);
     }
 
     private void ReadLink()
     {
-        draft.AddLink(_line, Word(), Ends(), Number());
-        for (int cost = 0; cost < LinkCosts; cost++)
-            Number();
+        (int line, string id, (string, string) ends, double capacity) = (_line, Word(), Ends(), Number());
+        Number(); // What the installed capacity costs.
+        draft.AddLink(line, id, ends, capacity, routingCost: Number());
+        Number(); // What setting the link up costs.
         Group(() => Number());
     }
 
-    private void ReadDemand()
-    {
-        (int line, string id, (string, string) ends) = (_line, Word(), Ends());
-        Number(); // The routing unit.
-        draft.AddDemand(line, id, ends, Number(), limitsLength: !Word().Equals("UNLIMITED", StringComparison.OrdinalIgnoreCase));
-    }
+    private void ReadDemand() => draft.AddDemand(
+        _line, Word(), Ends(), routingUnit: Number(), value: Number(), !Word().Equals("UNLIMITED", StringComparison.OrdinalIgnoreCase));
 
     private void ReadPaths()
     {

@@ -23,13 +23,14 @@ internal static class SndlibXmlReader
                     draft.AddNode(entry.Id, entry.Part("coordinates") is { } place ? (place.Number("x"), place.Number("y")) : null);
                     break;
                 case "link":
-                    draft.AddLink(line, entry.Id, entry.Ends, entry.Part("preInstalledModule")?.Number("capacity") ?? 0);
+                    double capacity = entry.Part("preInstalledModule")?.Number("capacity") ?? 0;
+                    draft.AddLink(line, entry.Id, entry.Ends, capacity, entry.NumberOr("routingCost", 0));
                     break;
                 default:
-                    draft.AddDemand(line, entry.Id, entry.Ends, entry.Number("demandValue"), entry.Part("maxPathLength") is not null);
-                    if (entry.Part("admissiblePaths")?.Part("admissiblePath") is { } path)
-                        draft.AddPath(
-                            entry.Id, [.. XmlFile.Named(path.Element.Elements(), "linkId").Select(link => Labels.Tidy(link.Value))]);
+                    (double unit, double value) = (entry.NumberOr("routingUnit", 1), entry.Number("demandValue"));
+                    draft.AddDemand(line, entry.Id, entry.Ends, unit, value, entry.Part("maxPathLength") is not null);
+                    foreach (XElement path in XmlFile.Named(element.Descendants(), "admissiblePath"))
+                        draft.AddPath(entry.Id, [.. XmlFile.Named(path.Elements(), "linkId").Select(link => Labels.Tidy(link.Value))]);
                     break;
             }
         }
@@ -48,6 +49,8 @@ internal static class SndlibXmlReader
         public double Number(string name) => Rate.Parse(Text(name)) is { Unit: null } number
             ? number.Value
             : throw File.Error(Line, $"the {name} {TextFile.Quote(Text(name))} is not a finite number.");
+
+        public double NumberOr(string name, double usual) => Part(name) is null ? usual : Number(name);
 
         private string Text(string name) =>
             Labels.Tidy(Part(name)?.Element.Value ?? "") is not "" and string text ? text : throw Lacks(name);

@@ -15,7 +15,9 @@ public sealed class Traffic
     /// <summary>The flows. In a series each appears once, with the largest of its demands.</summary>
     public IReadOnlyList<Flow> Flows { get; }
 
-    /// <summary>The times as they are written: ascending if all are numbers or ISO dates. Empty if this is no series.</summary>
+    /// <summary>
+    /// The times as they are written: ascending if all are numbers, ISO dates or times of day. Empty if this is no series.
+    /// </summary>
     public IReadOnlyList<string> Times { get; }
 
     /// <summary>A case for each time, with that time's demands.</summary>
@@ -41,7 +43,8 @@ public sealed class Traffic
         static bool IsFlow(Flow row) => row.From != row.To || row.Demand != 0;
         List<string> times = [.. rows.Times.Where((_, row) => IsFlow(rows.Flows[row]))];
         List<Flow> flows = rows.Flows.FindAll(IsFlow);
-        Traffic traffic = times is [] ? new(flows, [], []) : Series(flows, times, rows.HaveIds);
+        Traffic traffic =
+            times is [] ? new(flows, [], []) : Series(flows, times, rows.HaveIds, what => options?.Warn?.Invoke($"{path}: {what}"));
         traffic.Unit = rows.Unit;
         return traffic;
     }
@@ -84,12 +87,12 @@ public sealed class Traffic
     }
 
     /// <summary>Rows are of one flow if they have the same ends, and the same id if the table has ids.</summary>
-    private static Traffic Series(List<Flow> rows, List<string> timeOfRow, bool hasIds)
+    private static Traffic Series(List<Flow> rows, List<string> timeOfRow, bool hasIds, Action<string> warn)
     {
-        string[] times = InOrder([.. timeOfRow.Distinct()]);
-        Dictionary<string, List<(int, double)>> matrices = times.ToDictionary(time => time, _ => new List<(int, double)>());
+        Timeline timeline = new(timeOfRow, warn);
+        List<(int, double)>[] matrices = Array.ConvertAll(timeline.Times, _ => new List<(int, double)>());
         Dictionary<(string?, string, string), int> numbers = [];
-        HashSet<(string Time, int Flow)> seen = [];
+        HashSet<(int Time, int Flow)> seen = [];
         List<Flow> flows = [];
         foreach ((Flow row, string time) in rows.Zip(timeOfRow))
         {
@@ -98,14 +101,14 @@ public sealed class Traffic
                 flows.Add(hasIds ? row : row with { Id = Invariant($"{flows.Count}") });
             int number = numbers[key];
             Flow flow = flows[number];
-            string? fault = seen.Add((time, number)) ? FindFault(row, flow) : "has a second row";
+            string? fault = seen.Add((timeline.PlaceOf(time), number)) ? FindFault(row, flow) : "has a second row";
             if (fault is not null)
                 throw row.Origin.Fault($"flow {Naming.Of(flow)} {fault} at the time {TextFile.Quote(time)}.");
-            matrices[time].Add((number, row.Demand!.Value));
+            matrices[timeline.PlaceOf(time)].Add((number, row.Demand!.Value));
             flows[number] = row.Demand > flow.Demand ? flow with { Demand = row.Demand } : flow;
         }
 
-        return new(flows, times, Array.ConvertAll(times, time => matrices[time]));
+        return new(flows, timeline.Times, matrices);
     }
 
     private static string? FindFault(Flow row, Flow first)
@@ -116,20 +119,4 @@ public sealed class Traffic
             (row.Weight, row.Min, row.Max) == (first.Weight, first.Min, first.Max) && (row.Path ?? []).SequenceEqual(first.Path ?? []);
         return isSame ? null : "changes more than its demand";
     }
-
-    private static string[] InOrder(string[] times)
-    {
-        static double? Moment(string time)
-        {
-            if (double.TryParse(time, NumberStyles.Float, CultureInfo.InvariantCulture, out double number))
-                return number;
-            bool isIso = time is [_, _, _, _, '-', ..];
-            return isIso
-                && DateTimeOffset.TryParse(time, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset date)
-                ? date.UtcTicks
-                : null;
-        }
-
-        return times.All(time => Moment(time) is not null) ? [.. times.OrderBy(Moment)] : times;
     }
-}

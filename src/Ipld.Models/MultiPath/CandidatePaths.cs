@@ -15,7 +15,7 @@ internal sealed class CandidatePaths
     private readonly ArcGraph _graph;
     private readonly RoutingOptions _options;
     private readonly double[] _lengths;
-    private readonly Dictionary<int, int[]> _given = [];
+    private readonly Dictionary<int, List<int[]>> _given = [];
     private readonly Dictionary<(int From, int To), List<int[]>> _tunnels = [];
 
     /// <summary>Checks all given paths, not only this rank's, so that every rank finds the same fault.</summary>
@@ -26,9 +26,9 @@ internal sealed class CandidatePaths
             Add(tunnel);
         foreach ((int number, Flow flow) in flows.Index().Where(flow => flow.Item.Path is { Count: > 0 }))
         {
-            _given[number] = topology.Paths.Follow(flow.From, flow.To, flow.Path!, what => Topology.Fault(flow, what));
-            RefuseLoop(topology.NumberOf(flow.From), _given[number], what => Topology.Fault(flow, what));
-            graph.ToRows(topology.NumberOf(flow.From), _given[number]);
+            _given[number] = [];
+            foreach (IReadOnlyList<string> path in (flow.OtherPaths ?? []).Prepend(flow.Path!))
+                Add(_given[number], flow.From, flow.To, path, what => Topology.Fault(flow, what));
         }
     }
 
@@ -56,7 +56,7 @@ internal sealed class CandidatePaths
         foreach (FlowEnds flow in flows)
         {
             if (flow.HasPath)
-                paths.Add(_given[flow.Flow]);
+                _given[flow.Flow].ForEach(path => paths.Add(path));
             else if (_options.Tunnels is not null)
                 _tunnels.GetValueOrDefault((flow.From, flow.To))?.ForEach(path => paths.Add(path));
             else if (_options.Paths is not RoutingOptions.AllPaths)
@@ -80,13 +80,16 @@ internal sealed class CandidatePaths
                 : throw Fault($"has the node {TextFile.Quote(node)}, which no link has.{Spelling.Suggestion(node, _topology.Nodes)}");
 
         (int From, int To) ends = (Number(tunnel.From), Number(tunnel.To));
-        int[] path = _topology.Paths.Follow(tunnel.From, tunnel.To, tunnel.Path, Fault);
-        if (path is [])
-            throw Fault("has no links");
-        RefuseLoop(ends.From, path, Fault);
+        Add(_tunnels.TryGetValue(ends, out List<int[]>? some) ? some : _tunnels[ends] = [], tunnel.From, tunnel.To, tunnel.Path, Fault);
+    }
 
-        _graph.ToRows(ends.From, path);
-        List<int[]> known = _tunnels.TryGetValue(ends, out List<int[]>? some) ? some : _tunnels[ends] = [];
+    private void Add(List<int[]> known, string from, string to, IReadOnlyList<string> names, Func<string, Exception> fault)
+    {
+        int[] path = _topology.Paths.Follow(from, to, names, fault);
+        if (path is [])
+            throw fault("has no links");
+        RefuseLoop(_topology.NumberOf(from), path, fault);
+        _graph.ToRows(_topology.NumberOf(from), path);
         if (!known.Exists(other => other.AsSpan().SequenceEqual(path)))
             known.Add(path);
     }

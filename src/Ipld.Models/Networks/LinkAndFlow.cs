@@ -43,6 +43,9 @@ public sealed record Flow(string Id, string From, string To)
     /// <summary>The ids of its links, or else the names of its nodes, from its source on. By default it takes a shortest route.</summary>
     public IReadOnlyList<string>? Path { get; init; }
 
+    /// <summary>Paths that it may take beside <see cref="Path"/>, wherever flows can be split. SNDlib's files list them.</summary>
+    internal IReadOnlyList<IReadOnlyList<string>>? OtherPaths { get; init; }
+
     internal double Most => Math.Min(Max, Demand ?? Max);
 
     internal Origin Origin { get; init; }

@@ -73,7 +73,8 @@ public sealed class NetworkModel
         bool mayUseBlocks = _network.Options is { Objective: RoutingObjective.Fair, Paths: 1, Tunnels: null, Duplex: false };
         bool mayUseColumns = options is { Method: Method.Adaptive, Master: MasterMethod.Auto or MasterMethod.Pcg }
             && _network.Topology.Links.All(link => link.Min == 0);
-        return mayUseBlocks && !(isSequence && mayUseColumns)
+        bool wantsColumns = isSequence || Array.Exists(_network.Routed, flow => flow.OtherPaths is not null);
+        return mayUseBlocks && !(wantsColumns && mayUseColumns)
             ? _blocks ??= new BlockForm(_network)
             : _columns ??= new ColumnForm(_network);
     }

@@ -17,6 +17,16 @@ internal sealed class DecReader(TextFile file, IReadOnlyList<string> rowNames)
 
     public static IEnumerable<List<int>> Read(TextFile file, IReadOnlyList<string> rowNames) => new DecReader(file, rowNames).Parse();
 
+    /// <summary>One spelling for each keyword. Lists of variables are all alike, since their places follow from the rows'.</summary>
+    private static string? KeywordOf(string word) => word.ToUpperInvariant() switch
+    {
+        "BLOCK" or "BLOCKCONS" or "BLOCKCONSS" => "BLOCK",
+        "MASTERCONS" or "MASTERCONSS" => "MASTERCONSS",
+        "BLOCKVAR" or "BLOCKVARS" or "MASTERVAR" or "MASTERVARS" or "LINKINGVAR" or "LINKINGVARS" or "STATICVAR" or "STATICVARS" => "VARS",
+        ("PRESOLVED" or "NBLOCKS" or "INCOMPLETE" or "CONSDEFAULTMASTER") and string numbered => numbered,
+        _ => null,
+    };
+
     private Dictionary<int, List<int>>.ValueCollection Parse()
     {
         foreach ((int number, string text) in file.Lines())
@@ -29,22 +39,22 @@ internal sealed class DecReader(TextFile file, IReadOnlyList<string> rowNames)
 
         if (_blocks.Count == 0)
             throw file.Error(null, "this is not a .dec file: it has no BLOCK.");
-        if (_stated is { } count && count != _blocks.Count)
-            throw file.Error(null, $"NBLOCKS is {count}, but the file has {_blocks.Count}.");
+        if (_stated < _blocks.Count)
+            throw file.Error(null, $"NBLOCKS is {_stated}, but the file has {_blocks.Count}.");
+        if (_stated > _blocks.Count)
+            file.Warn(null, $"NBLOCKS is {_stated}, but the file has {_blocks.Count}. The others are taken as empty.");
         return _blocks.Values;
     }
 
     private void Take(int line, string word)
     {
-        string upper = word.ToUpperInvariant();
-        if (_list is null && _keyword is "PRESOLVED" or "NBLOCKS" or "BLOCK" or "BLOCKCONSS" or "CONSDEFAULTMASTER")
+        string? keyword = KeywordOf(word);
+        if (_list is null && _keyword is not (null or "VARS"))
             TakeNumber(line, word);
         else if (_list is not null && _rows.TryGetValue(word, out int row))
             _list.Add(_named.Add(row) ? row : throw file.Error(line, $"the row {TextFile.Quote(word)} is given twice."));
-        else if (upper is "PRESOLVED" or "NBLOCKS" or "BLOCK" or "BLOCKCONSS" or "CONSDEFAULTMASTER" or "MASTERCONSS" or "MASTERCONS")
-            (_keyword, _list) = (upper, upper.StartsWith("MASTER", StringComparison.Ordinal) ? [] : null);
-        else if (upper is "BLOCKVARS" or "BLOCKVAR" or "MASTERVARS" or "MASTERVAR" or "LINKINGVARS" or "LINKINGVAR")
-            (_keyword, _list) = ("VARS", null); // The variables' places follow from the rows'.
+        else if (keyword is not null)
+            (_keyword, _list) = (keyword, keyword == "MASTERCONSS" ? [] : null);
         else if (_list is not null)
             throw file.Error(line, $"the program has no row {TextFile.Quote(word)}.");
         else if (_keyword != "VARS")
@@ -59,7 +69,7 @@ internal sealed class DecReader(TextFile file, IReadOnlyList<string> rowNames)
             throw file.Error(
                 line, "this decomposition is of another solver's presolved program, and only one of the file's own can be used.");
         _stated = _keyword == "NBLOCKS" ? number : _stated;
-        if (_keyword is "BLOCK" or "BLOCKCONSS" && !_blocks.TryAdd(number, _list = []))
+        if (_keyword == "BLOCK" && !_blocks.TryAdd(number, _list = []))
             throw file.Error(line, $"BLOCK {number} is given twice.");
         _keyword = null;
     }

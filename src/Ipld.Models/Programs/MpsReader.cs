@@ -70,6 +70,11 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
                 section = first;
                 Open(section, words[1..]);
             }
+            else if (section == "ENDATA")
+            {
+                file.Warn(number, "this follows ENDATA, so the file is not read from here on.");
+                break;
+            }
             else
             {
                 string[] fields = isFixed ? ByColumns(line) : WithoutComment(words);

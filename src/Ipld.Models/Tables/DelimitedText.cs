@@ -46,7 +46,9 @@ internal sealed class DelimitedText(TextFile file, char delimiter)
         .Where(cells => Filled(cells) > 0);
 
     /// <summary>The rows below a line, without those that are blank, comments or Markdown's rule.</summary>
-    public IEnumerable<(int Line, string[] Cells)> RowsBelow(int headerLine)
+    /// <param name="headerLine">The line.</param>
+    /// <param name="onComment">Told of the line and the cells of each comment.</param>
+    public IEnumerable<(int Line, string[] Cells)> RowsBelow(int headerLine, Action<int, string[]>? onComment = null)
     {
         using StringReader text = new(file.Text);
         for (int skipped = 0; skipped < headerLine; skipped++)
@@ -56,7 +58,10 @@ internal sealed class DelimitedText(TextFile file, char delimiter)
         {
             int filled = Filled(cells);
             string raw = parser.RawRecord;
-            bool isComment = raw.StartsWith('#') && (filled == 1 || raw.StartsWith("# ", StringComparison.Ordinal));
+            bool isNumbered = file.IsSheet && raw.StartsWith("# ", StringComparison.Ordinal) && int.TryParse(cells[0].AsSpan(2), out _);
+            bool isComment = raw.StartsWith('#') && (filled == 1 || (raw.StartsWith("# ", StringComparison.Ordinal) && !isNumbered));
+            if (isComment)
+                onComment?.Invoke(line, cells);
             bool isRule = !raw.AsSpan().ContainsAnyExcept("|-: \n") && raw.Contains("---", StringComparison.Ordinal);
             if (filled == 0 || isComment || isRule)
                 continue;

@@ -52,6 +52,19 @@ internal sealed record Heading(DelimitedText Rows, int Line, Header[] Headers, D
     public RateUnit? TitleUnit(TextFile file) =>
         file.Lines().Take(Line - 1).Select(line => Header.UnitOfTitle(line.Text)).LastOrDefault(unit => unit is not null);
 
+    /// <summary>
+    /// The first line of another table above this one: of two lines in a row that have as many cells, and at least three.
+    /// </summary>
+    public int? TableAbove(TextFile file)
+    {
+        int[] widths =
+            [.. file.Lines().Take(Line - 1).Select(line =>
+                DelimitedText.IsRemark(line.Text) ? 0 : Rows.Split(line.Text).Count(cell => cell.Trim() != ""))];
+        int first = Enumerable.Range(1, Math.Max(0, widths.Length - 1)).FirstOrDefault(next =>
+            widths[next] >= 3 && widths[next] == widths[next - 1]);
+        return first > 0 && Rows.Delimiter != ' ' ? first : null;
+    }
+
     /// <summary>A column 'traffic' may as well name its kind.</summary>
     private bool HoldsWords(int place) => Rows.SplitBelow(Line).Take(MostSampled)
         .Select(cells => cells.ElementAtOrDefault(place)?.Trim() ?? "")

@@ -1,3 +1,5 @@
+using System.Collections;
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.RegularExpressions;
 using ExcelDataReader;
@@ -14,40 +16,58 @@ internal static partial class SheetText
     /// The reader's present sheet, or null if it needs more room. A small file can repeat a long string or span billions of cells, so each
     /// character and each cell takes room.
     /// </summary>
-    public static string? Of(IExcelDataReader sheet, ref long room)
+    public static Sheet? Of(IExcelDataReader reader, HashSet<string> uncalculated, ref long room)
     {
-        // A cell that is merged down a column holds for each of its rows.
-        ILookup<int, CellRange> merges = (sheet.MergeCells ?? []).ToLookup(range => range.FromRow);
-        Dictionary<int, (int LastRow, string? Text)> held = [];
-        StringBuilder text = new();
-        for (int row = 0; sheet.Read(); row++)
-        {
-            foreach (CellRange range in merges[row].Where(range => range.FromColumn < sheet.FieldCount))
-                held[range.FromColumn] = (range.ToRow, CellOf(sheet, range.FromColumn));
+        Sheet sheet = new(reader.Name ?? "", reader.VisibleState == "visible");
+        ILookup<int, CellRange> merges = (reader.MergeCells ?? []).ToLookup(range => range.FromRow);
+        string?[] cells = new string?[reader.FieldCount];
+        BitArray filledColumns = new(cells.Length);
 
-            room -= sheet.FieldCount + 1;
-            for (int column = 0, tabs = 0; column < sheet.FieldCount && room >= 0; column++, tabs++)
+        // For each column, the last row of the merged cell that it is in. Such a cell holds for each of its rows.
+        int[] heldUntil = [.. Enumerable.Repeat(-1, cells.Length)];
+        StringBuilder text = new();
+        for (int row = 0; reader.Read(); row++, text.Append('\n'))
+        {
+            bool hasContent = false;
+            for (int column = 0; column < cells.Length; column++)
             {
-                bool isHeld = held.TryGetValue(column, out (int LastRow, string? Text) above) && row <= above.LastRow;
-                if ((isHeld ? above.Text : CellOf(sheet, column)) is not [_, ..] cell)
+                if (row <= heldUntil[column])
+                {
+                    (CollectionsMarshal.GetValueRefOrAddDefault(sheet.Continuations, row + 1, out _) ??= new(cells.Length))[column] = true;
                     continue;
-                text.Append('\t', tabs).Append(cell);
-                (tabs, room) = (0, room - cell.Length);
+                }
+
+                bool isUncalculated = uncalculated.Count > 0 && uncalculated.Contains(Invariant($"{CellErrors.Letters(column)}{row + 1}"));
+                cells[column] = isUncalculated ? CellErrors.Uncalculated : CellOf(reader, column);
+                if (cells[column] is [_, ..])
+                    hasContent = filledColumns[column] = true;
             }
 
+            foreach (CellRange range in merges[row].Where(range => range.FromColumn < cells.Length))
+                heldUntil[range.FromColumn] = range.ToRow;
+            room -= cells.Length + 1 + (hasContent ? cells.Sum(cell => (long)(cell?.Length ?? 0)) : 0);
             if (room < 0)
                 return null;
-            text.Append('\n');
+            if (hasContent)
+                text.AppendJoin('\t', cells.AsSpan(0, Array.FindLastIndex(cells, cell => cell is [_, ..]) + 1));
+            if (hasContent && reader.RowHeight == 0)
+                sheet.Hidden.Add(Invariant($"row {row + 1}"));
         }
 
-        return text.ToString();
+        sheet.Hidden.AddRange(Enumerable.Range(0, cells.Length)
+            .Where(column => filledColumns[column] && reader.GetColumnWidth(column) == 0)
+            .Select(column => $"column {CellErrors.Letters(column)}"));
+        sheet.Text = text.ToString();
+        return sheet;
     }
 
     private static string? CellOf(IExcelDataReader sheet, int column) => sheet.GetValue(column) switch
     {
-        null => sheet.GetCellError(column) is { } error ? $"#{error}" : null,
+        null => sheet.GetCellError(column) switch { null => null, CellError.NA => "#N/A", var error => $"#{error}!" },
         double number => NumberOf(number, sheet.GetNumberFormatString(column, CultureInfo.InvariantCulture) ?? ""),
-        DateTime time => time.ToString(time.Year < FirstYear ? "HH:mm:ss" : "s", CultureInfo.InvariantCulture),
+        DateTime time => time.ToString(time.Year < FirstYear ? "HH:mm:ss.FFF" : "yyyy-MM-ddTHH:mm:ss.FFF", CultureInfo.InvariantCulture),
+        DateTimeOffset time =>
+            time.ToString("yyyy-MM-ddTHH:mm:ss.FFFFFFFzzz", CultureInfo.InvariantCulture).Replace("+00:00", "", StringComparison.Ordinal),
         object other => Quoted(Convert.ToString(other, CultureInfo.InvariantCulture) ?? ""),
     };
 
@@ -56,6 +76,9 @@ internal static partial class SheetText
     /// </summary>
     private static string NumberOf(double number, string format)
     {
+        if (Percentage().IsMatch(format))
+            return Invariant($"{number * 100:G15}%");
+
         Match shown = format.AsSpan().ContainsAny('"', '\\') ? Suffix().Match(format) : Match.Empty;
         string suffix = string.Concat(shown.Groups["text"].Captures.Select(capture => capture.Value)).Trim();
         int thousands = shown.Groups["thousands"].Length;
@@ -74,4 +97,8 @@ internal static partial class SheetText
     /// <summary>The quoted or escaped text after the digits of a format's first section.</summary>
     [GeneratedRegex("""^[^;]*?(?:[0#?]|General)(?<thousands>,*)(?>"(?<text>[^"]*)"|\\(?<text>.)|_.|[ ])+(?:;|$)""")]
     private static partial Regex Suffix();
+
+    /// <summary>A per cent sign that is neither quoted nor escaped.</summary>
+    [GeneratedRegex("""^(?>"[^"]*"|[\\_].|[^"%;])*%""")]
+    private static partial Regex Percentage();
 }

@@ -29,11 +29,24 @@ internal sealed class Table(TextFile file, Heading heading, UnitLedger units)
         int[] numeric = [.. _places.Where(place => place.Key.IsNumber).Select(place => place.Value)];
         foreach (string[] cells in numeric is [] ? [] : Records())
             Array.ForEach(numeric, place => _numbers.Observe(place < cells.Length ? RateText.Split(cells[place].Trim()).Number : ""));
-        foreach (string[] cells in Records())
+        List<int> commentedOut = [];
+        void NoteComment(int line, string[] cells)
+        {
+            if (DelimitedText.Filled(cells) > _places.Values.Max() && cells.Length == heading.Headers.Length
+                && heading.Rows.Delimiter != ' ')
+                commentedOut.Add(line);
+        }
+
+        foreach (string[] cells in Records(NoteComment))
         {
             _cells = cells;
-            yield return this;
+            if (!IsContinuation())
+                yield return this;
         }
+
+        if (commentedOut is [int first, ..])
+            file.Warn(
+                first, $"{Labels.Count(commentedOut.Count, "row starts with '# ', and is", "rows start with '# ', and are")} left out.");
     }
 
     /// <summary>The present row's text in a column, or null if it has none.</summary>
@@ -45,14 +58,24 @@ internal sealed class Table(TextFile file, Heading heading, UnitLedger units)
         return text.Length > 0 ? text : null;
     }
 
-    public string Required(Column column) => Text(column) ?? throw file.Error(Line, $"the {column.Name} column is empty.");
+    public string Required(Column column) => Checked(column) ?? throw file.Error(Line, $"the {column.Name} column is empty.");
+
+    /// <summary>The same as <see cref="Text"/>, but it refuses a spreadsheet's error.</summary>
+    public string? Checked(Column column)
+    {
+        string? text = Text(column);
+        if (text is not null)
+            CellErrors.Check(file, Line, _places[column], text);
+        return text;
+    }
 
     /// <summary>A number, which if it is a rate is in the ledger's unit.</summary>
     public double? Number(Column column)
     {
-        if (Text(column) is not { } text)
+        if (Checked(column) is not { } text)
             return null;
-
+        if (!column.IsRate && Percentage(text) is { } share)
+            return share;
         RateText parts = column.IsRate ? RateText.Split(text) : new(text);
         if (!_numbers.TryRead(parts.Number, out double value, out string? fault))
         {
@@ -71,10 +94,20 @@ internal sealed class Table(TextFile file, Heading heading, UnitLedger units)
 
     /// <summary>For a column that few runs use: what is no number is NaN, for those runs to refuse.</summary>
     public double? NumberOrNaN(Column column) =>
-        Text(column) is { } text ? _numbers.TryRead(text, out double value, out _) ? value : double.NaN : null;
+        Text(column) is { } text ? _numbers.TryRead(text, out double value, out _) ? value : Percentage(text) ?? double.NaN : null;
 
     private static string Quoted(string separator, IEnumerable<Header> headers) =>
         string.Join(separator, headers.Select(header => TextFile.Quote(header.Text)));
+
+    private double? Percentage(string text) =>
+        text is [.., '%'] && _numbers.TryRead(text[..^1], out double value, out _) ? value / 100 : null;
+
+    /// <summary>
+    /// Whether the row says nothing of its own in the columns that are read, since its cells are merged with those above.
+    /// </summary>
+    private bool IsContinuation() => file.IsContinuation is { } isContinued
+        && _places.Values.Any(place => isContinued(Line, place))
+        && _places.All(place => isContinued(Line, place.Value) || Text(place.Key) is null);
 
     private RateUnit? RowUnit()
     {
@@ -127,14 +160,19 @@ internal sealed class Table(TextFile file, Heading heading, UnitLedger units)
             _places[Unit] = place;
     }
 
-    private IEnumerable<string[]> Records()
+    private IEnumerable<string[]> Records(Action<int, string[]>? onComment = null)
     {
         string[] header = Array.ConvertAll(heading.Headers, one => one.Text);
-        foreach ((int line, string[] cells) in heading.Rows.RowsBelow(heading.Line))
+        Line = int.MaxValue - 1;
+        foreach ((int line, string[] cells) in heading.Rows.RowsBelow(heading.Line, onComment))
         {
+            bool followsGap = line > Line + 1;
             Line = line;
             if (cells.AsSpan().SequenceEqual(header))
                 continue;
+            if (followsGap && !cells.Any(cell => cell.Any(char.IsDigit))
+                && EndColumns.Find(cells, isVouchedFor: false, below: null) is not null)
+                throw file.Error(line, "a second table starts here. Give each table a file or a sheet of its own.");
             if (DelimitedText.Filled(cells) is int filled && filled > header.Length)
             {
                 string counts = $"this row has {filled} fields, and the header {header.Length}.";

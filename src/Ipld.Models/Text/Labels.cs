@@ -11,6 +11,12 @@ internal static class Labels
     // A warning of lookalikes has at most MostGroups groups, each of at most MostLookalikes names.
     private const int MostGroups = 5, MostLookalikes = 3;
 
+    // The soft hyphen, the space of no width, the two marks of direction, the word joiner and the byte-order mark.
+    private const string Invisible = "\u00AD\u200B\u200E\u200F\u2060\uFEFF";
+
+    public const string LooseAccents =
+        "An accent is stored apart from its letter or joined to it. Under invariant globalization, .NET takes those as different names.";
+
     /// <summary>The names of the first few items, and how many more there are.</summary>
     public static string Some<T>(IReadOnlyCollection<T> items, Func<T, string> name, int most = MostNamed)
     {
@@ -55,13 +61,19 @@ internal static class Labels
         return [.. labels.Select((label, place) => shared.Contains(label) ? $"{label} #{idAt(place)}" : label)];
     }
 
-    /// <summary>Trims a name, and composes its accents, which macOS and Windows store differently.</summary>
+    /// <summary>
+    /// Trims a name, and takes away differences that cannot be seen. A no-break space becomes a space, marks of no width are dropped, and
+    /// accents are composed, which macOS and Windows store differently.
+    /// </summary>
     public static string Tidy(string text)
     {
-        text = text.Trim();
+        if (Ascii.IsValid(text))
+            return text.Trim();
+        text = string.Concat(text.Where(c => !Invisible.Contains(c, StringComparison.Ordinal)).Select(c =>
+            c is '\u00A0' or '\u202F' or '\u2007' ? ' ' : c)).Trim();
         try
         {
-            return Ascii.IsValid(text) ? text : text.Normalize();
+            return text.Normalize();
         }
         catch (ArgumentException)
         {
@@ -69,11 +81,19 @@ internal static class Labels
         }
     }
 
+    /// <summary>Whether a name has an accent as a character of its own, which this process has no tables to compose.</summary>
+    public static bool HasLooseAccent(string name) =>
+        name.AsSpan().ContainsAnyInRange('\u0300', '\u036F') && "e\u0301".Normalize().Length > 1;
+
     /// <summary>
-    /// Warns of names that differ only in case, width or a final full stop. They stay distinct, but are more likely one name typed twice.
+    /// Warns of names that differ only in case, width, spaces, a # before them or a full stop after them. They stay distinct, but are more
+    /// likely one name typed twice.
     /// </summary>
-    public static void WarnOfLookalikes(TextFile file, IEnumerable<string> names)
+    public static void WarnOfLookalikes(TextFile file, IReadOnlyList<string> names)
     {
+        if (names.FirstOrDefault(HasLooseAccent) is { } accented)
+            file.Warn(null, $"{Quote(accented)} may not match other spellings of it. {LooseAccents}");
+
         IGrouping<string, string>[] groups = [.. names.GroupBy(Look).Where(group => group.Skip(1).Any())];
         if (groups is [])
             return;
@@ -88,7 +108,8 @@ internal static class Labels
 
     private static string Quote(string name) => TextFile.Quote(name);
 
-    private static string Look(string name) => Narrowed(name).TrimEnd('.').ToUpperInvariant();
+    private static string Look(string name) =>
+        string.Concat(Narrowed(name).TrimStart('#').TrimEnd('.').Where(c => !char.IsWhiteSpace(c))).ToUpperInvariant();
 
     private static char Narrow(char c) => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - '\uFF01' + '!') : c;
 }

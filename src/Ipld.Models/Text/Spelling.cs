@@ -23,7 +23,8 @@ internal static class Spelling
             .MinBy(candidate => candidate.Item2);
         if (distance > allowed)
             nearest = OnlyOneThatBegins(typed, names);
-        return nearest is null ? "" : $" Did you mean {TextFile.Quote(nearest)}?";
+        string cause = Labels.HasLooseAccent(typed + nearest) ? $" {Labels.LooseAccents}" : "";
+        return nearest is null ? cause : $" Did you mean {TextFile.Quote(nearest)}?{cause}";
     }
 
     private static string? OnlyOneThatBegins(string typed, IEnumerable<string> names)

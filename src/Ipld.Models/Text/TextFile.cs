@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using System.Text.Unicode;
 
 namespace Ipld.Models.Text;
@@ -6,7 +7,7 @@ namespace Ipld.Models.Text;
 /// <summary>
 /// A text file however it was saved: compressed or not, in any common encoding, with any line ends. Every reader starts here.
 /// </summary>
-internal sealed class TextFile
+internal sealed partial class TextFile
 {
     /// <summary>The deepest that elements, lists or objects may be nested.</summary>
     public const int MostNesting = 64;
@@ -24,7 +25,10 @@ internal sealed class TextFile
     public ReadOptions Options { get; }
 
     /// <summary>Whether it is a sheet of a workbook, as tab-separated text.</summary>
-    public bool IsSheet { get; private init; }
+    public bool IsSheet => IsContinuation is not null;
+
+    /// <summary>Of a sheet's line and column: whether that cell only continues one that is merged down from above.</summary>
+    public Func<int, int, bool>? IsContinuation { get; private init; }
 
     /// <exception cref="InputFileException">It is not well-formed XML.</exception>
     public XmlFile Xml => field ??= new(this);
@@ -47,7 +51,8 @@ internal sealed class TextFile
 
     public static TextFile Of(string name, ArraySegment<byte> bytes, ReadOptions options) => new(name, options, file => file.Decode(bytes));
 
-    public static TextFile OfSheet(string name, string text, ReadOptions options) => new(name, options, _ => text) { IsSheet = true };
+    public static TextFile OfSheet(string name, string text, Func<int, int, bool> isContinuation, ReadOptions options) =>
+        new(name, options, _ => text) { IsContinuation = isContinuation };
 
     /// <summary>Shortens a piece of a file for a message.</summary>
     public static string Quote(ReadOnlySpan<char> text, int most = MostQuoted)
@@ -86,13 +91,22 @@ internal sealed class TextFile
 
     private string DecodeCodePage(ReadOnlySpan<byte> bytes)
     {
-        if (Options.Encoding is null)
-        {
-            Utf8.ToUtf16(bytes, new char[bytes.Length], out int valid, out _, replaceInvalidSequences: false);
-            int line = bytes[..valid].Count((byte)'\n') + 1;
-            Warn(line, "this is not UTF-8, so it is read as Windows-1252. If names look wrong, name its encoding.");
-        }
+        if ((Options.Encoding ?? DeclaredByXml(bytes)) is { } known)
+            return known.GetString(bytes);
 
-        return (Options.Encoding ?? CodePagesEncodingProvider.Instance.GetEncoding(1252)!).GetString(bytes);
+        Utf8.ToUtf16(bytes, new char[bytes.Length], out int valid, out _, replaceInvalidSequences: false);
+        int line = bytes[..valid].Count((byte)'\n') + 1;
+        Warn(line, "this is not UTF-8, so it is read as Windows-1252. If names look wrong, name its encoding.");
+        return CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes);
     }
+
+    private static Encoding? DeclaredByXml(ReadOnlySpan<byte> bytes)
+    {
+        string name = XmlDeclaration().Match(Encoding.Latin1.GetString(bytes[..(bytes.IndexOf((byte)'>') + 1)])).Groups[1].Value;
+        bool isLatin1 = name.ToUpperInvariant() is "ISO-8859-1" or "LATIN1";
+        return isLatin1 ? Encoding.Latin1 : CodePagesEncodingProvider.Instance.GetEncoding(name);
+    }
+
+    [GeneratedRegex("""\A\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.-]+)""")]
+    private static partial Regex XmlDeclaration();
 }

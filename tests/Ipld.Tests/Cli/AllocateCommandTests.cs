@@ -67,12 +67,21 @@ public sealed class AllocateCommandTests : IDisposable
     [InlineData("F,a,c,1,ab,,", "has a path that ends at 'b'")]
     [InlineData("F,a,c,1,bc ab,,", "link 'bc' ('b' to 'c') does not lead on from 'a'")]
     [InlineData("F,a,c,1,ab zz,,", "has 'zz' in its path")]
-    [InlineData("F,c,x,1,cx,1,", "takes link 'cx' ('c' to 'x'), which has zero capacity")]
     [InlineData("F,a,b,0,,,", "has the weight 0")]
     [InlineData("F,a,b,1,,3,2", "has the minimum 3 and the maximum 2")]
     [InlineData("F,a,b,1,,,\nF,b,c,1,,,", "line 3: flow 'F' ('b' to 'c') has the id of an earlier flow")]
     [InlineData("F,a,b,1,,5,\nG,a,c,1,,,", "flow 'G' ('a' to 'c') can get no rate, because link 'ab'")]
     public void AFlowsFaultIsNamed(string rows, string words) => Allocate(rows).ExpectRefusal(words);
+
+    [Theory]
+    [InlineData("0", 0, "1 flow has no path that is up, and gets no rate: 'F'")]
+    [InlineData("1", 1, "")]
+    public void APathOverALinkThatIsDownGetsNoRate(string least, int status, string words)
+    {
+        Ran ran = Allocate($"F,c,x,1,cx,{least},\nG,a,b,1,,,");
+        Assert.Equal(status, ran.Status);
+        Assert.Contains(words, ran.Log, StringComparison.Ordinal);
+    }
 
     [Fact]
     public void InfeasibilityComesWithItsConflictAndNoTables()

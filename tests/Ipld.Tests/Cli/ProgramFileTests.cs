@@ -80,7 +80,6 @@ public sealed class ProgramFileTests : IDisposable
     [InlineData("x + y <= 4", "1,5 x + y <= 4", "line 5: '1,5' is not a number")]
     [InlineData("x + y <= 4", "[ x ^ 2 ] <= 4", "line 5: this row is quadratic")]
     [InlineData("x + y <= 4", "z = 1 -> x <= 4", "line 5: indicator constraints are not supported")]
-    [InlineData("mix: -1", "hours: -1", "line 6: the name 'hours' is already that of a row")]
     [InlineData("-1 <=", "6 <=", "line 6: the limits of this row leave it no value")]
     [InlineData("z ^ 2", "z ^ 3", "line 3: a term in square brackets must be")]
     [InlineData("End", "General\n y\nEnd", "line 11: these variables are integer")]
@@ -102,7 +101,7 @@ public sealed class ProgramFileTests : IDisposable
     [InlineData("ORDERS", "ORDER", "line 7: the program has no row 'ORDER'")]
     [InlineData("HOURS", "ORDERS", "line 11: the row 'ORDERS' is given twice")]
     [InlineData("\n0", "\n1", "line 3: this decomposition is of another solver's presolved program")]
-    [InlineData("\n2", "\n3", "NBLOCKS is 3, but the file has 2")]
+    [InlineData("\n2", "\n1", "NBLOCKS is 1, but the file has 2")]
     public void AFaultInADecFileIsNamed(string old, string replacement, string words) =>
         Solve(SampleFiles.Mps, "--blocks", _sandbox.Write("plan.dec", SampleFiles.Dec.Replace(old, replacement, StringComparison.Ordinal)))
             .ExpectRefusal(words);

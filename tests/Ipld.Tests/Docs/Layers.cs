@@ -14,8 +14,8 @@ internal sealed partial class Layers(string project)
     private static readonly string[] ImplicitUsings =
         ["System", "System.Collections.Generic", "System.IO", "System.Linq", "System.Threading", "System.Threading.Tasks"];
 
-    // A compiler's generator writes the bodies of these partial methods.
-    private const string LacksGeneratedBody = "CS8795";
+    // A compiler's generator writes the bodies of these partial methods and properties.
+    private const string LacksMethodBody = "CS8795", LacksPropertyBody = "CS9248";
 
     private readonly string _folder = Path.Combine(Needs.Checkout, "src", project);
 
@@ -76,7 +76,7 @@ internal sealed partial class Layers(string project)
 
         // A name that did not compile would hide what it uses.
         Assert.Empty(compiled.GetDiagnostics().Where(fault =>
-            fault is { Severity: DiagnosticSeverity.Error, Id: not LacksGeneratedBody }).ToArray());
+            fault is { Severity: DiagnosticSeverity.Error, Id: not (LacksMethodBody or LacksPropertyBody) }).ToArray());
         return compiled;
     }
 

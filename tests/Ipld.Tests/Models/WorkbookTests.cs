@@ -81,14 +81,14 @@ public sealed class WorkbookTests : IDisposable
         Assert.Equal(10, Network.Read(_sandbox.Write("a.xlsx", Workbooks.Zip(parts))).Links[0].Capacity);
         Edit(parts, Sheet, "<v>10</v>", "<v/>");
         Expect.Refused<InputFileException>(
-            "'C2' has no saved value", () => Network.Read(_sandbox.Write("a.xlsx", Workbooks.Zip(parts)), 1));
+            "cell C2 has no saved value", () => Network.Read(_sandbox.Write("a.xlsx", Workbooks.Zip(parts)), 1));
     }
 
     [Fact]
     public void AFormulasErrorIsNoBlankAndItsRowIsNamed()
     {
         string path = Save(Notes, ("Flows", [["from", "to", "max"], [], ["a", "b", new FormatException()]]));
-        Expect.Refused<InputFileException>("[Flows], line 3: the max '#NA'", () => Network.ReadFlows(path));
+        Expect.Refused<InputFileException>("[Flows], line 3: the cell C3 holds the error #N/A", () => Network.ReadFlows(path));
     }
 
     [Fact]

@@ -99,6 +99,15 @@ public sealed class LoadingTests : IDisposable
         Assert.DoesNotContain(ofCholmod, line => line.Contains(hosts, StringComparison.Ordinal));
     }
 
+    [Theory]
+    [InlineData("OMP_PROC_BIND=true")]
+    [InlineData("OMP_PLACES=threads")]
+    public void TheHostsThreadsKeepTheirProcessors(string setting)
+    {
+        LinkLibraries(Backend.OpenBlas);
+        Assert.Equal(["Optimal: as it was", "Optimal: as it was"], Host("affinity", "libm.so.6", setting));
+    }
+
     private void LinkLibraries(Backend needed)
     {
         Needs.Algebra(needed);

@@ -9,6 +9,7 @@ internal sealed class LpProgram(TextFile file)
     private readonly OrderedDictionary<string, Variable> _variables = [];
     private readonly List<(string? Name, double Lower, double Upper)> _rows = [];
     private readonly HashSet<string> _rowNames = [];
+    private readonly List<LpToken> _repeated = [];
     private readonly List<Entry> _entries = [], _hessian = [];
 
     public double Constant { get; set; }
@@ -25,14 +26,21 @@ internal sealed class LpProgram(TextFile file)
         }
     }
 
+    public bool Has(string variable) => _variables.ContainsKey(variable);
+
     /// <summary>Adds an entry to the row that is ended next.</summary>
     public void AddEntry(Variable variable, double value) => _entries.Add((_rows.Count, variable.Index, value));
 
     public void EndRow(LpToken? label, double lower, double upper)
     {
+        string? name = label?.Text;
         if (label is { } given && !_rowNames.Add(given.Text))
-            throw file.Error(given.Line, $"the name {TextFile.Quote(given.Text)} is already that of a row.");
-        _rows.Add((label?.Text, lower, upper));
+        {
+            _repeated.Add(given);
+            name = FreeName(Invariant($"{name}_{_rows.Count + 1}"));
+        }
+
+        _rows.Add((name, lower, upper));
     }
 
     /// <summary>Adds a multiple of the product of two variables to the objective.</summary>
@@ -45,11 +53,26 @@ internal sealed class LpProgram(TextFile file)
         if (integers is [var first, ..])
             Integers.RefuseOrRelax(file, first.Value.IntegerLine, [.. integers.Select(variable => variable.Key)], relaxIntegers);
 
+        if (_repeated is [LpToken again, ..])
+        {
+            string count = Labels.Count(
+                _repeated.Count, "row has the name of an earlier one, and gets", "rows have the names of earlier ones, and get");
+            file.Warn(again.Line, $"{count} a number added: {Labels.Some(_repeated, label => TextFile.Quote(label.Text))}.");
+        }
+
+        foreach ((string name, Variable binary) in _variables.Where(variable => variable.Value.IsBinary))
+        {
+            (binary.Lower, binary.Upper) =
+                (double.IsFinite(binary.Lower) ? binary.Lower : 0, double.IsFinite(binary.Upper) ? binary.Upper : 1);
+            if (binary.Lower < 0 || binary.Upper > 1)
+                file.Warn(binary.BoundLine, $"{TextFile.Quote(name)} is binary, but keeps these bounds, which are wider than 0 and 1.");
+        }
+
         QuadraticProgramData data = new()
         {
             Costs = [.. _variables.Values.Select(variable => variable.Cost)],
-            Lower = [.. _variables.Values.Select(variable => variable.IsBinary ? Math.Max(0, variable.Lower) : variable.Lower)],
-            Upper = [.. _variables.Values.Select(variable => variable.IsBinary ? Math.Min(1, variable.Upper) : variable.Upper)],
+            Lower = [.. _variables.Values.Select(variable => variable.Lower)],
+            Upper = [.. _variables.Values.Select(variable => variable.Upper)],
             Hessian = _hessian,
             Constraints = _entries,
             RowLower = [.. _rows.Select(row => row.Lower)],

@@ -5,10 +5,9 @@ using Variable = Ipld.Models.Programs.LpProgram.Variable;
 namespace Ipld.Models.Programs;
 
 /// <summary>The grammar of the CPLEX LP format, with what Gurobi, GLPK, HiGHS and PuLP add to it.</summary>
-internal sealed partial class LpReader(TextFile file)
+internal sealed partial class LpReader(TextFile file, LpProgram program)
 {
-    private readonly LpTokens _tokens = new(file);
-    private readonly LpProgram _program = new(file);
+    private readonly LpTokens _tokens = new(file, program.Has);
 
     private bool IsInSection => _tokens.Next.Kind is not (LpKind.Section or LpKind.EndOfFile);
 
@@ -18,9 +17,14 @@ internal sealed partial class LpReader(TextFile file)
     [GeneratedRegex(@"\A\s*(\\|/\*|(min|max)(imi[sz]e|imum)?\b)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Start { get; }
 
+    /// <summary>GLPK writes the objective's constant only in this comment.</summary>
+    [GeneratedRegex(@"^\\\* constant term = (\S+) \*\\", RegexOptions.Multiline)]
+    private static partial Regex ConstantComment { get; }
+
     public static bool Recognises(TextFile file) => Start.IsMatch(file.Text);
 
-    public static QuadraticProgramData Read(TextFile file, bool relaxIntegers) => new LpReader(file).Parse(relaxIntegers);
+    public static QuadraticProgramData Read(TextFile file, bool relaxIntegers) =>
+        new LpReader(file, new(file)).Parse(relaxIntegers);
 
     private QuadraticProgramData Parse(bool relaxIntegers)
     {
@@ -31,7 +35,10 @@ internal sealed partial class LpReader(TextFile file)
 
         bool maximize = _tokens.Take().Text == "max";
         TakeLabel();
-        _program.Constant = ReadSum((variable, cost) => variable.Cost += cost, mayBeQuadratic: true);
+        program.Constant = ReadSum((variable, cost) => variable.Cost += cost, mayBeQuadratic: true);
+        if (ConstantComment.Match(file.Text) is { Success: true } comment && PlainNumber.Read(comment.Groups[1].Value) is { } constant)
+            program.Constant += Finite(constant);
+
         while (_tokens.Take(LpKind.Section, "a sign or a section") is { Text: not "end" } section)
         {
             if (section.Text is "min" or "max")
@@ -44,7 +51,7 @@ internal sealed partial class LpReader(TextFile file)
 
         if (_tokens.Next.Kind is not LpKind.EndOfFile)
             throw file.Error(_tokens.Next.Line, $"{TextFile.Quote(_tokens.Next.Text)} cannot follow End.");
-        return _program.Finish(maximize, relaxIntegers);
+        return program.Finish(maximize, relaxIntegers);
     }
 
     private void ReadStatement(LpToken section)
@@ -71,11 +78,11 @@ internal sealed partial class LpReader(TextFile file)
     private void ReadRow(bool isCut)
     {
         LpToken? label = TakeLabel();
-        int entriesBefore = _program.Entries;
-        double constant = ReadSum(_program.AddEntry, mayBeQuadratic: false);
+        int entriesBefore = program.Entries;
+        double constant = ReadSum(program.AddEntry, mayBeQuadratic: false);
         string comparison = TakeComparison();
         Interval limits;
-        if (_program.Entries > entriesBefore)
+        if (program.Entries > entriesBefore)
         {
             limits = Interval.All.With(comparison, ReadValue());
         }
@@ -83,7 +90,7 @@ internal sealed partial class LpReader(TextFile file)
         {
             // What was read is a limit. If no variable follows either, the row is empty, and must not run on into the next.
             limits = Interval.All.With(Mirrored(comparison), FileProgram.Widen(constant));
-            constant = ReadSum(_program.AddEntry, mayBeQuadratic: false, mayEndAtLine: true);
+            constant = ReadSum(program.AddEntry, mayBeQuadratic: false, mayEndAtLine: true);
             if (_tokens.Next.Kind is LpKind.Comparison && _tokens.Next.Text == comparison && comparison != "=")
                 limits = limits.With(TakeComparison(), ReadValue());
         }
@@ -92,7 +99,7 @@ internal sealed partial class LpReader(TextFile file)
         if (!double.IsFinite(constant) || !(limits.Lower <= limits.Upper && double.IsFinite(Math.Clamp(0, limits.Lower, limits.Upper))))
             throw file.Error(_tokens.Line, "the limits of this row leave it no value.");
         limits = isCut ? Interval.All : limits;
-        _program.EndRow(label, limits.Lower - constant, limits.Upper - constant);
+        program.EndRow(label, limits.Lower - constant, limits.Upper - constant);
     }
 
     private void ReadBound()
@@ -103,15 +110,18 @@ internal sealed partial class LpReader(TextFile file)
         Interval bounds = new Interval(variable.Lower, variable.Upper).With(comparison, value);
         if (!startsWithValue && _tokens.Next.Text.Equals("free", StringComparison.OrdinalIgnoreCase))
         {
+            // Cbc writes a variable with only an upper bound as that bound, followed by Free.
             _tokens.Take();
-            bounds = Interval.All;
+            bounds = bounds with { Lower = double.NegativeInfinity };
+            if (double.IsFinite(bounds.Upper))
+                file.Warn(
+                    _tokens.Line, "this variable keeps the upper bound that it was given before. Free takes away only its lower one.");
         }
         else if (!startsWithValue || _tokens.Next.Kind is LpKind.Comparison)
         {
             bounds = bounds.With(TakeComparison(), ReadValue());
         }
 
-        RequireEndOfStatement();
         (variable.Lower, variable.Upper, variable.BoundLine) = (bounds.Lower, bounds.Upper, _tokens.Line);
     }
 
@@ -171,7 +181,7 @@ internal sealed partial class LpReader(TextFile file)
         }
 
         double divisor = _tokens.TryTake("/") ? ReadValue() : 1;
-        products.ForEach(product => _program.AddProduct(product.First, product.Second, Finite(product.Value / divisor)));
+        products.ForEach(product => program.AddProduct(product.First, product.Second, Finite(product.Value / divisor)));
     }
 
     private bool IsTermNext() => _tokens.Next is { Kind: LpKind.Name or LpKind.Number } or { Text: "[" };
@@ -201,7 +211,7 @@ internal sealed partial class LpReader(TextFile file)
 
     private LpToken? TakeLabel() => _tokens.Next.Kind is LpKind.Label ? _tokens.Take() : null;
 
-    private Variable TakeVariable() => _program[_tokens.Take(LpKind.Name, "a variable").Text];
+    private Variable TakeVariable() => program[_tokens.Take(LpKind.Name, "a variable").Text];
 
     private string TakeComparison() => _tokens.Take(LpKind.Comparison, "<=, >= or =").Text;
 

@@ -30,11 +30,15 @@ internal sealed partial class LpTokens
 
     private readonly TextFile _file;
     private readonly string _text;
+    private readonly Predicate<string> _isVariable;
     private int _at, _line = 1;
+    private string? _section;
 
-    public LpTokens(TextFile file)
+    /// <param name="file">The file.</param>
+    /// <param name="isVariable">Whether a name has been that of a variable so far.</param>
+    public LpTokens(TextFile file, Predicate<string> isVariable)
     {
-        (_file, _text) = (file, file.Text);
+        (_file, _text, _isVariable) = (file, file.Text, isVariable);
         Next = Read();
     }
 
@@ -47,7 +51,7 @@ internal sealed partial class LpTokens
     [GeneratedRegex(
         @"\G((?<min>min(imi[sz]e|imum)?)|(?<max>max(imi[sz]e|imum)?)|(?<rows>subject[ \t]+to|such[ \t]+that|s\.t\.|st\.?"
         + @"|lazy[ \t]+constraints)|(?<cuts>user[ \t]+cuts)|(?<bounds>bounds?)|(?<other>general[ \t]+constraints|semi(s|-continuous)?|sos"
-        + @"|pwl(obj)?)|(?<general>gen(erals?)?|integers?)|(?<binary>bin(ary|aries)?)|(?<end>end))"
+        + @"|pwl(obj)?)|(?<general>gen(erals?)?|int(egers?|s)?)|(?<binary>bin(ary|aries)?)|(?<end>end))"
         + @"(?=[\s\\]|$)(?![ \t]*([:<>=]|free\b))",
         RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture | RegexOptions.CultureInvariant)]
     private static partial Regex Keyword { get; }
@@ -82,7 +86,11 @@ internal sealed partial class LpTokens
         SkipSpace();
         ReadOnlySpan<char> rest = _text.AsSpan(_at);
         if (_line > Line && Keyword.Match(_text, _at) is { Success: true } keyword)
-            return Cut(LpKind.Section, keyword.Length, keyword.Groups.Values.Last(group => group.Success).Name);
+        {
+            string section = keyword.Groups.Values.Last(group => group.Success).Name;
+            if (!IsVariable(keyword.Value, section, rest[keyword.Length..]))
+                return Cut(LpKind.Section, keyword.Length, _section = section);
+        }
 
         return rest switch
         {
@@ -97,6 +105,31 @@ internal sealed partial class LpTokens
             [(>= '0' and <= '9') or '.', ..] when Number.Match(_text, _at) is { Success: true } number => ReadNumber(number.Length),
             _ => ReadName(rest),
         };
+    }
+
+    /// <summary>Whether a word that is spelled as a keyword, and starts a line, is a variable.</summary>
+    /// <param name="word">The word.</param>
+    /// <param name="section">The section that it would open.</param>
+    /// <param name="after">The rest of the file.</param>
+    private bool IsVariable(string word, string section, ReadOnlySpan<char> after)
+    {
+        if (_section is null || word.Any(char.IsWhiteSpace))
+            return false;
+        if (Next is { Kind: LpKind.Sign } or { Kind: LpKind.Symbol, Text: "*" })
+            return true;
+
+        // The first row may stand on the line of its keyword, and start with a sign.
+        if (section == "rows" && _section is "min" or "max")
+            return false;
+        if (after.TrimStart(" \t") is ['+' or '-' or '*' or '^', ..])
+            return true;
+
+        // In a list of integers only the name tells. The file's last word is its End all the same.
+        bool isInList = _section is "general" or "binary" && _isVariable(word);
+        if (!isInList || (section == "end" && after.TrimStart() is [] or ['\\', ..]))
+            return false;
+        _file.Warn(_line, $"{TextFile.Quote(word)} is taken as the variable of that name, and not as a keyword.");
+        return true;
     }
 
     /// <summary>A name may follow a number at once, but not one that makes it look like another way of writing a number.</summary>
