@@ -45,15 +45,16 @@ static void SolveOnAnotherThreadToo()
         File.ReadLines("/proc/thread-self/status").Single(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal));
     static void Factor()
     {
-        const int Rows = 1500, Entries = 4;
-        string before = Allowed();
-        Random random = new(1);
+        // A row for each point of a cubic grid, which holds it and its neighbours.
+        const int Side = 16, Rows = Side * Side * Side;
         (int, int, double)[] entries =
-            [.. Enumerable.Range(0, Rows * Entries).Select(k => (k % Entries == 0 ? k / Entries : random.Next(Rows), k / Entries, 1.0))];
+            [.. from point in Enumerable.Range(
+                0, Rows) from step in (int[])[0, 1, Side, Side * Side] select ((point + step) % Rows, point, 1.0)];
+        string before = Allowed();
         Problem problem = new();
-        problem.AddRows(Rows, Limits.AtMost(1));
-        problem.AddBlock(Rows, new Linear([.. Enumerable.Repeat(-1.0, Rows)]), new Box(0, 1),
-            Coupling.FromMatrix(Matrix.FromEntries(Rows, Rows, entries)));
+        problem.AddRows(Rows, Limits.EqualTo(1));
+        Linear cost = new([.. Enumerable.Range(0, Rows).Select(point => Math.Sin(point))]);
+        problem.AddBlock(Rows, cost, new Box(0, 1), Coupling.FromMatrix(Matrix.FromEntries(Rows, Rows, entries)));
         Solution solution = problem.Solve(new() { Backend = Backend.OpenBlas, Master = MasterMethod.Cholesky, Threads = 1 });
         Say($"{solution.Status}", Allowed() == before ? "as it was" : Allowed());
     }

@@ -62,7 +62,7 @@ internal static class RankStudy
             if (instance.IsMissedBy(-solution.Objective))
                 throw new InvalidOperationException("The ranks missed the reference.");
 
-            Master.MasterProblem master = solver.Engine.Master.Problem;
+            Blocks.Master.MasterProblem master = solver.Engine.Master.Problem;
             return new(
                 solution.Times.Total.TotalSeconds, solution.Iterations, ranks.BytesSent - sent,
                 master.Size, master.Hessian.Sparse.Rows.Length, master.Products,

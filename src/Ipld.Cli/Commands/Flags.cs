@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Numerics;
 using Ipld.Cli.Output;
-using Ipld.Models;
 using Ipld.Models.Text;
 
 namespace Ipld.Cli.Commands;

@@ -3,7 +3,6 @@ using Ipld.Cli.Output;
 using Ipld.Cli.Reports;
 using Ipld.Models;
 using Ipld.Models.Planning;
-using Ipld.Models.Programs;
 using Ipld.Models.Text;
 
 namespace Ipld.Cli.Jobs;

@@ -1,5 +1,4 @@
 using Ipld.Models;
-using Ipld.Models.Programs;
 
 namespace Ipld.Cli.Output;
 

@@ -119,4 +119,4 @@ public sealed class Traffic
             (row.Weight, row.Min, row.Max) == (first.Weight, first.Min, first.Max) && (row.Path ?? []).SequenceEqual(first.Path ?? []);
         return isSame ? null : "changes more than its demand";
     }
-    }
+}

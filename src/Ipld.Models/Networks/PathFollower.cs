@@ -1,5 +1,4 @@
 using System.Buffers;
-using Ipld.Models.Programs;
 using Ipld.Models.Text;
 
 namespace Ipld.Models.Networks;

@@ -1,5 +1,3 @@
-using Ipld.Models.Text;
-
 namespace Ipld.Models;
 
 /// <summary>A path, and the traffic that it carries.</summary>

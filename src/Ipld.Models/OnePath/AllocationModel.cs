@@ -1,6 +1,5 @@
 using Ipld.Models.Networks;
 using Ipld.Models.OnePath;
-using Ipld.Models.Programs;
 
 namespace Ipld.Models;
 

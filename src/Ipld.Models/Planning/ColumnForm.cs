@@ -1,5 +1,4 @@
 using Ipld.Models.MultiPath;
-using Ipld.Models.Text;
 
 namespace Ipld.Models.Planning;
 

@@ -1,5 +1,3 @@
-using Ipld.Models.Text;
-
 namespace Ipld.Models;
 
 /// <summary>A flow, and the rate that it gets.</summary>

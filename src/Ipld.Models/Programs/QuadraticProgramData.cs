@@ -1,5 +1,3 @@
-using Ipld.Models.Tables;
-
 namespace Ipld.Models;
 
 /// <summary>

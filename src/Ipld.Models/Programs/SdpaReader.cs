@@ -1,4 +1,3 @@
-using Ipld.Models.Tables;
 using Ipld.Models.Text;
 
 namespace Ipld.Models.Programs;

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Ipld.Models.Programs;
-using Ipld.Models.Tables;
 using Ipld.Models.Text;
 
 namespace Ipld.Models;

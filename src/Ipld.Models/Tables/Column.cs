@@ -1,5 +1,3 @@
-using Ipld.Models.Text;
-
 namespace Ipld.Models.Tables;
 
 /// <summary>A column that a reader wants, and the headers that people give it.</summary>

@@ -79,5 +79,5 @@ internal static class Workbook
             throw Fault(path, "this is a zip archive, and no .xlsx workbook. Unpack it, or save it as .xlsx or CSV.");
         if (archive.Entries.Sum(entry => (double)entry.Length) > FileBytes.Most)
             throw FileBytes.TooLarge(path);
-        }
+    }
 }

@@ -1,6 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Text.RegularExpressions;
-using Ipld.Models.Text;
 
 namespace Ipld.Models;
 

@@ -1,6 +1,4 @@
-using Ipld.Blocks.Methods;
 using Ipld.Blocks.Passes;
-using Ipld.Execution;
 using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine;

@@ -1,4 +1,3 @@
-using Ipld.Blocks.Passes;
 using Ipld.Core;
 using Ipld.Execution;
 using Ipld.Modeling;

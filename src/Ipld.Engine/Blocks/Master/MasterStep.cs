@@ -1,4 +1,3 @@
-using Ipld.Blocks.Batches;
 using Ipld.Blocks.Rows;
 using Ipld.Blocks.Schur;
 using Ipld.Execution;

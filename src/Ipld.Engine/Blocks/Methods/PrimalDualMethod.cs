@@ -1,7 +1,6 @@
 using Ipld.Blocks.Batches;
 using Ipld.Blocks.Passes;
 using Ipld.Blocks.Termination;
-using Ipld.Core;
 using Ipld.Modeling;
 
 namespace Ipld.Blocks.Methods;

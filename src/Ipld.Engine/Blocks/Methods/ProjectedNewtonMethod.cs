@@ -1,7 +1,6 @@
 using Ipld.Blocks.Batches;
 using Ipld.Blocks.Master;
 using Ipld.Blocks.Passes;
-using Ipld.Core;
 using Ipld.Execution;
 using Ipld.Modeling;
 

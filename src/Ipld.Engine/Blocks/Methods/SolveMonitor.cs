@@ -100,4 +100,4 @@ internal sealed class SolveMonitor(
             return Interrupted;
         return IsOutOfIterations ? SolveStatus.IterationLimit : null;
     }
-    }
+}

@@ -1,5 +1,3 @@
-using Ipld.Blocks.Batches;
-using Ipld.Blocks.Passes;
 using Ipld.Modeling;
 
 namespace Ipld.Blocks.Termination;

@@ -1,4 +1,3 @@
-using Ipld.Columns.Pairs;
 using Ipld.Columns.Passes;
 using Ipld.Columns.Rows;
 using Ipld.Core;

@@ -44,7 +44,7 @@ internal sealed class TextbookSteps(
 
     public Move? Last { get; private set; }
 
-    public ColumnSelection Selection => new(Last?.Barrier ?? 0, ColumnTuning.Textbook) {  MayLeave = true };
+    public ColumnSelection Selection => new(Last?.Barrier ?? 0, ColumnTuning.Textbook) { MayLeave = true };
 
     public void Begin()
     {

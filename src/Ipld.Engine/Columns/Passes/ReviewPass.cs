@@ -32,7 +32,7 @@ internal struct Review : IPartialResult<Review>
 /// <param name="prices">The rows' prices after it.</param>
 /// <param name="slot">Where the rates are saved.</param>
 /// <param name="next">The rule by which the next step lets columns enter.</param>
-internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,  ColumnSelection next)
+internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot, ColumnSelection next)
     : IColumnPass<Review>
 {
     [MethodImpl(Jit.Hot)]
@@ -106,7 +106,7 @@ internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Bound(GroupBatch batch, Buffer<double> leastPrices, ref Review result)
+    private static void Bound(GroupBatch batch, Buffer<double> leastPrices, ref Review result)
     {
         (Buffer<Group> groups, Utility utility) = (batch.Groups, batch.Utility);
         double sum = 0;

@@ -147,7 +147,7 @@ internal sealed class ColumnEngine : ILoop
             WriteGenerated();
         Solution.SetRows(_rows.Loads, _best.Prices);
         TensorPrimitives.Multiply(Solution.WritablePrices, _rows.Term.PriceScale(_best.Objective), Solution.WritablePrices);
-        }
+    }
 
     [MethodImpl(Jit.Hot)]
     private void WriteGenerated()

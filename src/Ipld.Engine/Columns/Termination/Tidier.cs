@@ -1,5 +1,4 @@
 using Ipld.Columns.Groups;
-using Ipld.Columns.Pairs;
 using Ipld.Columns.Passes;
 using Ipld.Columns.Rows;
 using Ipld.Execution;

@@ -1,5 +1,3 @@
-using Ipld.Execution;
-
 namespace Ipld;
 
 /// <summary>The parameters of the paper's method. The defaults are within its theory.</summary>

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Ipld.Models.Tables;
 using Ipld.Models.Text;
 
 namespace Ipld.Models.Examples;

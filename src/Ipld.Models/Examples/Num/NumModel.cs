@@ -1,6 +1,5 @@
 using System.Runtime.ExceptionServices;
 using Ipld.Models.Graphs;
-using Ipld.Models.Networks;
 using Ipld.Models.Text;
 
 namespace Ipld.Models;

@@ -1,6 +1,4 @@
 using Ipld.Blocks.Batches;
-using Ipld.Blocks.Passes;
-using Ipld.Core;
 using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine.Kernels;

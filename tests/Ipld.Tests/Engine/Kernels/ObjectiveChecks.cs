@@ -1,5 +1,4 @@
 using Ipld.Blocks.Batches;
-using Ipld.Columns.Pairs;
 using Ipld.Modeling;
 using Ipld.Numerics;
 
