@@ -39,10 +39,11 @@ public partial class GuideExamples
         // A demand of 12 fills the direct link, and the rest goes round.
         Link[] links = [new("ab", "a", "b", 10), new("ac", "a", "c", 5), new("cb", "c", "b", 5)];
         Flow[] flows = [new("video", "a", "b") { Demand = 12 }];
-        RoutingModel model = new(links, flows, new() { Objective = RoutingObjective.Cost, Paths = RoutingOptions.AllPaths });
-        Routing routing = model.Solve(); // The cost is 14, and one more unit on ab would save 1.
+        NetworkModel model = new(links, flows, new() { Objective = RoutingObjective.Cost, Paths = RoutingOptions.AllPaths });
+        NetworkAnswer answer = model.Solve(); // The cost is 14, and one more unit on ab would save 1.
 
-        Expect.Near([14, 10, 2, 2, 1, 0, 0], [routing.Objective, .. routing.Loads, .. routing.Prices], 1e-5);
+        double[] numbers = [answer.Objective, .. answer.Links.Select(link => link.Load), .. answer.Links.Select(link => link.Price)];
+        Expect.Near([14, 10, 2, 2, 1, 0, 0], numbers, 1e-5);
     }
 
     [Fact]

@@ -4,7 +4,7 @@ using Ipld.Modeling;
 
 namespace Ipld.Blocks.Setup;
 
-/// <summary>The engine's one switch on the types of the model: what evaluates each objective, set and coupling.</summary>
+/// <summary>Chooses the classes that evaluate each objective, set and coupling of a batch.</summary>
 internal static class Binder
 {
     // Larger blocks are worth a factor each, and too large to stay in cache side by side.
