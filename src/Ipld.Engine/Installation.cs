@@ -21,7 +21,7 @@ public static class Installation
     /// The libraries that <see cref="Backend.Auto"/> found and would have used, but could not load. A host should log them.
     /// </summary>
     public static IReadOnlyList<LibraryStatus> PassedOver =>
-        [.. LinearAlgebra.For(Backend.Auto).PassedOver.Select(library => Failed(library.Name, library.Fault))];
+        [.. LinearAlgebra.For(Backend.Auto).PassedOver.Select(one => new LibraryStatus(one.Name, one.Fault.FileName, one.Fault.Message))];
 
     /// <summary>Tries to load CHOLMOD, OpenBLAS and MKL, and says what became of each. Those that load stay loaded.</summary>
     public static IReadOnlyList<LibraryStatus> InspectLibraries() =>
@@ -33,15 +33,7 @@ public static class Installation
 
     private static LibraryStatus Inspect(string name, Func<string> load)
     {
-        try
-        {
-            return new(name, load(), Fault: null);
-        }
-        catch (DllNotFoundException error)
-        {
-            return Failed(name, error.InnerException as FileLoadException);
-        }
+        (string? path, string? fault) = LibraryProbe.Run(load);
+        return new(name, path, fault);
     }
-
-    private static LibraryStatus Failed(string name, FileLoadException? fault) => new(name, fault?.FileName, fault?.Message);
 }

@@ -4,7 +4,7 @@ using Ipld.Native;
 namespace Ipld.Interop;
 
 /// <summary>Sparse Cholesky by CHOLMOD.</summary>
-internal sealed class CholmodCholesky : SafeHandle, ISparseCholesky
+internal sealed class CholmodCholesky : SafeHandle
 {
     private const int OutOfMemory = -2;
     private const int TooLarge = -3;

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Ipld.Interop;
 using Ipld.Mpi;
 
 namespace Ipld;
@@ -34,8 +35,8 @@ public sealed class MpiRanks : Ranks, IDisposable
         {
             if (s_hasJoined)
                 throw new InvalidOperationException("This process has joined its ranks before, and MPI cannot be started twice.");
-            using KeptSignals signals = new();
             Shim.Load();
+            using KeptSignals signals = new();
             int code = Shim.Start(out int rank, out int count, out int countOnThisMachine);
             s_hasJoined = code >= 0;
             Shim.Check(code);
@@ -56,14 +57,10 @@ public sealed class MpiRanks : Ranks, IDisposable
     /// <summary>Tries to load MPI, without starting it, and says what became of that.</summary>
     public static LibraryStatus Inspect()
     {
-        try
+        lock (Gate)
         {
-            lock (Gate)
-                return new("mpi", Shim.Load(), Fault: null);
-        }
-        catch (DllNotFoundException error)
-        {
-            return new("mpi", (error.InnerException as FileLoadException)?.FileName, error.InnerException?.Message);
+            (string? path, string? fault) = LibraryProbe.Run(Shim.Load);
+            return new("mpi", path, fault);
         }
     }
 

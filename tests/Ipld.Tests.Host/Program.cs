@@ -48,8 +48,11 @@ static void SolveOnAnotherThreadToo()
         // A row for each point of a cubic grid, which holds it and its neighbours.
         const int Side = 16, Rows = Side * Side * Side;
         (int, int, double)[] entries =
-            [.. from point in Enumerable.Range(
-                0, Rows) from step in (int[])[0, 1, Side, Side * Side] select ((point + step) % Rows, point, 1.0)];
+        [
+            .. from point in Enumerable.Range(0, Rows)
+               from step in (int[])[0, 1, Side, Side * Side]
+               select ((point + step) % Rows, point, 1.0),
+        ];
         string before = Allowed();
         Problem problem = new();
         problem.AddRows(Rows, Limits.EqualTo(1));

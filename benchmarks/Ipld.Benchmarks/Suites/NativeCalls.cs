@@ -45,7 +45,7 @@ public class NativeCalls : IDisposable
         _starts = [0, .. columns.Select(column => count += column.Length)];
         _rows = [.. columns.SelectMany(column => column)];
         _values = [.. columns.SelectMany((column, j) => column.Select(i => i == j ? 4.0 : -1.0))];
-        _cholesky.Analyze(_starts, _rows);
+        _cholesky.Analyze(_starts, _rows, FactorUse.Once);
     }
 
     [Benchmark]

@@ -1,6 +1,7 @@
 using Ipld.Cli.Output;
 using Ipld.Models;
 using Ipld.Models.Planning;
+using Ipld.Models.Programs;
 
 namespace Ipld.Cli.Reports;
 
@@ -87,7 +88,7 @@ internal sealed class NetworkReport(NetworkView view)
 
         return count <= MostFlows
             ? FlowRanking.WorstServed(view.Flows, MostFlows)
-            : [.. Answer.WorstServed(MostFlows / 2).UnionBy(FlowRanking.Largest(view.Flows, MostFlows), flow =>
-                flow.Number).Take(MostFlows)];
+            : [.. Answer.WorstServed(MostFlows / 2)
+                .UnionBy(FlowRanking.Largest(view.Flows, MostFlows), flow => flow.Number).Take(MostFlows)];
     }
 }

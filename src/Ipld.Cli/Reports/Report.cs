@@ -1,5 +1,6 @@
 using Ipld.Cli.Output;
 using Ipld.Models.Text;
+using OxyPlot;
 
 namespace Ipld.Cli.Reports;
 
@@ -14,12 +15,12 @@ internal static class Report
         string[][] facts = [.. outcome.Facts.Where(fact => fact.Label is not null).Select(fact => (string[])[fact.Label!, fact.Text!])];
         string size = $"{Labels.Count(outcome.Variables, "variable", "variables")} and {Labels.Count(outcome.Rows, "row", "rows")}.";
         page.AddTable(new("Outcome", job.WhichSolve + size, [], facts));
-        page.AddChart(
-            "Convergence", $"{job.WhichSolve}Values of 0 are not drawn.", Charts.Lines("iteration", "relative error", logarithmic: true,
+        PlotModel convergence = Charts.Lines("iteration", "relative error", logarithmic: true,
         [
             ("gap", history.Select(point => ((double)point.Step, point.Gap))),
             ("violation", history.Select(point => ((double)point.Step, point.Violation))),
-        ]));
+        ]);
+        page.AddChart("Convergence", $"{job.WhichSolve}Values of 0 are not drawn.", convergence);
         if (outcome.HasPoint)
             job.Illustrate(page, outcome);
         page.WriteTo(writer);

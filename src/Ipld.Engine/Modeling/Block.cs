@@ -3,7 +3,7 @@ namespace Ipld.Modeling;
 /// <summary>One block as the user stated it.</summary>
 internal sealed record Block(int Index, int FirstVariable, int Size, Objective[] Terms, ConvexSet Set, Coupling Coupling, double[]? Start)
 {
-    // A box whose width is above this may well stand for no bounds at all, so it does not tell the size of x.
+    // With no start, a block whose bounds span this much may well be meant to have none. A wrong guess costs only time.
     private const double WidestTrustedBox = 1e5;
 
     // A polytope with at most this many rows is held densely. Its rows then serve as a low-rank term.

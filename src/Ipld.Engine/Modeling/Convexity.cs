@@ -97,7 +97,7 @@ internal sealed class Convexity : IDisposable
         double[] diagonal = [.. Enumerable.Range(0, matrix.Rows).Select(j => matrix.Sparse[j, j])];
         RequireSymmetry(matrix, diagonal);
         using Convexity trials = new(matrix.Sparse, diagonal);
-        trials._cholesky.Analyze(trials._starts, trials._rows);
+        trials._cholesky.Analyze(trials._starts, trials._rows, FactorUse.Once);
         double defect = trials.FindDefect(matrix.Sparse, tolerance);
         if (defect <= tolerance)
             return defect;

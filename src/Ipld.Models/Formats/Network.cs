@@ -124,7 +124,11 @@ public sealed class Network
             return;
 
         for (int link = 0; link < links.Count; link++)
-            links[link] = links[link].Capacity is double.PositiveInfinity ? links[link] with { Capacity = ample } : links[link];
+        {
+            if (links[link].Capacity is double.PositiveInfinity)
+                links[link] = links[link] with { Capacity = ample, StandIn = ample };
+        }
+
         string count = Labels.Count(unlimited.Count, "link has no limit, and gets", "links have no limit, and get");
         string effect = Invariant($"the capacity {ample:G6}, which holds back only a flow that takes no other link");
         file.Warn(unlimited[0].Origin.Line, $"{count} {effect}: {Labels.Some(unlimited, Naming.Of)}.");

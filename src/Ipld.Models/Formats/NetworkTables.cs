@@ -111,8 +111,7 @@ internal static class NetworkTables
         if (IsOfLinks(heading))
             file.Warn(heading.Line, $"these flows have a capacity, as links do. {SwapHint}");
         if (heading.PlacesOf(Weight) is [int place] && heading.Headers[place].Key == "priority" && !heading.Chosen.ContainsKey(Weight.Name))
-            file.Warn(heading.Line,
-                "'priority' is read as a weight: a flow with a larger number gets more. Rename it 'weight' if that is meant.");
+            file.Warn(heading.Line, "'priority' is read as a weight, so a larger number gets more. Call it 'weight' if that is meant.");
         CheckTableAbove(file, heading, isWrongKind: IsOfLinks(heading));
 
         Column[] columns = [Id, Column.From, Column.To, Weight, Path, Demand, Max, Min];

@@ -19,6 +19,9 @@ public sealed record Link(string Id, string From, string To, double Capacity)
     /// <summary>Whether it carries only from its first end to its second. By default it does if the model is directed.</summary>
     public bool? IsOneWay { get; init; }
 
+    /// <summary>The capacity that its reader chose for it, if its file gives it no limit.</summary>
+    internal double? StandIn { get; init; }
+
     internal Origin Origin { get; init; }
 }
 

@@ -1,3 +1,4 @@
+using Ipld.Models.Networks;
 using Ipld.Models.Planning;
 
 namespace Ipld.Models;
@@ -44,7 +45,7 @@ public sealed class NetworkModel
     public NetworkAnswer Solve(SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default)
     {
         options ??= new();
-        return FormFor(options, isSequence: false).Solve([null], options, timeLimit, cancellationToken).First();
+        return Checked(FormFor(options, isSequence: false).Solve([null], options, timeLimit, cancellationToken).First());
     }
 
     /// <summary>
@@ -79,11 +80,21 @@ public sealed class NetworkModel
             : _columns ??= new ColumnForm(_network);
     }
 
+    /// <summary>If the stand-in for an unlimited capacity binds, the optimum is that of another network.</summary>
+    private static NetworkAnswer Checked(NetworkAnswer answer)
+    {
+        bool Binds(LinkResult one) => one.Link.Capacity == one.Link.StandIn && answer.Bottlenecks.IsFull(one);
+        if (answer.Status is not SolveStatus.Optimal || answer.Links.FirstOrDefault(Binds).Link is not { } link)
+            return answer;
+        throw link.Origin.Fault(
+            $"link {Naming.Of(link)} has no limit, and would limit the answer. Give it a capacity, or its flows a demand.");
+    }
+
     private static IEnumerable<NetworkAnswer> UntilCancelled(IEnumerable<NetworkAnswer> answers)
     {
         foreach (NetworkAnswer answer in answers)
         {
-            yield return answer;
+            yield return Checked(answer);
             if (answer.Status is SolveStatus.Cancelled)
                 break;
         }

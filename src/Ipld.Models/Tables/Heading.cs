@@ -57,11 +57,10 @@ internal sealed record Heading(DelimitedText Rows, int Line, Header[] Headers, D
     /// </summary>
     public int? TableAbove(TextFile file)
     {
-        int[] widths =
-            [.. file.Lines().Take(Line - 1).Select(line =>
-                DelimitedText.IsRemark(line.Text) ? 0 : Rows.Split(line.Text).Count(cell => cell.Trim() != ""))];
-        int first = Enumerable.Range(1, Math.Max(0, widths.Length - 1)).FirstOrDefault(next =>
-            widths[next] >= 3 && widths[next] == widths[next - 1]);
+        int Width(string line) => DelimitedText.IsRemark(line) ? 0 : Rows.Split(line).Count(cell => cell.Trim() != "");
+        int[] widths = [.. file.Lines().Take(Line - 1).Select(line => Width(line.Text))];
+        int first =
+            Enumerable.Range(0, widths.Length).Skip(1).FirstOrDefault(next => widths[next] >= 3 && widths[next] == widths[next - 1]);
         return first > 0 && Rows.Delimiter != ' ' ? first : null;
     }
 

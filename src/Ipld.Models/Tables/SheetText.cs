@@ -63,7 +63,13 @@ internal static partial class SheetText
 
     private static string? CellOf(IExcelDataReader sheet, int column) => sheet.GetValue(column) switch
     {
-        null => sheet.GetCellError(column) switch { null => null, CellError.NA => "#N/A", var error => $"#{error}!" },
+        null => sheet.GetCellError(column) switch
+        {
+            null => null,
+            CellError.NA => "#N/A",
+            CellError.DIV0 => "#DIV/0!",
+            var error => $"#{error}!",
+        },
         double number => NumberOf(number, sheet.GetNumberFormatString(column, CultureInfo.InvariantCulture) ?? ""),
         DateTime time => time.ToString(time.Year < FirstYear ? "HH:mm:ss.FFF" : "yyyy-MM-ddTHH:mm:ss.FFF", CultureInfo.InvariantCulture),
         DateTimeOffset time =>

@@ -69,8 +69,8 @@ internal static class Labels
     {
         if (Ascii.IsValid(text))
             return text.Trim();
-        text = string.Concat(text.Where(c => !Invisible.Contains(c, StringComparison.Ordinal)).Select(c =>
-            c is '\u00A0' or '\u202F' or '\u2007' ? ' ' : c)).Trim();
+        static char Spaced(char c) => c is '\u00A0' or '\u202F' or '\u2007' ? ' ' : c;
+        text = string.Concat(text.Where(c => !Invisible.Contains(c, StringComparison.Ordinal)).Select(Spaced)).Trim();
         try
         {
             return text.Normalize();

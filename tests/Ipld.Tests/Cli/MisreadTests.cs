@@ -53,7 +53,7 @@ public sealed class MisreadTests : IDisposable
     [InlineData($"allocate error-cell.xlsx st.csv {Throughput}", "the cell B3 holds the error #N/A")]
     [InlineData("allocate link.csv percent.xlsx --objective throughput", "the max '50%' is not a plain, finite number")]
     [InlineData($"allocate sections.csv st.csv --default-capacity 100 {Throughput}", "the file holds several tables")]
-    [InlineData("solve keyword.lp", "'gen'")]
+    [InlineData("solve keyword.lp",  "'gen'")]
     public void EachCaseThatHasNoneIsRefused(string command, string words) => Run(command).ExpectRefusal(words);
 
     [Theory]
@@ -91,6 +91,11 @@ public sealed class MisreadTests : IDisposable
     [InlineData("max\n x + min\nst\n min + x <= 9\n min - x = 1\nbounds\n x <= 3 min <= 8\nend", 7)]
     public void AVariableMayHaveTheNameOfAnyKeyword(string program, double objective) =>
         ExpectAnswer(Run($"solve {_sandbox.Write("program", program)}"), objective, "");
+
+    [Fact]
+    public void AFlowThatNothingLimitsIsRefused() =>
+        Run($"allocate {_sandbox.Write("links", "from,to,capacity\ns,m,inf\nm,t,2")}").ExpectRefusal(
+            "has no limit, and would limit the answer");
 
     [Fact]
     public void ADecompositionMayHaveAllThatGcgWrites()

@@ -90,7 +90,7 @@ public class AlgebraTests
             (int Row, int Column)[] places = [.. Enumerable.Range(0, size).SelectMany(DrawColumn)];
             int[] starts = [.. Enumerable.Range(0, size + 1).Select(j => places.Count(place => place.Column < j))];
             int[] rows = [.. places.Select(place => place.Row)];
-            cholesky.Analyze(starts, rows);
+            cholesky.Analyze(starts, rows, FactorUse.Once);
             for (int round = 0; round < 2; round++)
             {
                 double[] values = [.. places.Select(place => place.Row == place.Column ? size : random.Between(-1, 1))];
@@ -122,6 +122,6 @@ public class AlgebraTests
         using SparseFactor cholesky = Needs.Algebra(backend).CreateCholesky(pool);
         int[] starts = [0, .. Enumerable.Range(0, Size).Select(j => (2 * j) + 1)];
         int[] rows = [0, .. Enumerable.Range(1, Size - 1).SelectMany(j => (int[])[0, j])];
-        Assert.Equal(rows.Length, cholesky.Analyze(starts, rows).Entries);
+        Assert.Equal(rows.Length, cholesky.Analyze(starts, rows, FactorUse.Once).Entries);
     }
 }

@@ -25,7 +25,7 @@ internal sealed class ActiveSetMaster(
     // The projected search multiplies its step by this. Each trial costs a product with H, so it backtracks fast.
     private const double Backtrack = 0.25;
 
-    // From a step shorter than this, it goes straight to the first point at which a price meets the end of its piece.
+    // Once a trial this short has failed, the search goes to the first breakpoint, where descent is certain.
     private const double ShortStep = 0.01;
 
     // Steps are lengthened by this factor, so that rounding cannot leave a price just short of its breakpoint.

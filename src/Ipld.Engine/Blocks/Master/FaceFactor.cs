@@ -78,8 +78,8 @@ internal abstract class FaceFactor(MasterProblem problem, PhaseClock clock, Buff
     protected virtual double NextShift(double shift) => Math.Max(FirstShift, ShiftGrowth * shift);
 
     protected double Diagonal(int slot, double shift) =>
-        (problem.Hessian.Sparse.Diagonal(slot) * (1 + shift)) + problem.Pieces[slot].DualCurvature + problem.Hessian.Dense.Support(
-            slot, shift);
+        (problem.Hessian.Sparse.Diagonal(slot) * (1 + shift)) + problem.Pieces[slot].DualCurvature
+        + problem.Hessian.Dense.Support(slot, shift);
 
     protected abstract bool TryFactor(Buffer<bool> face, double shift);
 

@@ -18,10 +18,10 @@ internal sealed class HessianForm
     // much.
     private const double CostPerPair = 25;
 
-    // Ordering the matrix costs this much more for each such addition.
+    // Ordering S costs this much for each such addition: twice the addition itself. It only sets when to leave the diagonal.
     private const double OrderingCostPerPair = 50;
 
-    // Dense kernels do this many of a factor's flops for a cost of 1.
+    // A dense factor does about this many flops in the time that a product spends on one entry of A. A rough value will do.
     private const double FlopsPerEntry = 100;
 
     // An iteration's solves with the factor cost this much for each of its entries.

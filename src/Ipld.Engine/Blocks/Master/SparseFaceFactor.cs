@@ -37,7 +37,8 @@ internal sealed class SparseFaceFactor(
     // Dropping entries can make the matrix indefinite by about the drop tolerance. So the shift starts there, and grows gently.
     private const double IncompleteShiftGrowth = 4;
 
-    // Costs are counted in the flops of a sparse product. Dense kernels do most of a factor's flops, at this many times that rate.
+    // Costs are counted in the flops of a sparse product. Dense kernels do most of a factor's flops, at this many times that rate. The
+    // ratio only weighs a new factor against more products, so a rough value will do.
     private const double DenseSpeedup = 8;
 
     // Each entry of the factor costs this much more, for its indices and its place in memory.

@@ -102,7 +102,7 @@ internal sealed class AdaptiveMethod(
         return primalDual.Run(starts.TryWarm(withRowBarriers: false, lastScale), Patience.Hasty).Status;
     }
 
-    /// <summary>If it was an interrupt that left no start, the next attempt finds so at once.</summary>
+    /// <summary>Returns null if there is no packing start. If an interrupt was the cause, the next attempt sees it and stops.</summary>
     private SolveStatus? FromPackingCentre() =>
         tuning.StartsAtPackingCentre && starts.TryPacking() is { } start ? primalDual.Run(start, Patience.Steady).Status : null;
 

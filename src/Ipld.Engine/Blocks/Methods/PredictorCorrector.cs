@@ -21,7 +21,7 @@ internal sealed class PredictorCorrector(
     private readonly MasterAccuracy _accuracy = new(options.Tolerance, options.BlockTuning);
     private readonly Buffer<double> _priceChange = pool.Take<double>(iterate.Prices.Length);
 
-    // What the corrector adds to the loads for a weight of 1, and for a centre of 1.
+    // The corrector's loads are linear in its target: Weight·_secondOrderLoads + Centre·_centringLoads.
     private readonly Buffer<double> _secondOrderLoads = pool.Take<double>(iterate.Prices.Length);
     private readonly Buffer<double> _centringLoads = pool.Take<double>(iterate.Prices.Length);
 
@@ -57,7 +57,7 @@ internal sealed class PredictorCorrector(
         StepLengths lengths = Oversteps(at.Plan) ? StepRule.Overstepping(ratios, target, _tuning)
             : StepRule.ToBoundary(ratios, target, rows is null ? 1 : longest);
 
-        // The next step does not depend on the prices that it starts from. So where no barrier holds them, they move in full.
+        // The next master solves for the prices themselves, whatever they start from. So without row barriers they take the whole step.
         master.MovePrices(iterate.Prices, rows is null ? 1 : lengths.Dual);
         rows?.Move(lengths, iterate.Prices);
         return interrupt.IsRaised ? null : lengths;

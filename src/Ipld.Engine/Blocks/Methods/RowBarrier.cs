@@ -1,5 +1,7 @@
 using Ipld.Blocks.Batches;
+using Ipld.Blocks.Passes;
 using Ipld.Blocks.Rows;
+using Ipld.Core;
 using Ipld.Modeling;
 
 namespace Ipld.Blocks.Methods;
@@ -135,7 +137,9 @@ internal sealed class RowBarrier
         return loads;
     }
 
-    /// <summary>Completes the affine step. Prices are dual variables, so here the two kinds of ratio and change trade places.</summary>
+    /// <summary>
+    /// Completes the affine step. A side is a price, so the kernel's primal ratio limits the dual step, and its dual ratio the primal.
+    /// </summary>
     public void Predict(Buffer<double> priceChange, ref AffineStep step)
     {
         ShareBetweenSides(priceChange);

@@ -22,7 +22,7 @@ internal sealed class ScaleFinder(
     // Rounds after every variable has a size, in which those that came from a loose limit give way to their neighbours'.
     private const int SmoothingRounds = 12;
 
-    // Each round of the search for the cost that the floors force at least halves the decades by which it is too large.
+    // The most rounds in the search for the floors' cost. If the trial cost is k times too large, a round leaves at most √k.
     private const int CostRounds = 6;
 
     // Rows that work together, or along a chain, can force this many times the cost that the dearest one does alone.
@@ -110,8 +110,8 @@ internal sealed class ScaleFinder(
     }
 
     /// <summary>
-    /// Finds what the floors cost if each is met in its cheapest way. A curved variable stays as near to its turning point as the rows
-    /// allow, so it cannot cost far more than that, or than the most that a variable could gain.
+    /// Estimates the least cost of meeting the floors. Then it shrinks curved variables' sizes until none costs more than CostMargin times
+    /// the larger of that cost and the most that one variable could gain.
     /// </summary>
     private bool TryCapCosts(Seed seed, ref SizeSummary summary, ref double forcedCost)
     {

@@ -56,8 +56,9 @@ internal struct ScaledPoint : IPartialResult<ScaledPoint>
 /// <summary>Starts x a <paramref name="distance"/> inside its set, in equilibrated units, and sets its scale to what is expected.</summary>
 internal readonly struct ScaledStartPass(NewtonModel model, double distance, double expected) : IPass<ScaledPoint>
 {
-    // The rows' slacks start at the scaled size even where a narrow box holds x far below it. So t must match that size too, or it
-    // would have fallen before the rows were met. The size counts up to this many widths of the box.
+    // The rows' slacks start at the scaled size even where a narrow box holds x far below it. So t must match that size too, or it would
+    // have fallen before the rows were met. The size counts up to this many widths of the box. It is large, so that it changes only
+    // variables that are all but fixed.
     private const double MostWidths = 1e6;
 
     public void Visit(BlockBatch batch, Worker worker, ref ScaledPoint result)

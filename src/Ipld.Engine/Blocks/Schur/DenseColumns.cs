@@ -49,7 +49,7 @@ internal sealed class DenseColumns(int count, int rows, IDenseAlgebra algebra, B
     }
 
     /// <summary>Factors <c>I + UᵀS⁻¹U</c> on a face, given the factor of S there.</summary>
-    public bool TryFactor(ISparseCholesky sparse, Buffer<bool> face)
+    public bool TryFactor(SparseFactor sparse, Buffer<bool> face)
     {
         if (count == 0)
             return true;

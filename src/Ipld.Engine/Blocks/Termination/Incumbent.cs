@@ -61,7 +61,7 @@ internal sealed class Incumbent(Solution solution, BlockRunner runner, double to
             Publish();
     }
 
-    /// <summary>Completes the solution. Returns the last word on its point, which has now been checked against its bounds.</summary>
+    /// <summary>Completes the solution, and returns its point's final assessment, which includes the check against the bounds.</summary>
     public Assessment Close()
     {
         if (!keepsCopy && HasPoint)

@@ -7,7 +7,7 @@ namespace Ipld.Blocks.Termination;
 
 /// <summary>
 /// Looks in the prices for a proof that no point is feasible, and in the point for a ray along which the objective falls.
-/// Iterates run off along such a certificate, so it is their large entries: each test tries several ideas of what is large.
+/// Diverging iterates grow along such a certificate, so it is in their large entries. Each test tries several cut-offs for those.
 /// </summary>
 internal sealed class InfeasibilityDetector(
     RowTerms terms, ScaleFactors scales, BlockRunner runner, Ranks ranks, Solution solution, bool hasCones, BufferPool pool)

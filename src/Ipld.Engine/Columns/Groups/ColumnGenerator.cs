@@ -5,7 +5,7 @@ namespace Ipld.Columns.Groups;
 /// <summary>One worker's side of the user's pricer: it asks about a batch, and merges the answers in as inactive columns.</summary>
 internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capacities, bool hasCosts, BufferPool pool) : ColumnPricing
 {
-    // A generated column is forgotten once it has been inactive for this many iterations. Prices swing for a few, and a column
+    // A generated column is forgotten once it has been inactive for more than this many iterations. Prices swing for a few, and a column
     // that is forgotten sooner is often generated again.
     private const int MostAge = 9;
 

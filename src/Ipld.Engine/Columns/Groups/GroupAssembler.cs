@@ -8,7 +8,8 @@ namespace Ipld.Columns.Groups;
 /// </summary>
 internal sealed class GroupAssembler(int rows, BufferPool pool)
 {
-    // The rows that the present group loads, by their places: each one's slot, and for each slot its place or anything.
+    // A sparse set of the tight rows that this group loads. _slots[place] is a row's slot, and _places[slot] is its place. _places is
+    // never cleared, so an entry counts only if _slots points back to it.
     private readonly Buffer<int> _slots = pool.Take<int>(rows + 1), _places = pool.TakeCleared<int>(rows);
     private readonly Buffer<nint> _starts = pool.Take<nint>(rows);
     private Buffer<double> _entries, _differences;

@@ -48,7 +48,9 @@ internal static class Simplex
         return ref columns[largest];
     }
 
-    /// <summary>A rate that is not a number counts, so that this is always the number of positions that the group is laid out in.</summary>
+    /// <summary>
+    /// Counts the rates that are not 0. NaN counts too, so that this matches the positions that ActiveColumns.Arrange fills.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public static int CountActive(ReadOnlySpan<Column> columns)
     {

@@ -92,7 +92,7 @@ internal sealed class BoldSteps(
         if (newton.TryPredict(new(tuning.PredictorError * now / weight)) is not { } predictor)
             return null;
 
-        // The step aims at cut·Σ x·z, where cut is the part of Σ x·z that the predictor would leave.
+        // The predictor would leave the part "left" of Σ x·z. The step aims at that part, or at less if the last step was long.
         (double primal, double dual) = predictor.Longest(tuning.PredictorOvershoot * scale);
         double left = Math.Clamp(Math.Max(1 + (predictor.Change(primal, dual) / now), 1 - Math.Min(primal, dual)), 0, 1);
         double cut = Math.Max(tuning.LeastCut, Math.Min(left, 1 - (tuning.Trust * (Last?.Length ?? 0))));

@@ -33,7 +33,7 @@ internal sealed class TextbookSteps(
     // Each ω·t stays above this multiple of its row's or group's worth. Below that, rounding in the loads would swamp the slacks.
     private const double Resolution = 1e-10;
 
-    // There is nothing beneath these steps, so they go on while t falls at all within this many of them.
+    // No method follows these steps, so they give up only after this many in a row in which t has not fallen.
     private const int Patience = 50;
 
     // To fall at all is to fall below this multiple of the last record.

@@ -37,7 +37,7 @@ internal readonly struct LimitsPass(ColumnProblem problem, Buffer<double> capaci
         ColumnGenerator.DropInactive(batch, scratch);
     }
 
-    /// <summary>A group's rates grow in proportion to its most, unless a curved utility holds its total below that.</summary>
+    /// <summary>Scales each group's rates by (new Most)/(old Most), unless it has a curved utility and its total is below Most.</summary>
     [MethodImpl(Jit.Hot)]
     private void TakeUpLimits(GroupBatch batch, ColumnScratch scratch)
     {

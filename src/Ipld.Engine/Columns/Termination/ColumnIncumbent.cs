@@ -111,7 +111,7 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, Opti
         if (!(point.Violation > 0 && point.Violation <= CapacityTerm.MostOverload) || Fits(point))
             return point;
 
-        // Floors fill a row, and the other groups live on its rounding. A cut in proportion cannot stop that, so they leave the row.
+        // Floors fill a row, and other groups' tiny rates still overload it. Scaling cannot end that, so the row's factor is now 0.
         for (int r = 0; r < rows.Count; r++)
             _factors[r] = _loads[r] > rows.Capacities[r] ? 0 : 1;
         return Scale(displacement, hasFloors);

@@ -21,7 +21,7 @@ internal sealed class FarkasSearch(ColumnRows rows, ColumnRunner runner, BufferP
 
     public bool TryProve()
     {
-        // Floors that barely fail to fit are usually stopped by a cut, which shows in the prices long before they are a proof themselves.
+        // The prices may be no proof yet, while weights of 1 on the dearest rows (a cut) already are.
         if (!Holds(negligible: 0, isCut: false))
             return Holds(Negligible[0], isCut: true) || Holds(Negligible[1], isCut: true);
         foreach (double negligible in Negligible)

@@ -18,7 +18,7 @@ internal readonly record struct FactorUse(int Factorizations, bool IsIndefinite 
 /// A sparse factor, by the best means that the machine has. CHOLMOD orders, and factors what is cheap and definite. The engine's own
 /// <see cref="SupernodalFactor"/> does the rest, since CHOLMOD's is only for definite matrices and has no use for the solver's threads.
 /// </summary>
-internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel? threads) : ISparseCholesky
+internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel? threads) : IDisposable
 {
     // Nested dissection takes about as long as this many flops for each entry and unknown, and may save half of a factor's.
     private const double DissectionFlops = 1e5;
@@ -39,8 +39,7 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
     /// <inheritdoc cref="SupernodalFactor.Border"/>
     public Buffer<Supernode> Border => _supernodal.Border;
 
-    public FactorCost Analyze(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows) => Analyze(starts, rows, FactorUse.Once);
-
+    /// <summary>Orders a pattern: an upper triangle in compressed columns, with no entry repeated.</summary>
     public FactorCost Analyze(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, FactorUse use)
     {
         int pivots = starts.Length - 1 - use.Border;
@@ -68,6 +67,7 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
         return _awaitsTree ? cost : _supernodal.Analyze(starts, rows, order);
     }
 
+    /// <summary>Factors a matrix of the analysed pattern. False if it is not as definite as its use says.</summary>
     public bool TryFactor(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, ReadOnlySpan<double> values)
     {
         if (_isCholmods)

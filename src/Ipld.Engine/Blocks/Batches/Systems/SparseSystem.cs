@@ -38,7 +38,7 @@ internal sealed class SparseSystem : FactoredSystem
         }
 
         _cholesky = pool.Own(parts.Algebra.CreateCholesky(pool));
-        _cholesky.Analyze(_starts, _rows);
+        _cholesky.Analyze(_starts, _rows, FactorUse.Once);
     }
 
     protected override void FactorInner(Buffer<double> inverse, in NewtonModel model)

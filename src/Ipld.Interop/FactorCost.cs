@@ -1,0 +1,4 @@
+namespace Ipld.Interop;
+
+/// <summary>The size of a factor, and the arithmetic that computes it.</summary>
+internal readonly record struct FactorCost(double Entries, double Flops);
