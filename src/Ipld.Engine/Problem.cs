@@ -101,7 +101,8 @@ public sealed class Problem(Ranks? ranks = null)
         return solver.Solve();
     }
 
-    internal ProblemStatement State() => new([.. _blocks], [.. _rowGroups], Variables, Rows, _polytopeRows, Ranks);
+    internal ProblemStatement State() =>
+        new([.. _blocks.SelectMany(BlockSplitter.Split)], [.. _rowGroups], Variables, Rows, _polytopeRows, Ranks);
 
     /// <summary>Every part whose numbers can be updated, once each.</summary>
     internal HashSet<ProblemPart> Parts()

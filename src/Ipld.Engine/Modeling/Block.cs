@@ -30,6 +30,10 @@ internal sealed record Block(int Index, int FirstVariable, int Size, Objective[]
         && Array.FindAll(Terms, term => term.IsDense || term.Rank > 0) is [] or [QuadraticForm]
         && matrix.Sparse.Rows.Length <= MostSparseShare * matrix.Rows * matrix.Columns;
 
+    /// <summary>Whether its set is a polytope with no equation, and its objective has no dense Hessian.</summary>
+    public bool HasOnlyInequalityForms =>
+        Set is Polytope polytope && polytope.RowsWhere(equation: true) is [] && !Array.Exists(Terms, term => term.IsDense);
+
     /// <summary>Whether its objective is defined only where no variable is negative.</summary>
     public bool NeedsNonNegative => Array.Exists(Terms, term => term.NeedsNonNegative);
 

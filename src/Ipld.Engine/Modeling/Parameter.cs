@@ -6,16 +6,29 @@ internal sealed class Parameter
     private double _single;
     private double[]? _items;
 
+    // If it is a view of a part of another: that one, and where the part is.
+    private readonly Parameter? _whole;
+    private readonly Run _run;
+
     public Parameter(Values values) => Set(values);
 
+    private Parameter(Parameter whole, Run run) => (_whole, _run) = (whole, run);
+
     /// <summary>The list, or nothing if one number stands for all.</summary>
-    public Buffer<double> Items => _items is null ? default : Pinned.View(_items);
+    public Buffer<double> Items => _whole?.Items switch
+    {
+        { IsEmpty: false } all => all.Slice(_run.First, _run.Count),
+        _ => _items is null ? default : Pinned.View(_items),
+    };
 
-    public double this[int index] => _items is null ? _single : _items[index];
+    public double this[int index] => _whole?[_run.First + index] ?? (_items is null ? _single : _items[index]);
 
-    public double Min => _items is null or [] ? _single : TensorPrimitives.Min<double>(_items);
+    public double Min => Items.IsEmpty ? (_whole ?? this)._single : TensorPrimitives.Min<double>(Items);
 
-    public double Max => _items is null or [] ? _single : TensorPrimitives.Max<double>(_items);
+    public double Max => Items.IsEmpty ? (_whole ?? this)._single : TensorPrimitives.Max<double>(Items);
+
+    /// <summary>A view of some of its numbers, which follows its updates.</summary>
+    public Parameter Slice(Run run) => new(this, run);
 
     /// <summary>Stores numbers that have been checked. Only the first list allocates.</summary>
     public void Set(Values values)

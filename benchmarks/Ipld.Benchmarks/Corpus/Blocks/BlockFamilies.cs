@@ -13,6 +13,7 @@ internal static class BlockFamilies
         .. Family.Seeded("repeated-rows", 60, multiple, RepeatedRows.Solve),
         .. Family.Seeded("fair-routes", 40, multiple, FairRoutes),
         .. Family.Seeded("matchings", 16, multiple, Matchings),
+        .. Family.Seeded("schedulers", 60, multiple, Schedulers),
     ];
 
     /// <param name="data">The folder of the public sets.</param>
@@ -58,6 +59,13 @@ internal static class BlockFamilies
         Random random = Family.RandomFor(seed);
         Matching matching = new(users: (int)random.LogUniform(1000, 20_000), items: random.Next(50, 300), seed);
         return Proved(matching.BuildByUser().Solve(options), matching.Check, options.Tolerance);
+    }
+
+    private static Verdict Schedulers(int seed, SolverOptions options)
+    {
+        Random random = Family.RandomFor(seed);
+        Scheduler scheduler = new(jobs: (int)random.LogUniform(1, 500), kinds: random.Next(4, 50), random.LogUniform(0.05, 3), seed);
+        return Proved(scheduler.Build().Solve(options), scheduler.Check, options.Tolerance);
     }
 
     private static Verdict Proved(Solution solution, Func<Solution, Proof> check, double tolerance)

@@ -12,6 +12,8 @@ internal sealed class Scratch(BufferPool pool, int length, int rows)
 
     private readonly Buffer<double> _gradient = Guarded(pool, length), _inverse = Guarded(pool, length), _spare = Guarded(pool, length);
 
+    private Buffer<double> _panel;
+
     /// <summary>One pair for each node of a tree. Whoever uses them leaves them zero.</summary>
     public Buffer<Vector128<double>> ZeroPairs { get; } = pool.TakeCleared<Vector128<double>>(length + 1);
 
@@ -31,6 +33,13 @@ internal sealed class Scratch(BufferPool pool, int length, int rows)
     public Buffer<double> Inverse(int count) => _inverse.First(count);
 
     public Buffer<double> Spare(int count) => _spare.First(count);
+
+    /// <summary>Room for dense matrices. It grows when it is first asked for.</summary>
+    public Buffer<double> Panel(int count)
+    {
+        pool.Reserve(ref _panel, count);
+        return _panel.First(count);
+    }
 
     /// <summary>A vector with a zero before it, which a tree reads as the price of reaching its source.</summary>
     private static Buffer<double> Guarded(BufferPool pool, int length) =>

@@ -13,6 +13,9 @@ internal static class BatchPlanner
     // The most small blocks that are interleaved in one batch: a few vectors of them, whose factors still fit the cache.
     private const int MostLanes = 32;
 
+    // Longer blocks are interleaved in multiples of this many, which fill the widest vector.
+    private const int LeastLanes = 8;
+
     // Interleaved blocks are probed once for each row that any loads, so together they may load only this multiple of one's rows.
     // That does not bind blocks with few entries, which have an assembler of their own.
     private const int MostRowGrowth = 8;
@@ -135,7 +138,8 @@ internal static class BatchPlanner
     {
         HashSet<int> rows = blocks[0].LoadedRows();
         int mostRows = MostRowGrowth * (rows.Count + 1);
-        int most = Math.Min(blocks.Length, MostLanes);
+        int fitting = Math.Max(1, BatchLength / blocks[0].Size / LeastLanes) * LeastLanes;
+        int most = Math.Min(blocks.Length, Math.Min(fitting, MostLanes));
         bool haveFewEntries = LaneAssembler.Suits(blocks[0]);
         for (int count = 1; count < most; count++)
         {

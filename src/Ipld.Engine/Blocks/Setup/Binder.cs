@@ -25,6 +25,8 @@ internal static class Binder
     private static readonly Structure Diagonal = new(_ => 0, (parts, _) => new DiagonalSystem(parts)) { IsDiagonal = true };
     private static readonly Structure Dense = new(size => size, (parts, _) => new DenseSystem(parts));
     private static readonly Structure Interleaved = new(size => size, (parts, _) => new InterleavedSystem(parts)) { Alone = Dense };
+    private static readonly Structure ProductForm = new(_ => 0, (parts, _) => new ProductFormSystem(parts));
+    private static readonly Structure InterleavedProductForm = new(_ => 0, ProductForm.CreateSystem) { Alone = ProductForm };
     private static readonly Structure Sparse = new(size => (long)Math.Sqrt(size), CreateSparseSystem);
     private static readonly Structure Kkt = new(_ => KktRank, CreateKktSystem) { KeepsFormsSparse = true };
     private static readonly Structure OfItsSet = new(size => (long)Math.Sqrt(size), (_, barrier) => barrier!.OwnSystem!);
@@ -37,7 +39,9 @@ internal static class Binder
 
     /// <summary>The first other structure that fits a block's Newton matrix.</summary>
     /// <param name="block">The block.</param>
-    /// <param name="method">The short-step method measures a step by its gradient, of which a KKT system keeps a part to itself.</param>
+    /// <param name="method">
+    /// The short-step method takes only dense factors of a polytope, since it measures each step by its whole gradient.
+    /// </param>
     public static Structure StructureOf(Block block, Method method)
     {
         if (method is Method.Adaptive && block.HasSparseForms)
@@ -47,6 +51,8 @@ internal static class Binder
         bool isSmall = block.Size <= LargestInterleaved && block.Set.Rank <= LargestInterleaved;
         if (!block.IsDense && (block.Rank == 0 || (block.Size > LargestAlwaysDense && hasLowRank)))
             return Diagonal;
+        if (method is Method.Adaptive && hasLowRank && block.HasOnlyInequalityForms && block.Size > LargestAlwaysDense)
+            return InterleavedProductForm;
         if (isSmall && block.Set.IsPolyhedral)
             return Interleaved;
         if (block.Set.IsCone && block.IsLinear)

@@ -14,11 +14,11 @@ public abstract class AffineObjective : Objective
         Weights = Accept(weights, Rule.NonNegative);
     }
 
-    internal Matrix Forms { get; }
+    internal Matrix Forms { get; private set; }
 
-    internal Parameter Offsets { get; }
+    internal Parameter Offsets { get; private set; }
 
-    internal Parameter Weights { get; }
+    internal Parameter Weights { get; private set; }
 
     internal override int Rank => Forms.Rows;
 
@@ -33,5 +33,13 @@ public abstract class AffineObjective : Objective
     // Its lists have a number for each form, so the block's size does not bind them.
     internal override void Attach(int size)
     {
+    }
+
+    internal override Objective Cut(Piece piece)
+    {
+        AffineObjective part = (AffineObjective)MemberwiseClone();
+        (part.Forms, part.Offsets, part.Weights) =
+            (piece.Cut(Forms), Offsets.Slice(piece.RowsOf(Forms)), Weights.Slice(piece.RowsOf(Forms)));
+        return part;
     }
 }

@@ -17,6 +17,8 @@ public sealed class AlphaFair : Objective
         Weights = Accept(weights, Rule.Positive);
     }
 
+    private AlphaFair(double alpha, Parameter weights) => (Alpha, Weights) = (alpha, weights);
+
     /// <summary>The degree of fairness.</summary>
     public double Alpha { get; }
 
@@ -48,6 +50,8 @@ public sealed class AlphaFair : Objective
             throw NotSelfConcordant(block, "above α = 2 it needs a finite upper bound on every variable");
         return constant;
     }
+
+    internal override Objective Cut(Piece piece) => new AlphaFair(Alpha, Weights.Slice(piece.Variables));
 
     internal override bool SharesBatchWith(Objective other) => other is AlphaFair fair && fair.Alpha == Alpha;
 }

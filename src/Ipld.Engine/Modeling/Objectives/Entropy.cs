@@ -8,6 +8,8 @@ public sealed class Entropy : Objective
     /// <param name="weights">Positive.</param>
     public Entropy(Values weights) => Weights = Accept(weights, Rule.Positive);
 
+    private Entropy(Parameter weights) => Weights = weights;
+
     internal Parameter Weights { get; }
 
     internal override bool NeedsNonNegative => true;
@@ -17,6 +19,8 @@ public sealed class Entropy : Objective
 
     // |h‴| ≤ 3h″/x, so adding the barrier of x ≥ 0 makes any multiple of it standard self-concordant.
     internal override double SelfConcordance(Block block) => 0;
+
+    internal override Objective Cut(Piece piece) => new Entropy(Weights.Slice(piece.Variables));
 }
 
 /// <summary>h(x) = x·ln x.</summary>

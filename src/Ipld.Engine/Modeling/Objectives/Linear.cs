@@ -8,6 +8,8 @@ public sealed class Linear : Objective
     /// <param name="costs">The cost of one unit of each variable.</param>
     public Linear(Values costs) => Costs = Accept(costs, Rule.Finite);
 
+    private Linear(Parameter costs) => Costs = costs;
+
     internal Parameter Costs { get; }
 
     internal override bool IsCurved => false;
@@ -20,4 +22,6 @@ public sealed class Linear : Objective
     public void UpdateCosts(Values costs) => Update(Costs, costs, Rule.Finite);
 
     internal override double SelfConcordance(Block block) => 0;
+
+    internal override Objective Cut(Piece piece) => new Linear(Costs.Slice(piece.Variables));
 }

@@ -60,6 +60,9 @@ public abstract class Objective : ProblemPart
     /// <summary>Whether one evaluator can serve this term and that of another block.</summary>
     internal virtual bool SharesBatchWith(Objective other) => GetType() == other.GetType() && Rank == other.Rank;
 
+    /// <summary>The same term on a piece of its block. A term that is dense has none.</summary>
+    internal virtual Objective Cut(Piece piece) => throw new UnreachableException($"A {GetType().Name} cannot be cut.");
+
     private protected NotSupportedException NotSelfConcordant(Block block, string reason) =>
         new($"The short-step method needs a self-concordance constant for the {GetType().Name} of block {block.Index}, and {reason}.");
 

@@ -13,6 +13,8 @@ public sealed class Quadratic : Objective
         Targets = Accept(targets, Rule.Finite);
     }
 
+    private Quadratic(Parameter weights, Parameter targets) => (Weights, Targets) = (weights, targets);
+
     internal Parameter Weights { get; }
 
     internal Parameter Targets { get; }
@@ -32,4 +34,6 @@ public sealed class Quadratic : Objective
     public void UpdateTargets(Values targets) => Update(Targets, targets, Rule.Finite);
 
     internal override double SelfConcordance(Block block) => 0;
+
+    internal override Objective Cut(Piece piece) => new Quadratic(Weights.Slice(piece.Variables), Targets.Slice(piece.Variables));
 }

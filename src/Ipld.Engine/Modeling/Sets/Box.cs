@@ -11,6 +11,8 @@ public sealed class Box : ConvexSet
     /// <param name="upper">The greatest value of each variable.</param>
     public Box(Values lower, Values upper) => (Lower, Upper) = AcceptBounds(lower, upper);
 
+    private Box(Parameter lower, Parameter upper) => (Lower, Upper) = (lower, upper);
+
     internal Parameter Lower { get; }
 
     internal Parameter Upper { get; }
@@ -42,4 +44,6 @@ public sealed class Box : ConvexSet
             throw new ArgumentException($"Block {block.Index} has an upper bound below 0, where its objective is not defined.");
         _servesNonNegative = true;
     }
+
+    internal override Box Cut(Piece piece) => new(Lower.Slice(piece.Variables), Upper.Slice(piece.Variables));
 }

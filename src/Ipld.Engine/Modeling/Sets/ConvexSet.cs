@@ -1,3 +1,6 @@
+using System.Diagnostics;
+using Ipld.Modeling;
+
 namespace Ipld;
 
 /// <summary>Where one block's variables must lie.</summary>
@@ -30,6 +33,9 @@ public abstract class ConvexSet : ProblemPart
 
     /// <summary>Whether such blocks, if they are of one size, can also be interleaved.</summary>
     internal virtual bool InterleavesWith(ConvexSet other) => SharesBatchWith(other);
+
+    /// <summary>The same set on a piece of its block. Only boxes and polytopes have one.</summary>
+    internal virtual ConvexSet Cut(Piece piece) => throw new UnreachableException($"A {GetType().Name} cannot be cut.");
 
     /// <summary>A bound on the magnitude of one variable, which may be infinite.</summary>
     internal virtual double Extent(int variable) => Math.Max(-Bounds.Lower[variable], Bounds.Upper[variable]);

@@ -27,6 +27,13 @@ public sealed class Polytope : ConvexSet
         _isEquation = [.. Enumerable.Range(0, matrix.Rows).Select(row => Lower[row] == Upper[row])];
     }
 
+    private Polytope(Polytope whole, Piece piece)
+    {
+        Run rows = piece.RowsOf(whole.Matrix);
+        (Matrix, Bounds, _isEquation) = (piece.Cut(whole.Matrix), whole.Bounds.Cut(piece), whole._isEquation[rows.First..rows.End]);
+        (Lower, Upper) = (whole.Lower.Slice(rows), whole.Upper.Slice(rows));
+    }
+
     internal Matrix Matrix { get; }
 
     internal Parameter Lower { get; }
@@ -39,7 +46,7 @@ public sealed class Polytope : ConvexSet
 
     internal override bool IsPolyhedral => true;
 
-    // Woodbury's identity loses digits to an active inequality, so it serves only where a dense factor would cost too much.
+    // Woodbury's identity loses digits to an active inequality, so it serves only where a factor would cost too much.
     internal override bool IsDense => Matrix.Columns <= LargestDense && _isEquation.Contains(false);
 
     /// <summary>The set of x ≥ 0 that add up to <paramref name="total"/>.</summary>
@@ -82,4 +89,6 @@ public sealed class Polytope : ConvexSet
 
     // Its own lists have a number for each row, so the block's size binds only its bounds.
     internal override void Attach(int size) => Bounds.Attach(size);
+
+    internal override ConvexSet Cut(Piece piece) => new Polytope(this, piece);
 }

@@ -61,6 +61,27 @@ internal static class SystemChecks
         }
     }
 
+    public static void ProductFormCholesky(KernelCase c)
+    {
+        int lanes = c.Length, length = Size * lanes;
+        Buffer<double> rows = c.Draw(each: Rank * Size), weights = c.Draw(0, 2, each: Rank), inverse = c.Draw(0.5, 2, each: Size);
+        Buffer<double> downdates = c.Draw(each: Rank * Size), gradient = c.Draw(each: Size), step = c.Draw(each: Size);
+        ProductForm factor = new(length, lanes, c.Draw(each: Rank * Size), c.Draw(each: Rank * Size), c.Copy(inverse));
+        for (int k = 0; k < Rank; k++)
+            c.Run(new ProductFormSystem.Update(
+                factor, k, rows.Slice(k * length, length), weights.Slice(k * lanes, lanes), downdates.Slice(k * length, length)));
+        c.Run(new ProductFormSystem.Substitute(factor, Rank, gradient, step));
+        for (int lane = 0; lane < lanes; lane++)
+        {
+            double[][] own = [.. Lane(rows, lane, lanes).Chunk(Size)], v = [.. Lane(downdates, lane, lanes).Chunk(Size)];
+            double[] d = Lane(step, lane, lanes), g = Lane(gradient, lane, lanes);
+            double[] weight = Lane(weights, lane, lanes), diagonal = Lane(inverse, lane, lanes);
+            double[] lowRank = own.Transposed().Times([.. own.Times(d).Select((value, k) => weight[k] * value)]);
+            Expect.Near(g, [.. d.Select((value, j) => -(value / diagonal[j]) - lowRank[j])], 1e-12);
+            Expect.Near(d, [.. v.Transposed().Times(v.Times(g)).Select((value, j) => value - (diagonal[j] * g[j]))], 1e-12);
+        }
+    }
+
     private static double[] Lane(Buffer<double> interleaved, int lane, int lanes) =>
         [.. interleaved.Span.ToArray().Where((_, position) => position % lanes == lane)];
 }
