@@ -1,7 +1,6 @@
 using Ipld.Cli.Output;
 using Ipld.Models;
 using Ipld.Models.Planning;
-using Ipld.Models.Programs;
 
 namespace Ipld.Cli.Reports;
 

@@ -53,7 +53,7 @@ public sealed class MisreadTests : IDisposable
     [InlineData($"allocate error-cell.xlsx st.csv {Throughput}", "the cell B3 holds the error #N/A")]
     [InlineData("allocate link.csv percent.xlsx --objective throughput", "the max '50%' is not a plain, finite number")]
     [InlineData($"allocate sections.csv st.csv --default-capacity 100 {Throughput}", "the file holds several tables")]
-    [InlineData("solve keyword.lp",  "'gen'")]
+    [InlineData("solve keyword.lp", "'gen'")]
     public void EachCaseThatHasNoneIsRefused(string command, string words) => Run(command).ExpectRefusal(words);
 
     [Theory]

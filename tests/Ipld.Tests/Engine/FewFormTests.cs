@@ -1,5 +1,4 @@
 using Ipld.Benchmarks.Corpus;
-using Ipld.Benchmarks.Support;
 
 namespace Ipld.Tests.Engine;
 

@@ -1,7 +1,5 @@
 using Ipld.Blocks.Batches;
-using Ipld.Blocks.Passes;
 using Ipld.Blocks.Rows;
-using Ipld.Core;
 using Ipld.Modeling;
 
 namespace Ipld.Blocks.Methods;

@@ -1,5 +1,5 @@
-using Ipld.Interop;
 using Ipld.Blocks.Schur;
+using Ipld.Interop;
 
 namespace Ipld.Blocks.Batches;
 
