@@ -173,7 +173,7 @@ Task("Peers")
     .Does(() => Fetch("Ipopt", "The comparison will go without it.", "benchmarks/Ipld.Benchmarks/Peers/fetch-ipopt.sh", "artifacts/peers"));
 
 Task("QuickBench")
-    .Description("Runs every study on small instances, to see that it still works.")
+    .Description("Runs the quick corpus, and every other study on small instances to see that it still works.")
     .IsDependentOn("Build")
     .IsDependentOn("Portable")
     .IsDependentOn("Peers")
@@ -195,8 +195,7 @@ Task("Checks")
     .IsDependentOn("CheckedTests")
     .IsDependentOn("Samples")
     .IsDependentOn("PackageTests")
-    .IsDependentOn("QuickBench")
-    .IsDependentOn("Corpus");
+    .IsDependentOn("QuickBench");
 
 // The kernels are generic over this processor's vectors, so only compiling for it spares the command the wait for the JIT.
 void CompileAheadOfTime()

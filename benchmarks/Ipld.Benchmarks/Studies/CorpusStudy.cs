@@ -8,11 +8,14 @@ internal static class CorpusStudy
 {
     private const int MostListed = 30;
 
+    // A quick run of the safeguards takes this many cases of each family, to see that the study works.
+    private const int QuickTextbookCases = 3;
+
     /// <summary>Fails the run on any loss, unless it is to record main's baseline.</summary>
     public static void Run(Bench bench)
     {
         Baselines baselines = new();
-        Outcome[] outcomes = Solve(bench, new(), threads: [1, 2]);
+        Outcome[] outcomes = Solve(bench, Families(bench), new(), threads: [1, 2]);
         foreach (Baseline release in baselines.Releases)
         {
             Outcome[] solved = Array.FindAll(outcomes, outcome => release[outcome.Case] is not null);
@@ -38,20 +41,25 @@ internal static class CorpusStudy
     /// <summary>The same with every tuned rule switched off, so that only the safeguards take steps.</summary>
     public static void Textbook(Bench bench)
     {
-        Outcome[] outcomes = Solve(bench, new() { BlockTuning = BlockTuning.Textbook, ColumnTuning = ColumnTuning.Textbook }, threads: [1]);
+        IEnumerable<Case[]> families = Families(bench).Select(family => bench.IsQuick ? [.. family.Take(QuickTextbookCases)] : family);
+        SolverOptions textbook = new() { BlockTuning = BlockTuning.Textbook, ColumnTuning = ColumnTuning.Textbook };
+        Outcome[] outcomes = Solve(bench, families, textbook, threads: [1]);
         List(bench, "Not right", outcomes.Where(outcome => !outcome.IsRight).Select(outcome => $"{outcome}"));
         if (Array.Exists(outcomes, outcome => outcome.Verdict.Mark is Mark.False))
             bench.Fail("The safeguards gave a false answer.");
     }
 
-    private static Outcome[] Solve(Bench bench, SolverOptions options, int[] threads)
+    private static IEnumerable<Case[]> Families(Bench bench) =>
+        Cases.OfBlocks(bench).Concat(Cases.OfColumns(bench)).GroupBy(one => one.Family).Select(family => family.ToArray());
+
+    private static Outcome[] Solve(Bench bench, IEnumerable<Case[]> families, SolverOptions options, int[] threads)
     {
         List<Outcome> all = [];
         bench.Table("Family", "Cases", "Unsolved", "False", "Mean iterations", "Most", "Held out", "Unsolved", "Most iterations");
-        foreach (IGrouping<string, Case> family in Cases.OfBlocks(bench).Concat(Cases.OfColumns(bench)).GroupBy(one => one.Family))
+        foreach (Case[] family in families)
         {
             Outcome[] outcomes = Outcome.OfAll(family, options, threads);
-            Report(bench, family.Key, outcomes);
+            Report(bench, family[0].Family, outcomes);
             all.AddRange(outcomes);
         }
 

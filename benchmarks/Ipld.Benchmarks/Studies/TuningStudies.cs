@@ -73,7 +73,8 @@ internal static class TuningStudies
     }
 
     private static Case[][] Sample(Bench bench, Tuning tuning, Func<Case, bool> isWanted) =>
-        [.. tuning.Cases(bench).Where(isWanted).GroupBy(one => one.Family).Select(family => family.Take(bench.Repeats(Seeds)).ToArray())];
+        [.. tuning.Cases(bench).Where(one => isWanted(one) && (one.IsSeeded || !bench.IsQuick))
+            .GroupBy(one => one.Family).Select(family => family.Take(bench.Repeats(Seeds)).ToArray())];
 
     private static double GeometricMean(IEnumerable<double> ratios) =>
         Math.Exp(ratios.Select(ratio => Math.Log(ratio)).DefaultIfEmpty().Average());

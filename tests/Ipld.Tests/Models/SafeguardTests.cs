@@ -82,6 +82,15 @@ public class SafeguardTests
         Expect.Near(652_250, routing.Objective, 1e-7);
     }
 
+    /// <summary>
+    /// A feasible set of one point; a conflict beside a fixed variable with huge entries; and a flat ray of a quadratic form.
+    /// </summary>
+    [Theory]
+    [InlineData(395)]
+    [InlineData(443)]
+    [InlineData(12899)]
+    public void RoundingNeitherHidesAProofNorMakesOne(int seed) => ExpectRight(new PlantedCase(seed).Solve());
+
     [Fact]
     public void AProvedPointOfWhichThereIsNoCopyIsNotPolished()
     {

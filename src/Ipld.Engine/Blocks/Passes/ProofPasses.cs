@@ -47,8 +47,13 @@ internal readonly struct SupportPass(Buffer<double> weights, double negligible) 
         Slopes slopes = batch.PriceSlopes(weights, negligible, worker.Scratch);
         result.AtPoint += Vectors.Dot(slopes.Gradient, batch.X);
         batch.Barrier?.Relax(slopes, ref result.Bound);
+        BoxView box = batch.Box;
         for (int j = 0; j < batch.Length; j++)
-            result.Magnitude += slopes.Magnitudes[j] * Math.Max(Math.Abs(batch.X[j]), batch.Parts.Sizes[j]);
+        {
+            // A fixed variable has no size of its own, and cannot move by the one that it is given.
+            double reach = Math.Min(batch.Parts.Sizes[j], box.Upper[j] - box.Lower[j]);
+            result.Magnitude += slopes.Magnitudes[j] * Math.Max(Math.Abs(batch.X[j]), reach);
+        }
 
         double rounding = batch.Barrier is { HasOneScale: true } ? ProofTolerance.Conic : ProofTolerance.Polyhedral;
         result.DroppedEffect += batch.DropSmallSlopes(slopes, Operand.Zero, rounding).SecondSum;

@@ -68,7 +68,10 @@ internal sealed class BlockEngine : ILoop
             Runner = new(workers, new(_dispatcher, ranks, _interrupt, _clock));
             Master = CreateMaster(workers, working, algebra);
 
-            _check = new(_terms, _scales, Runner, options.Tolerance, ranks.Any(problem.PolytopeRows > 0), _traits.HasCones, Pool);
+            _check = new(_terms, _scales, Runner, options.Tolerance, ranks.Any(problem.PolytopeRows > 0), _traits.HasCones, Pool)
+            {
+                HasQuadraticForms = ranks.Any(Array.Exists(problem.Blocks, block => block.Terms.OfType<QuadraticForm>().Any())),
+            };
             _incumbent = new(Solution, Runner, options.Tolerance, keepsCopy, largestShare);
             Iterate = new(Runner, _incumbent, ranks, problem.Rows, Pool);
             _scaleFinder = new(Iterate, Runner, _terms, _scales, _traits, Pool);

@@ -27,6 +27,12 @@ internal sealed class TerminationCheck(
     private readonly Buffer<double> _tidyPrices = pool.TakeRarelyUsed<double>(terms.Count);
     private readonly LoadPair _loads = new(pool.TakeRarelyUsed<double>(terms.Count), pool.TakeRarelyUsed<double>(terms.Count));
 
+    /// <summary>
+    /// Whether some objective is a quadratic form. Far out along a flat ray, the rounding of Qx hides the costs and any point can look
+    /// stationary. So no such point is taken for optimal without the pass that multiplies exactly.
+    /// </summary>
+    public required bool HasQuadraticForms { get; init; }
+
     /// <summary>The objective's constant.</summary>
     public double Constant { get; set; }
 
@@ -35,7 +41,7 @@ internal sealed class TerminationCheck(
     {
         RowAssessment rows = terms.Assess(loads, prices, scales.Rows, Operand.Zero);
         Assessment quick = Combine(blocks, new() { Terms = blocks.Bound, RoundedMagnitude = rows.Magnitude }, rows, prices);
-        bool isWorthProving = scales.AreKnown && quick.Error <= _growth * tolerance && quick.PolishError > tolerance;
+        bool isWorthProving = scales.AreKnown && quick.Error <= _growth * tolerance && (quick.PolishError > tolerance || HasQuadraticForms);
         return isWorthProving ? Prove(blocks, loads, prices, quick) : quick;
     }
 

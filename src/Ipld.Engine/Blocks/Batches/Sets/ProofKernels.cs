@@ -18,8 +18,8 @@ internal static class ProofKernels
 
     /// <summary>
     /// Clears each slope that leads with no curvature towards a distant bound, if it is within the tolerance of the magnitude of its
-    /// terms. Sums: what those slopes do over |x| beyond their rounding, and in all over the size of x. Maximum: the largest share of
-    /// its terms that one of them has, or that a slope has which nothing stops.
+    /// terms. Clears any other that is within the rounding of its terms. Sums: what those slopes do over |x| beyond their rounding, and in
+    /// all over the size of x. Maximum: the largest share of its terms that one of them has, or that a slope has which nothing stops.
     /// </summary>
     internal readonly struct DropSmallSlopes(
         BoxView box, Operand sizes, Operand curvature, Buffer<double> magnitudes, double tolerance, Buffer<double> gradient) : IKernel
@@ -33,7 +33,8 @@ internal static class ProofKernels
             TV toBound = TV.IfLess(slope, 0.0, box.Upper.Load<TV>(i) - x, x - box.Lower.Load<TV>(i));
             TV room = TV.IfLess(0.0, curvature.Load<TV>(i), 0.0, toBound);
             TV share = TV.Abs(slope) / (magnitudes.Load<TV>(i) + Floats.Tiny);
-            TV dropped = TV.IfLess(share, tolerance, TV.IfLess(DescentTotals.Distant * size, room, slope, 0.0), 0.0);
+            TV allowed = TV.IfLess(DescentTotals.Distant * size, room, tolerance, Math.Min(tolerance, Floats.Rounding));
+            TV dropped = TV.IfLess(share, allowed, slope, 0.0);
             gradient.Store(i, slope - dropped);
             totals.Sum += TV.Max(TV.Abs(dropped) - (Floats.Rounding * magnitudes.Load<TV>(i)), 0.0) * TV.Abs(x);
             totals.SecondSum += TV.Abs(dropped) * size;
