@@ -23,8 +23,8 @@ internal sealed class Tidier(
     // Each round costs a call to the pricer, so tidying may cost at most about as much as the solve did.
     private const int MostRounds = 24;
 
-    // To the pricer a full row has the extra length L·(1 + DearestRow·price/(the largest price)), where L is the sum of all lengths. So
-    // it minimises the price first, then the number of full rows, and then the length.
+    // While looking for shorter columns, the pricer sees a full row as longer by L·(1 + DearestRow·price/(the largest price)), where L is
+    // the sum of all lengths. So it minimises the price first, then the number of full rows, and then the length.
     private const double DearestRow = 1e3;
 
     // A move leaves Rounding·limit of a row free, so that the row's sum fits in whatever order it is added up.

@@ -17,7 +17,7 @@ public static class DerivativeCheck
     // Each try divides the step by this.
     private const double StepDivisor = 4;
 
-    // It stops shrinking at this relative size, where a difference is mere rounding.
+    // A step stops shrinking at this absolute size, where a difference near x = 1 is mere rounding.
     private const double SmallestStep = 1e-14;
 
     // The relative error of a function's value: a few units in the last place.
