@@ -37,7 +37,7 @@ internal sealed class NetworkJob : Job
     public override string[] MoreTables =>
         _input.Series is not null ? [NetworkCsv.Paths, SeriesTable] : _listsPaths ? [NetworkCsv.Paths] : [];
 
-    public override string? WhichSolve => _last.Case is { } time ? $"This is of the last time, {time}. " : null;
+    public override string? WhichSolve => _last.Case is { } time ? $"At the last time ({time}). " : null;
 
     public override bool NeedsNoPoint(string table) => table == SeriesTable;
 

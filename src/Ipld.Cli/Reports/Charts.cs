@@ -13,6 +13,9 @@ internal static class Charts
     // On a line of more points than this, markers would run together.
     private const int MostMarkers = 40;
 
+    // In bins. Values that are equal but for the solver's tolerance share a bin, even on its edge.
+    private const double Rounding = 1e-4;
+
     private const string Palette = "#2b6cb0 #dd6b20 #2f855a #c53030 #6b46c1 #8c564b #d53f8c #4a5568 #b7a21f #0bb5c9 #7fb2e8 #7ac98f";
 
     private static readonly OxyColor[] Colours = [.. Palette.Split(' ').Select(OxyColor.Parse)];
@@ -32,6 +35,10 @@ internal static class Charts
             chart.Series.Add(line);
         }
 
+        // Within one power of ten the axis would have no label.
+        double[] heights = [.. chart.Series.OfType<LineSeries>().SelectMany(line => line.Points).Select(point => point.Y)];
+        if (logarithmic && heights is not [] && heights.Max() - heights.Min() < 1)
+            (y.Minimum, y.Maximum) = (Math.Ceiling(heights.Min()) - 1.1, Math.Floor(heights.Max()) + 1.1);
         return chart;
     }
 
@@ -44,7 +51,7 @@ internal static class Charts
         long[] counts = new long[Bins];
         double width = (high - low) / Bins;
         foreach (double value in values)
-            counts[(int)Math.Clamp((value - low) / width, 0, Bins - 1)]++;
+            counts[(int)Math.Clamp(((value - low) / width) + Rounding, 0, Bins - 1)]++;
 
         LinearAxis x = new() { LabelFormatter = label, IntervalLength = 100 };
         LinearAxis y = WholeNumberAxis(Figures.Short);
@@ -65,6 +72,7 @@ internal static class Charts
     {
         x.Title = xTitle;
         x.Position = AxisPosition.Bottom;
+        x.AxisTitleDistance = 10;
 
         y.Title = yTitle;
         y.MajorGridlineStyle = LineStyle.Dot;
@@ -74,7 +82,7 @@ internal static class Charts
         y.IntervalLength = 40;
 
         PlotModel chart = new() { DefaultFont = "sans-serif", DefaultColors = Colours, PlotAreaBorderColor = OxyColors.LightGray };
-        chart.PlotMargins = new(left: 72, top: double.NaN, right: 20, bottom: 45);
+        chart.PlotMargins = new(left: 72, top: double.NaN, right: 20, bottom: 50);
         chart.Padding = new(4);
         chart.Axes.Add(x);
         chart.Axes.Add(y);

@@ -111,6 +111,7 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
         await PointAt(Node, "__proto__");
         Assert.Equal($"{Id} ({Node} – __proto__)", (await Texts("#tip div"))[0]);
         Assert.Empty(await Texts("img"));
+        Assert.Contains(await Texts("svg.full text"), label => label.StartsWith("1e", Exactly));
     }
 
     [Fact]
@@ -141,6 +142,9 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
         await OpenRing("series-conflict", "cost", "1,a,c,4\n2,a,c,25");
         Assert.Matches("need [0-9]+ Gbit/s on links whose capacity is [0-9]+ Gbit/s", (await Texts("#series .count"))[0]);
         Assert.InRange(await Pixels(Red), 500, int.MaxValue);
+
+        // The first time's cost and carried traffic have no neighbour to draw a line to.
+        Assert.Equal(2, (await Texts("#series .lone circle")).Length);
         await Page.ClickAsync("#flows tbody tr");
         Assert.StartsWith("It may take: a → ", (await Texts(".detail div"))[1], Exactly);
 
@@ -196,6 +200,9 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
         await Page.EmulateMediaTypeAsync(MediaType.Print);
         Assert.Equal(
             "exact", await Page.EvaluateExpressionAsync<string>("getComputedStyle(d3.select('.legend i').node()).printColorAdjust"));
+
+        // A browser repeats a table's headings on every page only if they may not be broken.
+        Assert.Equal("avoid", await Page.EvaluateExpressionAsync<string>("getComputedStyle(d3.select('thead').node()).breakInside"));
 
         await Page.EmulateMediaTypeAsync(MediaType.Screen);
         await Page.SetViewportAsync(new() { Width = 390, Height = 800 });

@@ -18,7 +18,7 @@ class SeriesChart {
     constructor(onChoose) {
         this.#onChoose = onChoose;
         this.#addPanel(SeriesChart.#showObjective, [[SeriesChart.#objectiveName(), "#2b6cb0", moment => moment.objective]]);
-        this.#addPanel(showRate, [["demanded", "#dd6b20", moment => moment.demanded], ["carried", "#2f855a", moment => moment.carried]]);
+        this.#addPanel(showRate, [["demanded", "#f6c28b", moment => moment.demanded], ["carried", "#2f855a", moment => moment.carried]]);
         const bar = this.#place.append("div").attr("class", "bar");
         this.#slider = bar.append("input").attr("type", "range").attr("aria-label", "Time").attr("max", network.series.length - 1);
         this.#slider.on("input", () => this.choose(Number(this.#slider.property("value"))));
@@ -82,8 +82,15 @@ class SeriesChart {
             .call(d3.axisLeft(y).ticks(3).tickSize(left + right - width).tickFormat(value => show(Number(value))));
         for (const [index, [, colour, valueOf]] of lines.entries()) {
             const line = d3.line((_, time) => this.#x(time), (/** @type {Moment} */ moment) => y(valueOf(moment) ?? 0));
-            chart.append("path").attr("class", "line").attr("stroke", colour).attr("stroke-width", 1.5 * (lines.length - index))
+            const thickness = 1.5 + 3.5 * (lines.length - 1 - index);
+            chart.append("path").attr("class", "line").attr("stroke", colour).attr("stroke-width", thickness)
                 .attr("d", line.defined(moment => valueOf(moment) !== undefined)(series));
+
+            // A time whose neighbours have no value is on no line.
+            const hasValue = series.map(moment => valueOf(moment) !== undefined);
+            const lone = d3.range(series.length).filter(time => hasValue[time] && !hasValue[time - 1] && !hasValue[time + 1]);
+            chart.append("g").attr("class", "lone").attr("fill", colour).selectAll("circle").data(lone).join("circle")
+                .attr("cx", time => this.#x(time)).attr("cy", time => y(valueOf(series[time]) ?? 0)).attr("r", 2.5 + thickness / 2);
         }
 
         chart.append("g").attr("fill", Alarm).selectAll("circle").data(failures).join("circle")
