@@ -56,6 +56,8 @@ internal sealed class NetworkSummary(NetworkView view)
             return new(Title, $"Not known yet, since the solve stopped before the optimum. {Busiest}", [], []);
         if (_answer.Upgrades is [] && _answer.Flows.Any(flow => !flow.IsServed && _answer.BottleneckOf(flow) is not null))
             return new(Title, "The bottlenecks of the flows above. Their worth is below the tolerance, so they have no order.", [], []);
+        if (_answer.Upgrades is [] && view.Links.Any(link => link.Link.Capacity == 0))
+            return new(Title, $"None of those that are up. What a link of zero capacity would gain is not known. {Busiest}", [], []);
         if (_answer.Upgrades is [])
             return new(Title, $"None: more capacity would gain nothing. {Busiest}", [], []);
 

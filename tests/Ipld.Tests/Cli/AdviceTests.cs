@@ -45,6 +45,10 @@ public sealed class AdviceTests : IDisposable
     }
 
     [Fact]
+    public void ALinkThatIsDownIsNotSaidToBeWorthNothing() =>
+        Assert.Contains("What a link of zero capacity would gain is not known", Run("cut", Throughput).Output, StringComparison.Ordinal);
+
+    [Fact]
     public void AFlowThatMustBeCarriedAndIsCutOffIsRefused() =>
         Run("cut", Utilisation).ExpectRefusal("there is no route for 1 of the 2 flows");
 
