@@ -24,7 +24,7 @@ internal static class NetworkTables
     private static readonly Column Min = Column.Rate("min", "minimum", "minrate", "minload") with { Looser = ["guaranteed", "cir"] };
     private static readonly Column Max = Column.Rate("max", "maximum", "maxrate") with { Looser = ["ratelimit", "pir"] };
     private static readonly Column Length = Column.Named("length", "distance", "metric") with { IsNumber = true };
-    private static readonly Column Cost = Column.Named("cost");
+    private static readonly Column Cost = Column.Named("cost") with { IsNumber = true };
     private static readonly Column Directed = Column.Named("directed", "isdirected", "oneway", "unidirectional");
     private static readonly Column OtherDirection = Column.Named("direction", "dir", "bidirectional", "twoway", "undirected");
     private static readonly Column Time = Column.Named("time") with { Looser = ["timestamp"] };

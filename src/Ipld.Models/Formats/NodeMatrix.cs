@@ -62,7 +62,7 @@ internal sealed class NodeMatrix
     /// <param name="nodes">The nodes of a matrix that has only numbers.</param>
     public List<(int Line, string From, string To, double Rate)> Entries(UnitLedger units, IReadOnlyList<string> nodes)
     {
-        NumberReader numbers = new(_rows.Delimiter, _file.IsSheet);
+        NumberReader numbers = new(_rows.Delimiter, _file.StoredDecimals);
         foreach (string cell in Rows(nodes).SelectMany(row => row.Cells))
             numbers.Observe(RateText.Split(cell).Number);
 

@@ -45,7 +45,7 @@ internal sealed class DelimitedText(TextFile file, char delimiter)
         .Select(line => Split(line.Text))
         .Where(cells => Filled(cells) > 0);
 
-    /// <summary>The rows below a line, without those that are blank, comments or Markdown's rule.</summary>
+    /// <summary>The rows below a line, without those that are blank, comments, or Markdown's rule or fence.</summary>
     /// <param name="headerLine">The line.</param>
     /// <param name="onComment">Told of the line and the cells of each comment.</param>
     public IEnumerable<(int Line, string[] Cells)> RowsBelow(int headerLine, Action<int, string[]>? onComment = null)
@@ -63,7 +63,7 @@ internal sealed class DelimitedText(TextFile file, char delimiter)
             if (isComment)
                 onComment?.Invoke(line, cells);
             bool isRule = !raw.AsSpan().ContainsAnyExcept("|-: \n") && raw.Contains("---", StringComparison.Ordinal);
-            if (filled == 0 || isComment || isRule)
+            if (filled == 0 || isComment || isRule || (filled == 1 && raw.StartsWith("```", StringComparison.Ordinal)))
                 continue;
             if (raw.AsSpan().Count('"') % 2 == 1 && raw.AsSpan().Trim().Contains('\n'))
                 throw file.Error(line, "a quotation mark is never closed.");

@@ -1,5 +1,7 @@
+using System.Buffers;
 using System.Diagnostics.CodeAnalysis;
 using System.Text.RegularExpressions;
+using Ipld.Models.Text;
 
 namespace Ipld.Models.Tables;
 
@@ -7,20 +9,22 @@ namespace Ipld.Models.Tables;
 /// Reads a table's numbers with either decimal mark, and with or without marks between thousands. Only a form like 1.234 or 1,234
 /// is in doubt. The table's other numbers decide it, or else the delimiter's own convention; failing both, it is refused.
 /// </summary>
-internal sealed partial class NumberReader(char delimiter, bool isSheet = false)
+internal sealed partial class NumberReader(char delimiter, IReadOnlySet<string>? storedDecimals)
 {
     // In a doubtful number the mark is this far from the end: three digits follow it.
     private const int DoubtfulMarkFromEnd = 4;
+
+    private static readonly SearchValues<char> OfNumbers = SearchValues.Create("0123456789.,+-eE");
 
     private bool _sawPoint, _sawComma;
 
     /// <summary>Notes which decimal mark a number has, if that is beyond doubt.</summary>
     public void Observe(string text)
     {
-        if (!HasMark(text))
+        if (!HasMark(Labels.Narrowed(text)))
             return;
-        text = Tidy(text);
-        if (Doubtful().IsMatch(text))
+        text = Tidy(text).TrimEnd('%', ' ');
+        if (Doubtful().IsMatch(text) || text.AsSpan().ContainsAnyExcept(OfNumbers))
             return;
 
         if (EvidentMark(text) == '.')
@@ -60,7 +64,7 @@ internal sealed partial class NumberReader(char delimiter, bool isSheet = false)
     {
         if (!Doubtful().IsMatch(text))
             return EvidentMark(text);
-        if (isSheet && text[^DoubtfulMarkFromEnd] == '.')
+        if (storedDecimals?.Contains(text) is true)
             return '.'; // A workbook's own numbers have a point, whatever its text has.
         if (_sawPoint && _sawComma)
             return null;
@@ -85,10 +89,10 @@ internal sealed partial class NumberReader(char delimiter, bool isSheet = false)
         return text.Length > whole.Length ? string.Concat(digits, ".", text.AsSpan(whole.Length + 1)) : digits;
     }
 
-    /// <summary>Drops the spaces and apostrophes that some write between thousands.</summary>
+    /// <summary>Narrows full-width digits, and drops the spaces and apostrophes that some write between thousands.</summary>
     private static string Tidy(string text)
     {
-        text = text.Trim().Replace('−', '-');
+        text = Labels.Narrowed(text.Trim()).Replace('−', '-');
 
         // All of those lie outside this range, so most numbers are spared the search.
         bool mayHaveSpaces = text.AsSpan().ContainsAnyExceptInRange('+', 'z');

@@ -17,6 +17,9 @@ internal sealed class Sheet(string name, bool isVisible)
     /// <summary>By line, the columns whose cells only continue one that is merged down from above.</summary>
     public Dictionary<int, BitArray> Continuations { get; } = [];
 
+    /// <summary>The cells with three decimals that are stored as numbers. As text, <c>2.456</c> could also be 2456.</summary>
+    public HashSet<string> StoredDecimals { get; } = [];
+
     public bool IsContinuation(int line, int column) =>
         Continuations.GetValueOrDefault(line) is { } row && column < row.Length && row[column];
 }

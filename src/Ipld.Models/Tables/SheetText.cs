@@ -41,6 +41,8 @@ internal static partial class SheetText
                 cells[column] = isUncalculated ? CellErrors.Uncalculated : CellOf(reader, column);
                 if (cells[column] is [_, ..])
                     hasContent = filledColumns[column] = true;
+                if (reader.GetValue(column) is double && ThreeDecimals().Match(cells[column]!) is { Success: true } stored)
+                    sheet.StoredDecimals.Add(stored.Value);
             }
 
             foreach (CellRange range in merges[row].Where(range => range.FromColumn < cells.Length))
@@ -103,6 +105,9 @@ internal static partial class SheetText
     /// <summary>The quoted or escaped text after the digits of a format's first section.</summary>
     [GeneratedRegex("""^[^;]*?(?:[0#?]|General)(?<thousands>,*)(?>"(?<text>[^"]*)"|\\(?<text>.)|_.|[ ])+(?:;|$)""")]
     private static partial Regex Suffix();
+
+    [GeneratedRegex(@"^-?[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9])")]
+    private static partial Regex ThreeDecimals();
 
     /// <summary>A per cent sign that is neither quoted nor escaped.</summary>
     [GeneratedRegex("""^(?>"[^"]*"|[\\_].|[^"%;])*%""")]

@@ -12,7 +12,7 @@ internal sealed class Table(TextFile file, Heading heading, UnitLedger units)
 
     private readonly Dictionary<Column, int> _places = new(ReferenceEqualityComparer.Instance);
     private readonly Dictionary<Column, RateSource> _rates = new(ReferenceEqualityComparer.Instance);
-    private readonly NumberReader _numbers = new(heading.Rows.Delimiter, file.IsSheet);
+    private readonly NumberReader _numbers = new(heading.Rows.Delimiter, file.StoredDecimals);
     private string[] _cells = [];
 
     /// <summary>The line of the present row.</summary>
@@ -37,11 +37,20 @@ internal sealed class Table(TextFile file, Heading heading, UnitLedger units)
                 commentedOut.Add(line);
         }
 
+        List<(int Line, string Text)> asides = [];
         foreach (string[] cells in Records(NoteComment))
         {
             _cells = cells;
-            if (!IsContinuation())
+            if (IsTotalOrRemark())
+                asides.Add((Line, string.Join(' ', cells.Where(cell => cell != ""))));
+            else if (!IsContinuation())
                 yield return this;
+        }
+
+        if (asides is [var aside, ..])
+        {
+            string count = Labels.Count(asides.Count, "row is left out as a total or a remark", "rows are left out as totals or remarks");
+            file.Warn(aside.Line, $"{count}: {Labels.Some(asides, row => TextFile.Quote(row.Text))}.");
         }
 
         if (commentedOut is [int first, ..])
@@ -99,8 +108,25 @@ internal sealed class Table(TextFile file, Heading heading, UnitLedger units)
     private static string Quoted(string separator, IEnumerable<Header> headers) =>
         string.Join(separator, headers.Select(header => TextFile.Quote(header.Text)));
 
+    /// <summary>
+    /// Whether the row lacks an end and starts with a word for a total, or has neither ends nor digits. One that states a unit of rate is
+    /// no remark, since it would bear on the rows below it.
+    /// </summary>
+    private bool IsTotalOrRemark()
+    {
+        (bool hasFrom, bool hasTo) = (HasText(Column.From), HasText(Column.To));
+        if (hasFrom && hasTo)
+            return false;
+        string first = Header.KeyOf(Array.Find(_cells, cell => !string.IsNullOrWhiteSpace(cell)) ?? "");
+        static bool Counts(string cell) => cell.Any(char.IsDigit) || Header.Stated(cell.Trim(' ', '(', ')', '[', ']')) is not null;
+        return first is "total" or "totals" or "subtotal" or "grandtotal" or "sum" || (!hasFrom && !hasTo && !_cells.Any(Counts));
+    }
+
+    private bool HasText(Column column) =>
+        _places.TryGetValue(column, out int place) && place < _cells.Length && !string.IsNullOrWhiteSpace(_cells[place]);
+
     private double? Percentage(string text) =>
-        text is [.., '%'] && _numbers.TryRead(text[..^1], out double value, out _) ? value / 100 : null;
+        text is [.., '%' or '％'] && _numbers.TryRead(text[..^1], out double value, out _) ? value / 100 : null;
 
     /// <summary>
     /// Whether the row says nothing of its own in the columns that are read, since its cells are merged with those above.

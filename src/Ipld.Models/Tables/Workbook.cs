@@ -18,8 +18,8 @@ internal static class Workbook
     public static TextFile ReadSheet(string path, ArraySegment<byte> bytes, ReadOptions options, Func<TextFile, int> fitOf)
     {
         List<Sheet> sheets = ReadSheets(path, bytes);
-        TextFile AsFile(Sheet sheet) =>
-            TextFile.OfSheet(sheets.Count > 1 ? $"{path}[{sheet.Name}]" : path, sheet.Text, sheet.IsContinuation, options);
+        TextFile AsFile(Sheet sheet) => TextFile.OfSheet(
+            sheets.Count > 1 ? $"{path}[{sheet.Name}]" : path, sheet.Text, sheet.IsContinuation, sheet.StoredDecimals, options);
         TextFile Chosen(Sheet sheet)
         {
             TextFile file = AsFile(sheet);

@@ -33,6 +33,7 @@ internal readonly partial record struct RateText(string Number, RateUnit? Unit =
         if (isPlain || text.Length > LongestText)
             return new(text);
 
+        text = Labels.Narrowed(text);
         Match bundle = Bundle().Match(text);
         string one = bundle.Success ? text[bundle.Length..] : text;
         if ((WithUnit(one) ?? Carrier(one)) is not { } rate)

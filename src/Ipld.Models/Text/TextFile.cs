@@ -30,6 +30,9 @@ internal sealed partial class TextFile
     /// <summary>Of a sheet's line and column: whether that cell only continues one that is merged down from above.</summary>
     public Func<int, int, bool>? IsContinuation { get; private init; }
 
+    /// <summary>A sheet's cells with three decimals that are stored as numbers, so that their point is a decimal point.</summary>
+    public IReadOnlySet<string>? StoredDecimals { get; private init; }
+
     /// <exception cref="InputFileException">It is not well-formed XML.</exception>
     public XmlFile Xml => field ??= new(this);
 
@@ -51,8 +54,9 @@ internal sealed partial class TextFile
 
     public static TextFile Of(string name, ArraySegment<byte> bytes, ReadOptions options) => new(name, options, file => file.Decode(bytes));
 
-    public static TextFile OfSheet(string name, string text, Func<int, int, bool> isContinuation, ReadOptions options) =>
-        new(name, options, _ => text) { IsContinuation = isContinuation };
+    public static TextFile OfSheet(
+        string name, string text, Func<int, int, bool> isContinuation, IReadOnlySet<string> storedDecimals, ReadOptions options) =>
+        new(name, options, _ => text) { IsContinuation = isContinuation, StoredDecimals = storedDecimals };
 
     /// <summary>Shortens a piece of a file for a message.</summary>
     public static string Quote(ReadOnlySpan<char> text, int most = MostQuoted)

@@ -60,6 +60,9 @@ public sealed class MisreadTests : IDisposable
     [InlineData("from,to,capacity\ns,t,1\ns,#N/A,4", "the cell B3 holds the error #N/A")]
     [InlineData("from;to;capacity\n#BEZUG!;t;4", "the cell A2 holds the error #BEZUG!")]
     [InlineData("from,to,capacity\ns,t,Err:502", "the cell C2 holds the error Err:502")]
+    [InlineData("from,to,capacity\ns,t,1\ns,,4", "line 3: the to column is empty")]
+    [InlineData("from,to,capacity\ns,t,1\n,,4", "line 3: the from column is empty")]
+    [InlineData("from,to,capacity (Gbit/s)\ns,t,1\n,,Mbit/s\ns,t,400", "line 3: the from column is empty")]
     [InlineData("from,to,capacity,directed\ns,t,1,perhaps", "'directed' is true or false")]
     [InlineData("from,to\ns,t\n\nsource,target\nt,s", "line 4: a second table starts here")]
     public void ATableOfTheSameKindIsRefused(string links, string words) =>
@@ -67,6 +70,12 @@ public sealed class MisreadTests : IDisposable
 
     [Theory]
     [InlineData("from,to,capacity\ns,t,1\n# s,t,4", 1, "1 row starts with '# ', and is left out")]
+    [InlineData("from,to,capacity\ns,t,1\ns,t,4\nTotal:,,5", 5, "line 4: 1 row is left out as a total or a remark: 'Total: 5'")]
+    [InlineData("from,to,capacity\ns,Total,1\nTotal,t,4", 1, "")]
+    [InlineData("from,to,capacity,cost\n,,-,$\ns,t,3,1", 3, "line 2: 1 row is left out as a total or a remark")]
+    [InlineData("```csv\nfrom,to,capacity\ns,t,3\n```", 3, "")]
+    [InlineData("from,to,capacity\ns,t,２．５", 2.5, "")]
+    [InlineData("from,to,capacity (Gbit/s)\ns,t,２０００Ｍ", 2, "Gbit/s")]
     [InlineData("from,to,capacity\ns,t,1\n#s,t,4", 1, "'s' and '#s'")]
     [InlineData("from,to,capacity\ns,m\u200B,3\nm,t,2", 2, "")]
     [InlineData("from,to,capacity\ns,m,unlimited\nm,t,2", 2, "1 link has no limit")]
@@ -80,11 +89,19 @@ public sealed class MisreadTests : IDisposable
 
     [Theory]
     [InlineData("from,to,demand\ns,m,3\nm,t,", 53, "line 3: 1 flow has a blank demand")]
+    [InlineData(",m,t\ns,２．５,０\nm,０,１", 3.5, "")]
     [InlineData("from,to,demand,weight\ns,m,3,50%", 1.5, "")]
     [InlineData("time,from,to,demand\n10:00,s,m,3\n9:00,s,m,4", 3, "")]
     [InlineData("Sum of traffic,t,Grand Total\ns,4,4\nm,2,2\nGrand Total,6,6", 6, "")]
     public void FlowsOfTheSameKindAreRead(string flows, double throughput, string warning) =>
         ExpectAnswer(Run($"allocate line.csv {_sandbox.Write("flows", flows)} {Throughput}"), throughput, warning);
+
+    [Theory]
+    [InlineData("from,to,capacity,cost\ns,m,9,\"1,000\"\nm,t,9,2.5", 1002.5)]
+    [InlineData("from,to,capacity,cost\ns,m,9,1.000\nm,t,9,\"2,5\"", 1002.5)]
+    [InlineData("from,to,capacity,cost\ns,m,９,１０\nm,t,９,２．５", 12.5)]
+    public void ACostsMarksAreReadAsTheOtherCostsShow(string links, double cost) => ExpectAnswer(
+        Run($"allocate {_sandbox.Write("links", links)} {_sandbox.Write("flows", "from,to,demand\ns,t,1")} {Cost}"), cost, "");
 
     [Theory]
     [InlineData("max\n 2 end +\n bounds\nst -end >= -3\n bin + bounds <= 4\nend", 10)]

@@ -34,6 +34,14 @@ public sealed class WorkbookTests : IDisposable
     }
 
     [Fact]
+    public void APointInTextMayStandBetweenThousandsButNotInAStoredNumber()
+    {
+        object[] cells = ["1.250,5", "2.400", "2.456", 7.125];
+        string path = Save(("Links", [["from", "to", "capacity"], .. cells.Select(cell => (object?[])["a", "b", cell])]));
+        Assert.Equal([1250.5, 2400, 2456, 7.125], Network.Read(path).Links.Select(link => link.Capacity));
+    }
+
+    [Fact]
     public void TheUserChoosesAmongSheetsThatFit()
     {
         string path = Save(Links, ("Next year", [["from", "to", "capacity"], ["a", "b", 5]]));
