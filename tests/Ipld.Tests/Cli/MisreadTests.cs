@@ -104,6 +104,16 @@ public sealed class MisreadTests : IDisposable
         Run($"allocate {_sandbox.Write("links", links)} {_sandbox.Write("flows", "from,to,demand\ns,t,1")} {Cost}"), cost, "");
 
     [Theory]
+    [InlineData("2(x + y) >= 4", 0, "line 4: 2 names look like formulas, but are read as variables: '(x', 'y)'")]
+    [InlineData("x/2 + y >= 4", 0, "1 name looks like a formula, but is read as a variable: 'x/2'")]
+    [InlineData("x−y >= 4", 0, "1 name looks like a formula")]
+    [InlineData("x + y >= 1\nbounds\n x,y >= 3", 1, "1 name looks like a formula")]
+    [InlineData("x + y >= 1\nbounds\n X >= 3", 1, "line 6: 1 variable is in no row and not in the objective: 'X'")]
+    [InlineData("x - x(1) - f(x,y) - km/h >= 2", 2, "")]
+    public void ANameThatWasProbablyNotMeantIsPointedOut(string rows, double objective, string warning) =>
+        ExpectAnswer(Run($"solve {_sandbox.Write("program", $"min\n x + y\nst\n {rows}\nend")}"), objective, warning);
+
+    [Theory]
     [InlineData("max\n 2 end +\n bounds\nst -end >= -3\n bin + bounds <= 4\nend", 10)]
     [InlineData("max\n x + min\nst\n min + x <= 9\n min - x = 1\nbounds\n x <= 3 min <= 8\nend", 7)]
     public void AVariableMayHaveTheNameOfAnyKeyword(string program, double objective) =>

@@ -16,14 +16,13 @@ internal sealed class LpProgram(TextFile file)
 
     public int Entries => _entries.Count;
 
-    public Variable this[string name]
+    /// <summary>The variable of that name.</summary>
+    public Variable VariableOf(LpToken name, bool isInSum)
     {
-        get
-        {
-            if (!_variables.TryGetValue(name, out Variable? variable))
-                _variables.Add(name, variable = new(_variables.Count));
-            return variable;
-        }
+        if (!_variables.TryGetValue(name.Text, out Variable? variable))
+            _variables.Add(name.Text, variable = new(_variables.Count, name.Line));
+        variable.IsInSum |= isInSum;
+        return variable;
     }
 
     public bool Has(string variable) => _variables.ContainsKey(variable);
@@ -53,6 +52,13 @@ internal sealed class LpProgram(TextFile file)
         if (integers is [var first, ..])
             Integers.RefuseOrRelax(file, first.Value.IntegerLine, [.. integers.Select(variable => variable.Key)], relaxIntegers);
 
+        WarnOfNames(
+            (name, _) => SuspectNames.LooksLikeFormula(name, Has),
+            "name looks like a formula, but is read as a variable", "names look like formulas, but are read as variables",
+            " Write each term as a number and a variable, and each bound by itself.");
+        WarnOfNames(
+            (_, variable) => !variable.IsInSum,
+            "variable is in no row and not in the objective", "variables are in no row and not in the objective", "");
         if (_repeated is [LpToken again, ..])
         {
             string count = Labels.Count(
@@ -85,11 +91,23 @@ internal sealed class LpProgram(TextFile file)
         return FileProgram.WithCrossedBoundsAsRows(file, data, index => _variables.GetAt(index).Value.BoundLine);
     }
 
+    private void WarnOfNames(Func<string, Variable, bool> isSuspect, string one, string many, string advice)
+    {
+        string[] names = [.. _variables.Where(variable => isSuspect(variable.Key, variable.Value)).Select(variable => variable.Key)];
+        if (names is [string first, ..])
+            file.Warn(_variables[first].FirstLine, $"{Labels.Count(names.Length, one, many)}: {Labels.Some(names)}.{advice}");
+    }
+
     private string FreeName(string wanted) => _rowNames.Add(wanted) ? wanted : FreeName(wanted + "_");
 
-    public sealed class Variable(int index)
+    public sealed class Variable(int index, int firstLine)
     {
         public int Index => index;
+
+        public int FirstLine => firstLine;
+
+        /// <summary>Whether the objective or a row has it. A name that only a bound has is likely to be misspelled.</summary>
+        public bool IsInSum { get; set; }
 
         public double Cost { get; set; }
 

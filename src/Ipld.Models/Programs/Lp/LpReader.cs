@@ -65,7 +65,7 @@ internal sealed partial class LpReader(TextFile file, LpProgram program)
                 ReadBound();
                 break;
             case "general" or "binary":
-                Variable variable = TakeVariable();
+                Variable variable = TakeVariable(isInSum: false);
                 variable.IntegerLine ??= _tokens.Line;
                 variable.IsBinary |= section.Text == "binary";
                 break;
@@ -106,7 +106,7 @@ internal sealed partial class LpReader(TextFile file, LpProgram program)
     {
         bool startsWithValue = _tokens.Next.Kind is not LpKind.Name || IsInfinityNext;
         (double value, string comparison) = startsWithValue ? (ReadValue(), Mirrored(TakeComparison())) : (0, "");
-        Variable variable = TakeVariable();
+        Variable variable = TakeVariable(isInSum: false);
         Interval bounds = new Interval(variable.Lower, variable.Upper).With(comparison, value);
         if (!startsWithValue && _tokens.Next.Text.Equals("free", StringComparison.OrdinalIgnoreCase))
         {
@@ -211,7 +211,7 @@ internal sealed partial class LpReader(TextFile file, LpProgram program)
 
     private LpToken? TakeLabel() => _tokens.Next.Kind is LpKind.Label ? _tokens.Take() : null;
 
-    private Variable TakeVariable() => program[_tokens.Take(LpKind.Name, "a variable").Text];
+    private Variable TakeVariable(bool isInSum = true) => program.VariableOf(_tokens.Take(LpKind.Name, "a variable"), isInSum);
 
     private string TakeComparison() => _tokens.Take(LpKind.Comparison, "<=, >= or =").Text;
 
