@@ -27,7 +27,9 @@ internal static class NetworkTables
     private static readonly Column Cost = Column.Named("cost") with { IsNumber = true };
     private static readonly Column Directed = Column.Named("directed", "isdirected", "oneway", "unidirectional");
     private static readonly Column OtherDirection = Column.Named("direction", "dir", "bidirectional", "twoway", "undirected");
-    private static readonly Column Time = Column.Named("time") with { Looser = ["timestamp"] };
+    private static readonly Column Time = Column.Named("time", "timestamp") with { Looser = ["datetime"] };
+    private static readonly Column Date = Column.Named("date") with { Looser = ["day"] };
+    private static readonly Column OtherTime = Column.Named("date", "day", "hour", "period", "interval", "week", "month", "year");
     private static readonly Column Weight = Column.Named("weight", "priority") with { IsNumber = true };
     private static readonly Column Path = Column.Named("path", "route");
 
@@ -92,10 +94,11 @@ internal static class NetworkTables
         NamePool names = new();
         List<string> times = [];
         bool isSeries = readsTimes && heading.Has(Time) && heading.Has(Demand);
+        bool hasDates = isSeries && heading.Has(Date);
         Flow ReadFlow(Table row, int index)
         {
             if (isSeries)
-                times.Add(names.Shared(row.Required(Time)));
+                times.Add(names.Shared(hasDates ? Timeline.Join(row.Required(Date), row.Required(Time)) : row.Required(Time)));
             string id = row.Text(Id) ?? Invariant($"{index}");
             return new(id, names.Shared(row.Required(Column.From)), names.Shared(row.Required(Column.To)))
             {
@@ -112,10 +115,17 @@ internal static class NetworkTables
             file.Warn(heading.Line, $"these flows have a capacity, as links do. {SwapHint}");
         if (heading.PlacesOf(Weight) is [int place] && heading.Headers[place].Key == "priority" && !heading.Chosen.ContainsKey(Weight.Name))
             file.Warn(heading.Line, "'priority' is read as a weight, so a larger number gets more. Call it 'weight' if that is meant.");
+        if (readsTimes && !isSeries && heading.Has(Demand) && heading.PlacesOf(OtherTime) is [int when, ..])
+        {
+            string header = heading.Headers[when].Text;
+            file.Warn(heading.Line, $"all rows count at once. If they are a series, call the column {TextFile.Quote(header)} 'time'.");
+        }
+
         CheckTableAbove(file, heading, isWrongKind: IsOfLinks(heading));
 
-        Column[] columns = [Id, Column.From, Column.To, Weight, Path, Demand, Max, Min];
-        List<Flow> flows = [.. new Table(file, heading, units).Rows(isSeries ? [.. columns, Time] : columns).Select(ReadFlow)];
+        Column[] ofTime = hasDates ? [Time, Date] : isSeries ? [Time] : [];
+        Column[] columns = [Id, Column.From, Column.To, Weight, Path, Demand, Max, Min, .. ofTime];
+        List<Flow> flows = [.. new Table(file, heading, units).Rows(columns).Select(ReadFlow)];
         if (flows is [])
             throw file.Error(null, "there are no flows below the header.");
         Flow[] blank = [.. flows.Where(flow => flow is { Demand: null, Max: double.PositiveInfinity })];

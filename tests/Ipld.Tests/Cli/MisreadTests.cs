@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Ipld.Tests.Cli;
 
 /// <summary>
@@ -94,6 +96,40 @@ public sealed class MisreadTests : IDisposable
     [InlineData("time,from,to,demand\n10:00,s,m,3\n9:00,s,m,4", 3, "")]
     [InlineData("Sum of traffic,t,Grand Total\ns,4,4\nm,2,2\nGrand Total,6,6", 6, "")]
     public void FlowsOfTheSameKindAreRead(string flows, double throughput, string warning) =>
+        ExpectAnswer(Run($"allocate line.csv {_sandbox.Write("flows", flows)} {Throughput}"), throughput, warning);
+
+    [Theory]
+    [InlineData("13/01/2024 10:00|02/02/2024 09:00|03/01/2024 11:00", "2 0 1", "")]
+    [InlineData("1/13/2024 1:00 PM|2/2/2024 9:00 AM|1/13/2024 11:00 AM", "2 0 1", "")]
+    [InlineData("01.02.2024|02.01.2024", "1 0", "")]
+    [InlineData("2024/02/01|2024/01/13", "1 0", "")]
+    [InlineData("1 Feb 2024 10:00|January 13, 2024|02-Jan-24", "2 1 0", "")]
+    [InlineData("1:00 PM|11:00 AM", "1 0", "")]
+    [InlineData("24:00|23:00|25:00:00|2:00|1.02:00:00", "3 1 0 2 4", "")]
+    [InlineData("01/02/2024|02/01/2024", "0 1", "")]
+    [InlineData("02/02/2024|01/03/2024|03/01/2024", "0 1 2", "may have the day or the month first")]
+    [InlineData("peak|night|noon", "0 1 2", "")]
+    public void TimesAreSortedHoweverTheyAreWritten(string times, string order, string warning)
+    {
+        string rows = string.Concat(times.Split('|').Select((time, place) => $"{time};s;m;{place + 1}\n"));
+        string flows = _sandbox.Write("flows", $"time;from;to;demand\n{rows}");
+        Ran ran = Run($"allocate line.csv {flows} {Throughput} --out {_sandbox.Folder}");
+        ExpectAnswer(ran, order[^1] - '0' + 1, warning);
+        Expect.Near(
+            [.. order.Split(' ').Select(place => place[0] - '0' + 1.0)],
+            [.. _sandbox.ReadTable("series.csv")[1..].Select(row => double.Parse(row[^2], CultureInfo.InvariantCulture))], 1e-6);
+    }
+
+    [Theory]
+    [InlineData("date,time,from,to,demand\n2024-01-02,10:00,s,m,3\n2024-01-01,10:00,s,m,4", 3, "")]
+    [InlineData("date,time,from,to,demand\n2024-01-02,2024-01-02T10:00,s,m,3\n2024-01-01,2024-01-01T11:00,s,m,4", 3, "")]
+    [InlineData("date,time,from,to,demand\n02.01.2024,2024-01-02T10:00,s,m,3\n01.01.2024,2024-01-01T11:00,s,m,4", 3, "")]
+    [InlineData("date,time,from,to,demand\n2024-01-02,10,s,m,3\n2024-01-02,9,s,m,4\n2024-01-01,23,s,m,5", 3, "")]
+    [InlineData("date,timestamp,from,to,demand\n2024-01-02,1704189600,s,m,3\n2024-01-02,1704186000,s,m,4", 3, "")]
+    [InlineData("timestamp,datetime,from,to,demand\n2,2024-01-02,s,m,3\n1,2024-01-01,s,m,4", 3, "not used: 'datetime'")]
+    [InlineData("Date/Time,from,to,demand\n2024-01-02,s,m,3\n2024-01-01,s,m,4", 3, "")]
+    [InlineData("date,from,to,demand\n2024-01-02,s,m,3\n2024-01-01,s,m,4", 7, "If they are a series, call the column 'date' 'time'")]
+    public void ADateIsPartOfTheTimeOrIsNamed(string flows, double throughput, string warning) =>
         ExpectAnswer(Run($"allocate line.csv {_sandbox.Write("flows", flows)} {Throughput}"), throughput, warning);
 
     [Theory]
