@@ -26,5 +26,19 @@ public sealed record Verdict(string Name, Mark Mark, string Outcome, int Iterati
         return new(name, mark, outcome, solution.Engine.Iterations, solution.Engine.Times.Total.TotalSeconds);
     }
 
+    /// <summary>Judges the solve of a problem that has an optimum. A claim to have found it is right if its check passes.</summary>
+    public static Verdict OfSolvable(string name, Solution solution, double tolerance, Func<Proof> check)
+    {
+        Proof? proof = solution.Status is SolveStatus.Optimal ? check() : null;
+        Mark mark = proof?.Passes(tolerance) switch
+        {
+            true => Mark.Right,
+            false => Mark.False,
+            null => solution.Status is SolveStatus.Infeasible or SolveStatus.Unbounded ? Mark.False : Mark.Unsolved,
+        };
+        string outcome = proof is null ? $"{solution.Status}" : $"{solution.Status} with {proof}";
+        return new(name, mark, outcome, solution.Iterations, solution.Times.Total.TotalSeconds);
+    }
+
     public override string ToString() => $"{Name}: {Mark}, {Outcome}";
 }

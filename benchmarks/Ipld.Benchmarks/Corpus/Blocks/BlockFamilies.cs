@@ -14,6 +14,9 @@ internal static class BlockFamilies
         .. Family.Seeded("fair-routes", 40, multiple, FairRoutes),
         .. Family.Seeded("matchings", 16, multiple, Matchings),
         .. Family.Seeded("schedulers", 60, multiple, Schedulers),
+        .. Hosts("offers", multiple, HostCase.OfOffers),
+        .. Hosts("fleets", multiple, HostCase.OfFleet),
+        .. Hosts("accounts", multiple, HostCase.OfAccounts),
     ];
 
     /// <param name="data">The folder of the public sets.</param>
@@ -31,6 +34,13 @@ internal static class BlockFamilies
     /// <summary>The seeds take the three forms in turn.</summary>
     private static IEnumerable<Case> Chains(string name, int count, int multiple, Func<Random, Chain> draw) =>
         Family.Seeded(name, count, multiple, (seed, options) => draw(Family.RandomFor(seed)).Solve((ChainForm)(seed % 3), options));
+
+    /// <summary>A family of cold solves, and one of re-solves.</summary>
+    private static IEnumerable<Case> Hosts(string name, int multiple, Func<Random, HostCase> draw) =>
+    [
+        .. Family.Seeded(name, 48, multiple, (seed, options) => draw(Family.RandomFor(seed)).Solve(options)),
+        .. Family.Seeded($"{name}-again", 24, multiple, (seed, options) => draw(Family.RandomFor(seed)).Resolve(options)),
+    ];
 
     /// <summary>The plant's state drifts by a few percent, or jumps to any other multiple of itself.</summary>
     private static Verdict ControlAgain(int seed, SolverOptions options)
@@ -65,20 +75,12 @@ internal static class BlockFamilies
     {
         Random random = Family.RandomFor(seed);
         Scheduler scheduler = new(jobs: (int)random.LogUniform(1, 500), kinds: random.Next(4, 50), random.LogUniform(0.05, 3), seed);
-        return Proved(scheduler.Build().Solve(options), scheduler.Check, options.Tolerance);
+        Proof Check(Solution solution) => HostCase.Check(scheduler, solution.X.ToArray(), FlatChecker.PricesOf(solution));
+        return Proved(scheduler.Build().Solve(options), Check, options.Tolerance);
     }
 
-    private static Verdict Proved(Solution solution, Func<Solution, Proof> check, double tolerance)
-    {
-        Proof proof = check(solution);
-        Mark mark = solution.Status switch
-        {
-            SolveStatus.Optimal => proof.Passes(tolerance) ? Mark.Right : Mark.False,
-            SolveStatus.Infeasible or SolveStatus.Unbounded => Mark.False,
-            _ => Mark.Unsolved,
-        };
-        return new("packing", mark, $"{solution.Status} with {proof}", solution.Iterations, solution.Times.Total.TotalSeconds);
-    }
+    private static Verdict Proved(Solution solution, Func<Solution, Proof> check, double tolerance) =>
+        Verdict.OfSolvable("packing", solution, tolerance, () => check(solution));
 
     private static IEnumerable<Case> Published(string data, string set) => PublishedAnswer.In(Path.Combine(data, set)).Select(answer =>
     {

@@ -36,7 +36,7 @@ internal sealed record Chain(QuadraticProgramData Natural, Rescaling Units)
             return Judge(found.Engine, [.. found.Values], [.. found.Duals.Select(dual => -dual)]);
         }
 
-        Solution solution = State(data, form, Limits.EqualTo(data.RowLower.ToArray())).Solve(options);
+        Solution solution = State(data, form).Problem.Solve(options);
         return Judge(solution, solution.X.ToArray(), (form is ChainForm.Rows ? solution.Prices : solution.PolytopePrices).ToArray());
     }
 
@@ -46,49 +46,42 @@ internal sealed record Chain(QuadraticProgramData Natural, Rescaling Units)
     public Verdict Resolve(IEnumerable<double> multiples, SolverOptions options)
     {
         QuadraticProgramData data = Units.Apply(Natural);
-        Limits limits = Limits.EqualTo(data.RowLower.ToArray());
-        using Solver solver = new(State(data, ChainForm.Rows, limits), options);
+        (Problem problem, Limits? limits, _) = State(data, ChainForm.Rows);
+        using Solver solver = new(problem, options);
         solver.Solve();
         return Family.Together(multiples.Select(multiple =>
         {
             double[] natural = [.. Natural.RowLower.Select(side => multiple * side)];
             double[] sides = [.. data.RowLower.Select(side => multiple * side)];
-            limits.UpdateLimits(sides, sides);
+            limits!.UpdateLimits(sides, sides);
             Solution solution = solver.Resolve();
             Chain changed = this with { Natural = Natural with { RowLower = natural, RowUpper = natural } };
             return changed.Judge(solution, solution.X.ToArray(), solution.Prices.ToArray());
         }));
     }
 
-    private static double[] DiagonalOf(QuadraticProgramData data)
-    {
-        double[] diagonal = new double[data.Costs.Count];
-        foreach ((int row, _, double value) in data.Hessian)
-            diagonal[row] = value;
-        return diagonal;
-    }
-
-    private static Problem State(QuadraticProgramData data, ChainForm form, Limits limits)
+    /// <summary>States a program as rows or as a polytope, and gives whichever of the two holds its equations.</summary>
+    public static (Problem Problem, Limits? Rows, Polytope? Polytope) State(QuadraticProgramData data, ChainForm form)
     {
         (int rows, int variables) = (data.RowLower.Count, data.Costs.Count);
         Matrix equations = Matrix.FromEntries(rows, variables, data.Constraints);
         Box box = new(data.Lower.ToArray(), data.Upper.ToArray());
-        Objective objective = new Quadratic(DiagonalOf(data));
+        Objective objective = new Quadratic(new FlatModel(data).Curvatures());
         if (data.Costs.Any(cost => cost != 0))
             objective = data.Hessian.Count > 0 ? objective + new Linear(data.Costs.ToArray()) : new Linear(data.Costs.ToArray());
 
         Problem problem = new();
         if (form is ChainForm.Rows)
         {
+            Limits limits = Limits.EqualTo(data.RowLower.ToArray());
             problem.AddRows(rows, limits);
             problem.AddBlock(variables, objective, box, Coupling.FromMatrix(equations));
-        }
-        else
-        {
-            problem.AddBlock(variables, objective, new Polytope(equations, data.RowLower.ToArray(), data.RowUpper.ToArray(), box));
+            return (problem, limits, null);
         }
 
-        return problem;
+        Polytope polytope = new(equations, data.RowLower.ToArray(), data.RowUpper.ToArray(), box);
+        problem.AddBlock(variables, objective, polytope);
+        return (problem, null, polytope);
     }
 
     /// <summary>
@@ -101,27 +94,14 @@ internal sealed record Chain(QuadraticProgramData Natural, Rescaling Units)
             return Say(
                 solution.Status is SolveStatus.Infeasible or SolveStatus.Unbounded ? Mark.False : Mark.Unsolved, $"{solution.Status}");
 
-        double[] x = Units.Restore(point), curvatures = DiagonalOf(Natural);
+        FlatModel flat = new(Natural);
+        double[] x = Units.Restore(point), curvatures = flat.Curvatures();
         double[] terms = [.. x.Select((value, j) => value * (Natural.Costs[j] + (0.5 * curvatures[j] * value)))];
-        double bound = prices is [] ? terms.Sum() : Bound([.. prices.Zip(Units.Rows, (price, unit) => price * unit / Units.Objective)]);
+        double[] restored = [.. prices.Zip(Units.Rows, (price, unit) => price * unit / Units.Objective)];
+        double bound = prices is [] ? terms.Sum() : new FlatChecker(flat).Bound(x, restored);
         double gap = Math.Abs(terms.Sum() - bound) / Math.Max(terms.Sum(Math.Abs), 1e-3), violation = Violation(x);
         bool isRight = gap <= Allowance && violation <= Allowance;
         return Say(isRight ? Mark.Right : Mark.False, $"Optimal, with a checked gap of {gap:G2} and a violation of {violation:G2}");
-    }
-
-    /// <summary>The least of the Lagrangian within the bounds.</summary>
-    private double Bound(double[] prices)
-    {
-        double[] slopes = [.. Natural.Costs], curvatures = DiagonalOf(Natural);
-        foreach ((int row, int column, double value) in Natural.Constraints)
-            slopes[column] += value * prices[row];
-        double Least(double slope, int j)
-        {
-            double best = slope == 0 ? 0 : Math.Clamp(-slope / curvatures[j], Natural.Lower[j], Natural.Upper[j]);
-            return best * (slope + (0.5 * curvatures[j] * best));
-        }
-
-        return slopes.Select(Least).Sum() - prices.Zip(Natural.RowLower, (price, side) => price * side).Sum();
     }
 
     /// <summary>The worst residual or breach of a bound, over the largest variable or 1.</summary>

@@ -105,6 +105,8 @@ internal sealed record Plant(double[][] A, double[][] B)
         };
     }
 
+    public static double[] Times(double[][] matrix, double[] vector) => Array.ConvertAll(matrix, row => Dot(row, vector));
+
     /// <summary>A random system with about this spectral radius.</summary>
     private static Plant Dense(Random random, int states, double radius)
     {
@@ -122,8 +124,6 @@ internal sealed record Plant(double[][] A, double[][] B)
     private static double[][] Transposed(double[][] matrix) => [.. matrix[0].Select((_, j) => matrix.Select(row => row[j]).ToArray())];
 
     private static double Dot(double[] left, double[] right) => System.Numerics.Tensors.TensorPrimitives.Dot<double>(left, right);
-
-    private static double[] Times(double[][] matrix, double[] vector) => Array.ConvertAll(matrix, row => Dot(row, vector));
 
     private static double[][] Times(double[][] left, double[][] right)
     {
