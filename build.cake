@@ -228,7 +228,7 @@ Task("Publish")
     .Does(CompileAheadOfTime);
 
 Task("Bench")
-    .Description("Runs the benchmarks: --study=NAME for one, --quick, --graphs=FOLDER, --graph=FILE, --binders=FOLDER, --sets=FOLDER, --program=FILE, --cap=SECONDS, --family=NAME, --seeds=N, --record.")
+    .Description("Runs the benchmarks: --study=NAME for one, --quick, --graphs=FOLDER, --graph=FILE, --binders=FOLDER, --sets=FOLDER, --program=FILE, --cap=SECONDS, --family=NAME, --seeds=N, --record, --measure=NAME, --tuning, --alone, --python=FILE.")
     .IsDependentOn("Build")
     .IsDependentOn("Publish")
     .IsDependentOn("Peers")
@@ -236,8 +236,8 @@ Task("Bench")
     [
         Benchmarks,
         .. Arguments<string>("study", Array.Empty<string>()),
-        .. new[] { "quick", "record" }.Where(HasArgument).Select(flag => $"--{flag}"),
-        .. new[] { "graphs", "graph", "binders", "sets", "program", "cap", "family", "seeds" }
+        .. new[] { "quick", "record", "tuning", "alone" }.Where(HasArgument).Select(flag => $"--{flag}"),
+        .. new[] { "graphs", "graph", "binders", "sets", "program", "cap", "family", "seeds", "measure", "python" }
             .SelectMany(flag => Arguments<string>(flag, Array.Empty<string>()).Select(value => $"--{flag}={value}")),
     ]));
 

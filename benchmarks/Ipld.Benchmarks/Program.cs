@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using Ipld.Benchmarks.Peers;
 using Ipld.Benchmarks.Studies;
+using Ipld.Benchmarks.Studies.Hosts;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 if (args is [Trial.Verb, .. string[] trial])
@@ -10,6 +11,8 @@ if (args is [RoutingTrial.Verb, string request])
     return RoutingTrial.RunHere(request);
 if (args is [ProgramTrial.Verb, string solver, string program, string seconds])
     return ProgramTrial.RunHere(solver, program, double.Parse(seconds, CultureInfo.InvariantCulture));
+if (args is [OffersTrial.Verb, string offers])
+    return OffersTrial.RunHere(offers);
 if (args is [RankStudy.Verb, .. string[] rank])
     return RankStudy.RunHere(rank);
 if (args is [ReadingStudy.Verb, string file])
@@ -26,6 +29,7 @@ Dictionary<string, Action<Bench>> studies = new()
     ["backbones"] = RoutingStudies.Backbones,
     ["rerouting"] = RoutingStudies.ReSolves,
     ["cold"] = ColdStudy.Run,
+    ["hosts"] = HostStudy.Run,
     ["latency"] = HostingStudies.Latency,
     ["deadline"] = HostingStudies.Deadline,
     ["cycles"] = HostingStudies.Cycles,
@@ -63,12 +67,24 @@ Option<string> sets = new("--sets")
 Option<string[]> programs = new("--program") { Description = "Compare the peers on this linear program instead. It may be repeated." };
 Option<double> cap = new("--cap") { Description = "The seconds that a peer may take on one instance.", DefaultValueFactory = _ => 60 };
 Option<bool> quick = new("--quick") { Description = "Small generated instances, to check that everything runs and every answer is right." };
-Option<string[]> families = new("--family") { Description = "Only this family of the corpus. It may be repeated." };
-Option<int> seeds = new("--seeds") { Description = "This many times the corpus's usual seeds.", DefaultValueFactory = _ => 1 };
+Option<string[]> families = new("--family")
+{
+    Description = "Only this family of the corpus, or the jobs of 'hosts' whose names begin so. It may be repeated.",
+};
+Option<string[]> measures = new("--measure") { Description = "Only this table of 'hosts'. It may be repeated." };
+measures.AcceptOnlyFromAmong([.. HostStudy.Measures.Keys]);
+Option<bool> tuning = new("--tuning") { Description = "Run 'hosts' on even seeds, and leave the held-out ones unseen." };
+Option<bool> alone = new("--alone") { Description = "Run 'hosts' without its peers and without the release." };
+Option<string> python = new("--python")
+{
+    Description = "A Python that has Clarabel, OSQP and SciPy.",
+    DefaultValueFactory = _ => "artifacts/peers/python/bin/python",
+};
+Option<int> seeds = new("--seeds") { Description = "This many times the usual seeds.", DefaultValueFactory = _ => 1 };
 Option<bool> record = new("--record") { Description = "Write the corpus's outcomes as main's baseline." };
 RootCommand root = new("Ipld's benchmarks. Tables and plots go to artifacts/bench.")
 {
-    names, graphs, graph, binders, sets, programs, cap, quick, families, seeds, record,
+    names, graphs, graph, binders, sets, programs, cap, quick, families, measures, tuning, alone, python, seeds, record,
 };
 root.SetAction(parsed =>
 {
@@ -82,6 +98,10 @@ root.SetAction(parsed =>
     {
         Programs = parsed.GetValue(programs) ?? [],
         Families = parsed.GetValue(families) ?? [],
+        Measures = parsed.GetValue(measures) ?? [],
+        IsTuning = parsed.GetValue(tuning),
+        IsAlone = parsed.GetValue(alone),
+        Python = parsed.GetRequiredValue(python),
         Seeds = parsed.GetValue(seeds),
         Records = parsed.GetValue(record),
     };

@@ -1,8 +1,12 @@
 using System.Globalization;
 using Ipld;
 using Ipld.Benchmarks.Corpus;
+using Ipld.Benchmarks.Peers;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+if (args is [OffersTrial.Verb, string offers])
+    return OffersTrial.RunHere(offers);
+
 (string data, string baseline, string[] chosen) = (args[0], args[1], args[2..]);
 List<Case> cases = [.. BlockFamilies.Generated(multiple: 1), .. BlockFamilies.Public(data)];
 #if HAS_ROUTING
@@ -17,6 +21,8 @@ foreach (IGrouping<string, Case> family in cases.GroupBy(one => one.Family).Wher
     Console.WriteLine($"{family.Key}: {outcomes.Count(outcome => outcome.IsRight)} of {outcomes.Length} right");
     Baseline.Write(baseline, outcomes);
 }
+
+return 0;
 
 /// <summary>Stands in for what 139bec0 lacks. Where a release has the member itself, that is used.</summary>
 internal static class FirstRelease

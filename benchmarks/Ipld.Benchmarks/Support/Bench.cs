@@ -27,11 +27,23 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
     /// <summary>The user's own linear programs.</summary>
     public string[] Programs { get; init; } = [];
 
-    /// <summary>The families of the corpus that are wanted, or none for all.</summary>
+    /// <summary>The families of the corpus, or the hosts' jobs, that are wanted, or none for all.</summary>
     public string[] Families { get; init; } = [];
 
     /// <summary>How many times as many seeds are wanted as the baselines hold.</summary>
     public int Seeds { get; init; } = 1;
+
+    /// <summary>The measures of the hosts' study that are wanted, or none for all.</summary>
+    public string[] Measures { get; init; } = [];
+
+    /// <summary>Whether the hosts' study takes even seeds, on which constants may be chosen, in place of the held-out ones.</summary>
+    public bool IsTuning { get; init; }
+
+    /// <summary>Whether the hosts' study leaves out the peers and the release.</summary>
+    public bool IsAlone { get; init; }
+
+    /// <summary>The interpreter that has Clarabel and OSQP.</summary>
+    public string Python { get; init; } = "";
 
     /// <summary>Whether the corpus is to write main's baseline.</summary>
     public bool Records { get; init; }
