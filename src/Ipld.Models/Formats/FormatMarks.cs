@@ -90,7 +90,8 @@ internal static partial class FormatMarks
     [GeneratedRegex(@"\A(?>\w+[ \t]+(""[^""]*""|[0-9.]+)\s+)*graph\s*\[", RegexOptions.IgnoreCase)]
     private static partial Regex Gml();
 
-    [GeneratedRegex(@"\A\s*\{\s*[""}]")]
+    /// <summary>Comments may stand before and after the brace, as they may anywhere else in the file.</summary>
+    [GeneratedRegex(@"\A(?>\s+|//[^\n]*|/\*.*?\*/)*\{(?>\s+|//[^\n]*|/\*.*?\*/)*[""}]", RegexOptions.Singleline)]
     private static partial Regex JsonObject();
 
     [GeneratedRegex(@"\A\s*%[% ]*MatrixMarket", RegexOptions.IgnoreCase)]

@@ -86,6 +86,8 @@ public sealed class MisreadTests : IDisposable
     [InlineData("site,x,y\ns,1,1\nt,2,2\n\nfrom,to,capacity\ns,t,2", 2, "line 1: these lines look like another table")]
     [InlineData("""{"nodes":[{"id":"s"},{"id":"NaN"},{"id":"t"}],"links":[{"source":"s","target":"NaN","capacity":Infinity},""" +
         """{"source":"NaN","target":"t","capacity":2,"x":-Infinity}]}""", 2, "1 link has no limit")]
+    [InlineData("// exported\n/* by\nhand */ { // two sites\n" +
+        """ "nodes":[{"id":"s"},{"id":"t"}],"links":[{"source":"s","target":"t","capacity":2}]}""", 2, "")]
     public void ANetworkOfTheSameKindIsRead(string links, double throughput, string warning) =>
         ExpectAnswer(Run($"allocate {_sandbox.Write("links", links)} st.csv {Throughput}"), throughput, warning);
 
