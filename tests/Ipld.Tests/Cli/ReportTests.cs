@@ -212,6 +212,10 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
         double[] heights = await Page.EvaluateExpressionAsync<double[]>(
             "d3.selectAll('svg text').nodes().map(text => text.getBoundingClientRect().height).filter(height => height > 0)");
         Assert.InRange(heights.Min(), 11, 100);
+
+        // Without a rule between them, a number and the name to its right would read as one.
+        Assert.Equal(
+            "1px", await Page.EvaluateExpressionAsync<string>("getComputedStyle(d3.select('#flows td + td').node()).borderLeftWidth"));
     }
 
     [Fact]
