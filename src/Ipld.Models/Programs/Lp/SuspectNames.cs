@@ -1,3 +1,4 @@
+using System.Buffers;
 using Ipld.Models.Text;
 
 namespace Ipld.Models.Programs;
@@ -10,11 +11,12 @@ internal static class SuspectNames
 {
     // Besides those of ASCII: the minus sign, the en dash, the cross and the dot, as pasted from a document.
     private static readonly char[] Joiners = ['/', ',', ';', '(', ')', '−', '–', '×', '·'];
+    private static readonly SearchValues<char> AnyJoiner = SearchValues.Create(Joiners);
 
     /// <summary>Whether its round brackets do not pair up, or it only joins other variables and numbers, as a formula would.</summary>
     public static bool LooksLikeFormula(string name, Predicate<string> isVariable)
     {
-        if (name.AsSpan().IndexOfAny(Joiners) < 0)
+        if (!name.AsSpan().ContainsAny(AnyJoiner))
             return false;
         if (name.AsSpan().Count('(') != name.AsSpan().Count(')'))
             return true;
