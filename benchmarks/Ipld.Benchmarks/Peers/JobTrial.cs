@@ -38,12 +38,7 @@ internal sealed record JobTrial(string? Failure, double Seconds = 0, int Iterati
         return (trial, solution);
     }
 
-    /// <summary>Solves a small problem for long enough that the runtime compiles the solver's code for the last time.</summary>
-    public static void WarmUp(Problem small)
-    {
-        for (Stopwatch clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < 1.5;)
-            small.Solve(OneThread);
-    }
+    public static void WarmUp(Problem small) => Warming.Repeat(() => small.Solve(OneThread));
 
     public static string? FailureOf(Solution solution) => solution.Status switch
     {

@@ -32,8 +32,9 @@ internal sealed record OffersTrial(int Users, int Seed, Grouping Grouping, doubl
     private static void ForgetPeak()
     {
         GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        if (OperatingSystem.IsLinux())
-            File.WriteAllText("/proc/self/clear_refs", "5");
+        const string Counters = "/proc/self/clear_refs", ResetPeak = "5";
+        if (File.Exists(Counters))
+            File.WriteAllText(Counters, ResetPeak);
     }
 
     /// <summary>The peak covers the runtime, the stated problem and the solver. The job is drawn again for the check.</summary>

@@ -64,15 +64,7 @@ internal sealed record ProgramTrial(string? Failure, double Seconds = 0, double 
 
     private static ProgramTrial Check(QuadraticProgramData data, double[] x, double seconds)
     {
-        static double Excess(double value, double lower, double upper) =>
-            Math.Abs(value - Math.Clamp(value, lower, upper)) / Math.Max(1, Math.Abs(Math.Clamp(value, lower, upper)));
-
-        double[] loads = new double[data.RowLower.Count];
-        foreach ((int row, int column, double value) in data.Constraints)
-            loads[row] += value * x[column];
-        double violation = loads.Select((load, row) => Excess(load, data.RowLower[row], data.RowUpper[row]))
-            .Concat(x.Select((value, j) => Excess(value, data.Lower[j], data.Upper[j])))
-            .Max();
+        double violation = new FlatChecker(new(data)).Violation(x);
         return new(null, seconds, data.Constant + x.Zip(data.Costs, (value, cost) => value * cost).Sum(), violation);
     }
 }

@@ -81,8 +81,7 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
     {
         static Problem Small(int nodes) => new NumModel(Graph.ScaleFree(nodes), NumData.Random(nodes), 10_000 / nodes).Problem;
         Problem[] problems = [Small(100), Small(1000)];
-        for (Stopwatch clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < 1.5;)
-            Array.ForEach(problems, problem => problem.Solve(new() { Threads = threads }));
+        Warming.Repeat(() => Array.ForEach(problems, problem => problem.Solve(new() { Threads = threads })));
     }
 
     /// <summary>A named instance, or in the quick form a small generated stand-in.</summary>

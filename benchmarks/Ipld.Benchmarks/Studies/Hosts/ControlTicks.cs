@@ -99,15 +99,15 @@ internal static class ControlTicks
         using Solver solver = new(loop.Problem, JobTrial.OneThread with { MaxIterations = budget.MostIterations });
         loop.Update(drifts[0]);
         solver.WarmUp();
-
-        // The runtime recompiles hot code in the background, so an untimed second of ticks comes first.
-        Stopwatch clock = Stopwatch.StartNew();
-        for (int tick = 0; !bench.IsQuick && clock.Elapsed.TotalSeconds < 1; tick++)
+        int untimed = 0;
+        void Rehearse()
         {
-            loop.Update(drifts[tick % drifts.Length]);
-            solver.Resolve(budget.Time(tick));
+            loop.Update(drifts[untimed % drifts.Length]);
+            solver.Resolve(budget.Time(untimed++));
         }
 
+        if (!bench.IsQuick)
+            Warming.Repeat(Rehearse);
         loop.Update(drifts[0]);
         solver.Solve();
         FlatAnswer[] answers = new FlatAnswer[drifts.Length];

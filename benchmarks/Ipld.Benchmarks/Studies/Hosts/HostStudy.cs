@@ -18,7 +18,7 @@ internal static class HostStudy
     {
         if (Workload.Chosen<Workload>(bench) is [])
         {
-            bench.Fail($"No job's name begins so. They are {string.Join(", ", Workload.Names)}.");
+            bench.Say($"\nNo job's name begins so. They are {string.Join(", ", Workload.Names)}.");
             return;
         }
 

@@ -1,4 +1,3 @@
-using Ipld.Benchmarks.Corpus;
 using Ipld.Benchmarks.Peers;
 
 namespace Ipld.Benchmarks.Studies.Hosts;
@@ -7,6 +6,9 @@ namespace Ipld.Benchmarks.Studies.Hosts;
 internal abstract record Workload(string Name, int Seed)
 {
     public static IEnumerable<string> Names => All(seed: 1).Select(one => one.Name);
+
+    /// <summary>The same kind of job, at a size that takes milliseconds.</summary>
+    public abstract Workload Small { get; }
 
     /// <summary>Whether the quick form has it, at its small size.</summary>
     private bool IsInQuickForm { get; init; } = true;
@@ -22,9 +24,6 @@ internal abstract record Workload(string Name, int Seed)
             .Select(one => bench.IsQuick ? one.Small : one)
             .OfType<T>(),
     ];
-
-    /// <summary>The same kind of job, at a size that takes milliseconds.</summary>
-    public abstract Workload Small { get; }
 
     /// <summary>Its problem in each form in which a host might state it.</summary>
     public abstract IEnumerable<(string Form, Problem Problem)> Statements();
@@ -63,48 +62,4 @@ internal abstract record Workload(string Name, int Seed)
 
     private static SharingWorkload Charging(string name, int vehicles, FleetForm form, int seed) =>
         new(name, seed, () => new Fleet(vehicles, form, seed: seed), () => new Fleet(50, form, feeders: 1, seed));
-}
-
-/// <summary>Many members that share capacities.</summary>
-internal record SharingWorkload(string Name, int Seed, Func<HostJob> Draw, Func<HostJob> DrawSmall) : Workload(Name, Seed)
-{
-    public Grouping[] Groupings { get; init; } = [Grouping.BlockEach];
-
-    /// <summary>How many times as fast as Clarabel it is to be solved, if it has such a target.</summary>
-    public double? OverClarabel { get; init; }
-
-    public override Workload Small => this with { Name = $"{Name}, small", Draw = DrawSmall };
-
-    public static string Describe(Grouping grouping) => grouping is Grouping.OneBlock ? "one block" : "a block each";
-
-    public override IEnumerable<(string Form, Problem Problem)> Statements()
-    {
-        HostJob job = Draw();
-        return Groupings.Select(grouping => (Describe(grouping), job.Build(grouping)));
-    }
-}
-
-internal sealed record OffersWorkload : SharingWorkload
-{
-    private const int FewUsers = 500;
-
-    public OffersWorkload(int users, int seed)
-        : base($"offers-{users}", seed, () => OffersTrial.Draw(users, seed), () => OffersTrial.Draw(FewUsers, seed)) =>
-        (Users, Groupings) = (users, [Grouping.BlockEach, Grouping.OneBlock]);
-
-    public int Users { get; }
-
-    public override Workload Small => new OffersWorkload(FewUsers, Seed);
-}
-
-internal sealed record ControlWorkload(int Horizon, int Seed) : Workload($"control-{Horizon}", Seed)
-{
-    public static ChainForm[] Forms => [ChainForm.Rows, ChainForm.Polytope];
-
-    public override Workload Small => this;
-
-    public static string Describe(ChainForm form) => form is ChainForm.Rows ? "rows" : "a polytope";
-
-    public override IEnumerable<(string Form, Problem Problem)> Statements() =>
-        Forms.Select(form => (Describe(form), new ControlLoop(Horizon, form).Problem));
 }
