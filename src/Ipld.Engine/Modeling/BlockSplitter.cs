@@ -1,8 +1,8 @@
 namespace Ipld.Modeling;
 
 /// <summary>
-/// Splits a block that is many small ones stated together, so that each is factored for itself. That is needed where a polytope and
-/// logarithms have different forms, since neither segments nor a sparse factor serve such a block.
+/// Splits a block that is many small ones stated together, so that they are batched and factored as if each had been added alone.
+/// A block of segments needs no splitting for that.
 /// </summary>
 internal static class BlockSplitter
 {
@@ -12,7 +12,7 @@ internal static class BlockSplitter
     /// <summary>The block's pieces, or the block itself. The pieces follow the updates of its parts.</summary>
     public static IEnumerable<Block> Split(Block block)
     {
-        bool mayFallApart = block is { Rank: > MostWholeRank, HasSparseForms: false, Set: Box or Polytope, Coupling.IsIndivisible: false }
+        bool mayFallApart = block is { Rank: > MostWholeRank, Set: Box or Polytope, Coupling.IsIndivisible: false }
             && !Array.Exists(block.Terms, term => term.IsDense);
         return mayFallApart && Segmentation.Find(block) is null && FindPieces(block) is [_, _, ..] pieces
             ? pieces.Select(piece => Cut(block, piece))

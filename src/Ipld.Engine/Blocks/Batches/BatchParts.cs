@@ -144,7 +144,7 @@ internal sealed class BatchParts
         int[] rows = Of(Layout.Blocks[0]).RowsWhere(areEquations);
         Matrix[] matrices = Array.ConvertAll(Layout.Blocks, block => Of(block).Matrix);
         IForms forms = KeepsFormsSparse
-            ? RegisterSparse(new(matrices[0], rows, Pool) { AreEquations = areEquations })
+            ? RegisterSparse(new(matrices, rows, Pool) { AreEquations = areEquations })
             : Register(Batches.LowRankRows.OfRows(matrices, rows, areEquations, Pool));
         return (forms, [.. rows.SelectMany(row => Layout.Blocks.Select(block => new BlockRow(block, row)))]);
     }

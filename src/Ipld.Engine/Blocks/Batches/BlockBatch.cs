@@ -1,7 +1,7 @@
 namespace Ipld.Blocks.Batches;
 
 /// <summary>
-/// The state of some consecutive blocks of one shape, few enough to stay in cache while a pass visits them.
+/// The state of some blocks of one shape, few enough to stay in cache while a pass visits them.
 /// Prices p are the paper's −y, so the Lagrangian is <c>g(x) + pᵀAx</c>.
 /// </summary>
 internal sealed class BlockBatch(BatchParts parts)

@@ -13,6 +13,7 @@ internal sealed class Scratch(BufferPool pool, int length, int rows)
     private readonly Buffer<double> _gradient = Guarded(pool, length), _inverse = Guarded(pool, length), _spare = Guarded(pool, length);
 
     private Buffer<double> _panel;
+    private Buffer<LaneEntry> _laneEntries;
 
     /// <summary>One pair for each node of a tree. Whoever uses them leaves them zero.</summary>
     public Buffer<Vector128<double>> ZeroPairs { get; } = pool.TakeCleared<Vector128<double>>(length + 1);
@@ -39,6 +40,13 @@ internal sealed class Scratch(BufferPool pool, int length, int rows)
     {
         pool.Reserve(ref _panel, count);
         return _panel.First(count);
+    }
+
+    /// <summary>Room for the entries of interleaved blocks. It grows in the same way.</summary>
+    public Buffer<LaneEntry> LaneEntries(int count)
+    {
+        pool.Reserve(ref _laneEntries, count);
+        return _laneEntries.First(count);
     }
 
     /// <summary>A vector with a zero before it, which a tree reads as the price of reaching its source.</summary>

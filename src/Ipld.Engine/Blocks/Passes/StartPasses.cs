@@ -126,7 +126,7 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
         {
             if (!TryFindStart(batch, layout.Blocks[member], first))
                 throw batch.Parts.NoInterior("no point of its set makes all of its logarithms' arguments positive", member);
-            first += layout.Lanes > 1 ? 1 : layout.Blocks[member].Size;
+            first += layout.Extent(layout.Blocks[member]);
         }
 
         batch.HasFoundStart = true;

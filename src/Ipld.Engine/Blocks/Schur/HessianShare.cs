@@ -7,6 +7,7 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
 {
     private const int Unfinished = -1;
 
+    private readonly DenseSums _sums = new(pool);
     private Buffer<double> _diagonal, _columns, _thresholds;
     private bool _isFiltered;
     private int _written, _generation;
@@ -48,12 +49,14 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
         // The table can be reused only if its slots still mean the same rows, and the last pass ran to its end and so left it zeros.
         if (_generation != working.Generation)
             Entries.Clear();
+        _sums.Begin(working.Size, isAllowed: !_isFiltered);
         _written = 0;
         _generation = Unfinished;
     }
 
     public void End()
     {
+        _sums.End(ref Entries, Diagonal);
         Sorted.Take(ref Entries, working.Size);
         _generation = working.Generation;
     }
@@ -68,6 +71,10 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
         if (!_isFiltered || (!IsDiagonalOnly && value * value >= _thresholds[slot] * _thresholds[other]))
             Entries.Add(slot, other, value);
     }
+
+    /// <summary>A row to make so many additions to. That is faster than <see cref="Add"/> where blocks share their rows.</summary>
+    [MethodImpl(Jit.Inline)]
+    public HessianRow Row(int slot, int additions) => new(this, slot, _sums.Row(slot, additions));
 
     /// <summary>The next column of W, cleared.</summary>
     public Buffer<double> NewColumn()

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Ipld.Blocks.Batches;
 using Ipld.Modeling;
 
@@ -17,41 +18,20 @@ internal static class BatchPlanner
     private const int LeastLanes = 8;
 
     // Interleaved blocks are probed once for each row that any loads, so together they may load only this multiple of one's rows.
-    // That does not bind blocks with few entries, which have an assembler of their own.
+    // That does not bind blocks with few entries or a shared pattern, which have an assembler of their own.
     private const int MostRowGrowth = 8;
 
     // Below this much work a thread costs more to wake than it saves.
     private const int LeastShareCost = 4096;
 
-    public static List<BatchPlan> Plan(Block[] blocks, Method method = Method.Adaptive)
+    /// <inheritdoc cref="BlockKinds.Sort"/>
+    public static List<BatchPlan> Plan(Block[] blocks, Method method = Method.Adaptive, int leastInPatterns = BlockKinds.LeastInPatterns)
     {
         List<BatchPlan> plans = [];
-        for (int first = 0; first < blocks.Length;)
+        foreach ((Structure structure, List<Block> alike) in BlockKinds.Sort(blocks, method, leastInPatterns))
         {
-            Block block = blocks[first];
-            if (Segmentation.Find(block) is { } starts)
-            {
-                first += PlanSegments(blocks.AsSpan(first), starts, plans);
-                continue;
-            }
-
-            Structure structure = Binder.StructureOf(block, method);
-            Block[] members = blocks.AsSpan(first, CountMembers(blocks.AsSpan(first), structure)).ToArray();
-            if (members.Length > 1)
-            {
-                int lanes = structure.IsInterleaved ? members.Length : 1;
-                plans.Add(new(structure, new(members, 0, members.Sum(member => member.Size), lanes)));
-            }
-            else if (IsDivisible(block))
-            {
-                plans.AddRange(Cut(block, structure));
-            }
-            else
-            {
-                plans.Add(new(structure.Alone ?? structure, new(members, 0, block.Size)));
-            }
-
-            first += members.Length;
+            for (ReadOnlySpan<Block> rest = CollectionsMarshal.AsSpan(alike); !rest.IsEmpty;)
+                rest = rest[(structure.IsSegmented ? PlanSegments(rest, plans) : PlanWhole(rest, structure, plans))..];
         }
 
         return plans;
@@ -77,14 +57,30 @@ internal static class BatchPlanner
         return shares is [] ? [[]] : shares;
     }
 
-    /// <summary>Cuts the first of these blocks between its segments, or joins it with the next. Returns how many it planned.</summary>
-    private static int PlanSegments(ReadOnlySpan<Block> blocks, List<int> starts, List<BatchPlan> plans)
+    /// <summary>Cuts the first of these blocks between its variables, or joins it with the next. Returns how many it planned.</summary>
+    private static int PlanWhole(ReadOnlySpan<Block> blocks, Structure structure, List<BatchPlan> plans)
     {
+        Block[] members = blocks[..CountMembers(blocks, structure)].ToArray();
+        int length = members.Sum(member => member.Size);
+        if (members.Length > 1)
+            plans.Add(new(structure, new(members, 0, length, structure.IsInterleaved ? members.Length : 1)));
+        else if (IsDivisible(members[0]))
+            plans.AddRange(Cut(members[0], structure));
+        else
+            plans.Add(new(structure.Alone ?? structure, new(members, 0, length)));
+        return members.Length;
+    }
+
+    /// <summary>The same for blocks of segments, which are cut between those.</summary>
+    private static int PlanSegments(ReadOnlySpan<Block> blocks, List<BatchPlan> plans)
+    {
+        List<int> starts = Segmentation.Find(blocks[0])!;
         int count = 1;
         for (; count < blocks.Length && (long)starts[^1] + blocks[count].Size <= BatchLength; count++)
         {
-            if (!HaveAlikeParts(blocks[0], blocks[count]) || Segmentation.Find(blocks[count]) is not { } next)
+            if (!HaveAlikeParts(blocks[0], blocks[count]))
                 break;
+            List<int> next = Segmentation.Find(blocks[count])!;
             int length = starts[^1];
             for (int s = 1; s < next.Count; s++)
                 starts.Add(length + next[s]);
@@ -109,7 +105,7 @@ internal static class BatchPlanner
         if (DenseColumnPlanner.MayHaveDenseColumns(blocks[0]))
             return 1;
         if (structure.IsInterleaved)
-            return CountInterleaved(blocks);
+            return CountInterleaved(blocks, structure);
         return IsDivisible(blocks[0]) ? CountEndToEnd(blocks) : 1;
     }
 
@@ -134,21 +130,27 @@ internal static class BatchPlanner
         return blocks.Length;
     }
 
-    private static int CountInterleaved(ReadOnlySpan<Block> blocks)
+    private static int CountInterleaved(ReadOnlySpan<Block> blocks, Structure structure)
     {
         HashSet<int> rows = blocks[0].LoadedRows();
         int mostRows = MostRowGrowth * (rows.Count + 1);
         int fitting = Math.Max(1, BatchLength / blocks[0].Size / LeastLanes) * LeastLanes;
         int most = Math.Min(blocks.Length, Math.Min(fitting, MostLanes));
-        bool haveFewEntries = LaneAssembler.Suits(blocks[0]);
+        bool HasOwnAssembler(Block block) => structure.IsOfPattern || LaneAssembler.Suits(block);
+        bool mayLoadAnyRows = HasOwnAssembler(blocks[0]);
         for (int count = 1; count < most; count++)
         {
             Block next = blocks[count];
-            if (next.Size != blocks[0].Size || !AreAlike(blocks[0], next) || !blocks[0].Set.InterleavesWith(next.Set))
+            if (!AreAlike(blocks[0], next) || !blocks[0].Set.InterleavesWith(next.Set))
                 return count;
-            haveFewEntries &= LaneAssembler.Suits(next);
-            rows.UnionWith(next.LoadedRows());
-            if (rows.Count > mostRows && !haveFewEntries)
+            if (mayLoadAnyRows && HasOwnAssembler(next))
+                continue;
+
+            // The first block without such an assembler makes the rows of all before it count.
+            foreach (Block block in blocks[(mayLoadAnyRows ? 0 : count)..(count + 1)])
+                rows.UnionWith(block.LoadedRows());
+            mayLoadAnyRows = false;
+            if (rows.Count > mostRows)
                 return count;
         }
 

@@ -16,7 +16,7 @@ internal static class Binder
     // Above that, Woodbury's identity wins if there are at least this many variables for each low-rank row.
     private const int LeastVariablesARow = 4;
 
-    // The scalar sums over a segment cost as much as this many low-rank rows in vectors.
+    // The scalar sums over a segment, or a thin sparse factor in lanes, cost as much as this many low-rank rows in vectors.
     private const int SegmentRank = 8;
 
     // A sparse factor of the whole system costs about as much as this many low-rank rows.
@@ -36,6 +36,10 @@ internal static class Binder
     /// </summary>
     public static Structure Segmented { get; } =
         new(_ => SegmentRank, (parts, _) => new SegmentSystem(parts.Segments!, parts.Pool)) { IsSegmented = true };
+
+    /// <summary>The structure of the blocks that share a pattern.</summary>
+    public static Structure OfPattern(SharedPattern pattern) =>
+        new(_ => SegmentRank, (parts, _) => new PatternSystem(parts, pattern)) { KeepsFormsSparse = true, IsOfPattern = true };
 
     /// <summary>The first other structure that fits a block's Newton matrix.</summary>
     /// <param name="block">The block.</param>

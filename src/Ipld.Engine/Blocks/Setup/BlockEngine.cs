@@ -62,7 +62,8 @@ internal sealed class BlockEngine : ILoop
 
             // One share leaves the threads free for the factors, of its blocks as well as of the master.
             bool hasLargeFactor =
-                shares is [var only] && only.Exists(plan => plan.Structure.KeepsFormsSparse && plan.Cost > LeastSharedCost);
+                shares is [var only] && only.Exists(plan => plan.Structure is { KeepsFormsSparse: true, IsOfPattern: false }
+                    && plan.Cost > LeastSharedCost);
             _factorThreads = hasLargeFactor ? new(options.Threads, options.Workers) : null;
             Worker[] workers = CreateWorkers(shares, working, keepsCopy, algebra);
             Runner = new(workers, new(_dispatcher, ranks, _interrupt, _clock));
@@ -238,7 +239,7 @@ internal sealed class BlockEngine : ILoop
         BlockBatch Build(BatchPlan plan)
         {
             BatchLayout layout = plan.Layout;
-            bool isInPlace = !keepsCopy && layout.Lanes == 1;
+            bool isInPlace = !keepsCopy && layout.IsInProblemOrder;
             Buffer<double> x = isInPlace ? Solution.Point.Slice(layout.FirstVariable, layout.Length) : Pool.Take<double>(layout.Length);
             return plan.Build(x, _problem.Rows, Pool, algebra, _factorThreads);
         }

@@ -19,7 +19,10 @@ internal sealed class Structure(Func<int, long> rank, Func<BatchParts, SetBarrie
     /// <summary>If its system takes several blocks, one to a lane: the structure of a block that finds no others.</summary>
     public Structure? Alone { get; init; }
 
-    public bool IsInterleaved => Alone is not null;
+    /// <summary>Whether its blocks share a <see cref="SharedPattern"/>. Its system takes any number of them, one to a lane.</summary>
+    public bool IsOfPattern { get; init; }
+
+    public bool IsInterleaved => Alone is not null || IsOfPattern;
 
     /// <summary>The work of one pass over a block, in units of one variable of a box. Four entries of A or of a row make one.</summary>
     public long CostOf(Block block)

@@ -42,6 +42,8 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
     /// <summary>A pool of at most so many bytes: by default, what the managed heap leaves of the machine or container.</summary>
     public static BufferPool Within(long? bytes) => new(bytes ?? (MachineMemory - GC.GetTotalMemory(forceFullCollection: false)));
 
+    public bool HasRoomFor(long bytes) => bytes <= limit - Bytes;
+
     /// <summary>A buffer that lasts as long as the pool. It is not cleared, so the thread that uses it touches its pages first.</summary>
     public Buffer<T> Take<T>(long count)
         where T : unmanaged => Take<T>(count, ref BytesFor<T>(count) < SmallBuffer ? ref _small : ref _large);
@@ -153,7 +155,7 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
     private byte* Allocate(long bytes)
     {
         // Linux grants memory that it does not have, and kills the process on first touch. So the refusal must come from here.
-        if (bytes > limit - Bytes)
+        if (!HasRoomFor(bytes))
             throw new InsufficientMemoryException($"The solver needs over {(Bytes + bytes) >> 20} MB, and may use {limit >> 20} MB.");
 
         // The header takes the first cache line.

@@ -65,6 +65,34 @@ internal static class Kernel
         return totals;
     }
 
+    /// <summary>For a kernel that does a whole block's work in each lane: the last lanes take narrower vectors, not single doubles.</summary>
+    public static Totals<double> RunOnBlocks<TKernel>(int lanes, in TKernel kernel)
+        where TKernel : struct, IKernel
+    {
+        Totals<double> totals = default;
+        int done = 0;
+        if (Vector512.IsHardwareAccelerated)
+            Advance<TKernel, Lanes512>(kernel, ref done, lanes, ref totals);
+        if (Vector256.IsHardwareAccelerated)
+            Advance<TKernel, Lanes256>(kernel, ref done, lanes, ref totals);
+        if (Vector128.IsHardwareAccelerated)
+            Advance<TKernel, Lanes128>(kernel, ref done, lanes, ref totals);
+        Advance<TKernel, Lanes64>(kernel, ref done, lanes, ref totals);
+        return totals;
+    }
+
+    /// <summary>Takes as many whole vectors as are left.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static void Advance<TKernel, TV>(in TKernel kernel, ref int done, int length, ref Totals<double> totals)
+        where TKernel : struct, IKernel
+        where TV : struct, ILanes<TV>
+    {
+        int end = length - ((length - done) % TV.Count);
+        if (end > done)
+            Loop<TKernel, TV>(kernel, done, end, ref totals);
+        done = end;
+    }
+
     [MethodImpl(Jit.Hot)]
     private static void Loop<TKernel, TV>(in TKernel shared, nint start, nint end, ref Totals<double> totals)
         where TKernel : struct, IKernel

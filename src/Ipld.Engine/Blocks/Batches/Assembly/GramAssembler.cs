@@ -146,11 +146,12 @@ internal sealed class GramAssembler : IHessianAssembler
             if (slot < 0)
                 continue;
             share.AddDiagonal(slot, Lower(square, column, column));
+            HessianRow sums = share.Row(slot, _rows.Length - column);
             for (int row = column + 1; row < _rows.Length; row++)
             {
                 int other = share.Slots[_coupling.FirstRow + _rows[row]];
                 if (other >= 0 && Lower(square, row, column) is not 0 and double entry)
-                    share.Add(slot, other, entry);
+                    sums.Add(other, entry);
             }
         }
     }

@@ -12,12 +12,21 @@ internal sealed class LaneAssembler(LocalSystem system, SparseCoupling coupling,
     // The work grows with the square of a block's entries.
     private const int MostEntries = 64;
 
+    private readonly int _mostEntries = Enumerable.Range(0, lanes)
+        .Max(lane => Enumerable.Range(0, size).Sum(j => coupling.RowsOf((j * lanes) + lane, (j * lanes) + lane + 1).Length));
+
     public int LowRankColumns => 0;
+
+    /// <summary>Whether the system's solves are refined. Products with H then cost too much to stand in for forming it.</summary>
+    public bool HasRefinedSolves { get; init; }
 
     public static bool Suits(Block block) => !block.Coupling.IsIndivisible && block.Coupling.Cost(block.Size) <= MostEntries;
 
     public bool TrySurvey(HessianSurvey survey)
     {
+        if (HasRefinedSolves)
+            return false;
+
         // A solve goes over each block's factor, in vectors.
         survey.ProductCost += coupling.RowCount + (size * lanes * (1 + (size / 4.0)));
         List<int> rows = [];
@@ -35,40 +44,43 @@ internal sealed class LaneAssembler(LocalSystem system, SparseCoupling coupling,
     public void AddTo(HessianShare share, Buffer<double> inverse, Scratch scratch)
     {
         Buffer<double> column = scratch.Spare(size * lanes);
+        Buffer<LaneEntry> entries = scratch.LaneEntries(_mostEntries * lanes);
+        Buffer<int> counts = scratch.Indices.First(lanes);
+        counts.Clear();
         for (int first = 0; first < column.Length; first += lanes)
         {
+            if (coupling.RowsOf(first, first + lanes).IsEmpty)
+                continue;
             column.Clear();
             column.Slice(first, lanes).Span.Fill(-1);
-            system.Solve(inverse, column, column);
-            for (int position = first; position < first + lanes; position++)
-                AddPairs(position, column, share);
+            system.SolveForHessian(inverse, column);
+            AddPairs(first, column, entries, counts, share);
         }
     }
 
-    /// <summary>Pairs each entry of one variable with itself and with its block's earlier entries.</summary>
+    /// <summary>Pairs each entry of one variable of every lane with itself and with its lane's earlier entries, and then lists it.</summary>
     [MethodImpl(Jit.Hot)]
-    private void AddPairs(int position, Buffer<double> column, HessianShare share)
+    private void AddPairs(int first, Buffer<double> column, Buffer<LaneEntry> entries, Buffer<int> counts, HessianShare share)
     {
         Buffer<int> starts = coupling.Starts, rows = coupling.Rows, slots = share.Slots;
         Operand values = coupling.Values;
-        for (int k = starts[position]; k < starts[position + 1]; k++)
+        for (int lane = 0, position = first; lane < lanes; lane++, position++)
         {
-            int slot = slots[coupling.FirstRow + rows[k]];
-            if (slot < 0)
-                continue;
-            share.AddDiagonal(slot, values[k] * values[k] * column[position]);
-            for (int other = position; other >= 0; other -= lanes)
+            Buffer<LaneEntry> earlier = entries.Slice(lane * _mostEntries, _mostEntries);
+            for (int k = starts[position]; k < starts[position + 1]; k++)
             {
-                for (int earlier = starts[other], end = Math.Min(k, starts[other + 1]); earlier < end; earlier++)
-                {
-                    int otherSlot = slots[coupling.FirstRow + rows[earlier]];
-                    double entry = values[k] * values[earlier] * column[other];
-                    if (otherSlot == slot)
-                        share.AddDiagonal(slot, 2 * entry);
-                    else if (otherSlot >= 0)
-                        share.Add(slot, otherSlot, entry);
-                }
+                (int slot, double value, int count) = (slots[coupling.FirstRow + rows[k]], values[k], counts[lane]);
+                if (slot < 0)
+                    continue;
+                share.AddDiagonal(slot, value * value * column[position]);
+                HessianRow row = share.Row(slot, count);
+                for (nint e = 0; e < count; e++)
+                    row.Add(earlier[e].Slot, value * earlier[e].Value * column[earlier[e].Position]);
+                earlier[counts[lane]++] = new(slot, position, value);
             }
         }
     }
 }
+
+/// <summary>An entry of A in a working row, and the position of its variable.</summary>
+internal readonly record struct LaneEntry(int Slot, int Position, double Value);

@@ -43,8 +43,9 @@ internal sealed class SegmentAssembler(Segments segments, SegmentSystem system, 
                 (double both, double others) = (scale * (ofPivot + ofOthers), scale * ofOthers);
                 double diagonal = others * (ofOthers + (2 * ofPivot));
                 share.AddDiagonal(slot, diagonal + (Rounding * Math.Abs(diagonal)));
+                HessianRow row = share.Row(slot, a);
                 for (int b = share.IsDiagonalOnly ? a : 0; b < a; b++)
-                    share.Add(slot, loads[b].Slot, (both * loads[b].OfOthers) + (others * loads[b].OfPivot));
+                    row.Add(loads[b].Slot, (both * loads[b].OfOthers) + (others * loads[b].OfPivot));
             }
         }
     }

@@ -1,6 +1,7 @@
 using Ipld.Blocks.Schur;
 using Ipld.Core;
 using Ipld.Modeling;
+using static Ipld.Blocks.Batches.FormAccuracy;
 
 namespace Ipld.Blocks.Batches;
 
@@ -21,23 +22,10 @@ internal sealed class KktSystem : LocalSystem, IHessianAssembler, IPreconditione
     // at least KeptShift times what those variables would add to it.
     private const double KeptShift = 1e-10;
 
-    // Conjugate gradients undo both shifts. They go on until each equation's error is at most OfEquation·(the sum of its terms'
-    // magnitudes), since an error there stays in x.
-    private const double OfEquation = 1e-13;
-
-    // The same for an inequality or a kept variable, whose error the next step removes.
-    private const double OfOthers = 1e-11;
-
-    // An inequality's error must also be at most OfSlack·(the change of its slack), so that the ratio test is right.
-    private const double OfSlack = 1e-3;
-
-    // That is not asked below OfRounding·(the sum of its terms' magnitudes), which rounding does not allow.
-    private const double OfRounding = 1e-15;
-
-    // Refinement ends after this many steps. A factor that needs more is too poor for them to help.
+    // Conjugate gradients undo both shifts, in at most this many steps. A factor that needs more is too poor for them to help.
     private const int MostSteps = 30;
 
-    // It also ends after this many steps in a row that do not halve the error, which shows that only rounding is left.
+    // They also end after this many steps in a row that do not halve the error, which shows that only rounding is left.
     private const int Patience = 3;
 
     private readonly BatchParts _parts;
@@ -137,15 +125,18 @@ internal sealed class KktSystem : LocalSystem, IHessianAssembler, IPreconditione
         {
             for (int row = 0; row < node.Height; row++)
             {
-                int slot = SlotOf(node.Rows[row]);
-                for (int column = 0; slot >= 0 && column < Math.Min(row + 1, node.Width); column++)
+                if (SlotOf(node.Rows[row]) is not (>= 0 and int slot))
+                    continue;
+                int before = Math.Min(row, node.Width);
+                HessianRow sums = share.Row(slot, before);
+                for (int column = 0; column < before; column++)
                 {
-                    (int other, double entry) = (SlotOf(node.First + column), -node.Row(row)[column]);
-                    if (column == row)
-                        share.AddDiagonal(slot, Math.Max(0, entry));
-                    else if (other >= 0 && entry != 0)
-                        share.Add(slot, other, entry);
+                    if (SlotOf(node.First + column) is >= 0 and int other && node.Row(row)[column] is not 0 and double entry)
+                        sums.Add(other, -entry);
                 }
+
+                if (row < node.Width)
+                    share.AddDiagonal(slot, Math.Max(0, -node.Row(row)[row]));
             }
         }
     }
