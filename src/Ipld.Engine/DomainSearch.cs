@@ -16,9 +16,9 @@ internal static class DomainSearch
     private const double MostRetreat = 0.5;
 
     /// <summary>Moves x, which is inside the set, to such a point. False if there is none.</summary>
-    public static bool TryEnter(Block block, Span<double> x, ReadOnlySpan<double> sizes)
+    public static bool TryEnter(Block block, Span<double> x, ReadOnlySpan<double> sizes, bool[] isHeld)
     {
-        Matrix forms = PositiveForms(block, out double[] offsets);
+        Matrix forms = PositiveForms(block, isHeld, out double[] offsets);
         double[] start = x.ToArray(), atStart = Values(forms, offsets, start);
         if (Array.TrueForAll(atStart, value => value > 0))
             return true;
@@ -38,8 +38,8 @@ internal static class DomainSearch
         return true;
     }
 
-    /// <summary>The arguments of all the block's logarithms, as one sparse matrix.</summary>
-    private static Matrix PositiveForms(Block block, out double[] offsets)
+    /// <summary>The arguments of all the block's logarithms, as one sparse matrix. One that is switched off is the constant 1.</summary>
+    private static Matrix PositiveForms(Block block, bool[] isHeld, out double[] offsets)
     {
         List<(int Row, int Column, double Value)> entries = [];
         List<double> all = [];
@@ -49,8 +49,10 @@ internal static class DomainSearch
             all.AddRange(Enumerable.Range(0, log.Rank).Select(k => log.Offsets[k]));
         }
 
-        offsets = [.. all];
-        return Matrix.FromEntries(offsets.Length, block.Size, entries);
+        HashSet<int> movable = [.. entries.Where(entry => !isHeld[entry.Column]).Select(entry => entry.Row)];
+        bool IsOff(int form) => all[form] == 0 && !movable.Contains(form);
+        offsets = [.. all.Select((offset, form) => IsOff(form) ? 1 : offset)];
+        return Matrix.FromEntries(offsets.Length, block.Size, entries.Where(entry => !IsOff(entry.Row)));
     }
 
     private static IEnumerable<(int Row, int Column, double Value)> Entries(Matrix matrix)

@@ -12,15 +12,17 @@ namespace Ipld;
 /// </param>
 public sealed class Problem(Ranks? ranks = null)
 {
-    private readonly List<Block> _blocks = [];
+    private readonly Dictionary<long, Block> _blocks = [];
+    private readonly HashSet<Member> _members = [];
     private readonly List<RowGroup> _rowGroups = [];
-    private int _polytopeRows;
+    private readonly Places _variables = new(), _polytopeRows = new();
+    private long _blocksAdded;
 
     /// <summary>The processes that share the blocks.</summary>
     public Ranks Ranks { get; } = ranks ?? Ranks.Alone;
 
-    /// <summary>The number of variables in the blocks that have been added.</summary>
-    public int Variables { get; private set; }
+    /// <summary>The number of variables in the blocks that have been added, with the places that members have left.</summary>
+    public int Variables => _variables.Length;
 
     /// <summary>The number of coupling rows.</summary>
     public int Rows { get; private set; }
@@ -40,6 +42,9 @@ public sealed class Problem(Ranks? ranks = null)
         }
     }
 
+    /// <summary>How many times blocks have been added or removed.</summary>
+    internal long Edition { get; private set; }
+
     /// <summary>Adds rows, and the term φ that limits or charges their loads.</summary>
     /// <returns>Where the rows are in <see cref="SolveResult.Loads"/> and <see cref="SolveResult.Prices"/>.</returns>
     public Range AddRows(int count, CouplingTerm term)
@@ -58,7 +63,7 @@ public sealed class Problem(Ranks? ranks = null)
         return first..Rows;
     }
 
-    /// <summary>Adds a block of variables.</summary>
+    /// <summary>Adds a block of variables, after all the others.</summary>
     /// <param name="size">The number of variables.</param>
     /// <param name="objective">Its share of the objective, to be minimised.</param>
     /// <param name="set">Where its variables must lie. By default, anywhere.</param>
@@ -66,32 +71,32 @@ public sealed class Problem(Ranks? ranks = null)
     /// <param name="start">A point to start cold solves from, moved inside the set if it is not. By default the solver picks one.</param>
     /// <returns>Where the variables are in <see cref="Solution.X"/>.</returns>
     public Range AddBlock(
+        int size, Objective objective, ConvexSet? set = null, Coupling? coupling = null, ReadOnlySpan<double> start = default) =>
+        Add(size, objective, set, coupling, start, fillsGaps: false).Variables.Range;
+
+    /// <summary>
+    /// Adds a block that can be removed again, in the places of members that have left if it fits there. Solvers of this problem take it up
+    /// at their next solve, and their other blocks keep their point. No solve may be running.
+    /// </summary>
+    /// <inheritdoc cref="AddBlock" path="/param"/>
+    public Member AddMember(
         int size, Objective objective, ConvexSet? set = null, Coupling? coupling = null, ReadOnlySpan<double> start = default)
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(size);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(size, Array.MaxLength - Variables);
-        ArgumentNullException.ThrowIfNull(objective);
-        Rule.Finite.Check(start, nameof(start));
-        set ??= Box.Everywhere();
-        coupling ??= Coupling.None;
-        Block block = new(_blocks.Count, Variables, size, objective.Terms, set, coupling, start.IsEmpty ? null : start.ToArray())
-        {
-            FirstOwnRow = _polytopeRows,
-        };
-        if (FindMisfit(block) is { } misfit)
-            throw new ArgumentException($"Block {block.Index} has {size} variables, but {misfit}.");
-        long lastRow = coupling.RowEnd(size) - 1;
-        if (lastRow >= Rows)
-            throw new ArgumentException($"Block {block.Index} loads row {lastRow}, but {Rows} rows have been added.", nameof(coupling));
-        if (block.NeedsNonNegative)
-            block.Set.Bounds.ReserveNonNegative(block);
+        Block block = Add(size, objective, set, coupling, start, fillsGaps: true);
+        Member member = new(block.Index, block.Variables.Range, block.OwnRows.Range);
+        _members.Add(member);
+        return member;
+    }
 
-        Array.ForEach(block.Terms, term => term.Attach(size));
-        block.Set.Attach(size);
-        _blocks.Add(block);
-        _polytopeRows = checked(_polytopeRows + (set is Polytope polytope ? polytope.Matrix.Rows : 0));
-        Variables += size;
-        return block.FirstVariable..Variables;
+    /// <summary>Removes a member. From the next solve its places hold 0, until another member takes them. No solve may be running.</summary>
+    public void RemoveMember(Member member)
+    {
+        ArgumentNullException.ThrowIfNull(member);
+        if (!_members.Remove(member) || !_blocks.Remove(member.Index, out Block? block))
+            throw new ArgumentException("The member has already been removed, or is one of another problem.", nameof(member));
+        _variables.GiveBack(block.Variables);
+        _polytopeRows.GiveBack(block.OwnRows);
+        Edition++;
     }
 
     /// <summary>Solves once. To solve again and again, keep a <see cref="Solver"/>.</summary>
@@ -101,14 +106,30 @@ public sealed class Problem(Ranks? ranks = null)
         return solver.Solve();
     }
 
-    internal ProblemStatement State() =>
-        new([.. _blocks.SelectMany(BlockSplitter.Split)], [.. _rowGroups], Variables, Rows, _polytopeRows, Ranks);
+    /// <summary>The problem as it stands. Blocks that have not changed since an earlier statement are the same objects as in that.</summary>
+    internal ProblemStatement State(ProblemStatement? earlier = null, CancellationToken token = default)
+    {
+        List<Block> pieces = [.. (earlier?.Blocks ?? []).Where(piece => _blocks.GetValueOrDefault(piece.Index)?.Set.Shape == piece.Shape)];
+        HashSet<long> kept = [.. pieces.Select(piece => piece.Index)];
+        foreach (Block piece in _blocks.Values.Where(block => !kept.Contains(block.Index)).Select(InPresentShape).SelectMany(BlockSplitter.Split))
+        {
+            token.ThrowIfCancellationRequested();
+            pieces.Add(piece);
+        }
+
+        return new([.. pieces], [.. _rowGroups], Variables, Rows, _polytopeRows.Length, Ranks)
+        {
+            Gaps = _variables.Gaps,
+            GapsOfRows = _polytopeRows.Gaps,
+            BlocksAdded = _blocksAdded,
+        };
+    }
 
     /// <summary>Every part whose numbers can be updated, once each.</summary>
-    internal HashSet<ProblemPart> Parts()
+    internal ProblemPart[] Parts()
     {
         HashSet<ProblemPart> parts = [.. _rowGroups.Select(group => group.Term)];
-        foreach (Block block in _blocks)
+        foreach (Block block in _blocks.Values)
         {
             parts.Add(block.Set);
             parts.Add(block.Set.Bounds);
@@ -116,8 +137,15 @@ public sealed class Problem(Ranks? ranks = null)
                 parts.Add(term);
         }
 
-        return parts;
+        return [.. parts];
     }
+
+    private static Block InPresentShape(Block block) => block.Shape == block.Set.Shape
+        ? block
+        : new(block.Index, block.FirstVariable, block.Size, block.Terms, block.Set, block.Coupling, block.Start)
+        {
+            FirstOwnRow = block.FirstOwnRow,
+        };
 
     private static string? FindMisfit(Block block)
     {
@@ -129,5 +157,35 @@ public sealed class Problem(Ranks? ranks = null)
 
         return block.Set.FindMisfit(block.Size) ?? block.Coupling.FindMisfit(block.Size)
             ?? (block.Start is { } start && start.Length != block.Size ? $"its start has {start.Length}" : null);
+    }
+
+    private Block Add(int size, Objective objective, ConvexSet? set, Coupling? coupling, ReadOnlySpan<double> start, bool fillsGaps)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(size);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(size, Array.MaxLength - Variables);
+        ArgumentNullException.ThrowIfNull(objective);
+        Rule.Finite.Check(start, nameof(start));
+        set ??= Box.Everywhere();
+        coupling ??= Coupling.None;
+        int first = fillsGaps ? _variables.Find(size) : _variables.Length;
+        Block block = new(_blocksAdded, first, size, objective.Terms, set, coupling, start.IsEmpty ? null : start.ToArray())
+        {
+            FirstOwnRow = fillsGaps && set is Polytope polytope ? _polytopeRows.Find(polytope.Matrix.Rows) : _polytopeRows.Length,
+        };
+        if (FindMisfit(block) is { } misfit)
+            throw new ArgumentException($"Block {block.Index} has {size} variables, but {misfit}.");
+        long lastRow = coupling.RowEnd(size) - 1;
+        if (lastRow >= Rows)
+            throw new ArgumentException($"Block {block.Index} loads row {lastRow}, but {Rows} rows have been added.", nameof(coupling));
+        if (block.NeedsNonNegative)
+            block.Set.Bounds.ReserveNonNegative(block);
+
+        Array.ForEach(block.Terms, term => term.Attach(size));
+        block.Set.Attach(size);
+        _polytopeRows.Take(block.OwnRows);
+        _variables.Take(block.Variables);
+        _blocks.Add(_blocksAdded++, block);
+        Edition++;
+        return block;
     }
 }

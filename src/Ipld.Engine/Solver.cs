@@ -4,36 +4,40 @@ using Ipld.Core;
 namespace Ipld;
 
 /// <summary>
-/// Solves one <see cref="Problem"/>, again and again as its numbers are updated. It takes its memory and threads once.
-/// One thread may use it at a time; separate solvers are independent.
+/// Solves one <see cref="Problem"/>, again and again as its numbers are updated. It takes its memory and threads once,
+/// and again only for members that come and go. One thread may use it at a time; separate solvers are independent.
 /// </summary>
 public sealed class Solver : IDisposable
 {
     private readonly SolverShell _shell;
 
-    /// <summary>Prepares to solve a problem whose blocks and rows have all been added.</summary>
+    /// <summary>Prepares to solve a problem whose rows have all been added.</summary>
     /// <exception cref="DllNotFoundException">The back end that was asked for is missing.</exception>
     /// <exception cref="NotSupportedException">The method or master that was asked for cannot serve this problem.</exception>
     /// <exception cref="OutOfMemoryException">The problem does not fit.</exception>
     /// <exception cref="RankException">Another of the problem's ranks has failed. Any solve may throw this too.</exception>
     public Solver(Problem problem, SolverOptions? options = null)
+        : this(problem, options, CancellationToken.None)
+    {
+    }
+
+    /// <summary>The same, with a token that can end the set-up.</summary>
+    /// <inheritdoc cref="Solver(Problem, SolverOptions)" path="/exception"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public Solver(Problem problem, SolverOptions? options, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        (int Variables, int Rows) shape = (problem.Variables, problem.Rows);
-        _shell = new(this, problem.Ranks, CreateEngine, RequireSameShape);
+        int rows = problem.Rows;
+        _shell = new(this, problem.Ranks, () => new LiveLoop(problem, options ?? new(), cancellationToken), RequireSameRows);
 
-        BlockEngine CreateEngine() =>
-            new(problem.State(), [.. problem.Parts()], () => problem.Constant, options ?? new(), DomainSearch.TryEnter);
-
-        void RequireSameShape()
+        void RequireSameRows()
         {
-            if (shape != (problem.Variables, problem.Rows))
-                throw new InvalidOperationException(
-                    "Blocks or rows were added to the problem after this solver was made. Make a new solver.");
+            if (rows != problem.Rows)
+                throw new InvalidOperationException("Rows were added to the problem after this solver was made. Make a new solver.");
         }
     }
 
-    internal BlockEngine Engine => (BlockEngine)_shell.Loop;
+    internal BlockEngine Engine => ((LiveLoop)_shell.Loop).Engine;
 
     /// <summary>Solves from a cold start. The result does not depend on earlier solves.</summary>
     /// <param name="timeLimit">How long this call may take. By default, any time.</param>
@@ -44,7 +48,10 @@ public sealed class Solver : IDisposable
     public Solution Solve(TimeSpan? timeLimit = null, CancellationToken cancellationToken = default) =>
         (Solution)_shell.Solve(new(Start.Cold, timeLimit, cancellationToken));
 
-    /// <summary>Solves from the last solution, or from a cold start if there is none worth using.</summary>
+    /// <summary>
+    /// Solves from the last solution, or from a cold start if there is none worth using. If the last solve was stopped early and nothing has
+    /// changed since, this goes on with it.
+    /// </summary>
     /// <inheritdoc cref="Solve"/>
     public Solution Resolve(TimeSpan? timeLimit = null, CancellationToken cancellationToken = default) =>
         (Solution)_shell.Solve(new(Start.Last, timeLimit, cancellationToken));

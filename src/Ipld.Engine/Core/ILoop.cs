@@ -20,7 +20,7 @@ internal readonly ref struct SolveRequest(Start start, TimeSpan? timeLimit, Canc
 {
     public Start Start { get; init; } = start;
 
-    public TimeSpan? TimeLimit { get; } = timeLimit;
+    public TimeSpan? TimeLimit { get; init; } = timeLimit;
 
     public CancellationToken Token { get; } = token;
 

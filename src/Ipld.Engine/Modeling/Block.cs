@@ -1,7 +1,7 @@
 namespace Ipld.Modeling;
 
 /// <summary>One block as the user stated it.</summary>
-internal sealed record Block(int Index, int FirstVariable, int Size, Objective[] Terms, ConvexSet Set, Coupling Coupling, double[]? Start)
+internal sealed record Block(long Index, int FirstVariable, int Size, Objective[] Terms, ConvexSet Set, Coupling Coupling, double[]? Start)
 {
     // With no start, a block whose bounds span this much may well be meant to have none. A wrong guess costs only time.
     private const double WidestTrustedBox = 1e5;
@@ -15,8 +15,16 @@ internal sealed record Block(int Index, int FirstVariable, int Size, Objective[]
     // So is one in which more than this fraction of the entries are not 0, since its factor would fill in.
     private const double MostSparseShare = 0.15;
 
-    /// <summary>How many rows the polytopes of the blocks before it have.</summary>
+    /// <summary>The first of its <see cref="OwnRows"/>.</summary>
     public int FirstOwnRow { get; init; }
+
+    public Run Variables => new(FirstVariable, Size);
+
+    /// <summary>Where the rows of its polytope are among those of all.</summary>
+    public Run OwnRows => new(FirstOwnRow, Set is Polytope polytope ? polytope.Matrix.Rows : 0);
+
+    /// <summary>The <see cref="ProblemPart.Shape"/> that the user's set had when this was made.</summary>
+    public int Shape { get; init; } = Set.Shape;
 
     /// <summary>How many rank-one terms its Newton matrix has.</summary>
     public int Rank { get; } = Terms.Sum(term => term.Rank) + Set.Rank;

@@ -14,10 +14,12 @@ internal static class BlockSplitter
     {
         bool mayFallApart = block is { Rank: > MostWholeRank, Set: Box or Polytope, Coupling.IsIndivisible: false }
             && !Array.Exists(block.Terms, term => term.IsDense);
-        return mayFallApart && Segmentation.Find(block) is null && FindPieces(block) is [_, _, ..] pieces
-            ? pieces.Select(piece => Cut(block, piece))
-            : [block];
+        return mayFallApart && Segmentation.Find(block) is null ? Pieces(block) : [block];
     }
+
+    /// <summary>The same for any block that has forms, a box or a polytope as its set, and no dense term.</summary>
+    public static IEnumerable<Block> Pieces(Block block) =>
+        FindPieces(block) is [_, _, ..] pieces ? pieces.Select(piece => Cut(block, piece)) : [block];
 
     private static Block Cut(Block block, Piece piece)
     {
@@ -27,6 +29,7 @@ internal static class BlockSplitter
             block.Index, block.FirstVariable + run.First, run.Count, terms, block.Set.Cut(piece), new ColumnRun(block.Coupling, run),
             block.Start?[run.First..run.End])
         {
+            Shape = block.Shape,
             FirstOwnRow = block.FirstOwnRow + (block.Set is Polytope polytope ? piece.RowsOf(polytope.Matrix).First : 0),
         };
     }

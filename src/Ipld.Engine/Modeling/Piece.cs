@@ -4,6 +4,8 @@ namespace Ipld.Modeling;
 internal readonly record struct Run(int First, int Count)
 {
     public int End => First + Count;
+
+    public Range Range => First..End;
 }
 
 /// <summary>Consecutive variables of a block that no form ties to its others, with their rows of each matrix of forms.</summary>

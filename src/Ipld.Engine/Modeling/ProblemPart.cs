@@ -23,6 +23,9 @@ public abstract class ProblemPart
     /// <summary>How many times the numbers have changed.</summary>
     internal long Version { get; private set; }
 
+    /// <summary>How many of those changes have altered its structure, so that its blocks must be set up again.</summary>
+    internal int Shape { get; private protected set; }
+
     /// <summary>Says why this part cannot serve <paramref name="size"/> variables or rows.</summary>
     internal virtual string? FindMisfit(int size) => _hasList && _length != size ? $"its {GetType().Name} has numbers for {_length}" : null;
 
@@ -89,11 +92,17 @@ public abstract class ProblemPart
             second?.Set(secondValues);
             if (second is not null)
                 Parameter.WidenStandIns(first, second);
+            FollowNumbers();
         }
         finally
         {
             _guard.EndUpdate();
         }
+    }
+
+    /// <summary>Called as the last step of an update.</summary>
+    private protected virtual void FollowNumbers()
+    {
     }
 
     /// <summary>Notes that the part holds a list, and so serves that one size only.</summary>

@@ -12,6 +12,7 @@ internal sealed class BatchParameter(BatchLayout layout, Parameter[] sources, in
 {
     private readonly Buffer<double> _constant = pool.Take<double>(Operand.Width);
     private Buffer<double> _copy;
+    private bool _isReplaced;
 
     public Operand Value { get; private set; }
 
@@ -20,6 +21,7 @@ internal sealed class BatchParameter(BatchLayout layout, Parameter[] sources, in
 
     public void Refresh()
     {
+        _isReplaced = false;
         if (length == 0)
             Value = Operand.Zero;
         else if (IsUniform())
@@ -30,6 +32,15 @@ internal sealed class BatchParameter(BatchLayout layout, Parameter[] sources, in
             Value = only.Items.Slice(layout.Offset, length);
         else
             Value = Copy();
+    }
+
+    /// <summary>Puts another number at one place, until the next <see cref="Refresh"/>.</summary>
+    public void Replace(int place, double value)
+    {
+        RequireCopy();
+        for (int k = 0; k < length && !_isReplaced; k++)
+            _copy[k] = Value[k];
+        (Value, _isReplaced, _copy[place]) = (_copy, true, value);
     }
 
     private bool IsUniform()

@@ -173,6 +173,22 @@ internal sealed class BatchParts
         }
     }
 
+    [MethodImpl(Jit.Hot)]
+    public bool BoxHoldsZero()
+    {
+        (Operand lower, Operand upper) = (_lower.Value, _upper.Value);
+        for (int j = 0; j < Length; j++)
+        {
+            if (lower[j] > 0 || upper[j] < 0)
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Gives a variable whose lower bound is 0 that upper bound too, until the next <see cref="Refresh"/>.</summary>
+    public void FixAtZero(int position) => _upper.Replace(position, 0);
+
     /// <summary>Takes up the user's updates.</summary>
     public void Refresh()
     {

@@ -48,6 +48,9 @@ internal sealed class BlockBatch(BatchParts parts)
     /// <summary>The barrier parameter ν of its bounds and its set together.</summary>
     public double Degree { get; set; }
 
+    /// <summary>How many primal-dual steps it has taken since the attempt was centred.</summary>
+    public int Steps { get; set; }
+
     /// <summary>A point found inside the objective's domain, kept so that later cold starts need not search and allocate again.</summary>
     public Buffer<double> FoundStart { get; set; }
 

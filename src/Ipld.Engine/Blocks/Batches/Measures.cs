@@ -126,6 +126,20 @@ internal struct AffineStep : IPartialResult<AffineStep>
     }
 }
 
+/// <summary>By what factor x must be divided to be within some limits. It is infinite if 0 is not within them, or no factor will do.</summary>
+internal struct Overload : IPartialResult<Overload>
+{
+    public double Largest;
+
+    public void Add(double load, double lower, double upper)
+    {
+        double factor = load > upper ? load / upper : load < lower ? load / lower : 0;
+        Largest = Math.Max(Largest, lower > 0 || upper < 0 ? double.PositiveInfinity : Math.Abs(factor));
+    }
+
+    public void Add(in Overload other) => Largest = Math.Max(Largest, other.Largest);
+}
+
 /// <summary>How the objective changes along a direction that may be a ray.</summary>
 internal struct RaySlope : IPartialResult<RaySlope>
 {

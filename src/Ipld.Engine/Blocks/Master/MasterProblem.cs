@@ -31,7 +31,8 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, ScaleFac
     // met to any relative error.
     private const double LeastShareOfScale = 1e-3;
 
-    // A row whose limit is near 0 is judged by this multiple of √(t·H), which is how far the barrier lets its load swing.
+    // A row's error is compared with at most |load| + SwingMultiple·√(t·H[r, r]). That root is how far the barrier lets the load swing, so
+    // a row whose limit is near 0 is not judged by a scale far above it.
     private const double SwingMultiple = 100;
 
     // On the central path a row's slack is √(t·Θ). A residual of ShareOfSlack times that leaves the row about as well centred, so it is

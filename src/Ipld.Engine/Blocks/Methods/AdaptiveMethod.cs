@@ -4,13 +4,36 @@ using Ipld.Modeling;
 
 namespace Ipld.Blocks.Methods;
 
-/// <summary>The default method: attempts from the fastest to the most robust. Each returns null if the next is to be made.</summary>
+/// <summary>
+/// The default method: attempts from the fastest to the most robust. Each returns null if the next is to be made. It remembers how far it
+/// has come, so that a solve that was stopped can go on.
+/// </summary>
 internal sealed class AdaptiveMethod(
     ProjectedNewtonMethod projectedNewton, PrimalDualMethod primalDual, FeasibilityPhase feasibility, RaySearch raySearch,
     PrimalDualStarts starts, Restarter restarter, Incumbent incumbent, SolveMonitor monitor, ProblemTraits traits, MasterStep master,
     BlockTuning tuning)
     : IMethod
 {
+    private Stage _stage;
+    private int _restart;
+    private double _lastScale;
+    private bool _hasRay, _isFeasible, _wasTrapped;
+
+    /// <summary>The attempts in their order. Those from Optimum to Feasibility are made for each restart in turn.</summary>
+    private enum Stage
+    {
+        LastSolution,
+        ProjectedSteps,
+        ActiveRows,
+        PackingCentre,
+        Optimum,
+        Escape,
+        Ray,
+        Feasibility,
+        TextbookSteps,
+        Failed,
+    }
+
     // A large polytope's own rows have barriers anyway, and need the scaled start that goes with them.
     private bool MayPickActiveRows =>
         tuning.PicksActiveRows && traits.IsCurved && !master.HasDenseColumns && !master.Form.ForbidsActiveRows
@@ -21,16 +44,32 @@ internal sealed class AdaptiveMethod(
     private bool MayHaveHiddenRay =>
         traits.NeedsScaling && traits.HasOnlyBoxes && !traits.HasJointTerms;
 
-    /// <summary>If H or its factor does not fit, it starts again without them. Ranks cannot, since the others would not know.</summary>
+    private int Restarts => traits.NeedsScaling ? RestartSettings.All.Length : 1;
+
+    private RestartSettings Restart => RestartSettings.All[_restart];
+
+    private Patience RestartsPatience => Restarts > 1 ? Patience.Steady : Patience.LastResort;
+
     public SolveStatus Run(bool isWarm, double lastScale)
+    {
+        Forget();
+        (_stage, _lastScale) = (isWarm ? Stage.LastSolution : Stage.ProjectedSteps, lastScale);
+        return GoOn();
+    }
+
+    /// <summary>If H or its factor does not fit, it starts again without them. Ranks cannot, since the others would not know.</summary>
+    public SolveStatus GoOn()
     {
         try
         {
-            return MakeAttempts(isWarm, lastScale);
+            SolveStatus? status;
+            while ((status = MakeAttempt()) is null)
+                NextStage();
+            return status.Value;
         }
         catch (OutOfMemoryException) when (traits.MayBeMatrixFree && traits.IsAlone && master.Form.TryGiveUpForming())
         {
-            return MakeAttempts(isWarm: false, lastScale);
+            return Run(isWarm: false, _lastScale);
         }
     }
 
@@ -38,6 +77,7 @@ internal sealed class AdaptiveMethod(
     {
         try
         {
+            Forget();
             monitor.IsRehearsing = true;
             if (MayPickActiveRows && starts.TryColdPoint() is not null)
                 primalDual.Run(starts.TryCentreColdPoint(), Patience.Hasty);
@@ -54,15 +94,41 @@ internal sealed class AdaptiveMethod(
         }
     }
 
-    private SolveStatus MakeAttempts(bool isWarm, double lastScale) =>
-        (isWarm ? FromLastSolution(lastScale) : null)
-        ?? (MayPickActiveRows ? WithActiveRows(lastScale) : null)
-        ?? FromPackingCentre()
-        ?? WithRowBarriers()
-        ?? WithTextbookSteps()
-        ?? SolveStatus.NumericalTrouble;
+    private void Forget()
+    {
+        primalDual.Forget();
+        projectedNewton.Forget();
+        (_restart, _hasRay, _isFeasible, _wasTrapped) = (0, false, false, false);
+    }
 
-    private SolveStatus? FromLastSolution(double lastScale)
+    private void NextStage()
+    {
+        if (_stage is Stage.Feasibility && _restart + 1 < Restarts)
+            (_stage, _restart) = (Stage.Optimum, _restart + 1);
+        else
+            _stage++;
+    }
+
+    /// <summary>A ray, or a failure with no feasible point seen, is followed by a search for such a point.</summary>
+    private SolveStatus? MakeAttempt() => _stage switch
+    {
+        Stage.LastSolution or Stage.ProjectedSteps or Stage.ActiveRows or Stage.PackingCentre when primalDual.GoOn() is { } resumed =>
+            resumed.Status,
+        Stage.LastSolution or Stage.ProjectedSteps when projectedNewton.GoOn() is { } resumed => FinishByPrimalDual(resumed),
+        Stage.LastSolution => FromLastSolution(),
+        Stage.ProjectedSteps when MayPickActiveRows && MayTakeProjectedSteps => ByProjectedSteps(),
+        Stage.ActiveRows when MayPickActiveRows => WithActiveRows(),
+        Stage.PackingCentre => FromPackingCentre(),
+        Stage.Optimum when !_hasRay => SeekOptimum(Restart, tuning.EscapesTraps && traits.IsQuadraticProgram && _restart == 0),
+        Stage.Escape when _wasTrapped => SeekOptimum(RestartSettings.Escape, mayEscape: false),
+        Stage.Ray when !_hasRay && MayHaveHiddenRay => NoteRay(raySearch.Run(Restart)),
+        Stage.Feasibility when !traits.HasJointTerms && (_hasRay || !_isFeasible) => SeekFeasiblePoint(),
+        Stage.TextbookSteps => WithTextbookSteps(),
+        Stage.Failed => SolveStatus.NumericalTrouble,
+        _ => null,
+    };
+
+    private SolveStatus? FromLastSolution()
     {
         bool needsRowBarriers = starts.LastPlan.HasRowBarriers || !MayPickActiveRows;
         bool isProjected = MayTakeProjectedSteps && !needsRowBarriers;
@@ -70,28 +136,23 @@ internal sealed class AdaptiveMethod(
             return monitor.Interrupted;
 
         return isProjected
-            ? FinishByPrimalDual(projectedNewton.RunFromWarmPoint(), lastScale)
-            : primalDual.Run(starts.TryWarm(needsRowBarriers, lastScale), Patience.Hasty).Status;
+            ? FinishByPrimalDual(projectedNewton.RunFromWarmPoint())
+            : primalDual.Run(starts.TryWarm(needsRowBarriers, _lastScale), Patience.Hasty).Status;
     }
 
-    private SolveStatus? WithActiveRows(double lastScale)
+    private SolveStatus? ByProjectedSteps() => starts.TryColdPoint() switch
     {
-        if (starts.TryColdPoint() is not { } start)
-            return monitor.Interrupted;
+        null => monitor.Interrupted,
+        { } start when start.PressedVariables <= tuning.MostPressed * traits.Variables =>
+            FinishByPrimalDual(projectedNewton.RunFromColdPoint()),
+        _ => null,
+    };
 
-        if (MayTakeProjectedSteps && start.PressedVariables <= tuning.MostPressed * traits.Variables)
-        {
-            if (FinishByPrimalDual(projectedNewton.RunFromColdPoint(), lastScale) is { } status)
-                return status;
-            if (starts.TryColdPoint() is null)
-                return monitor.Interrupted;
-        }
-
-        return primalDual.Run(starts.TryCentreColdPoint(), Patience.Hasty).Status;
-    }
+    private SolveStatus? WithActiveRows() =>
+        primalDual.Run(starts.TryColdPoint() is null ? null : starts.TryCentreColdPoint(), Patience.Hasty).Status;
 
     /// <summary>If projected Newton steps did not settle, primal-dual steps go on from their best point.</summary>
-    private SolveStatus? FinishByPrimalDual(ProjectedOutcome outcome, double lastScale)
+    private SolveStatus? FinishByPrimalDual(ProjectedOutcome outcome)
     {
         if (outcome.Status is not null || outcome.HasDiverged)
             return outcome.Status;
@@ -99,62 +160,47 @@ internal sealed class AdaptiveMethod(
         incumbent.Close();
         if (!restarter.TryLoadSolution(withScales: !traits.HasOwnScales))
             return monitor.Interrupted;
-        return primalDual.Run(starts.TryWarm(withRowBarriers: false, lastScale), Patience.Hasty).Status;
+        return primalDual.Run(starts.TryWarm(withRowBarriers: false, _lastScale), Patience.Hasty).Status;
     }
 
-    /// <summary>Returns null if there is no packing start. If an interrupt was the cause, the next attempt sees it and stops.</summary>
-    private SolveStatus? FromPackingCentre() =>
-        tuning.StartsAtPackingCentre && starts.TryPacking() is { } start ? primalDual.Run(start, Patience.Steady).Status : null;
+    private SolveStatus? FromPackingCentre()
+    {
+        if (tuning.StartsAtPackingCentre && starts.TryPacking() is { } start)
+            return primalDual.Run(start, Patience.Steady).Status;
+        return monitor.IsInterrupted ? monitor.Interrupted : null;
+    }
+
+    /// <summary>An attempt that may escape ends as soon as it is trapped, and is made again from further out.</summary>
+    private SolveStatus? SeekOptimum(RestartSettings restart, bool mayEscape)
+    {
+        PrimalDualOutcome outcome =
+            primalDual.GoOn() ?? primalDual.Run(starts.TryWithRowBarriers(restart, Goal.Optimum), RestartsPatience, mayEscape);
+        if (outcome.Status is not (null or SolveStatus.Unbounded))
+            return outcome.Status;
+        _wasTrapped = outcome.WasTrapped;
+        _isFeasible |= outcome.SawFeasiblePoint && !outcome.WasTrapped;
+        return NoteRay(outcome.Status);
+    }
+
+    /// <summary>A ray ends nothing until a feasible point is known.</summary>
+    private SolveStatus? NoteRay(SolveStatus? status)
+    {
+        _hasRay = status is SolveStatus.Unbounded;
+        return _hasRay ? null : status;
+    }
+
+    private SolveStatus? SeekFeasiblePoint()
+    {
+        PrimalDualOutcome search = feasibility.Run(Restart, RestartsPatience, _hasRay);
+        _isFeasible |= search is { Status: null, SawFeasiblePoint: true };
+        return search.Status;
+    }
 
     /// <summary>A ray is of no use here: the search for a feasible point to go with it has already failed.</summary>
     private SolveStatus? WithTextbookSteps()
     {
-        SolveStatus? status =
-            primalDual.Run(starts.TryWithRowBarriers(RestartSettings.Safeguard, Goal.Optimum), Patience.LastResort).Status;
-        return status is SolveStatus.Unbounded ? null : status;
-    }
-
-    /// <summary>An attempt that was trapped is made again at once, from further out.</summary>
-    private PrimalDualOutcome SeekOptimum(RestartSettings restart, Patience patience)
-    {
-        bool mayEscape = tuning.EscapesTraps && traits.IsQuadraticProgram && restart == RestartSettings.All[0];
-        PrimalDualOutcome outcome = primalDual.Run(starts.TryWithRowBarriers(restart, Goal.Optimum), patience, endsIfTrapped: mayEscape);
-        return outcome.WasTrapped ? primalDual.Run(starts.TryWithRowBarriers(RestartSettings.Escape, Goal.Optimum), patience) : outcome;
-    }
-
-    /// <summary>Tries each restart in turn. A ray, or a failure with no feasible point seen, is followed by a search for one.</summary>
-    private SolveStatus? WithRowBarriers()
-    {
-        ReadOnlySpan<RestartSettings> restarts = RestartSettings.All.AsSpan(0, traits.NeedsScaling ? RestartSettings.All.Length : 1);
-        Patience patience = restarts.Length > 1 ? Patience.Steady : Patience.LastResort;
-        bool hasRay = false, isFeasible = false;
-        foreach (RestartSettings restart in restarts)
-        {
-            if (!hasRay)
-            {
-                PrimalDualOutcome outcome = SeekOptimum(restart, patience);
-                if (outcome.Status is not (null or SolveStatus.Unbounded))
-                    return outcome.Status;
-                hasRay = outcome.Status is SolveStatus.Unbounded;
-                isFeasible |= outcome.SawFeasiblePoint;
-            }
-
-            if (!hasRay && MayHaveHiddenRay)
-            {
-                SolveStatus? status = raySearch.Run(restart);
-                if (status is not (null or SolveStatus.Unbounded))
-                    return status;
-                hasRay = status is SolveStatus.Unbounded;
-            }
-
-            if (traits.HasJointTerms || (isFeasible && !hasRay))
-                continue;
-            PrimalDualOutcome search = feasibility.Run(restart, patience, hasRay);
-            if (search.Status is not null)
-                return search.Status;
-            isFeasible |= search.SawFeasiblePoint;
-        }
-
-        return null;
+        PrimalDualOutcome outcome =
+            primalDual.GoOn() ?? primalDual.Run(starts.TryWithRowBarriers(RestartSettings.Safeguard, Goal.Optimum), Patience.LastResort);
+        return outcome.Status is SolveStatus.Unbounded ? null : outcome.Status;
     }
 }

@@ -14,7 +14,7 @@ internal sealed class FeasibilityPhase(
     /// <summary>The outcome has a status only if that ends the solve.</summary>
     public PrimalDualOutcome Run(RestartSettings restart, Patience patience, bool hasRay)
     {
-        PrimalDualOutcome outcome = primalDual.Run(starts.TryWithRowBarriers(restart, Goal.FeasiblePoint), patience);
+        PrimalDualOutcome outcome = primalDual.GoOn() ?? primalDual.Run(starts.TryWithRowBarriers(restart, Goal.FeasiblePoint), patience);
         if (outcome.Status is not SolveStatus.Optimal)
             return outcome;
         return outcome with { Status = hasRay ? KeepFeasiblePoint() : null };
@@ -25,7 +25,7 @@ internal sealed class FeasibilityPhase(
     {
         // No step follows, so any regularisation that keeps the factors finite will do.
         NewtonModel model = starts.LastPlan.Model(regularization: 1) with { IgnoresObjective = false };
-        if (iterate.TryEvaluate<AdvancePass, Evaluation>(new(model, iterate.Prices, lengths: default)) is not { } evaluation)
+        if (iterate.TryEvaluate<AdvancePass, Evaluation>(new(model, iterate.Prices, lengths: default, iterate.Steps)) is not { } evaluation)
             return monitor.Interrupted;
 
         incumbent.Clear();

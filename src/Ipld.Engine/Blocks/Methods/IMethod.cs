@@ -7,6 +7,9 @@ internal interface IMethod
     /// <param name="lastScale">The size of the objective in the solve that this one follows, or 0.</param>
     SolveStatus Run(bool isWarm, double lastScale);
 
+    /// <summary>Goes on with a solve that was stopped early, on the same data. By default that is a warm start.</summary>
+    SolveStatus GoOn() => Run(isWarm: true, lastScale: 0);
+
     /// <summary>Takes a step or two of everything that a solve might fall back on, so that its code has been compiled.</summary>
     void Rehearse()
     {

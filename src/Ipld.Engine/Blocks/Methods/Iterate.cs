@@ -15,6 +15,9 @@ internal sealed class Iterate(BlockRunner runner, Incumbent incumbent, Ranks ran
     /// <summary>AΔx⁰: what the blocks' Newton step would add to the loads if the prices stood still.</summary>
     public Buffer<double> StepLoads { get; } = pool.Take<double>(rows);
 
+    /// <summary>How many primal-dual steps the prices have taken since the attempt was centred.</summary>
+    public int Steps { get; set; }
+
     /// <summary>Runs a pass that is part of reaching a new point. Returns null if it was interrupted.</summary>
     public TResult? TryMove<TPass, TResult>(TPass pass, LoadPair loads = default)
         where TPass : struct, IPass<TResult>

@@ -51,7 +51,7 @@ internal sealed class PredictorCorrector(
             ? _accuracy.OfIterativeCorrector(point, target.Centre * gapPerBarrier)
             : _accuracy.OfCorrector(point, at.Plan.HasRowBarriers);
         StepAim aim = new(at.Model, target, accuracy, t);
-        if (TryImprove(at.Plan, aim, TryCorrect(aim, rows)) is not { } ratios)
+        if (TryImprove(at.Plan, aim, TryCorrect(aim, rows)) is not { } ratios || interrupt.IsRaised)
             return null;
 
         StepLengths lengths = Oversteps(at.Plan) ? StepRule.Overstepping(ratios, target, _tuning)
@@ -60,7 +60,7 @@ internal sealed class PredictorCorrector(
         // The next master solves for the prices themselves, whatever they start from. So without row barriers they take the whole step.
         master.MovePrices(iterate.Prices, rows is null ? 1 : lengths.Dual);
         rows?.Move(lengths, iterate.Prices);
-        return interrupt.IsRaised ? null : lengths;
+        return lengths;
     }
 
     /// <summary>Mehrotra's rule: the further the affine step would cut t, the less centring the corrector needs.</summary>

@@ -19,6 +19,16 @@ internal sealed class PrimalDualMethod(
     // With no barrier at all t means nothing, but the regularisation still follows it down by this factor an iteration.
     private const double BarrierFreeCut = 0.01;
 
+    // The running attempt. It outlasts a solve that is stopped early.
+    private Linearization _at;
+    private ProgressWatch _watch;
+    private StepLengths _lengths;
+    private double _t;
+    private bool _looksForRay, _endsIfTrapped, _sawFeasiblePoint, _isSuspended;
+
+    // Whether the watch has seen the point that the last step leads to.
+    private bool _isWatched;
+
     /// <param name="start">The first point, or null if the solve was interrupted on the way to it.</param>
     /// <param name="patience">How soon to give up. Only an attempt that is not hasty looks for a ray.</param>
     /// <param name="endsIfTrapped">Whether a start from further out is waiting.</param>
@@ -27,41 +37,74 @@ internal sealed class PrimalDualMethod(
         if (start is not { } at)
             return new(monitor.Interrupted, SawFeasiblePoint: false);
 
-        PrimalDualPlan plan = at.Plan;
-        monitor.Begin(plan.Attempt);
-        ProgressWatch watch = new(patience, monitor.Tolerance, tuning);
-        StepLengths lengths = default;
-        double t = plan.FirstBarrier;
-        bool sawFeasiblePoint = false;
-        bool looksForRay = patience is not Patience.Hasty && !plan.SeeksFeasibility;
+        monitor.Begin(at.Plan.Attempt);
+        (_at, _watch, _lengths, _t) = (at, new(patience, monitor.Tolerance, tuning), default, at.Plan.FirstBarrier);
+        (_looksForRay, _endsIfTrapped) = (patience is not Patience.Hasty && !at.Plan.SeeksFeasibility, endsIfTrapped);
+        (_sawFeasiblePoint, _isWatched) = (false, false);
+        return End(TakeSteps());
+    }
+
+    /// <summary>Goes on with the attempt that was stopped early, exactly where it was. Null if there is none.</summary>
+    public PrimalDualOutcome? GoOn() => _isSuspended ? End(TryAdvance() ? TakeSteps() : Outcome(monitor.Interrupted)) : null;
+
+    public void Forget() => _isSuspended = false;
+
+    private PrimalDualOutcome Outcome(SolveStatus? status) => new(status, _sawFeasiblePoint);
+
+    private PrimalDualOutcome End(PrimalDualOutcome outcome)
+    {
+        _isSuspended = outcome.Status?.IsEarlyStop() ?? false;
+        return outcome;
+    }
+
+    private PrimalDualOutcome TakeSteps()
+    {
+        PrimalDualPlan plan = _at.Plan;
         while (true)
         {
-            at = WithRowBarriers(at);
-            BarrierMeasures barriers = at.Evaluation.Barriers;
-            t = barriers.Degree > 0 ? barriers.Complementarity / barriers.Degree : t * BarrierFreeCut;
-            Assessment point = Record(at, t, lengths.Primal);
-            sawFeasiblePoint |= point.ProvedInfeasibility <= monitor.Tolerance;
-            watch.Add(point, t, lengths);
-            if (monitor.Verdict(point, watch.IsStruggling || plan.SeeksFeasibility) is { } status)
-                return new(status, sawFeasiblePoint);
-            if (looksForRay && watch.IsStruggling && detector.FindsRay())
-                return new(SolveStatus.Unbounded, sawFeasiblePoint);
-            if (watch.HasStalled)
-                return new(monitor.HasProof ? SolveStatus.Optimal : null, sawFeasiblePoint);
-            if (endsIfTrapped && watch.IsTrapped && !monitor.HasProof)
-                return new(Status: null, sawFeasiblePoint, WasTrapped: true);
+            _at = WithRowBarriers(_at);
+            BarrierMeasures barriers = _at.Evaluation.Barriers;
+            _t = barriers.Degree > 0 ? barriers.Complementarity / barriers.Degree : _t * (_isWatched ? 1 : BarrierFreeCut);
+            Assessment point = Record(_at, _t, _lengths.Primal);
+            _sawFeasiblePoint |= point.ProvedInfeasibility <= monitor.Tolerance;
+            if (!_isWatched)
+                _watch.Add(point, _t, _lengths);
+            _isWatched = true;
+            if (Judge(point) is { } outcome)
+                return outcome;
 
-            double leastTarget = schedule.LeastTarget(plan, point, at.Evaluation, t);
-            if (step.TryFind(at, t, point, leastTarget, tuning.StretchesCrawls ? watch.LongestStep : 1) is not { } found)
-                return new(monitor.Interrupted, sawFeasiblePoint);
+            double leastTarget = schedule.LeastTarget(plan, point, _at.Evaluation, _t);
+            if (step.TryFind(_at, _t, point, leastTarget, tuning.StretchesCrawls ? _watch.LongestStep : 1) is not { } lengths)
+                return Outcome(monitor.Interrupted);
 
-            lengths = found;
-            NewtonModel model = schedule.NextModel(plan, t, point, barriers.Degree);
+            (_lengths, _isWatched) = (lengths, false);
+            _at = _at with { Model = schedule.NextModel(plan, _t, point, barriers.Degree) };
             monitor.Iterations++;
-            if (iterate.TryEvaluate<AdvancePass, Evaluation>(new(model, iterate.Prices, lengths)) is not { } evaluation)
-                return new(monitor.Interrupted, sawFeasiblePoint);
-            at = new(plan, model, evaluation);
+            iterate.Steps++;
+            if (!TryAdvance())
+                return Outcome(monitor.Interrupted);
         }
+    }
+
+    /// <summary>How the attempt ends at this point, if it does.</summary>
+    private PrimalDualOutcome? Judge(in Assessment point)
+    {
+        if (monitor.Verdict(point, _watch.IsStruggling || _at.Plan.SeeksFeasibility) is { } status)
+            return Outcome(status);
+        if (_looksForRay && _watch.IsStruggling && detector.FindsRay())
+            return Outcome(SolveStatus.Unbounded);
+        if (_watch.HasStalled)
+            return Outcome(monitor.HasProof ? SolveStatus.Optimal : null);
+        return _endsIfTrapped && _watch.IsTrapped && !monitor.HasProof ? Outcome(null) with { WasTrapped = true } : null;
+    }
+
+    /// <summary>Has each batch take the last step unless it already has, and linearises there.</summary>
+    private bool TryAdvance()
+    {
+        if (iterate.TryEvaluate<AdvancePass, Evaluation>(new(_at.Model, iterate.Prices, _lengths, iterate.Steps)) is not { } evaluation)
+            return false;
+        _at = _at with { Evaluation = evaluation };
+        return true;
     }
 
     /// <summary>Linearises the rows' barriers too, if they have them.</summary>

@@ -12,7 +12,7 @@ internal sealed class PrimalDualStarts(
     BarrierSchedule schedule, SolveMonitor monitor, ProblemTraits traits, BlockTuning tuning)
 {
     /// <summary>The plan of the last cold start, which warm starts go on with. Before the first, its t is 0.</summary>
-    public PrimalDualPlan LastPlan { get; private set; }
+    public PrimalDualPlan LastPlan { get; set; }
 
     /// <summary>Goes to the cold point of an attempt in which the master picks the active rows.</summary>
     public ColdPoint? TryColdPoint() => TryColdPoint(default);
@@ -88,6 +88,7 @@ internal sealed class PrimalDualStarts(
     private Linearization? TryCentre(in PrimalDualPlan plan, double t, double relativeSlack, Buffer<double> leastSlacks = default)
     {
         NewtonModel model = schedule.FirstModel(plan, t);
+        iterate.Steps = 0;
         CentrePass pass = new(model, iterate.Prices, t);
         Evaluation? evaluation = iterate.TryEvaluate<CentrePass, Evaluation>(pass);
         if (evaluation is not null && plan.HasRowBarriers)

@@ -9,7 +9,7 @@ internal sealed class ProblemTraits(ProblemStatement problem, SolverOptions opti
     private bool _isCurvedHere, _allowsProjectedNewtonHere, _hasOwnScalesHere;
 
     /// <summary>The number of variables.</summary>
-    public double Variables { get; } = problem.Ranks.Sum(problem.Variables);
+    public double Variables { get; } = problem.Ranks.Sum(problem.PresentVariables);
 
     /// <summary>Whether every block <see cref="Block.NeedsScaling"/>.</summary>
     public bool NeedsScaling { get; } = !problem.Ranks.Any(Array.Exists(problem.Blocks, block => !block.NeedsScaling));

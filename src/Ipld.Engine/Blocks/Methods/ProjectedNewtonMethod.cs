@@ -18,36 +18,69 @@ internal sealed class ProjectedNewtonMethod(
 {
     private readonly Buffer<double> _priceChange = pool.Take<double>(iterate.Prices.Length);
 
-    public ProjectedOutcome RunFromColdPoint() => Run(iterate.TryEvaluate<ProjectedStartPass, ProjectedEvaluation>(new(iterate.Prices)));
+    // The running attempt. It outlasts a solve that is stopped early.
+    private double _leastError, _leastObjective;
+    private int _steps, _lastSteepStep;
+    private bool _isSuspended;
 
-    public ProjectedOutcome RunFromWarmPoint() => Run(iterate.TryEvaluate<ActiveSetPass, ProjectedEvaluation>(new(iterate.Prices)));
+    public ProjectedOutcome RunFromColdPoint()
+    {
+        Begin();
+        ProjectedEvaluation? start = iterate.TryEvaluate<ProjectedStartPass, ProjectedEvaluation>(new(iterate.Prices));
+        return start is null ? new(monitor.Interrupted) : Run(start);
+    }
 
-    private ProjectedOutcome Run(ProjectedEvaluation? next)
+    public ProjectedOutcome RunFromWarmPoint()
+    {
+        Begin();
+        return RunFromPresentPoint();
+    }
+
+    /// <summary>Goes on with the attempt that was stopped early. Null if there is none.</summary>
+    public ProjectedOutcome? GoOn() => _isSuspended ? RunFromPresentPoint() : null;
+
+    public void Forget() => _isSuspended = false;
+
+    private void Begin()
     {
         monitor.Begin(Attempt.ProjectedNewton);
-        double leastError = 1, leastObjective = double.PositiveInfinity;
-        int lastSteepStep = 0;
-        for (int steps = 0; next is { } at; steps++)
+        (_leastError, _leastObjective, _steps, _lastSteepStep) = (1, double.PositiveInfinity, 0, 0);
+    }
+
+    private ProjectedOutcome RunFromPresentPoint() => Run(iterate.TryEvaluate<ActiveSetPass, ProjectedEvaluation>(new(iterate.Prices)));
+
+    private ProjectedOutcome Run(ProjectedEvaluation? start)
+    {
+        ProjectedOutcome outcome = TakeSteps(start);
+        _isSuspended = outcome.Status?.IsEarlyStop() ?? false;
+        return outcome;
+    }
+
+    /// <summary>The steps are counted here too, since only one of this solve's own shows how far the point still moves.</summary>
+    private ProjectedOutcome TakeSteps(ProjectedEvaluation? next)
+    {
+        for (int steps = 0; next is { } at; steps++, _steps++)
         {
             Assessment point = monitor.Assess(at.Evaluation);
             monitor.Offer(point);
             monitor.Report(point, t: 0, step: steps > 0 ? 1 : 0);
 
-            bool isLowest = point.Infeasibility <= monitor.Tolerance && point.Objective < leastObjective;
-            leastObjective = isLowest ? point.Objective : leastObjective;
+            bool isLowest = point.Infeasibility <= monitor.Tolerance && point.Objective < _leastObjective;
+            _leastObjective = isLowest ? point.Objective : _leastObjective;
             if ((isLowest || point.Trouble is Trouble.SteepObjective) && !monitor.HasProof)
-                lastSteepStep = steps;
-            int most = at.HasPositiveVariables ? Math.Max(
-                tuning.MostProjectedStepsIfPositive, lastSteepStep + tuning.SteepPatience) : tuning.MostProjectedSteps;
-            bool isLast = steps >= most;
+                _lastSteepStep = _steps;
+            int most = at.HasPositiveVariables
+                ? Math.Max(tuning.MostProjectedStepsIfPositive, _lastSteepStep + tuning.SteepPatience)
+                : tuning.MostProjectedSteps;
+            bool isLast = _steps >= most;
             bool mayEndOptimal = IsSettled(at, steps) || isLast || monitor.IsOutOfIterations;
             if (monitor.Verdict(point, isStruggling: false) is { } status && (status is not SolveStatus.Optimal || mayEndOptimal))
                 return new(status);
             if (double.IsNaN(point.Error) || isLast)
                 return new(monitor.HasProof ? SolveStatus.Optimal : null, HasDiverged: double.IsNaN(point.Error));
 
-            leastError = Math.Min(leastError, point.Error);
-            if (!TryMovePrices(point, leastError))
+            _leastError = Math.Min(_leastError, point.Error);
+            if (!TryMovePrices(point, _leastError))
                 break;
             monitor.Iterations++;
             next = iterate.TryEvaluate<ProjectedStepPass, ProjectedEvaluation>(new(iterate.Prices));

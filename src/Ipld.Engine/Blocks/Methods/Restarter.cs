@@ -33,6 +33,6 @@ internal sealed class Restarter(
             return false;
         solution.GetRows(iterate.Loads, iterate.Prices);
         terms.ProjectPrices(iterate.Prices, iterate.Loads);
-        return iterate.TryMove<WarmStartPass, Done>(new(solution.Point)) is not null;
+        return iterate.TryMove<WarmStartPass, Done>(new(solution.Point, search)) is not null;
     }
 }

@@ -37,6 +37,8 @@ internal sealed class SolveMonitor(
     /// <summary>Whether the best point so far is proved optimal. The searches for a feasible point or a ray keep none.</summary>
     public bool HasProof => Attempt is not (Attempt.Feasibility or Attempt.RaySearch) && incumbent.Best.ProofError <= Tolerance;
 
+    public bool IsInterrupted => interrupt.IsRaised;
+
     /// <summary>The status of a solve whose interrupt has been raised.</summary>
     public SolveStatus Interrupted => interrupt.Status();
 

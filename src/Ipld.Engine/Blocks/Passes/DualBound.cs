@@ -99,7 +99,7 @@ internal struct ProvedBound : IPartialResult<ProvedBound>
 /// <param name="tolerance">The solve's tolerance.</param>
 internal readonly struct BoundPass(Buffer<double> prices, double negligible, double tolerance) : IPass<ProvedBound>
 {
-    // A dropped slope is charged as if x could go to 0, or as far again the other way.
+    // A slope that is dropped still lowers the bound by DroppedReach·|slope·x|, which covers a move of x to 0 or to −x.
     private const double DroppedReach = 2;
 
     public void Visit(BlockBatch batch, Worker worker, ref ProvedBound result)

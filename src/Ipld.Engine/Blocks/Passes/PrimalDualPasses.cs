@@ -8,6 +8,7 @@ internal readonly struct CentrePass(NewtonModel model, Buffer<double> prices, do
 {
     public void Visit(BlockBatch batch, Worker worker, ref Evaluation result)
     {
+        batch.Steps = 0;
         batch.CentreMultipliers(t);
         batch.Linearize(model, prices, worker, ref result);
     }
@@ -35,12 +36,16 @@ internal readonly struct EvaluationPass(Buffer<double> prices) : IPass<Evaluatio
     }
 }
 
-/// <summary>Takes the step that the corrector found, and linearises. Loads: Ax and AΔx⁰.</summary>
-internal readonly struct AdvancePass(NewtonModel model, Buffer<double> prices, StepLengths lengths) : IPass<Evaluation>
+/// <summary>
+/// Takes the step that the corrector found, and linearises. A batch that has already taken so many steps stays where it is, so the pass can
+/// be repeated after an interrupt. Loads: Ax and AΔx⁰.
+/// </summary>
+internal readonly struct AdvancePass(NewtonModel model, Buffer<double> prices, StepLengths lengths, int steps) : IPass<Evaluation>
 {
     public void Visit(BlockBatch batch, Worker worker, ref Evaluation result)
     {
-        batch.Move(lengths);
+        batch.Move(batch.Steps == steps ? default : lengths);
+        batch.Steps = steps;
         batch.Linearize(model, prices, worker, ref result);
     }
 }

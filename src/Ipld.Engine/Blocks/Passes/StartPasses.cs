@@ -5,7 +5,8 @@ using Ipld.Modeling;
 namespace Ipld.Blocks.Passes;
 
 /// <summary>Moves x, which is inside a block's set, to where all its logarithms are defined. False if there is no such point.</summary>
-internal delegate bool DomainSearcher(Block block, Span<double> x, ReadOnlySpan<double> sizes);
+/// <remarks>A logarithm with no offset is left out if all of its variables are marked as held at 0.</remarks>
+internal delegate bool DomainSearcher(Block block, Span<double> x, ReadOnlySpan<double> sizes, bool[] isHeld);
 
 /// <summary>How a batch gets strictly inside its set.</summary>
 internal static class Interior
@@ -24,15 +25,36 @@ internal static class Interior
         batch.Barrier?.Enter(isTrustedInSet);
         batch.Degree += batch.Barrier?.Degree ?? 0;
     }
+
+    /// <summary>Returns, in the spare vector, a 1 for each variable that its set holds at 0, and a 0 for each other.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static Buffer<double> MarkHeldAtZero(this BlockBatch batch, Scratch scratch)
+    {
+        (Buffer<double> isHeld, BoxView box) = (scratch.Spare(batch.Length), batch.Box);
+        for (int j = 0; j < isHeld.Length; j++)
+            isHeld[j] = box.Upper[j] == 0 && box.Lower[j] == 0 ? 1 : 0;
+        batch.Barrier?.MarkHeldAtZero(isHeld);
+        return isHeld;
+    }
 }
 
-/// <summary>Takes up the user's updates.</summary>
+/// <summary>Takes up the user's updates. A logarithm or a negative power of what can only be 0 is left out: its member is switched off.</summary>
 internal readonly struct RefreshPass : IPass<Done>
 {
     public void Visit(BlockBatch batch, Worker worker, ref Done result)
     {
         batch.Parts.Refresh();
         batch.HasFoundStart = false;
+        if (!Array.Exists(batch.Terms, term => term.HasPoleAtZero))
+            return;
+        Buffer<double> isHeld = batch.MarkHeldAtZero(worker.Scratch);
+        if (!isHeld.Span.Contains(1))
+            return;
+        foreach (Term term in batch.Terms)
+        {
+            if (term.HasPoleAtZero)
+                term.SwitchOff(isHeld);
+        }
     }
 }
 
@@ -67,7 +89,7 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
         Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
         parts.Scales = parts.Sizes;
         bool isInDomain = Place(batch, gradient);
-        if (!isInDomain && !batch.HasFoundStart && TryFindStart(batch))
+        if (!isInDomain && !batch.HasFoundStart && TryFindStart(batch, batch.MarkHeldAtZero(worker.Scratch)))
             Place(batch, gradient);
 
         Operand curvature = parts.FixedCurvatureIn(model);
@@ -109,7 +131,7 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
     }
 
     /// <summary>Looks for a point at which the blocks' logarithms are defined. False if the objective has none to blame.</summary>
-    private bool TryFindStart(BlockBatch batch)
+    private bool TryFindStart(BlockBatch batch, Buffer<double> isHeld)
     {
         Objective[] terms = batch.Layout.Blocks[0].Terms;
         if (!Array.Exists(terms, term => term.PositiveForms is not null))
@@ -124,7 +146,7 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
         BatchLayout layout = batch.Layout;
         for (int member = 0, first = 0; member < layout.Blocks.Length; member++)
         {
-            if (!TryFindStart(batch, layout.Blocks[member], first))
+            if (!TryFindStart(batch, layout.Blocks[member], first, isHeld))
                 throw batch.Parts.NoInterior("no point of its set makes all of its logarithms' arguments positive", member);
             first += layout.Extent(layout.Blocks[member]);
         }
@@ -134,22 +156,24 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
     }
 
     /// <summary>
-    /// Searches one block, from its first position in the batch. Segments that are in other batches are searched in vain.
+    /// Searches one block, from its first position in the batch. Its variables in other batches count as held at 0.
     /// </summary>
-    private bool TryFindStart(BlockBatch batch, Block block, int first)
+    private bool TryFindStart(BlockBatch batch, Block block, int first, Buffer<double> isHeld)
     {
         BatchLayout layout = batch.Layout;
         BoxView box = batch.Box;
         double SizeAt(int position) => Math.Min(batch.Parts.Scales[position], box.Upper[position] - box.Lower[position]);
         double[] x = new double[block.Size], sizes = [.. Enumerable.Repeat(SizeAt(first), block.Size)];
+        bool[] isLeftOut = [.. Enumerable.Repeat(true, block.Size)];
         for (int j = 0; j < layout.CountOf(block); j++)
         {
             int position = first + (j * layout.Lanes);
             x[layout.Offset + j] = batch.X[position];
             sizes[layout.Offset + j] = SizeAt(position);
+            isLeftOut[layout.Offset + j] = isHeld[position] > 0;
         }
 
-        if (!search(block, x, sizes))
+        if (!search(block, x, sizes, isLeftOut))
             return false;
         for (int j = 0; j < layout.CountOf(block); j++)
             batch.FoundStart[first + (j * layout.Lanes)] = x[layout.Offset + j];
@@ -157,17 +181,29 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
     }
 }
 
-/// <summary>Takes a point in the problem's order, and moves it inside the sets if it is not.</summary>
-internal readonly struct WarmStartPass(Buffer<double> point) : IPass<Done>
+/// <summary>Takes a point in the problem's order, and moves it inside the sets if it is not. Where it is NaN, it takes the cold point.</summary>
+internal readonly struct WarmStartPass(Buffer<double> point, DomainSearcher search) : IPass<Done>
 {
     public void Visit(BlockBatch batch, Worker worker, ref Done result)
     {
         batch.Layout.Import(point, batch.X);
+        if (TensorPrimitives.IsNaNAny<double>(batch.X))
+            PlaceArrivals(batch, worker);
         batch.Parts.Scales = batch.Parts.Sizes;
 
         // A box may be far wider than its answer, so with no scales the margin comes from x alone.
         Operand scales = double.IsFinite(batch.Parts.Sizes[0]) ? batch.Parts.Sizes : Operand.Negligible;
         batch.Enter(batch.X, scales, Interior.WarmMargin, isTrustedInBox: true, isTrustedInSet: true);
+    }
+
+    private void PlaceArrivals(BlockBatch batch, Worker worker)
+    {
+        Buffer<double> given = worker.Scratch.Inverse(batch.Length);
+        batch.X.CopyTo(given);
+        ColdPoint ignored = default;
+        new ColdStartPass(NewtonModel.Exact, search).Visit(batch, worker, ref ignored);
+        for (int j = 0; j < batch.Length; j++)
+            batch.X[j] = double.IsNaN(given[j]) ? batch.X[j] : given[j];
     }
 }
 

@@ -25,12 +25,13 @@ internal static class BatchPlanner
     private const int LeastShareCost = 4096;
 
     /// <inheritdoc cref="BlockKinds.Sort"/>
-    public static List<BatchPlan> Plan(Block[] blocks, Method method = Method.Adaptive, int leastInPatterns = BlockKinds.LeastInPatterns)
+    public static List<BatchPlan> Plan(
+        Block[] blocks, Method method = Method.Adaptive, int leastInPatterns = BlockKinds.LeastInPatterns, CancellationToken token = default)
     {
         List<BatchPlan> plans = [];
-        foreach ((Structure structure, List<Block> alike) in BlockKinds.Sort(blocks, method, leastInPatterns))
+        foreach ((Structure structure, List<Block> alike) in BlockKinds.Sort(blocks, method, leastInPatterns, token))
         {
-            for (ReadOnlySpan<Block> rest = CollectionsMarshal.AsSpan(alike); !rest.IsEmpty;)
+            for (ReadOnlySpan<Block> rest = CollectionsMarshal.AsSpan(alike); !rest.IsEmpty; token.ThrowIfCancellationRequested())
                 rest = rest[(structure.IsSegmented ? PlanSegments(rest, plans) : PlanWhole(rest, structure, plans))..];
         }
 

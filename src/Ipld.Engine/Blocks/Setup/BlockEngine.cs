@@ -11,21 +11,17 @@ using Ipld.Modeling;
 
 namespace Ipld.Blocks.Setup;
 
-/// <summary>Makes the working parts of one solver, gives each what it uses, and starts and ends its solves.</summary>
-internal sealed class BlockEngine : ILoop
+/// <summary>
+/// Makes the working parts of a solver for one set of batches, gives each what it uses, and starts and ends its solves.
+/// </summary>
+internal sealed class BlockEngine : IDisposable
 {
-    // The factor of a batch that costs less is not worth starting threads for.
-    private const long LeastSharedCost = 20_000;
-
     private readonly ProblemStatement _problem;
-    private readonly ProblemPart[] _parts;
-    private readonly Func<double> _constant;
     private readonly SolverOptions _options;
     private readonly ProblemTraits _traits;
     private readonly Interrupt _interrupt;
     private readonly PhaseClock _clock = new();
     private readonly Dispatcher _dispatcher;
-    private readonly Dispatcher? _factorThreads;
     private readonly RowTerms _terms;
     private readonly TerminationCheck _check;
     private readonly Incumbent _incumbent;
@@ -36,44 +32,40 @@ internal sealed class BlockEngine : ILoop
     private readonly SolveMonitor _monitor;
     private readonly IMethod _method;
     private readonly ClaimCheck _claims;
-    private long _version = -1;
+    private readonly ScaleDown _scaleDown;
+    private bool _wasMethodStopped;
+    private Numbers _numbers = new(OfRows: -1, OfBlocks: -1, Constant: 0);
 
-    public BlockEngine(ProblemStatement problem, ProblemPart[] parts, Func<double> constant, SolverOptions options, DomainSearcher search)
+    /// <param name="problem">The problem.</param>
+    /// <param name="batches">Its batches, which have all been built.</param>
+    /// <param name="solution">Where its solves start from and end. It has the problem's sizes.</param>
+    /// <param name="setting">What all of the solver's engines share.</param>
+    public BlockEngine(ProblemStatement problem, BatchStore batches, Solution solution, EngineSetting setting)
     {
-        RequireSuitableMaster(problem, options.Master);
-        LinearAlgebra algebra = LinearAlgebra.For(options.Backend);
+        (SolverOptions options, LinearAlgebra algebra, BufferPool budget, DomainSearcher search) = setting;
         Ranks ranks = problem.Ranks;
-        ranks.Meet(Purpose.Setup, SetupFingerprint(problem.Rows, algebra.Name, options));
-        (_problem, _parts, _constant, _options) = (problem, parts, constant, options);
+        (_problem, _options, Solution) = (problem, options, solution);
         _traits = new(problem, options);
         _defects = new(problem);
         _interrupt = new(ranks);
-        Pool = BufferPool.Within(options.MemoryLimit);
+        Pool = new(budget);
         try
         {
-            Solution = new(problem.Variables, problem.Rows, problem.PolytopeRows, algebra.Name);
             _terms = new(problem.RowGroups, problem.Rows, Pool);
             _scales = new(problem.Rows, Pool);
             WorkingSet working = new(_terms, Pool);
-            double largestShare = ranks.Largest(problem.Variables);
-            bool keepsCopy = largestShare <= options.MostCopiedVariables;
-            List<List<BatchPlan>> shares = BatchPlanner.Deal(PlanBatches(), options.Threads);
-            _dispatcher = new(shares.Count, options.Workers);
-
-            // One share leaves the threads free for the factors, of its blocks as well as of the master.
-            bool hasLargeFactor =
-                shares is [var only] && only.Exists(plan => plan.Structure is { KeepsFormsSparse: true, IsOfPattern: false }
-                    && plan.Cost > LeastSharedCost);
-            _factorThreads = hasLargeFactor ? new(options.Threads, options.Workers) : null;
-            Worker[] workers = CreateWorkers(shares, working, keepsCopy, algebra);
+            _dispatcher = new(batches.Shares.Count, options.Workers);
+            Worker[] workers = CreateWorkers(batches, working, algebra);
             Runner = new(workers, new(_dispatcher, ranks, _interrupt, _clock));
-            Master = CreateMaster(workers, working, algebra);
+            Runner.RunLocally(new UseSizesPass(areKnown: false));
+            Master = CreateMaster(workers, working, algebra, batches.FactorThreads ?? _dispatcher);
 
             _check = new(_terms, _scales, Runner, options.Tolerance, ranks.Any(problem.PolytopeRows > 0), _traits.HasCones, Pool)
             {
                 HasQuadraticForms = ranks.Any(Array.Exists(problem.Blocks, block => block.Terms.OfType<QuadraticForm>().Any())),
             };
-            _incumbent = new(Solution, Runner, options.Tolerance, keepsCopy, largestShare);
+            _incumbent = new(Solution, Runner, options.Tolerance, batches.KeepsCopy, ranks.Largest(problem.Variables));
+            _scaleDown = new(_terms, Runner, Solution, batches.KeepsCopy, Pool);
             Iterate = new(Runner, _incumbent, ranks, problem.Rows, Pool);
             _scaleFinder = new(Iterate, Runner, _terms, _scales, _traits, Pool);
             _detector = new(_terms, _scales, Runner, ranks, Solution, _traits.HasCones, Pool);
@@ -92,6 +84,7 @@ internal sealed class BlockEngine : ILoop
         }
     }
 
+    /// <summary>Its own memory. Its <see cref="BufferPool.Bytes"/> are the whole solver's.</summary>
     public BufferPool Pool { get; }
 
     public Solution Solution { get; }
@@ -104,98 +97,76 @@ internal sealed class BlockEngine : ILoop
 
     public InexactOracle InexactOracle { get; }
 
-    public SolveResult Result => Solution;
+    /// <summary>The starts of the adaptive method, if that is the one in use.</summary>
+    public PrimalDualStarts? Starts { get; private set; }
 
-    public int Variables => _problem.Variables;
-
-    public bool CanResume => Solution.IsUsable;
-
-    public void Solve(in SolveRequest request, TimeSpan setup)
+    /// <summary>Solves with the problem's present numbers, which nothing may update meanwhile, and completes the solution.</summary>
+    /// <param name="request">The request.</param>
+    /// <param name="numbers">How often the numbers have changed.</param>
+    /// <param name="earlier">What this call to the solver has already done.</param>
+    public void Solve(in SolveRequest request, in Numbers numbers, Prelude earlier)
     {
-        foreach (ProblemPart part in _parts)
-            part.BeginUse();
-        try
-        {
-            double lastScale = request.IsWarm && Solution.HasPoint ? Solution.Scale : 0;
-            Begin(request);
-            if (request.Start is Start.Rehearsal)
-                _method.Rehearse();
-            else if (request.Claim is { } claim)
-                Conclude(Confirm(claim, request.TimeLimit, request.Token), setup + claim.Preparation, claim.Times);
-            else
-                Conclude(_method.Run(request.IsWarm, lastScale), setup, earlier: default);
-        }
-        finally
-        {
-            foreach (ProblemPart part in _parts)
-                part.EndUse();
-        }
+        double lastScale = request.IsWarm ? Solution.Scale : 0;
+        bool goesOn = Begin(request, numbers, earlier.Iterations);
+        if (request.Start is Start.Rehearsal)
+            _method.Rehearse();
+        else if (request.Claim is { } claim)
+            Conclude(Confirm(claim, request.TimeLimit, request.Token), earlier.Setup + claim.Preparation, claim.Times);
+        else
+            Conclude(goesOn ? _method.GoOn() : _method.Run(request.IsWarm, lastScale), earlier.Setup, earlier.Times);
+        _wasMethodStopped = request.Claim is null && Solution.Status.IsEarlyStop() && _scaleDown.LeftIterate;
     }
 
     public void Dispose()
     {
         _dispatcher?.Dispose();
-        _factorThreads?.Dispose();
         Pool.Dispose();
     }
 
-    private static void RequireSuitableMaster(ProblemStatement problem, MasterMethod master)
-    {
-        RowGroup? joint = Array.Find(problem.RowGroups, group => group.Term.Joint is not null);
-        if (joint is null || master is MasterMethod.Auto or MasterMethod.Fista)
-            return;
-        throw new NotSupportedException(
-            $"The {master} master serves terms that treat each row alone, and the {joint.Term.GetType().Name} from row {joint.FirstRow} "
-            + "does not. Choose Fista or Auto.");
-    }
-
-    /// <summary>All that ranks must share for their masters to reach the same bits.</summary>
-    private static long SetupFingerprint(int rows, string backend, SolverOptions options)
-    {
-        ShortStepOptions shortStep = options.ShortStep;
-        return Fingerprint.Of<double>(
-        [
-            rows, Kernel.Width, .. backend, options.Tolerance, options.MaxIterations ?? -1, (int)options.Method, (int)options.Master,
-            shortStep.InitialBarrier, shortStep.Beta, shortStep.SlaveAccuracy, shortStep.MasterAccuracy, shortStep.Sigma ?? 0,
-        ]);
-    }
-
-    /// <summary>Starts the clock, clears the last outcome, and takes up the user's updates. A warm start keeps its point.</summary>
-    private void Begin(in SolveRequest request)
+    /// <summary>
+    /// Starts the clock, clears the last outcome, and takes up the user's updates. A warm start keeps its point. Returns whether this is to
+    /// go on with a solve that was stopped early, which keeps everything.
+    /// </summary>
+    private bool Begin(in SolveRequest request, in Numbers numbers, int iterations)
     {
         // A claim is tested whatever the deadline.
         _clock.Restart();
         _interrupt.Arm(request.Claim is null ? request.TimeLimit : null, request.Claim is null ? request.Token : default);
-        _scaleFinder.Forget();
+        bool mayGoOn = request.Start is Start.Last && _wasMethodStopped && Solution.Status.IsEarlyStop() && numbers == _numbers;
+        bool goesOn = !_problem.Ranks.Any(!mayGoOn);
         Solution.Reset(keepStart: request.IsWarm);
+        Master.ResetCounts();
+        _monitor.Iterations = iterations;
+        if (goesOn)
+            return true;
+
+        _scaleFinder.Forget();
         if (request.Start is Start.Given)
             Solution.SetStart(request.X, request.Prices);
-        Master.ResetCounts();
         _incumbent.Clear();
-        _monitor.Iterations = 0;
         _monitor.Begin(Attempt.None);
-        TakeUpUpdates();
-
-        _check.Constant = _constant();
+        TakeUpUpdates(numbers);
         if (_problem.Ranks.Count > 1)
             _problem.Ranks.Meet(Purpose.Solve, Fingerprint.Of([_check.Constant, request.IsWarm ? 1 : 0], _terms.Fingerprint));
         _traits.Agree();
         _scaleFinder.Agree(_problem.Ranks);
+        return false;
     }
 
-    private void TakeUpUpdates()
+    private void TakeUpUpdates(in Numbers numbers)
     {
-        long version = 0;
-        foreach (ProblemPart part in _parts)
-            version += part.Version;
-        if (version == _version)
-            return;
+        (bool ofRows, bool ofBlocks) = (numbers.OfRows != _numbers.OfRows, numbers.OfBlocks != _numbers.OfBlocks);
+        if (ofRows)
+            _terms.Refresh();
+        if (ofBlocks)
+            Runner.RunLocally(default(RefreshPass));
+        if (ofRows || ofBlocks)
+        {
+            _traits.Refresh();
+            _scaleFinder.Invalidate();
+        }
 
-        _terms.Refresh();
-        Runner.RunLocally(default(RefreshPass));
-        _traits.Refresh();
-        _scaleFinder.Invalidate();
-        _version = version;
+        (_check.Constant, _numbers) = (numbers.Constant, numbers);
     }
 
     /// <summary>Checks a claim. If it does not hold, the method goes on: from the claim's point, if that is of use.</summary>
@@ -214,54 +185,39 @@ internal sealed class BlockEngine : ILoop
 
     private void Conclude(SolveStatus reached, TimeSpan setupTime, SolveTimes earlier)
     {
+        foreach (Run gap in _problem.Gaps)
+            Solution.Point.Span[gap.Range].Clear();
         Assessment point = _defects.Restate(_incumbent.Close(), Solution.Point);
         SolveStatus status = Optimality.FinalStatus(reached, isProved: point.ProofError <= _options.Tolerance);
+        point = _scaleDown.Apply(point, isWanted: status.IsEarlyStop() && _incumbent.HasPoint && !_defects.IsNeeded, _check.Constant);
         SolveTimes times = _clock.Read(setupTime).Plus(earlier);
         Solution.Conclude(status, point, _incumbent.HasPoint, _monitor.Iterations, _monitor.Attempt, times);
         if (status is SolveStatus.Infeasible)
             _detector.Weights.CopyTo(Solution.WritableCertificate);
     }
 
-    private List<BatchPlan> PlanBatches()
+    private Worker[] CreateWorkers(BatchStore store, WorkingSet working, LinearAlgebra algebra)
     {
-        List<BatchPlan> plans = BatchPlanner.Plan(_problem.Blocks, _options.Method);
-        bool masterTakesDenseColumns = _options is { Method: Method.Adaptive, Master: MasterMethod.Auto or MasterMethod.Pcg };
-        return masterTakesDenseColumns && !_traits.HasJointTerms && _problem.Ranks.Count == 1
-            ? DenseColumnPlanner.SetApart(plans, _problem.Rows)
-            : plans;
-    }
-
-    private Worker[] CreateWorkers(List<List<BatchPlan>> shares, WorkingSet working, bool keepsCopy, LinearAlgebra algebra)
-    {
-        int denseColumns = shares.Sum(share => share.Sum(plan => plan.FirstDenseColumn is null ? 0 : plan.Layout.Length));
+        int denseColumns = store.Shares.Sum(share => share.Sum(plan => plan.FirstDenseColumn is null ? 0 : plan.Layout.Length));
         DenseColumns dense = new(denseColumns, _problem.Rows, algebra.Dense, Pool);
-
-        BlockBatch Build(BatchPlan plan)
-        {
-            BatchLayout layout = plan.Layout;
-            bool isInPlace = !keepsCopy && layout.IsInProblemOrder;
-            Buffer<double> x = isInPlace ? Solution.Point.Slice(layout.FirstVariable, layout.Length) : Pool.Take<double>(layout.Length);
-            return plan.Build(x, _problem.Rows, Pool, algebra, _factorThreads);
-        }
 
         Worker CreateWorker(List<BatchPlan> share)
         {
-            BlockBatch[] batches = [.. share.ConvertAll(Build)];
+            BlockBatch[] batches = [.. share.Select(plan => store[plan])];
             HessianShare hessian = new(working, dense, batches.Sum(batch => batch.Assembler.LowRankColumns), Pool);
             return new(batches, hessian, _problem.Rows, Pool);
         }
 
-        return [.. shares.ConvertAll(CreateWorker)];
+        return [.. store.Shares.ConvertAll(CreateWorker)];
     }
 
-    private MasterStep CreateMaster(Worker[] workers, WorkingSet working, LinearAlgebra algebra)
+    private MasterStep CreateMaster(Worker[] workers, WorkingSet working, LinearAlgebra algebra, IParallel threads)
     {
         HessianShare[] shares = Array.ConvertAll(workers, worker => worker.Hessian);
         LowRankPart lowRank = new(shares, _problem.Rows, _dispatcher, _problem.Ranks, algebra.Dense, Pool);
         DualHessian hessian = new(new(shares, _problem.Ranks, Pool), shares[0].Dense, lowRank);
         HessianForm form = HessianPlanner.Plan(workers, _problem.Rows, _problem.Ranks, _traits.MayBeMatrixFree);
         MasterProblem problem = new(working, _terms, _scales, hessian, Pool);
-        IParallel threads = _factorThreads ?? _dispatcher;
         MasterStep master = new(problem, working, form, new BlockProducts(Runner), _options, algebra, threads, _interrupt, _clock, Pool);
         master.Forget(illConditioned: false);
         return master;
@@ -274,7 +230,7 @@ internal sealed class BlockEngine : ILoop
         BarrierSchedule schedule = new(_traits, _options.Tolerance, tuning);
         ScaledStart scaledStart = new(Iterate, _terms, _scales, Pool);
         PackingStart packingStart = new(Iterate, _terms, _traits, tuning, Pool);
-        PrimalDualStarts starts =
+        PrimalDualStarts starts = Starts =
             new(Iterate, restarter, scaledStart, packingStart, _scales, rowBarrier, schedule, _monitor, _traits, tuning);
         PredictorCorrector step = new(Iterate, Runner, oracle, Master, rowBarrier, _traits, _interrupt, _options, Pool);
         PrimalDualMethod primalDual = new(Iterate, step, rowBarrier, schedule, _detector, _monitor, tuning);

@@ -19,15 +19,19 @@ internal static class BlockKinds
     /// <param name="blocks">The blocks.</param>
     /// <param name="method">The method that is to solve them.</param>
     /// <param name="leastInPatterns">How many must suit a <see cref="PatternSystem"/> for any to get one.</param>
-    public static List<BlockKind> Sort(Block[] blocks, Method method, int leastInPatterns)
+    /// <param name="token">Ends it with an exception.</param>
+    public static List<BlockKind> Sort(Block[] blocks, Method method, int leastInPatterns, CancellationToken token)
     {
-        Structure[] structures =
-            Array.ConvertAll(blocks, block => Segmentation.Find(block) is null ? Binder.StructureOf(block, method) : Binder.Segmented);
+        Structure[] structures = new Structure[blocks.Length];
+        for (int k = 0; k < blocks.Length; k++, token.ThrowIfCancellationRequested())
+            structures[k] = Segmentation.Find(blocks[k]) is null ? Binder.StructureOf(blocks[k], method) : Binder.Segmented;
+
         int[] suited = [.. Enumerable.Range(0, blocks.Length).Where(k => method is Method.Adaptive && SuitsPattern(blocks[k], structures[k]))];
         if (suited.Length >= leastInPatterns)
         {
             foreach (IGrouping<Polytope, int> alike in suited.GroupBy(k => (Polytope)blocks[k].Set, new SamePattern()))
             {
+                token.ThrowIfCancellationRequested();
                 Structure? shared = SharedPattern.TryFind(alike.Key) is { } pattern ? Binder.OfPattern(pattern) : null;
                 foreach (int k in alike)
                     structures[k] = shared ?? structures[k];

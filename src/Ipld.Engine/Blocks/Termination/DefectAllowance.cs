@@ -14,7 +14,6 @@ internal sealed class DefectAllowance
 
     private readonly (Block Block, QuadraticForm Form)[] _raised;
     private readonly Ranks _ranks;
-    private readonly bool _isNeeded;
 
     public DefectAllowance(ProblemStatement problem)
     {
@@ -30,12 +29,14 @@ internal sealed class DefectAllowance
         }
 
         _raised = [.. raised];
-        _isNeeded = _ranks.Any(_raised.Length > 0);
+        IsNeeded = _ranks.Any(_raised.Length > 0);
     }
+
+    public bool IsNeeded { get; }
 
     public Assessment Restate(in Assessment point, Buffer<double> x)
     {
-        if (!_isNeeded)
+        if (!IsNeeded)
             return point;
 
         double atPoint = 0, most = 0;

@@ -57,23 +57,11 @@ public sealed class Polytope : ConvexSet
         return new(Matrix.FromRows(1, size, [.. Enumerable.Repeat(1.0, size)]), total, total, Box.NonNegative());
     }
 
-    /// <summary>Changes the rows' limits. An equation must stay one, and no other row may become one.</summary>
-    public void UpdateLimits(Values lower, Values upper)
-    {
-        Check(lower, Rule.Lower);
-        Check(upper, Rule.Upper);
-        Rule.CheckBounds(lower, upper);
-        for (int row = 0; row < _isEquation.Length; row++)
-        {
-            if (_isEquation[row] != (lower[row] == upper[row]))
-            {
-                string message = $"Row {row} of the polytope cannot change between an equation and an inequality.";
-                throw new ArgumentException(message, nameof(upper));
-            }
-        }
-
-        Store(Lower, lower, Upper, upper);
-    }
+    /// <summary>
+    /// Changes the rows' limits. If that turns a row into an equation or out of one, the next solve sets the block up again, as it does a
+    /// new <see cref="Member"/>.
+    /// </summary>
+    public void UpdateLimits(Values lower, Values upper) => UpdateBounds(Lower, Upper, lower, upper);
 
     internal int[] RowsWhere(bool equation) => [.. Enumerable.Range(0, Matrix.Rows).Where(row => _isEquation[row] == equation)];
 
@@ -91,4 +79,15 @@ public sealed class Polytope : ConvexSet
     internal override void Attach(int size) => Bounds.Attach(size);
 
     internal override ConvexSet Cut(Piece piece) => new Polytope(this, piece);
+
+    private protected override void FollowNumbers()
+    {
+        for (int row = 0; row < _isEquation.Length; row++)
+        {
+            if (_isEquation[row] == (Lower[row] == Upper[row]))
+                continue;
+            _isEquation[row] = !_isEquation[row];
+            Shape++;
+        }
+    }
 }

@@ -5,23 +5,25 @@ namespace Ipld;
 /// <summary>The outcome of solving a <c>Problem</c> of blocks.</summary>
 public sealed class Solution : SolveResult
 {
-    private readonly double[] _x, _polytopePrices, _polytopeCertificate;
+    // When members come, an array that is too short grows by this share more than it must, so that it seldom moves.
+    private const int SpareShare = 8;
+
+    private double[] _x = [], _polytopePrices = [], _polytopeCertificate = [];
     private double[]? _ray;
+    private int _variables, _polytopeRows;
+    private double _scaling = 1;
     private Assessment _point = Assessment.None;
 
-    internal Solution(int variables, int rows, int polytopeRows, string backend)
+    internal Solution(int rows, string backend)
         : base(rows, backend)
     {
-        _x = Pinned.Allocate<double>(variables);
-        _polytopePrices = Pinned.Allocate<double>(polytopeRows);
-        _polytopeCertificate = Pinned.Allocate<double>(polytopeRows);
     }
 
-    /// <summary>The variables, block after block.</summary>
-    public ReadOnlySpan<double> X => HasPoint ? _x : default;
+    /// <summary>The variables, block after block. The places that members have left hold 0.</summary>
+    public ReadOnlySpan<double> X => HasPoint ? _x.AsSpan(0, _variables) : default;
 
     /// <summary>The prices of the rows of each block's <see cref="Polytope"/>, block after block.</summary>
-    public ReadOnlySpan<double> PolytopePrices => HasPoint ? _polytopePrices : default;
+    public ReadOnlySpan<double> PolytopePrices => HasPoint ? _polytopePrices.AsSpan(0, _polytopeRows) : default;
 
     /// <summary>
     /// The Lagrangian's largest relative slope along a variable that has neither a nearby bound nor a known curvature to stop it.
@@ -32,7 +34,14 @@ public sealed class Solution : SolveResult
     /// For an infeasible problem, weights for the polytopes' rows that go with <see cref="SolveResult.Certificate"/>. Where every set is a
     /// box or a polytope, the two together prove it over the bounds alone. Otherwise empty.
     /// </summary>
-    public ReadOnlySpan<double> PolytopeCertificate => Status is SolveStatus.Infeasible ? _polytopeCertificate : default;
+    public ReadOnlySpan<double> PolytopeCertificate =>
+        Status is SolveStatus.Infeasible ? _polytopeCertificate.AsSpan(0, _polytopeRows) : default;
+
+    /// <summary>
+    /// For an infeasible problem, the variables of a block whose own polytope is empty, if one was found. The certificate then weighs that
+    /// block's rows and no others. Of a block that is many stated together, it is the part at fault. With several ranks it is null.
+    /// </summary>
+    public Range? InfeasibleBlock { get; private set; }
 
     /// <summary>What the short-step method proved, if it ran.</summary>
     public ShortStepReport? ShortStep { get; internal set; }
@@ -40,26 +49,58 @@ public sealed class Solution : SolveResult
     /// <summary>Whether it holds a point worth starting from, which it may even if <see cref="SolveResult.HasPoint"/> is false.</summary>
     internal bool IsUsable { get; private set; }
 
-    /// <inheritdoc cref="Assessment.Scale"/>
-    internal double Scale => _point.Scale;
+    /// <summary>The <see cref="Assessment.Scale"/> of its last point, or 0.</summary>
+    internal double Scale { get; private set; }
 
-    internal Buffer<double> Point => Pinned.View(_x);
+    internal Buffer<double> Point => Pinned.View(_x).First(_variables);
 
-    internal Buffer<double> WritablePolytopePrices => Pinned.View(_polytopePrices);
+    internal Buffer<double> WritablePolytopePrices => Pinned.View(_polytopePrices).First(_polytopeRows);
 
-    internal Buffer<double> WritablePolytopeCertificate => Pinned.View(_polytopeCertificate);
+    internal Buffer<double> WritablePolytopeCertificate => Pinned.View(_polytopeCertificate).First(_polytopeRows);
 
     /// <summary>Room for a ray, which few problems need.</summary>
     internal Buffer<double> Ray
     {
         get
         {
-            _ray ??= Pinned.Allocate<double>(_x.Length);
+            _ray ??= GC.AllocateArray<double>(_variables, pinned: true);
             return Pinned.View(_ray);
         }
     }
 
     private protected override ReadOnlySpan<double> FoundRay => _ray;
+
+    /// <summary>Takes the sizes of a problem whose members may have changed. The point stays, and new places hold anything.</summary>
+    internal void Resize(int variables, int polytopeRows)
+    {
+        Grow(ref _x, _variables, variables);
+        Grow(ref _polytopePrices, _polytopeRows, polytopeRows);
+        Grow(ref _polytopeCertificate, 0, polytopeRows);
+        (_variables, _polytopeRows, _ray) = (variables, polytopeRows, null);
+        Array.Clear(_polytopeCertificate);
+    }
+
+    /// <summary>Notes that x and the loads have been multiplied by a factor, to be feasible.</summary>
+    internal void NoteScaling(double factor) => _scaling = factor;
+
+    /// <summary>Brings back the point that the last solve had reached, which is the better one to go on from.</summary>
+    internal void UndoScaling()
+    {
+        if (_scaling == 1)
+            return;
+        Vectors.Scale(Point, 1 / _scaling);
+        Vectors.Scale(WritableLoads, 1 / _scaling);
+        _scaling = 1;
+    }
+
+    /// <summary>Replaces the certificate by these weights on one block's own rows.</summary>
+    internal void Blame(Block block, ReadOnlySpan<double> weights)
+    {
+        InfeasibleBlock = block.Variables.Range;
+        WritableCertificate.Clear();
+        WritablePolytopeCertificate.Clear();
+        weights.CopyTo(WritablePolytopeCertificate.Span[block.OwnRows.Range]);
+    }
 
     internal void GetRows(Buffer<double> loads, Buffer<double> prices)
     {
@@ -71,14 +112,15 @@ public sealed class Solution : SolveResult
     {
         ForgetOutcome();
         _point = Assessment.None;
-        ShortStep = null;
-        IsUsable = keepStart && IsUsable;
+        (ShortStep, InfeasibleBlock, _scaling) = (null, null, 1);
+        (IsUsable, Scale) = keepStart ? (IsUsable, Scale) : default;
     }
 
     internal void SetStart(ReadOnlySpan<double> x, ReadOnlySpan<double> prices)
     {
         x.CopyTo(_x);
         WritableLoads.Clear();
+        WritablePolytopePrices.Clear();
         WritablePrices.Clear();
         prices.CopyTo(WritablePrices);
     }
@@ -90,8 +132,18 @@ public sealed class Solution : SolveResult
         _point = point;
         if (hasPoint)
         {
+            Scale = point.Scale;
             bool hasFailed = status is SolveStatus.Infeasible or SolveStatus.Unbounded or SolveStatus.NumericalTrouble;
             IsUsable = !hasFailed && !double.IsNaN(point.Error);
         }
+    }
+
+    private static void Grow(ref double[] items, int kept, int length)
+    {
+        if (length <= items.Length)
+            return;
+        double[] longer = Pinned.Allocate<double>((int)Math.Min(Array.MaxLength, length + ((long)items.Length / SpareShare)));
+        items.AsSpan(0, kept).CopyTo(longer);
+        items = longer;
     }
 }

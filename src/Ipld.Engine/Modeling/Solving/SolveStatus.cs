@@ -27,3 +27,10 @@ public enum SolveStatus
     /// <summary>The method could make no more progress, and nothing is proved. <see cref="SolveResult.Trouble"/> says why.</summary>
     NumericalTrouble,
 }
+
+internal static class SolveStatusKinds
+{
+    /// <summary>Whether the solve was stopped from outside, and would have gone on.</summary>
+    public static bool IsEarlyStop(this SolveStatus status) =>
+        status is SolveStatus.TimeLimit or SolveStatus.Cancelled or SolveStatus.IterationLimit;
+}

@@ -108,6 +108,9 @@ public sealed record SolverOptions
     /// <summary>The block method's tuned rules, which only studies and tests change.</summary>
     internal BlockTuning BlockTuning { get; init; } = BlockTuning.Default;
 
+    /// <summary>Whether a solve looks for the <see cref="Solution.InfeasibleBlock"/>.</summary>
+    internal bool NamesBlocks { get; init; } = true;
+
     /// <summary>The column method's tuned numbers, which only studies and tests change.</summary>
     internal ColumnTuning ColumnTuning { get; init; } = ColumnTuning.Default;
 

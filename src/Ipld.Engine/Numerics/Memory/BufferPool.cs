@@ -4,7 +4,7 @@ using Ipld.Interop;
 namespace Ipld.Numerics;
 
 /// <summary>One solver's native memory, aligned to cache lines and freed all at once. Its buffers allocate nothing managed.</summary>
-internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposable
+internal sealed unsafe class BufferPool : IDisposable
 {
     // Each buffer starts on a cache line, which is also the size of the widest vector.
     private const int Alignment = 64;
@@ -32,17 +32,24 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
 
     private readonly Lock _lock = new();
     private readonly List<IDisposable> _owned = [];
+    private readonly Budget _budget;
     private Header* _newest;
     private Slab _small, _large, _reserve;
 
+    public BufferPool(long limit = long.MaxValue) => _budget = new(limit);
+
+    /// <summary>A pool that shares another's limit, and is freed by itself.</summary>
+    public BufferPool(BufferPool other) => _budget = other._budget;
+
     ~BufferPool() => FreeAll();
 
-    public long Bytes { get; private set; }
+    /// <summary>What it has taken, together with the pools that share its limit.</summary>
+    public long Bytes => _budget.Bytes;
 
     /// <summary>A pool of at most so many bytes: by default, what the managed heap leaves of the machine or container.</summary>
     public static BufferPool Within(long? bytes) => new(bytes ?? (MachineMemory - GC.GetTotalMemory(forceFullCollection: false)));
 
-    public bool HasRoomFor(long bytes) => bytes <= limit - Bytes;
+    public bool HasRoomFor(long bytes) => bytes <= _budget.Limit - Bytes;
 
     /// <summary>A buffer that lasts as long as the pool. It is not cleared, so the thread that uses it touches its pages first.</summary>
     public Buffer<T> Take<T>(long count)
@@ -156,7 +163,8 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
     {
         // Linux grants memory that it does not have, and kills the process on first touch. So the refusal must come from here.
         if (!HasRoomFor(bytes))
-            throw new InsufficientMemoryException($"The solver needs over {(Bytes + bytes) >> 20} MB, and may use {limit >> 20} MB.");
+            throw new InsufficientMemoryException(
+                $"The solver needs over {(Bytes + bytes) >> 20} MB, and may use {_budget.Limit >> 20} MB.");
 
         // The header takes the first cache line.
         long alignment = bytes >= LeastForHugePages ? HugePage : Alignment;
@@ -167,7 +175,7 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
         if (_newest is not null)
             _newest->Newer = header;
         _newest = header;
-        Bytes += bytes;
+        Interlocked.Add(ref _budget.Bytes, bytes);
         return (byte*)header + Alignment;
     }
 
@@ -179,7 +187,7 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
             header->Newer->Older = header->Older;
         else
             _newest = header->Older;
-        Bytes -= header->Bytes;
+        Interlocked.Add(ref _budget.Bytes, -header->Bytes);
         NativeMemory.AlignedFree(header);
     }
 
@@ -190,6 +198,13 @@ internal sealed unsafe class BufferPool(long limit = long.MaxValue) : IDisposabl
         _small = default;
         _large = default;
         _reserve = default;
+    }
+
+    private sealed class Budget(long limit)
+    {
+        public long Bytes;
+
+        public long Limit => limit;
     }
 
     private struct Slab

@@ -22,6 +22,23 @@ internal sealed class AffineTerm<TProfile>(IForms rows, BatchParameter offsets, 
     private readonly Buffer<double> _slopes = pool.Take<double>(rows.Weights.Length);
     private readonly Buffer<double> _work = pool.Take<double>(rows.Weights.Length);
 
+    public override bool HasPoleAtZero => TProfile.IsLogarithm;
+
+    public override void SwitchOff(Buffer<double> isHeld)
+    {
+        for (int k = 0; k < _work.Length; k++)
+        {
+            Form form = rows[k];
+            bool isZero = offsets.Value[k] == 0;
+            for (int j = form.First; j < form.End && isZero; j += form.Stride)
+                isZero = form.Entries[j] == 0 || isHeld[j] > 0;
+            if (!isZero)
+                continue;
+            offsets.Replace(k, 1);
+            weights.Replace(k, 0);
+        }
+    }
+
     public override ObjectiveValue Evaluate(Buffer<double> x, Buffer<double> gradient)
     {
         rows.Multiply(x, _arguments);

@@ -10,9 +10,20 @@ internal sealed class SeparableTerm<TProfile>(BatchParts parts, BatchParameter w
 
     public Operand? Minimizer => null;
 
+    public override bool HasPoleAtZero => !double.IsFinite(Lanes64.SumOfLanes(profile.Evaluate<Lanes64>(0.0, out _, out _)));
+
+    public override void SwitchOff(Buffer<double> isHeld)
+    {
+        for (int j = 0; j < isHeld.Length; j++)
+        {
+            if (isHeld[j] > 0 && parts.Box.Upper[j] > 0)
+                parts.FixAtZero(j);
+        }
+    }
+
     public override ObjectiveValue Evaluate(Buffer<double> x, Buffer<double> gradient)
     {
-        Totals<double> totals = Kernel.Run(x.Length, new Evaluation(profile, weights.Value, x, gradient, _curvature));
+        Totals<double> totals = Kernel.Run(x.Length, new Evaluation(profile, weights.Value, parts.Box.Upper, x, gradient, _curvature));
         return ObjectiveValue.WithNoOrigin(totals.Sum, profile.SizeFactor * totals.SecondSum);
     }
 
@@ -30,15 +41,15 @@ internal sealed class SeparableTerm<TProfile>(BatchParts parts, BatchParameter w
 
     /// <summary>Sums: the value, and Σ weight·x²·h″.</summary>
     internal readonly struct Evaluation(
-        TProfile profile, Operand weights, Buffer<double> x, Buffer<double> gradient, Buffer<double> curvatures) : IKernel
+        TProfile profile, Operand weights, Operand upper, Buffer<double> x, Buffer<double> gradient, Buffer<double> curvatures) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            // A variable fixed at 0 has no Newton step, and its infinite derivatives must not reach the sums.
+            // A variable fixed at 0 is switched off. Its value and its derivatives may be infinite, and must not reach the sums.
             TV weight = weights.Load<TV>(i), at = x.Load<TV>(i);
-            totals.Sum += weight * profile.Evaluate(at, out TV slope, out TV curvature);
+            totals.Sum += TV.IfLess(0.0, upper.Load<TV>(i), weight * profile.Evaluate(at, out TV slope, out TV curvature), 0.0);
             gradient.Add(i, TV.IfLess(0.0, at, weight * slope, 0.0));
             curvatures.Add(i, TV.IfLess(0.0, at, weight * curvature, 0.0));
             totals.SecondSum += TV.IfLess(0.0, at, weight * curvature * at * at, 0.0);

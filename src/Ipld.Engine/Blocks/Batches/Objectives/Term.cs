@@ -6,6 +6,14 @@ internal abstract class Term
     /// <summary>Returns the value at x, adds the gradient, and refreshes the term's pieces of the Newton matrix.</summary>
     public abstract ObjectiveValue Evaluate(Buffer<double> x, Buffer<double> gradient);
 
+    /// <summary>Whether it is infinite at x = 0, so that it must be told of the variables that can only be 0.</summary>
+    public virtual bool HasPoleAtZero => false;
+
+    /// <summary>Leaves out each of its poles whose variables can only be 0. Those are marked by a 1, and the others by a 0.</summary>
+    public virtual void SwitchOff(Buffer<double> isHeld)
+    {
+    }
+
     /// <summary>In place of an evaluation while the objective is left out: takes its low-rank rows out of the Newton matrix.</summary>
     public virtual void Omit()
     {

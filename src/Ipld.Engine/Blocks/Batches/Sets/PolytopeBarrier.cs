@@ -50,6 +50,12 @@ internal sealed class PolytopeBarrier : SetBarrier
 
     private BoxView Slacks => new(_slackValues, _rows.Lower, _rows.Upper, _lowerDuals, _upperDuals);
 
+    public override void MarkHeldAtZero(Buffer<double> isHeld)
+    {
+        _rows.MarkHeldAtZero(isHeld);
+        _equations.Rows.MarkHeldAtZero(isHeld);
+    }
+
     public override void AddImpliedSizes(Buffer<double> sizes, Seed seed, Buffer<double> sums, Buffer<double> counts)
     {
         _rows.AddImpliedSizes(sizes, seed, sums, counts);
@@ -203,6 +209,16 @@ internal sealed class PolytopeBarrier : SetBarrier
     {
         Kernel.Run(Count, new BoxKernels.Move(Slacks, _direction, _affine, lengths, _shifts.Present));
         _equations.Move(lengths.Dual);
+    }
+
+    // No factor mends an equation.
+    public override void AddOverload(Buffer<double> x, ref Overload overload)
+    {
+        if (_equations.Rows.Count > 0)
+            overload.Largest = double.PositiveInfinity;
+        _inequalities.Multiply(x, _work);
+        for (int k = 0; k < Count; k++)
+            overload.Add(_work[k], _rows.Lower[k], _rows.Upper[k]);
     }
 
     public override double RayError(Buffer<double> ray) => Math.Max(_rows.RayError(ray), _equations.Rows.RayError(ray));

@@ -47,6 +47,23 @@ internal sealed class PolytopeRows
             all[_places[k]] = own[k];
     }
 
+    /// <summary>A row whose terms cannot be negative, and whose upper limit is 0, holds all of its variables at 0.</summary>
+    public void MarkHeldAtZero(Buffer<double> isHeld)
+    {
+        Operand lower = _parts.Box.Lower;
+        for (int k = 0; k < Count; k++)
+        {
+            if (Upper[k] != 0)
+                continue;
+            Form form = Forms[k];
+            bool holds = true;
+            for (int j = form.First; j < form.End; j += form.Stride)
+                holds &= form.Entries[j] == 0 || (form.Entries[j] > 0 && lower[form.PositionOf(j)] == 0);
+            for (int j = form.First; j < form.End && holds; j += form.Stride)
+                isHeld[form.PositionOf(j)] = form.Entries[j] > 0 ? 1 : isHeld[form.PositionOf(j)];
+        }
+    }
+
     /// <summary>Adds their votes to a round of the search for sizes. They take part as the problem's rows do.</summary>
     [MethodImpl(Jit.Hot)]
     public void AddImpliedSizes(Buffer<double> sizes, Seed seed, Buffer<double> sums, Buffer<double> counts)

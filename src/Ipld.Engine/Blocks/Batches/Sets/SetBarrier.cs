@@ -23,6 +23,11 @@ internal abstract class SetBarrier
     /// <summary>How far its slacks are from agreeing with x, as of the last <see cref="Linearize"/>.</summary>
     public virtual double Infeasibility => 0;
 
+    /// <summary>Marks by a 1 each variable that one of its rows holds at a lower bound of 0.</summary>
+    public virtual void MarkHeldAtZero(Buffer<double> isHeld)
+    {
+    }
+
     /// <summary>May offer a size for each variable, from the extent of the set.</summary>
     public virtual void SuggestSizes(Buffer<double> sizes)
     {
@@ -115,6 +120,9 @@ internal abstract class SetBarrier
 
     /// <summary>Moves the slacks and multipliers. It is called before x moves.</summary>
     public abstract void Move(StepLengths lengths);
+
+    /// <summary>Takes in its rows at another point than the iterate. By default the set is not known to hold a smaller x.</summary>
+    public virtual void AddOverload(Buffer<double> x, ref Overload overload) => overload.Largest = double.PositiveInfinity;
 
     /// <summary>The relative error by which a direction misses being a ray of the set. A set with no rays clears it.</summary>
     public virtual double RayError(Buffer<double> ray)
