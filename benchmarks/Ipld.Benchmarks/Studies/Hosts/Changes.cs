@@ -23,6 +23,17 @@ internal static class Changes
             return new(stated.Problem, Next);
         });
 
+    /// <summary>In each round some members leave, and as many new ones come.</summary>
+    public static void Turnover(Bench bench) => Measure(
+        bench,
+        $"{Share:0%} of the members leave, and as many come",
+        Array.FindAll(Workload.Chosen<SharingWorkload>(bench), workload => workload.DrawSmall() is IArrivals),
+        (job, random) =>
+        {
+            Roster roster = new(job);
+            return new(roster.Problem, () => roster.Replace(Share, random));
+        });
+
     private static void Measure(Bench bench, string title, SharingWorkload[] workloads, Func<HostJob, Random, Living> begin)
     {
         if (workloads is [])
@@ -62,7 +73,7 @@ internal static class Changes
         JobTrial warm = new(JobTrial.FailureOf(kept), clock.Elapsed.TotalSeconds, kept.Iterations);
         (JobTrial cold, Solution fresh) = JobTrial.Run(rebuilt, cap);
         FlatChecker checker = new(change.Job.Flat());
-        return (warm.Checked(() => checker.Check(kept)), cold.Checked(() => checker.Check(fresh)));
+        return (warm.Checked(() => change.Check(checker, kept)), cold.Checked(() => checker.Check(fresh)));
     }
 
     private static string[] Medians(JobTrial[] trials) =>
@@ -73,7 +84,4 @@ internal static class Changes
 
     /// <summary>A problem that a solver keeps, and what draws its next change.</summary>
     private sealed record Living(Problem Problem, Func<Change> Next);
-
-    /// <summary>The job after a change, and what makes that change to the kept problem.</summary>
-    private sealed record Change(HostJob Job, Action Apply);
 }

@@ -11,6 +11,7 @@ internal static class HostStudy
         ["misses"] = ControlTicks.Misses,
         ["deadlines"] = Deadlines.Run,
         ["drift"] = Changes.Drift,
+        ["turnover"] = Changes.Turnover,
     };
 
     /// <summary>A wrong answer of Ipld's fails the run. A missed target does not, since it depends on the machine.</summary>
