@@ -41,7 +41,9 @@ internal static class InfeasibleBlockSearch
         }
     }
 
-    /// <summary>The sum, over its own rows, of each one's weight times the magnitudes of its terms and of the limit that it weighs.</summary>
+    /// <summary>
+    /// The sum, over its own rows, of each one's weight times the magnitudes of its terms and of the limit that it weighs.
+    /// </summary>
     private static double Weight(Block block, Solution solution)
     {
         if (block.Set is not Polytope polytope)
@@ -77,9 +79,11 @@ internal static class InfeasibleBlockSearch
         double floor = block.NeedsNonNegative ? 0 : double.NegativeInfinity;
         Box bounds = new(Numbers(set.Bounds.Lower, block.Size, floor), Numbers(set.Bounds.Upper, block.Size));
         Problem alone = new();
-        alone.AddBlock(block.Size, Objective.Zero, new Polytope(set.Matrix, Numbers(set.Lower, set.Rank), Numbers(set.Upper, set.Rank), bounds));
+        Polytope copy = new(set.Matrix, Numbers(set.Lower, set.Rank), Numbers(set.Upper, set.Rank), bounds);
+        alone.AddBlock(block.Size, Objective.Zero, copy);
 
-        using Solver solver = new(alone, new() { Threads = 1, Backend = options.Backend, Tolerance = options.Tolerance, NamesBlocks = false });
+        SolverOptions plain = new() { Threads = 1, Backend = options.Backend, Tolerance = options.Tolerance, NamesBlocks = false };
+        using Solver solver = new(alone, plain);
         Solution solution = solver.Solve(timeLimit, token);
         return solution.Status is SolveStatus.Infeasible ? [.. solution.PolytopeCertificate] : null;
     }

@@ -142,7 +142,9 @@ internal sealed class LiveLoop : ILoop
         return true;
     }
 
-    /// <summary>Takes up the present blocks. Those that are new have NaN as their point, which a warm start replaces by a cold one.</summary>
+    /// <summary>
+    /// Takes up the present blocks. Those that are new have NaN as their point, which a warm start replaces by a cold one.
+    /// </summary>
     private void Replan(long shapes)
     {
         Unwire();

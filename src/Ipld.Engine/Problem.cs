@@ -88,7 +88,9 @@ public sealed class Problem(Ranks? ranks = null)
         return member;
     }
 
-    /// <summary>Removes a member. From the next solve its places hold 0, until another member takes them. No solve may be running.</summary>
+    /// <summary>
+    /// Removes a member. From the next solve its places hold 0, until another member takes them. No solve may be running.
+    /// </summary>
     public void RemoveMember(Member member)
     {
         ArgumentNullException.ThrowIfNull(member);
@@ -106,12 +108,15 @@ public sealed class Problem(Ranks? ranks = null)
         return solver.Solve();
     }
 
-    /// <summary>The problem as it stands. Blocks that have not changed since an earlier statement are the same objects as in that.</summary>
+    /// <summary>
+    /// The problem as it stands. Blocks that have not changed since an earlier statement are the same objects as in that.
+    /// </summary>
     internal ProblemStatement State(ProblemStatement? earlier = null, CancellationToken token = default)
     {
         List<Block> pieces = [.. (earlier?.Blocks ?? []).Where(piece => _blocks.GetValueOrDefault(piece.Index)?.Set.Shape == piece.Shape)];
         HashSet<long> kept = [.. pieces.Select(piece => piece.Index)];
-        foreach (Block piece in _blocks.Values.Where(block => !kept.Contains(block.Index)).Select(InPresentShape).SelectMany(BlockSplitter.Split))
+        IEnumerable<Block> changed = _blocks.Values.Where(block => !kept.Contains(block.Index)).Select(InPresentShape);
+        foreach (Block piece in changed.SelectMany(BlockSplitter.Split))
         {
             token.ThrowIfCancellationRequested();
             pieces.Add(piece);

@@ -49,8 +49,8 @@ public sealed class Solver : IDisposable
         (Solution)_shell.Solve(new(Start.Cold, timeLimit, cancellationToken));
 
     /// <summary>
-    /// Solves from the last solution, or from a cold start if there is none worth using. If the last solve was stopped early and nothing has
-    /// changed since, this goes on with it.
+    /// Solves from the last solution, or from a cold start if there is none worth using. If the last solve was stopped early and nothing
+    /// has changed since, this goes on with it.
     /// </summary>
     /// <inheritdoc cref="Solve"/>
     public Solution Resolve(TimeSpan? timeLimit = null, CancellationToken cancellationToken = default) =>

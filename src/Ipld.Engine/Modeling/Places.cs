@@ -1,6 +1,8 @@
 namespace Ipld.Modeling;
 
-/// <summary>The places of a vector, of which runs are taken and given back. A run that was given back is a gap until it is taken again.</summary>
+/// <summary>
+/// The places of a vector, of which runs are taken and given back. A run that was given back is a gap until it is taken again.
+/// </summary>
 internal sealed class Places
 {
     // The same gaps in two orders: by place, to join neighbours, and by length, to find the shortest that is long enough.

@@ -188,7 +188,9 @@ public class HostingTests
         solver.Dispose();
         solver.Dispose();
         Assert.Throws<ObjectDisposedException>(() => solver.Resolve());
-        Assert.Equal(3, solution.X[0]);
+
+        // The start of 3 was scaled down to the limit, and outlasts the solver.
+        Expect.Near(1, solution.X[0], 1e-9);
     }
 
     [Fact]

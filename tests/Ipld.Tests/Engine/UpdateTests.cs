@@ -126,7 +126,10 @@ public class UpdateTests
         logistic.UpdateOffsets(1);
         logistic.UpdateWeights(3);
         Expect.Optimal(6 + 6 + 10 + 5 + (8 * Math.Log(2)) + (3 * Math.Log(1 + Math.E)), solver.Resolve());
-        Expect.Refused<ArgumentException>("between an equation and an inequality", () => simplex.UpdateLimits(0, 4));
+
+        // Each x·ln x is least at 1/e, where the row is slack.
+        simplex.UpdateLimits(0, 4);
+        Expect.Optimal(6 + 6 + 10 + 5 - (4 / Math.E) + (3 * Math.Log(1 + Math.E)), solver.Resolve());
     }
 
     /// <summary>

@@ -126,7 +126,9 @@ internal struct AffineStep : IPartialResult<AffineStep>
     }
 }
 
-/// <summary>By what factor x must be divided to be within some limits. It is infinite if 0 is not within them, or no factor will do.</summary>
+/// <summary>
+/// By what factor x must be divided to be within some limits. It is infinite if 0 is not within them, or no factor will do.
+/// </summary>
 internal struct Overload : IPartialResult<Overload>
 {
     public double Largest;

@@ -16,7 +16,8 @@ internal sealed class RaySearch(BlockRunner runner, RowTerms terms, PrimalDualSt
         {
             runner.RunLocally(new RecedePass(isReceded: true));
             terms.Recede();
-            SolveStatus? status = (primalDual.GoOn() ?? primalDual.Run(starts.TryWithRowBarriers(restart, Goal.Ray), Patience.Steady)).Status;
+            SolveStatus? status =
+                (primalDual.GoOn() ?? primalDual.Run(starts.TryWithRowBarriers(restart, Goal.Ray), Patience.Steady)).Status;
             return status is SolveStatus.Optimal or SolveStatus.Infeasible ? null : status;
         }
         finally

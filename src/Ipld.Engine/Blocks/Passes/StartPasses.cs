@@ -38,7 +38,9 @@ internal static class Interior
     }
 }
 
-/// <summary>Takes up the user's updates. A logarithm or a negative power of what can only be 0 is left out: its member is switched off.</summary>
+/// <summary>
+/// Takes up the user's updates. A logarithm or a negative power of what can only be 0 is left out: its member is switched off.
+/// </summary>
 internal readonly struct RefreshPass : IPass<Done>
 {
     public void Visit(BlockBatch batch, Worker worker, ref Done result)
@@ -181,7 +183,9 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
     }
 }
 
-/// <summary>Takes a point in the problem's order, and moves it inside the sets if it is not. Where it is NaN, it takes the cold point.</summary>
+/// <summary>
+/// Takes a point in the problem's order, and moves it inside the sets if it is not. Where it is NaN, it takes the cold point.
+/// </summary>
 internal readonly struct WarmStartPass(Buffer<double> point, DomainSearcher search) : IPass<Done>
 {
     public void Visit(BlockBatch batch, Worker worker, ref Done result)

@@ -26,7 +26,8 @@ internal static class BatchPlanner
 
     /// <inheritdoc cref="BlockKinds.Sort"/>
     public static List<BatchPlan> Plan(
-        Block[] blocks, Method method = Method.Adaptive, int leastInPatterns = BlockKinds.LeastInPatterns, CancellationToken token = default)
+        Block[] blocks, Method method = Method.Adaptive, int leastInPatterns = BlockKinds.LeastInPatterns,
+        CancellationToken token = default)
     {
         List<BatchPlan> plans = [];
         foreach ((Structure structure, List<Block> alike) in BlockKinds.Sort(blocks, method, leastInPatterns, token))

@@ -24,7 +24,9 @@ internal sealed class BatchStore(EngineSetting setting) : IDisposable
     /// <summary>The batches of each worker.</summary>
     public List<List<BatchPlan>> Shares { get; private set; } = [[]];
 
-    /// <summary>The threads for the factors, of the blocks as well as of the master, if there is one share and it has a large factor.</summary>
+    /// <summary>
+    /// The threads for the factors, of the blocks as well as of the master, if there is one share and it has a large factor.
+    /// </summary>
     public Dispatcher? FactorThreads { get; private set; }
 
     /// <summary>Whether the batches have an x of their own. If not, they work in the solution's.</summary>
@@ -75,7 +77,8 @@ internal sealed class BatchStore(EngineSetting setting) : IDisposable
             {
                 BatchLayout layout = plan.Layout;
                 bool isInPlace = !KeepsCopy && layout.IsInProblemOrder;
-                Buffer<double> x = isInPlace ? point.Slice(layout.FirstVariable, layout.Length) : generation.Pool.Take<double>(layout.Length);
+                Buffer<double> x =
+                    isInPlace ? point.Slice(layout.FirstVariable, layout.Length) : generation.Pool.Take<double>(layout.Length);
                 _batches.Add(plan, plan.Build(x, rows, generation.Pool, setting.Algebra, FactorThreads));
                 if (interrupt.IsDue)
                     return false;

@@ -7,7 +7,9 @@ namespace Ipld.Blocks.Setup;
 /// <summary>Blocks of one structure, in the problem's order. Only blocks of one kind share a batch.</summary>
 internal sealed record BlockKind(Structure Structure, List<Block> Blocks);
 
-/// <summary>Sorts blocks into kinds, so that the order in which the user added them does not decide how well they fill the vectors.</summary>
+/// <summary>
+/// Sorts blocks into kinds, so that the order in which the user added them does not decide how well they fill the vectors.
+/// </summary>
 internal static class BlockKinds
 {
     /// <summary>Sparse polytopes are factored in lanes only if there are this many. Fewer take little time with a factor each.</summary>
@@ -26,7 +28,8 @@ internal static class BlockKinds
         for (int k = 0; k < blocks.Length; k++, token.ThrowIfCancellationRequested())
             structures[k] = Segmentation.Find(blocks[k]) is null ? Binder.StructureOf(blocks[k], method) : Binder.Segmented;
 
-        int[] suited = [.. Enumerable.Range(0, blocks.Length).Where(k => method is Method.Adaptive && SuitsPattern(blocks[k], structures[k]))];
+        int[] suited =
+            [.. Enumerable.Range(0, blocks.Length).Where(k => method is Method.Adaptive && SuitsPattern(blocks[k], structures[k]))];
         if (suited.Length >= leastInPatterns)
         {
             foreach (IGrouping<Polytope, int> alike in suited.GroupBy(k => (Polytope)blocks[k].Set, new SamePattern()))

@@ -65,7 +65,9 @@ internal static class Kernel
         return totals;
     }
 
-    /// <summary>For a kernel that does a whole block's work in each lane: the last lanes take narrower vectors, not single doubles.</summary>
+    /// <summary>
+    /// For a kernel that does a whole block's work in each lane: the last lanes take narrower vectors, not single doubles.
+    /// </summary>
     public static Totals<double> RunOnBlocks<TKernel>(int lanes, in TKernel kernel)
         where TKernel : struct, IKernel
     {

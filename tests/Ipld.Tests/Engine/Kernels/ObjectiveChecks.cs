@@ -69,7 +69,7 @@ internal static class ObjectiveChecks
         Buffer<double> weights = c.Draw(0.5, 2);
         Buffer<double> gradient = c.Make((_, _) => 1);
         Buffer<double> curvature = c.Make((_, _) => 3);
-        double value = c.Run(new SeparableTerm<TProfile>.Evaluation(profile, weights, x, gradient, curvature)).Sum;
+        double value = c.Run(new SeparableTerm<TProfile>.Evaluation(profile, weights, x, x, gradient, curvature)).Sum;
         c.Sum(value, (_, j) => weights[j] * h(x[j]).Value);
         c.Each(gradient, (_, j) => 1 + (weights[j] * h(x[j]).Slope));
         c.Each(curvature, (_, j) => 3 + (weights[j] * h(x[j]).Curvature));

@@ -82,6 +82,46 @@ internal static class SystemChecks
         }
     }
 
+    /// <summary>A cycle of four forms on four variables, whose normal equations have fill.</summary>
+    public static void SharedSparsePattern(KernelCase c)
+    {
+        const int Forms = 4;
+        int lanes = c.Length;
+        if (lanes == 0)
+            return;
+        Buffer<double> entries = c.Draw(each: 2 * Forms), inverse = c.Draw(0.5, 2, Forms), inverseWeights = c.Draw(0.5, 2, Forms);
+        Buffer<double> x = c.Draw(each: Forms), targets = c.Draw(each: Forms), step = c.Draw(0, 0, Forms), sum = c.Draw(0, 0, Forms);
+        Matrix Cycle(int lane) => Matrix.FromEntries(
+            Forms, Forms, Lane(entries, lane, lanes).Select((value, k) => (k / 2, (k + 1) / 2 % Forms, value)));
+        SharedPattern pattern = SharedPattern.TryFind(new(Cycle(0), 0, 1))!;
+        using BufferPool pool = new();
+        LaneRows forms = LaneRows.Of([.. Enumerable.Range(0, lanes).Select(Cycle)], pattern.Rows, pool);
+
+        Buffer<double> factor = c.Draw(0, 0, pattern.Analysis.Places), y = c.Draw(each: Forms), residuals = c.Draw(each: Forms);
+        c.Run(new PatternSystem.Assemble(forms, pattern.Terms, pattern.Diagonal, inverse, inverseWeights, factor));
+        c.Run(new LaneCholesky.Factorize(pattern.Analysis, lanes, factor, residuals));
+        c.Run(new LaneRows.Product(forms, x, y, inMagnitude: false));
+        c.Run(new LaneCholesky.Substitute(pattern.Analysis, lanes, factor, y));
+        c.Run(new PatternSystem.Respond(forms, inverse, y, step));
+        c.Run(new LaneRows.Combination(forms, y, sum, inMagnitude: false));
+        c.Run(new PatternSystem.Residual(forms, Forms * lanes, x, step, targets, inverseWeights, y, residuals));
+        for (int lane = 0; lane < lanes; lane++)
+        {
+            double[][] rows = [.. Enumerable.Range(0, Forms).Select(_ => new double[Forms])];
+            foreach ((int k, double value) in Lane(entries, lane, lanes).Index())
+                rows[k / 2][(k + 1) / 2 % Forms] = value;
+            double[] multipliers = Lane(y, lane, lanes), pull = rows.Transposed().Times(multipliers);
+            Expect.Near(pull, Lane(sum, lane, lanes), 1e-12);
+            Expect.Near([.. pull.Zip(Lane(inverse, lane, lanes), (p, d) => -p * d)], Lane(step, lane, lanes), 1e-12);
+
+            // The multipliers solve (G·D⁻¹·Gᵀ + 1/weight)·y = G·x, so the residual is −G·x − targets.
+            double[] expected = [.. rows.Times(Lane(x, lane, lanes)).Zip(Lane(targets, lane, lanes), (form, target) => -form - target)];
+            Expect.Near(expected, Lane(residuals, lane, lanes), 1e-12);
+        }
+
+        GC.KeepAlive(pattern);
+    }
+
     private static double[] Lane(Buffer<double> interleaved, int lane, int lanes) =>
         [.. interleaved.Span.ToArray().Where((_, position) => position % lanes == lane)];
 }

@@ -58,7 +58,9 @@ internal sealed class LaneAssembler(LocalSystem system, SparseCoupling coupling,
         }
     }
 
-    /// <summary>Pairs each entry of one variable of every lane with itself and with its lane's earlier entries, and then lists it.</summary>
+    /// <summary>
+    /// Pairs each entry of one variable of every lane with itself and with its lane's earlier entries, and then lists it.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private void AddPairs(int first, Buffer<double> column, Buffer<LaneEntry> entries, Buffer<int> counts, HessianShare share)
     {

@@ -9,7 +9,9 @@ internal static class FormAccuracy
     /// <summary>The same for an inequality or a variable, whose error the next step removes.</summary>
     public const double OfOthers = 1e-11;
 
-    /// <summary>An inequality's error must also be at most <c>OfSlack·(the change of its slack)</c>, so that the ratio test is right.</summary>
+    /// <summary>
+    /// An inequality's error must also be at most <c>OfSlack·(the change of its slack)</c>, so that the ratio test is right.
+    /// </summary>
     public const double OfSlack = 1e-3;
 
     /// <summary>That is not asked below <c>OfRounding·size</c>, which rounding does not allow.</summary>

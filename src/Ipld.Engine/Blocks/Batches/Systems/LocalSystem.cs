@@ -22,7 +22,9 @@ internal abstract class LocalSystem
     public abstract void Solve(
         Buffer<double> inverse, Buffer<double> gradient, Buffer<double> step, ReadOnlySpan<double> equationResiduals = default);
 
-    /// <summary>The same in place, for a column of the dual Hessian. That needs no refinement, since the master's step has its own.</summary>
+    /// <summary>
+    /// The same in place, for a column of the dual Hessian. That needs no refinement, since the master's step has its own.
+    /// </summary>
     public virtual void SolveForHessian(Buffer<double> inverse, Buffer<double> column) => Solve(inverse, column, column);
 
     /// <summary>The multipliers c of so many equations in the last solve, for which <c>B·step + gradient = Eᵀc</c>.</summary>

@@ -38,7 +38,9 @@ internal sealed class PatternSystem : LocalSystem
     private int Lanes => _parts.Layout.Lanes;
 
     public override IHessianAssembler? CreateAssembler(BatchCoupling coupling, int rows) =>
-        coupling is SparseCoupling columns ? new LaneAssembler(this, columns, _parts.Length / Lanes, Lanes) { HasRefinedSolves = true } : null;
+        coupling is SparseCoupling columns
+            ? new LaneAssembler(this, columns, _parts.Length / Lanes, Lanes) { HasRefinedSolves = true }
+            : null;
 
     public override void Factor(Buffer<double> inverse, in NewtonModel model)
     {
@@ -147,7 +149,9 @@ internal sealed class PatternSystem : LocalSystem
                 }
 
                 TV residual = change - (inverseWeights.Load<TV>(at) * multipliers.Load<TV>(at)) - targets.Load<TV>(at);
-                TV allowed = at < inequalities ? TV.Min(TV.Max(OfSlack * TV.Abs(change), OfRounding * size), OfOthers * size) : OfEquation * size;
+                TV allowed = at < inequalities
+                    ? TV.Min(TV.Max(OfSlack * TV.Abs(change), OfRounding * size), OfOthers * size)
+                    : OfEquation * size;
                 residuals.Store(at, residual);
                 totals.Max = TV.Max(totals.Max, TV.Abs(residual) / (allowed + Floats.Tiny));
             }

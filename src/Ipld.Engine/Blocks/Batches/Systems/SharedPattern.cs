@@ -34,7 +34,8 @@ internal sealed class SharedPattern
     public Buffer<int> Diagonal => Pinned.View(_diagonal);
 
     /// <summary>Whether a polytope is small enough to be worth trying.</summary>
-    public static bool MayServe(Polytope polytope) => polytope.Matrix is { Rows: > 0 and <= MostEntries, Sparse.Rows.Length: <= MostEntries };
+    public static bool MayServe(Polytope polytope) =>
+        polytope.Matrix is { Rows: > 0 and <= MostEntries, Sparse.Rows.Length: <= MostEntries };
 
     /// <summary>Returns null if the terms or the factor would be too many.</summary>
     public static SharedPattern? TryFind(Polytope polytope)
