@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Ipld.Blocks.Setup;
 using Ipld.Core;
 
@@ -16,6 +17,7 @@ public sealed class Solver : IDisposable
     /// <exception cref="NotSupportedException">The method or master that was asked for cannot serve this problem.</exception>
     /// <exception cref="OutOfMemoryException">The problem does not fit.</exception>
     /// <exception cref="RankException">Another of the problem's ranks has failed. Any solve may throw this too.</exception>
+    [SuppressMessage("ApiDesign", "RS0027", Justification = "The longer overload has no optional parameter, so no call is ambiguous.")]
     public Solver(Problem problem, SolverOptions? options = null)
         : this(problem, options, CancellationToken.None)
     {

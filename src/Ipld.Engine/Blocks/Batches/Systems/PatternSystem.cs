@@ -1,4 +1,3 @@
-using Ipld.Modeling;
 using static Ipld.Blocks.Batches.FormAccuracy;
 
 namespace Ipld.Blocks.Batches;

@@ -1,5 +1,3 @@
-using Ipld.Modeling;
-
 namespace Ipld.Blocks.Batches;
 
 /// <summary>
