@@ -5,14 +5,14 @@ using Ipld.Core;
 namespace Ipld;
 
 /// <summary>
-/// Solves one <see cref="ColumnProblem"/>, again and again as its numbers are updated. It takes its threads once, and without a pricer it
-/// allocates nothing managed after that. One thread may use it at a time; separate solvers are independent.
+/// Solves one <see cref="ColumnProblem"/>, again and again as it is updated. It takes its threads once, and after that it allocates nothing
+/// managed unless the problem grows. One thread may use it at a time; separate solvers are independent.
 /// </summary>
 public sealed class ColumnSolver : IDisposable
 {
     private readonly SolverShell _shell;
 
-    /// <summary>Prepares to solve a problem whose groups and columns have all been added.</summary>
+    /// <summary>Prepares to solve a problem. Its present size decides how many threads are worth having.</summary>
     /// <exception cref="NotSupportedException">The options ask for the short-step method, or for a master other than pcg.</exception>
     /// <exception cref="OutOfMemoryException">The problem does not fit.</exception>
     /// <exception cref="RankException">Another of the problem's ranks has failed. Any solve may throw this too.</exception>
@@ -25,15 +25,7 @@ public sealed class ColumnSolver : IDisposable
     internal ColumnSolver(ColumnProblem problem, SolverOptions options, Func<RowState, RowTerm>? term)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        (int Groups, int Columns) shape = (problem.Groups, problem.Columns);
-        _shell = new(this, problem.Ranks, () => new ColumnEngine(problem, options, term), RequireSameShape);
-
-        void RequireSameShape()
-        {
-            if (shape != (problem.Groups, problem.Columns))
-                throw new InvalidOperationException(
-                    "Groups or columns were added to the problem after this solver was made. Make a new solver.");
-        }
+        _shell = new(this, problem.Ranks, () => new ColumnEngine(problem, options, term));
     }
 
     /// <summary>
@@ -47,7 +39,10 @@ public sealed class ColumnSolver : IDisposable
     public ColumnSolution Solve(TimeSpan? timeLimit = null, CancellationToken cancellationToken = default) =>
         (ColumnSolution)_shell.Solve(new(Start.Cold, timeLimit, cancellationToken));
 
-    /// <summary>Solves from the last solve's columns, rates and prices, or from a cold start if they are not worth using.</summary>
+    /// <summary>
+    /// Solves from the last solve's columns, rates and prices, or from a cold start if they are not worth using. If that solve was stopped
+    /// early and nothing has changed, it goes on where it stopped.
+    /// </summary>
     /// <inheritdoc cref="Solve"/>
     public ColumnSolution Resolve(TimeSpan? timeLimit = null, CancellationToken cancellationToken = default) =>
         (ColumnSolution)_shell.Solve(new(Start.Last, timeLimit, cancellationToken));
@@ -73,6 +68,18 @@ public sealed class ColumnSolver : IDisposable
     /// <param name="cancellationToken">Ends it early.</param>
     /// <returns>This solver's one <see cref="ColumnSolution"/>, from which <see cref="Resolve"/> can go on.</returns>
     public ColumnSolution WarmUp(CancellationToken cancellationToken = default) => (ColumnSolution)_shell.WarmUp(cancellationToken);
+
+    /// <summary>
+    /// Writes what <see cref="Resolve"/> would start from, so that a solver in another process can start warm. Each rank writes its own.
+    /// </summary>
+    public void SaveState(Stream stream) => _shell.SaveState(stream);
+
+    /// <summary>
+    /// Reads a saved state for <see cref="Resolve"/> to start from, and forgets the last solution. The problem's numbers may have changed
+    /// since it was saved, and groups and columns may have come or gone: see <see cref="ColumnProblem.GroupKey"/>.
+    /// </summary>
+    /// <exception cref="InvalidDataException">The state is damaged, or of another problem. The solver is then as it was.</exception>
+    public void RestoreState(Stream stream) => _shell.RestoreState(stream);
 
     /// <summary>Frees the solver's memory and ends its threads. Its <see cref="ColumnSolution"/> stays readable.</summary>
     /// <exception cref="InvalidOperationException">A solve is running.</exception>

@@ -11,7 +11,7 @@ namespace Ipld;
 /// The block loop of a problem whose blocks may change. The solution and the unchanged batches last, and a new <see cref="BlockEngine"/> is
 /// wired around them whenever members have come or gone.
 /// </summary>
-internal sealed class LiveLoop : ILoop
+internal sealed class LiveLoop : IStoredLoop
 {
     private readonly Problem _problem;
     private readonly EngineSetting _setting;
@@ -60,6 +60,18 @@ internal sealed class LiveLoop : ILoop
 
     public bool CanResume => _solution.IsUsable;
 
+    public LoopKind Kind => LoopKind.Blocks;
+
+    private PrimalDualPlan LastPlan => _engine?.Starts?.LastPlan ?? _lastPlan;
+
+    public void Save(StateWriter state) => BlockState.Write(state, _solution, LastPlan, _problem.BlocksInOrder(), _statement.BlocksAdded);
+
+    public Action Read(StateReader state)
+    {
+        BlockState saved = new(state, _problem.BlocksInOrder(), _statement.Rows);
+        return () => Restore(saved);
+    }
+
     public void Solve(in SolveRequest request, TimeSpan setup)
     {
         long started = Stopwatch.GetTimestamp();
@@ -85,8 +97,7 @@ internal sealed class LiveLoop : ILoop
         }
         finally
         {
-            foreach (ProblemPart part in _parts)
-                part.EndUse();
+            ReleaseParts();
         }
     }
 
@@ -116,6 +127,33 @@ internal sealed class LiveLoop : ILoop
         }
 
         return (new(ofRows, ofBlocks, _problem.Constant), shapes);
+    }
+
+    private void ReleaseParts()
+    {
+        foreach (ProblemPart part in _parts)
+            part.EndUse();
+    }
+
+    /// <summary>Members that have come or gone are taken up now, so that the next solve has no more set-up than any other.</summary>
+    private void Restore(BlockState saved)
+    {
+        long shapes = HoldParts().Shapes;
+        try
+        {
+            _solution.Reset(keepStart: false);
+            if (_problem.Ranks.Any(_planned != (_problem.Edition, shapes)))
+                Replan(shapes);
+            _interrupt.Arm(timeLimit: null, CancellationToken.None);
+            if (_engine is null)
+                TryWire();
+            saved.CopyTo(_solution);
+            Engine.Starts?.LastPlan = saved.Plan;
+        }
+        finally
+        {
+            ReleaseParts();
+        }
     }
 
     /// <summary>False if it was stopped while the new batches were being built.</summary>
@@ -165,7 +203,7 @@ internal sealed class LiveLoop : ILoop
 
     private void Unwire()
     {
-        _lastPlan = _engine?.Starts?.LastPlan ?? _lastPlan;
+        _lastPlan = LastPlan;
         _engine?.Dispose();
         (_engine, _planned) = (null, null);
     }

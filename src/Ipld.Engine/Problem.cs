@@ -130,6 +130,9 @@ public sealed class Problem(Ranks? ranks = null)
         };
     }
 
+    /// <summary>The present blocks as the user stated them, in the order of their adding.</summary>
+    internal Block[] BlocksInOrder() => [.. _blocks.Values.OrderBy(block => block.Index)];
+
     /// <summary>Every part whose numbers can be updated, once each.</summary>
     internal ProblemPart[] Parts()
     {

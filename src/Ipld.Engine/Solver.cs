@@ -93,6 +93,18 @@ public sealed class Solver : IDisposable
     /// <returns>This solver's one <see cref="Solution"/>, from which <see cref="Resolve"/> can go on.</returns>
     public Solution WarmUp(CancellationToken cancellationToken = default) => (Solution)_shell.WarmUp(cancellationToken);
 
+    /// <summary>
+    /// Writes what <see cref="Resolve"/> would start from, so that a solver in another process can start warm. Each rank writes its own.
+    /// </summary>
+    public void SaveState(Stream stream) => _shell.SaveState(stream);
+
+    /// <summary>
+    /// Reads a saved state for <see cref="Resolve"/> to start from, and forgets the last solution. The problem's numbers may have changed
+    /// since it was saved. Its present blocks, in the order of their adding, must have the sizes that the saved ones had.
+    /// </summary>
+    /// <exception cref="InvalidDataException">The state is damaged, or of another problem. The solver is then as it was.</exception>
+    public void RestoreState(Stream stream) => _shell.RestoreState(stream);
+
     /// <summary>Frees the solver's memory and ends its threads. Its <see cref="Solution"/> stays readable.</summary>
     /// <exception cref="InvalidOperationException">A solve is running.</exception>
     public void Dispose() => _shell.End();

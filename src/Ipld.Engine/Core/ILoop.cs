@@ -36,6 +36,9 @@ internal readonly ref struct SolveRequest(Start start, TimeSpan? timeLimit, Canc
     /// <summary>An answer to test before any step is taken. The guess is then its point.</summary>
     public Claim? Claim { get; init; }
 
+    /// <summary>Whether the solve is only run so that its code is compiled. It then reports no progress and no telemetry.</summary>
+    public bool IsQuiet { get; init; }
+
     public bool IsWarm => Start is Start.Last or Start.Given;
 }
 

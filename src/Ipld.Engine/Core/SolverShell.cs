@@ -5,13 +5,13 @@ namespace Ipld.Core;
 
 /// <summary>
 /// What every solver does around its loop. It admits one thread at a time, checks a guess, keeps the ranks together if one of them
-/// throws, and publishes the telemetry.
+/// throws, saves and restores its state, and publishes the telemetry.
 /// </summary>
 internal sealed class SolverShell
 {
     private readonly object _solver;
     private readonly Ranks _ranks;
-    private readonly Action _requireSameShape;
+    private readonly Action? _requireSameShape;
     private readonly SoleUse _use = new();
     private TimeSpan _setup;
 
@@ -21,12 +21,12 @@ internal sealed class SolverShell
     /// <param name="solver">The public solver, which exceptions name.</param>
     /// <param name="ranks">The problem's ranks.</param>
     /// <param name="createLoop">Sets the loop up. All ranks run it together.</param>
-    /// <param name="requireSameShape">Throws if the problem has grown since then.</param>
-    public SolverShell(object solver, Ranks ranks, Func<ILoop> createLoop, Action requireSameShape)
+    /// <param name="requireSameShape">Throws if the problem has changed in a way that the loop cannot follow.</param>
+    public SolverShell(object solver, Ranks ranks, Func<IStoredLoop> createLoop, Action? requireSameShape = null)
     {
         long started = Stopwatch.GetTimestamp();
         (_solver, _ranks, _requireSameShape) = (solver, ranks, requireSameShape);
-        ILoop? loop = null;
+        IStoredLoop? loop = null;
         try
         {
             Loop = ranks.Together(() => loop = createLoop());
@@ -40,7 +40,7 @@ internal sealed class SolverShell
         _setup = Stopwatch.GetElapsedTime(started);
     }
 
-    public ILoop Loop { get; }
+    public IStoredLoop Loop { get; }
 
     public SolveResult Solve(in SolveRequest request)
     {
@@ -68,6 +68,43 @@ internal sealed class SolverShell
         return Solve(new(Start.Last, timeLimit: null, token));
     }
 
+    /// <summary>Writes this rank's warm start. With no point worth resuming from, the state's body is empty.</summary>
+    public void SaveState(Stream stream)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        StateWriter state = new();
+        _use.Enter(_solver);
+        try
+        {
+            if (Loop.CanResume && !_ranksMayDiffer)
+                Loop.Save(state);
+        }
+        finally
+        {
+            _use.Leave();
+        }
+
+        StateFile.Write(stream, Loop.Kind, _ranks, state.Bytes);
+    }
+
+    /// <summary>Takes up a saved warm start, on all ranks or on none. An empty one changes nothing.</summary>
+    public void RestoreState(Stream stream)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        _use.Enter(_solver);
+        try
+        {
+            if (_ranks.Together(() => ReadState(stream)) is not { } takeUp)
+                return;
+            takeUp();
+            _ranksMayDiffer = false;
+        }
+        finally
+        {
+            _use.Leave();
+        }
+    }
+
     public void End()
     {
         if (_use.TryEnd())
@@ -77,7 +114,7 @@ internal sealed class SolverShell
     private void SolveAlone(SolveRequest request)
     {
         _use.ThrowIfEnded(_solver);
-        _requireSameShape();
+        _requireSameShape?.Invoke();
         if (request.Start is Start.Given)
             CheckGuess(request.X, request.NameOfX, request.Prices, request.Claim);
 
@@ -95,6 +132,18 @@ internal sealed class SolverShell
             _use.Leave();
             Telemetry.End(activity, Loop.Result, Loop.Variables, request.IsWarm);
         }
+    }
+
+    private Action? ReadState(Stream stream)
+    {
+        _requireSameShape?.Invoke();
+        StateReader state = new(StateFile.Read(stream, Loop.Kind, _ranks));
+        Action? takeUp = state.IsAtEnd ? null : Loop.Read(state);
+        if (!state.IsAtEnd)
+            throw StateReader.Damaged("it goes on after its end");
+        if (_ranks.Any(takeUp is null) && _ranks.Any(takeUp is not null))
+            throw StateReader.Mismatch("only some of the ranks' states have a point");
+        return takeUp;
     }
 
     private void CheckGuess(ReadOnlySpan<double> x, string name, ReadOnlySpan<double> prices, Claim? claim)

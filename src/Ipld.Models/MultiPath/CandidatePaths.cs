@@ -17,6 +17,7 @@ internal sealed class CandidatePaths
     private readonly double[] _lengths;
     private readonly Dictionary<int, List<int[]>> _given = [];
     private readonly Dictionary<(int From, int To), List<int[]>> _tunnels = [];
+    private DisjointPaths? _finder;
 
     /// <summary>Checks all given paths, not only this rank's, so that every rank finds the same fault.</summary>
     public CandidatePaths(Topology topology, ArcGraph graph, IReadOnlyList<Flow> flows, RoutingOptions options, double[] lengths)
@@ -25,15 +26,11 @@ internal sealed class CandidatePaths
         foreach (Tunnel tunnel in options.Tunnels ?? [])
             Add(tunnel);
         foreach ((int number, Flow flow) in flows.Index().Where(flow => flow.Item.Path is { Count: > 0 }))
-        {
-            _given[number] = [];
-            foreach (IReadOnlyList<string> path in (flow.OtherPaths ?? []).Prepend(flow.Path!))
-                Add(_given[number], flow.From, flow.To, path, what => Topology.Fault(flow, what));
-        }
+            _given[number] = OwnPaths(flow);
     }
 
     /// <summary>A list for each source, in order.</summary>
-    public IEnumerable<PathList> Find(FlowGroups groups)
+    public IEnumerable<PathList> Find(FlowGroups groups, CancellationToken token)
     {
         DisjointPaths?[] finders = new DisjointPaths?[_options.Threads];
         foreach (Range[] sources in groups.BySource.Chunk(SourcesAThread * Math.Min(finders.Length, Environment.ProcessorCount)))
@@ -43,55 +40,104 @@ internal sealed class CandidatePaths
             Parallel.For(0, Math.Min(finders.Length, sources.Length), thread =>
             {
                 for (int index; (index = Interlocked.Increment(ref taken)) < sources.Length;)
-                    lists[index] = Find(groups[sources[index]], ref finders[thread]);
+                    lists[index] = Find(groups[sources[index]], ref finders[thread], token);
             });
+            token.ThrowIfCancellationRequested();
             foreach (PathList list in lists)
                 yield return list;
         }
     }
 
-    private PathList Find(ReadOnlySpan<FlowEnds> flows, ref DisjointPaths? finder)
+    /// <summary>The paths of a flow that comes after the model was built.</summary>
+    /// <exception cref="ArgumentException">Its own path is not valid, or it needs disjoint ones and has none.</exception>
+    public PathList Find(Flow flow, FlowEnds ends)
     {
         PathList paths = new();
-        foreach (FlowEnds flow in flows)
-        {
-            if (flow.HasPath)
-                _given[flow.Flow].ForEach(path => paths.Add(path));
-            else if (_options.Tunnels is not null)
-                _tunnels.GetValueOrDefault((flow.From, flow.To))?.ForEach(path => paths.Add(path));
-            else if (_options.Paths is not RoutingOptions.AllPaths)
-                (finder ??= new(_topology, _graph, _lengths)).Find(flow.From, flow.To, _options.Paths, paths);
-            paths.EndGroup();
-        }
-
+        _finder = _finder is { IsSpent: false } ? _finder : null;
+        Add(paths, ends, ends.HasPath ? OwnPaths(flow) : null, ref _finder);
+        bool mayGetPaths = _options is { Tunnels: not null } or { Paths: RoutingOptions.AllPaths };
+        if (paths.PathsOf(0).End == 0 && flow.Most > 0 && !mayGetPaths)
+            throw Topology.Fault(flow, "has no route");
         return paths;
     }
 
-    /// <summary>A tunnel that is repeated counts once. One over a link that is down is kept, for when the link returns.</summary>
-    private void Add(Tunnel tunnel)
+    /// <summary>
+    /// Returns the tunnel's rows, or null if it is known already. One over a link that is down is kept, for when the link returns.
+    /// </summary>
+    public int[]? Add(Tunnel tunnel)
+    {
+        ((int, int) ends, int[] path) = Follow(tunnel);
+        return TryAdd(_tunnels.TryGetValue(ends, out List<int[]>? some) ? some : _tunnels[ends] = [], path) ? path : null;
+    }
+
+    /// <summary>Returns the place that the tunnel had among those of its two ends.</summary>
+    public int Remove(Tunnel tunnel)
+    {
+        ((int, int) ends, int[] path) = Follow(tunnel);
+        int index = _tunnels.TryGetValue(ends, out List<int[]>? known) ? IndexOf(known, path) : -1;
+        if (index < 0)
+            throw Fault(tunnel, "with this path is not in the model");
+        known!.RemoveAt(index);
+        return index;
+    }
+
+    private static Exception Fault(Tunnel tunnel, string what) =>
+        tunnel.Origin.Fault(Labels.Ended($"the tunnel from {TextFile.Quote(tunnel.From)} to {TextFile.Quote(tunnel.To)} {what}"));
+
+    private static int IndexOf(List<int[]> known, int[] path) => known.FindIndex(other => other.AsSpan().SequenceEqual(path));
+
+    /// <summary>A path that is repeated counts once.</summary>
+    private static bool TryAdd(List<int[]> known, int[] path)
+    {
+        bool isNew = IndexOf(known, path) < 0;
+        if (isNew)
+            known.Add(path);
+        return isNew;
+    }
+
+    private PathList Find(ReadOnlySpan<FlowEnds> flows, ref DisjointPaths? finder, CancellationToken token)
+    {
+        PathList paths = new();
+        for (int index = 0; index < flows.Length && !token.IsCancellationRequested; index++)
+            Add(paths, flows[index], flows[index].HasPath ? _given[flows[index].Flow] : null, ref finder);
+        return paths;
+    }
+
+    private void Add(PathList paths, FlowEnds flow, List<int[]>? own, ref DisjointPaths? finder)
+    {
+        if (own is not null || _options.Tunnels is not null)
+            (own ?? _tunnels.GetValueOrDefault((flow.From, flow.To)))?.ForEach(path => paths.Add(path));
+        else if (_options.Paths is not RoutingOptions.AllPaths)
+            (finder ??= new(_topology, _graph, _lengths)).Find(flow.From, flow.To, _options.Paths, paths);
+        paths.EndGroup();
+    }
+
+    private List<int[]> OwnPaths(Flow flow)
+    {
+        List<int[]> paths = [];
+        foreach (IReadOnlyList<string> path in (flow.OtherPaths ?? []).Prepend(flow.Path!))
+            TryAdd(paths, Follow(flow.From, flow.To, path, what => Topology.Fault(flow, what)));
+        return paths;
+    }
+
+    private ((int From, int To) Ends, int[] Path) Follow(Tunnel tunnel)
     {
         if (tunnel is not { From: not null, To: not null, Path: not null })
             throw new ArgumentException("A tunnel, or a part of one, is null.");
-        Exception Fault(string what) =>
-            tunnel.Origin.Fault(Labels.Ended($"the tunnel from {TextFile.Quote(tunnel.From)} to {TextFile.Quote(tunnel.To)} {what}"));
-        int Number(string node) =>
-            _topology.NumberOf(node) is >= 0 and int number
-                ? number
-                : throw Fault($"has the node {TextFile.Quote(node)}, which no link has.{Spelling.Suggestion(node, _topology.Nodes)}");
-
-        (int From, int To) ends = (Number(tunnel.From), Number(tunnel.To));
-        Add(_tunnels.TryGetValue(ends, out List<int[]>? some) ? some : _tunnels[ends] = [], tunnel.From, tunnel.To, tunnel.Path, Fault);
+        int Number(string node) => _topology.NumberOf(node) is >= 0 and int number
+            ? number
+            : throw Fault(tunnel, $"has the node {TextFile.Quote(node)}, which no link has.{Spelling.Suggestion(node, _topology.Nodes)}");
+        return ((Number(tunnel.From), Number(tunnel.To)), Follow(tunnel.From, tunnel.To, tunnel.Path, what => Fault(tunnel, what)));
     }
 
-    private void Add(List<int[]> known, string from, string to, IReadOnlyList<string> names, Func<string, Exception> fault)
+    private int[] Follow(string from, string to, IReadOnlyList<string> names, Func<string, Exception> fault)
     {
         int[] path = _topology.Paths.Follow(from, to, names, fault);
         if (path is [])
             throw fault("has no links");
         RefuseLoop(_topology.NumberOf(from), path, fault);
         _graph.ToRows(_topology.NumberOf(from), path);
-        if (!known.Exists(other => other.AsSpan().SequenceEqual(path)))
-            known.Add(path);
+        return path;
     }
 
     private void RefuseLoop(int node, int[] path, Func<string, Exception> fault)

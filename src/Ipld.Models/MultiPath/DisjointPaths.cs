@@ -22,6 +22,9 @@ internal sealed class DisjointPaths(Topology topology, ArcGraph graph, double[] 
     private readonly List<int> _path = [];
     private int _source = -1, _flow, _search;
 
+    /// <summary>Whether it has no number left for another flow.</summary>
+    public bool IsSpent => _flow == int.MaxValue - 1;
+
     /// <summary>Adds up to so many paths.</summary>
     public void Find(int from, int to, int most, PathList paths)
     {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Ipld.Models.Networks;
 
 namespace Ipld.Models.MultiPath;
@@ -9,30 +10,34 @@ internal sealed class FlowLimits
     // A demand of more than so many times the ceiling counts as none.
     private const double Boundless = 500;
 
-    private readonly Flow[] _flows;
+    private readonly List<Flow> _flows;
     private readonly Link[] _links;
     private readonly ArcGraph _graph;
     private readonly FlowGroups _groups;
-    private readonly bool _carriesAll, _isFair;
-    private readonly double[] _demands, _capacities, _leaving, _entering;
-    private readonly (double Min, double Max)[] _own;
+    private readonly bool _isFair;
+    private readonly double[] _capacities, _leaving, _entering;
+    private readonly List<double> _demands;
+    private readonly List<(double Min, double Max, bool HasLeft)> _own;
     private double _sumOfMost;
+    private int _present;
 
-    public FlowLimits(Flow[] flows, Link[] links, ArcGraph graph, FlowGroups groups, RoutingOptions options)
+    public FlowLimits(List<Flow> flows, Link[] links, ArcGraph graph, FlowGroups groups, RoutingOptions options)
     {
-        (_flows, _links, _graph, _groups, _carriesAll) = (flows, links, graph, groups, options.CarriesAll);
+        (_flows, _links, _graph, _groups, CarriesAll) = (flows, links, graph, groups, options.CarriesAll);
         _isFair = options.Objective is RoutingObjective.Fair;
         MayExceedCapacities = options.Objective is RoutingObjective.Utilisation;
-        (_demands, _capacities) = (new double[flows.Length], new double[links.Length]);
-        (_leaving, _entering) = (new double[graph.Nodes], new double[graph.Nodes]);
-        _own = Array.ConvertAll(flows, flow => (flow.Min, flow.Max));
-        SetDemands(Array.ConvertAll(flows, flow => flow.Demand ?? flow.Max));
+        (_capacities, _leaving, _entering) = (new double[links.Length], new double[graph.Nodes], new double[graph.Nodes]);
+        flows.ForEach(Check);
+        (_demands, _own, _present) = (flows.ConvertAll(DemandOf), flows.ConvertAll(flow => (flow.Min, flow.Max, false)), flows.Count);
         SetCapacities(Array.ConvertAll(links, link => link.Capacity));
     }
 
     public ReadOnlySpan<double> Capacities => _capacities;
 
-    public ReadOnlySpan<double> Demands => _demands;
+    public ReadOnlySpan<double> Demands => CollectionsMarshal.AsSpan(_demands);
+
+    /// <summary>Whether each rate must be its flow's demand.</summary>
+    public bool CarriesAll { get; }
 
     /// <summary>Whether a load may be above its link's capacity, as it may under utilisation.</summary>
     public bool MayExceedCapacities { get; }
@@ -41,20 +46,44 @@ internal sealed class FlowLimits
     /// The share of this rank's traffic that a flow can be expected to have. Under fairness a large demand earns nothing, so where there
     /// are more flows than links all count alike.
     /// </summary>
-    public double ShareOf(FlowEnds flow) => _isFair && _flows.Length > _links.Length ? 1.0 / _flows.Length : Of(flow).Most / _sumOfMost;
+    public double ShareOf(FlowEnds flow) => _isFair && _present > _links.Length ? 1.0 / _present : Of(flow).Most / _sumOfMost;
 
+    /// <summary>Throws unless the objective can take a flow's own demand.</summary>
+    public void Check(Flow flow)
+    {
+        if (!Allows(DemandOf(flow), flow.Max))
+            throw BadDemand(flow, DemandOf(flow));
+    }
+
+    /// <summary>Takes the limits of a flow that has just got its number and its group.</summary>
+    public void Add(int number)
+    {
+        Flow flow = _flows[number];
+        CollectionsMarshal.SetCount(_demands, _flows.Count);
+        CollectionsMarshal.SetCount(_own, _flows.Count);
+        (_demands[number], _own[number]) = (DemandOf(flow), (flow.Min, flow.Max, HasLeft: false));
+        Tally(number, sign: 1);
+    }
+
+    /// <summary>Forgets a flow that still has its group.</summary>
+    public void Remove(int number)
+    {
+        Tally(number, sign: -1);
+        _own[number] = (0, 0, HasLeft: true);
+    }
+
+    /// <summary>The demand at the number of a flow that has left is ignored.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetDemands(ReadOnlySpan<double> demands)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(demands.Length, _demands.Length, nameof(demands));
+        ArgumentOutOfRangeException.ThrowIfNotEqual(demands.Length, _demands.Count, nameof(demands));
         for (int flow = 0; flow < demands.Length; flow++)
         {
-            double demand = demands[flow];
-            if (!(demand >= 0) || (_carriesAll && !(demand <= _own[flow].Max && double.IsFinite(demand))))
-                throw BadDemand(_flows[flow], demand);
+            if (!Allows(demands[flow], _own[flow].Max) && !_own[flow].HasLeft)
+                throw BadDemand(_flows[flow], demands[flow]);
         }
 
-        demands.CopyTo(_demands);
+        demands.CopyTo(CollectionsMarshal.AsSpan(_demands));
         SumUp();
     }
 
@@ -82,13 +111,15 @@ internal sealed class FlowLimits
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double Least, double Most) Of(FlowEnds flow)
     {
-        double demand = _demands[flow.Flow];
-        if (_carriesAll)
+        double demand = flow.IsVacant ? 0 : _demands[flow.Flow];
+        if (CarriesAll || flow.IsVacant)
             return (demand, demand);
         double least = Math.Min(_own[flow.Flow].Min, demand), ceiling = 2 * Math.Min(_leaving[flow.From], _entering[flow.To]);
         double most = Math.Min(demand, _own[flow.Flow].Max);
         return (least, most <= Boundless * ceiling ? most : Math.Max(least, ceiling));
     }
+
+    private static double DemandOf(Flow flow) => flow.Demand ?? flow.Max;
 
     private static Exception BadDemand(Flow flow, double demand)
     {
@@ -98,6 +129,17 @@ internal sealed class FlowLimits
         return new ArgumentException(Invariant($"Flow {Naming.Of(flow)} has the demand {demand}, which {cause}."));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Allows(double demand, double max) => demand >= 0 && (!CarriesAll || (demand <= max && double.IsFinite(demand)));
+
+    private void Tally(int number, int sign)
+    {
+        _present += sign;
+        if (_groups.OfFlows[number] is >= 0 and int group)
+            _sumOfMost += sign * Of(_groups[group]).Most;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SumUp()
     {
         _sumOfMost = 0;

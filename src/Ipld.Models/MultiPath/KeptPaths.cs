@@ -29,7 +29,7 @@ internal sealed class KeptPaths
     /// <summary>A flow's paths, or none if another rank has it.</summary>
     public RatedPath[] Of(int flow)
     {
-        if (_groups.GroupOf(flow) is not (>= 0 and int group))
+        if (_groups.OfFlows[flow] is not (>= 0 and int group))
             return [];
 
         RatedPath[] paths = new RatedPath[_firstRates[group + 1] - _firstRates[group]];

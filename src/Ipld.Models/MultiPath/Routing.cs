@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Ipld.Models.MultiPath;
 
 namespace Ipld.Models;
@@ -9,7 +11,11 @@ namespace Ipld.Models;
 public sealed class Routing
 {
     private readonly FlowGroups _groups;
-    private readonly double[] _rates, _loads, _prices;
+    private readonly double[] _loads, _prices;
+    private readonly List<double> _rates;
+
+    // As they were when the solution was read, since flows may come and go while it is in use.
+    private readonly List<int> _groupOfFlow;
     private readonly double _unit, _objectiveScale;
     private ColumnSolution _solution = null!;
     private bool _isUnproved;
@@ -17,7 +23,7 @@ public sealed class Routing
     internal Routing(FlowGroups groups, int flows, int links, double unit, double objectiveScale)
     {
         (_groups, _unit, _objectiveScale) = (groups, unit, objectiveScale);
-        (_rates, _loads, _prices) = (new double[flows], new double[links], new double[links]);
+        (_rates, _groupOfFlow, _loads, _prices) = (new(flows), new(flows), new double[links], new double[links]);
     }
 
     /// <summary>How the solve ended.</summary>
@@ -44,8 +50,8 @@ public sealed class Routing
     /// </summary>
     public double Violation => _solution.Violation;
 
-    /// <summary>The total rate of each flow.</summary>
-    public ReadOnlySpan<double> Rates => HasPoint ? _rates : default;
+    /// <summary>The total rate of each of <see cref="RoutingModel.Flows"/>.</summary>
+    public ReadOnlySpan<double> Rates => HasPoint ? CollectionsMarshal.AsSpan(_rates) : default;
 
     /// <summary>The load of each of <see cref="RoutingModel.Links"/>.</summary>
     public ReadOnlySpan<double> Loads => HasPoint ? _loads : default;
@@ -64,32 +70,36 @@ public sealed class Routing
     /// </summary>
     public int PathCount(int flow)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)flow, (uint)_rates.Length, nameof(flow));
-        return HasPoint && _groups.GroupOf(flow) is >= 0 and int group ? _solution.ColumnCount(group) : 0;
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)flow, (uint)_groupOfFlow.Count, nameof(flow));
+        return HasPoint && _groupOfFlow[flow] is >= 0 and int group ? _solution.ColumnCount(group) : 0;
     }
 
     /// <summary>One of those.</summary>
     public RoutedPath Path(int flow, int index)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)PathCount(flow), nameof(index));
-        RatedColumn column = _solution.Column(_groups.GroupOf(flow), index);
+        RatedColumn column = _solution.Column(_groupOfFlow[flow], index);
         return new(_unit * column.Rate, column.Rows);
     }
 
     /// <summary>A copy of the paths and their rates, which outlives the next solve.</summary>
     internal KeptPaths KeepPaths() => new(_solution, _groups, _unit);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal void Take(ColumnSolution solution, Conflict? conflict, Ranks ranks)
     {
         (_solution, Conflict, _isUnproved) = (solution, conflict, solution.Status is SolveStatus.Infeasible && conflict is null);
+        _groupOfFlow.Clear();
+        _groupOfFlow.AddRange(_groups.OfFlows);
         if (!HasPoint)
             return;
 
-        Array.Clear(_rates);
+        CollectionsMarshal.SetCount(_rates, _groupOfFlow.Count);
+        Span<double> rates = CollectionsMarshal.AsSpan(_rates);
         ReadOnlySpan<double> totals = solution.Totals;
-        for (int group = 0; group < totals.Length; group++)
-            _rates[_groups[group].Flow] = _unit * totals[group];
-        ranks.Sum(_rates);
+        for (int flow = 0; flow < rates.Length; flow++)
+            rates[flow] = _groupOfFlow[flow] is >= 0 and int group ? _unit * totals[group] : 0;
+        ranks.Sum(rates);
         for (int link = 0; link < _loads.Length; link++)
             (_loads[link], _prices[link]) = (_unit * solution.Loads[link], Math.Abs(_objectiveScale) * solution.Prices[link] / _unit);
     }

@@ -7,7 +7,7 @@ namespace Ipld.Models;
 
 /// <summary>
 /// Traffic engineering: each flow is split over paths, and the links' capacities tie the flows together. With fixed paths, updating it and
-/// reading a solution allocate nothing.
+/// reading a solution allocate nothing. Flows and tunnels may come and go between solves, and the others keep their rates.
 /// </summary>
 public sealed class RoutingModel
 {
@@ -18,10 +18,11 @@ public sealed class RoutingModel
     private const double TieBreak = 1e-6;
 
     private readonly Link[] _links;
-    private readonly Flow[] _flows;
+    private readonly List<Flow> _flows;
     private readonly Topology _topology;
     private readonly FlowGroups _groups;
     private readonly FlowLimits _limits;
+    private readonly FlowEditor _editor;
     private readonly RoutingProof _proof;
     private readonly Routing _routing;
     private readonly double[] _capacitiesInUnits;
@@ -41,17 +42,17 @@ public sealed class RoutingModel
     public RoutingModel(IEnumerable<Link> links, IEnumerable<Flow>? flows = null, RoutingOptions? options = null, Ranks? ranks = null)
         : this(
             new Topology([.. links ?? throw new ArgumentNullException(nameof(links))], options is { Directed: true }),
-            flows, options ?? new(), ranks ?? Ranks.Alone)
+            flows, options ?? new(), ranks ?? Ranks.Alone, CancellationToken.None)
     {
     }
 
-    internal RoutingModel(Topology topology, IEnumerable<Flow>? flows, RoutingOptions options, Ranks ranks)
+    internal RoutingModel(Topology topology, IEnumerable<Flow>? flows, RoutingOptions options, Ranks ranks, CancellationToken token)
     {
         (_topology, Options) = (topology, options);
         Check(topology.Links, Options);
         _links =
             [.. topology.Links, .. topology.Links.Where(_ => Options.Duplex).Select(link => link with { From = link.To, To = link.From })];
-        _flows = (flows ?? PairsOf(Options.Tunnels))?.ToArray() ?? topology.AllPairs();
+        _flows = [.. flows ?? PairsOf(Options.Tunnels) ?? topology.AllPairs()];
         if (_flows is [])
             throw new ArgumentException("There are no flows.", nameof(flows));
 
@@ -74,10 +75,12 @@ public sealed class RoutingModel
             Fairness = fairness,
             Lengths = lengths,
             Pricer = Options.Paths is RoutingOptions.AllPaths ? () => new PathPricer(graph, _groups, _limits, costs) : null,
+            GroupKey = new FlowKeys(topology, _flows, _groups, costs).Of,
         };
-        Unrouted = CheckUnrouted(topology, ranks.Together(() => AddGroups(candidates, graph, costs)));
+        _editor = new(Problem, topology, _flows, _groups, _limits, candidates, costs, _unit);
+        Unrouted = CheckUnrouted(topology, ranks.Together(() => AddGroups(candidates.Find(_groups, token), graph)));
         _proof = new(this, graph, _groups, _limits);
-        _routing = new(_groups, _flows.Length, _links.Length, _unit, ObjectiveScale);
+        _routing = new(_groups, _flows.Count, _links.Length, _unit, ObjectiveScale);
     }
 
     /// <summary>The problem to solve, in its own units and order. <see cref="Read"/> turns its solution into a routing.</summary>
@@ -92,16 +95,41 @@ public sealed class RoutingModel
     /// <summary>The links as they were given. Under duplex they stand for the way out, and are followed by all of them reversed.</summary>
     public IReadOnlyList<Link> Links => _links;
 
-    /// <summary>The flows as they were given.</summary>
+    /// <summary>
+    /// The flows as they were given, each at its number. One that has been removed stays there with a demand of 0, until another is added.
+    /// </summary>
     public IReadOnlyList<Flow> Flows => _flows;
 
-    /// <summary>The flows that were given a demand but no path that is up. They get no rate, unless a link returns.</summary>
+    /// <summary>The first flows that have a demand but no path that is up. They get no rate, unless a link returns.</summary>
     public IReadOnlyList<Flow> Unrouted { get; }
 
     /// <summary>How many of this rank's flows have a demand, and fewer disjoint paths than were asked for.</summary>
     internal int FlowsWithFewerPaths { get; private set; }
 
-    /// <summary>Changes every flow's demand, for the solves that begin afterwards. One of 0 leaves its flow out of the objective.</summary>
+    /// <summary>
+    /// Adds a flow, with paths as the first ones got them. No solve may be running. Every rank must add the same flows in the same order.
+    /// </summary>
+    /// <returns>Its number in <see cref="Flows"/> and in a <see cref="Routing"/>, which is its own until it is removed.</returns>
+    /// <exception cref="ArgumentException">It is not valid, its id is in use, or it needs disjoint paths and has none.</exception>
+    public int AddFlow(Flow flow) => _editor.Add(flow ?? throw new ArgumentNullException(nameof(flow)));
+
+    /// <summary>Removes the flow that has this one's id. No solve may be running.</summary>
+    public void RemoveFlow(Flow flow) => _editor.Remove(flow ?? throw new ArgumentNullException(nameof(flow)));
+
+    /// <summary>Adds a path for the flows between its ends, present and future, unless they have it. No solve may be running.</summary>
+    /// <exception cref="InvalidOperationException">The model was built without <see cref="RoutingOptions.Tunnels"/>.</exception>
+    public void AddTunnel(Tunnel tunnel) => _editor.Add(Checked(tunnel));
+
+    /// <summary>
+    /// Removes the tunnel that has this one's ends and links. A flow that is left with none is cut off, as by a link that is down.
+    /// </summary>
+    /// <inheritdoc cref="AddTunnel"/>
+    public void RemoveTunnel(Tunnel tunnel) => _editor.Remove(Checked(tunnel));
+
+    /// <summary>
+    /// Changes the demand of each of <see cref="Flows"/>, for the solves that begin afterwards. One of 0 leaves its flow out of the
+    /// objective. That of a flow that has been removed is ignored.
+    /// </summary>
     public void UpdateDemands(ReadOnlySpan<double> demands)
     {
         _limits.SetDemands(demands);
@@ -135,6 +163,8 @@ public sealed class RoutingModel
         ArgumentNullException.ThrowIfNull(solution);
         if (solution.Problem != Problem)
             throw new ArgumentException("The solution is of another problem.", nameof(solution));
+        if (solution.IsOutdated)
+            throw new ArgumentException("Flows or tunnels have come or gone since the solution was found. Solve again.", nameof(solution));
         _routing.Take(solution, solution.Status is SolveStatus.Infeasible ? _proof.Check(solution) : null, Problem.Ranks);
         return _routing;
     }
@@ -179,38 +209,37 @@ public sealed class RoutingModel
         .DistinctBy(tunnel => (tunnel.From, tunnel.To))
         .Select((tunnel, number) => new Flow(Invariant($"{number}"), tunnel.From, tunnel.To) { Origin = tunnel.Origin });
 
+    private Tunnel Checked(Tunnel tunnel) => Options.Tunnels is null
+        ? throw new InvalidOperationException("The model finds its own paths. To add or remove tunnels, build it with some.")
+        : tunnel ?? throw new ArgumentNullException(nameof(tunnel));
+
     /// <summary>About the least rate, which counts most in the utility.</summary>
     private double ChooseUnit()
     {
-        double share = _links.Sum(link => link.Capacity) / _flows.Length;
+        double share = _links.Sum(link => link.Capacity) / _flows.Count;
         double least = _limits.Demands.ToArray().Append(share).Where(rate => rate > 0).DefaultIfEmpty(1).Min();
         return Math.ScaleB(1, Math.ILogB(least));
     }
 
     /// <summary>Returns for each of this rank's flows with a demand whether it lacks a path.</summary>
-    private double[] AddGroups(CandidatePaths candidates, ArcGraph graph, double[] costs)
+    private double[] AddGroups(IEnumerable<PathList> bySource, ArcGraph graph)
     {
-        double[] lacks = new double[_flows.Length];
+        double[] lacks = new double[_flows.Count];
         double[] hops = Array.ConvertAll(_links, link => link.Capacity > 0 ? 1 : double.PositiveInfinity);
         CheapestPaths reach = new(graph);
-        foreach (PathList paths in candidates.Find(_groups))
+        foreach (PathList paths in bySource)
         {
             if (Problem.Pricer is not null)
                 reach.Search(_groups[Problem.Groups].From, hops);
             for (int index = 0; index < paths.Groups; index++)
             {
                 FlowEnds flow = _groups[Problem.Groups];
-                (double least, double most) = _limits.Of(flow);
-                Problem.AddGroup(least / _unit, most / _unit, Options.CarriesAll ? 0 : _flows[flow.Flow].Weight);
+                _editor.State(Problem.Groups, paths, index);
                 (int first, int end) = paths.PathsOf(index);
                 bool isUp = first == end && Problem.Pricer is not null && double.IsFinite(reach.DistanceTo(flow.To));
-                for (int path = first; path < end; path++)
-                {
-                    Problem.AddColumn(PathList.Sum(paths[path], costs), paths[path]);
-                    isUp = isUp || double.IsFinite(PathList.Sum(paths[path], hops));
-                }
-
-                FlowsWithFewerPaths += !flow.HasPath && most > 0 && end > first && end - first < Options.Paths ? 1 : 0;
+                for (int path = first; path < end && !isUp; path++)
+                    isUp = double.IsFinite(PathList.Sum(paths[path], hops));
+                FlowsWithFewerPaths += !flow.HasPath && end > first && end - first < Options.Paths && _limits.Of(flow).Most > 0 ? 1 : 0;
                 lacks[flow.Flow] = isUp || _limits.Demands[flow.Flow] == 0 ? 0 : (first < end ? AllDown : NoPath);
             }
         }
@@ -226,8 +255,8 @@ public sealed class RoutingModel
         if (unrouted is [] || Options is { Tunnels: not null, Objective: RoutingObjective.Throughput })
             return [.. _flows.Where((_, flow) => lacks[flow] > 0)];
         if (Options.Tunnels is null)
-            throw topology.NoRoute(unrouted, _flows.Length);
-        string share = Invariant($"{unrouted.Length:N0} of the {_flows.Length:N0} flows");
+            throw topology.NoRoute(unrouted, _flows.Count);
+        string share = Invariant($"{unrouted.Length:N0} of the {_flows.Count:N0} flows");
         throw unrouted[0].Origin.Fault($"there is no tunnel for {share}: {Labels.Some(unrouted, Naming.Of)}.");
     }
 

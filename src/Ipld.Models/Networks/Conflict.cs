@@ -63,6 +63,21 @@ public sealed class Conflict
         return Flows.Count > 0 ? $"{clash} The limits of these flows play a part: {flows}." : clash;
     }
 
+    /// <summary>The first flow whose minimum is by itself more than a link on its route can carry, if there is one.</summary>
+    internal static Conflict? OfOneFlow(IReadOnlyList<Link> links, IReadOnlyList<Flow> flows, Routes routes)
+    {
+        for (int flow = 0; flow < flows.Count; flow++)
+        {
+            foreach (int link in flows[flow].Min > 0 ? routes[flow].ToArray() : [])
+            {
+                if (flows[flow].Min > links[link].Capacity && Check([1], [links[link]], [flows[flow]], flows[flow].Min) is { } conflict)
+                    return conflict;
+            }
+        }
+
+        return null;
+    }
+
     /// <summary>Checks weights on the links against the original numbers. Null if they prove nothing.</summary>
     internal static Conflict? Check(double[] weights, IReadOnlyList<Link> links, IReadOnlyList<Flow> flows, Routes routes)
     {

@@ -131,7 +131,10 @@ public sealed class AllocationModel
     {
         double[] loads = Loads(_mins);
         double[] weights = [.. _links.Zip(loads, (link, load) => IsOverloaded(link, load) ? 1.0 : 0)];
-        return weights.Contains(1) ? Conflict.Check(weights, _links, _all, AllRoutes()) : null;
+        if (!weights.Contains(1))
+            return null;
+        Routes routes = AllRoutes();
+        return Conflict.OfOneFlow(_links, _all, routes) ?? Conflict.Check(weights, _links, _all, routes);
     }
 
     /// <summary>Restates a solution of <see cref="Problem"/> in the network's units.</summary>

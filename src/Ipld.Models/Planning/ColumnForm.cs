@@ -12,7 +12,7 @@ internal sealed class ColumnForm : INetworkForm
     public ColumnForm(CheckedNetwork network)
     {
         _network = network;
-        _model = new(network.Topology, network.Routed, network.Options, network.Ranks);
+        _model = new(network.Topology, network.Routed, network.Options, network.Ranks, CancellationToken.None);
         FlowsWithFewerPaths = (int)network.Ranks.Gather(_model.FlowsWithFewerPaths).Sum();
     }
 

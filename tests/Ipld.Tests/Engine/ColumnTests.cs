@@ -160,8 +160,9 @@ public class ColumnTests
         Assert.ThrowsAny<ArgumentException>(() => problem.AddColumn(-1, [0]));
         Assert.ThrowsAny<ArgumentException>(() => problem.UpdateCapacities([double.NaN]));
         ColumnSolver solver = new(problem);
-        problem.AddColumn(0, [0]);
-        Expect.Refused<InvalidOperationException>("Make a new solver", () => solver.Solve());
+        Assert.Throws<ArgumentOutOfRangeException>(() => problem.AddColumnTo(1, 0, [0]));
+        Assert.Throws<ArgumentOutOfRangeException>(() => problem.RemoveColumn(0, 0));
+        Assert.Throws<ArgumentOutOfRangeException>(() => problem.RemoveGroup(-1));
         solver.Dispose();
         Assert.Throws<ObjectDisposedException>(() => solver.Solve());
     }

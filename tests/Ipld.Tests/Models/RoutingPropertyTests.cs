@@ -1,14 +1,11 @@
 using Ipld.Benchmarks.Corpus;
+using static Ipld.Tests.Support.Seeds;
 
 namespace Ipld.Tests.Models;
 
 /// <summary>Seeded backbones, each judged by the independent checker.</summary>
 public class RoutingPropertyTests
 {
-    // A longer run multiplies the number of seeds.
-    private static readonly int Scale =
-        int.Parse(Environment.GetEnvironmentVariable("IPLD_SEEDS") ?? "1", System.Globalization.CultureInfo.InvariantCulture);
-
     [Fact]
     public void EveryAnswerIsProved() => ForSeeds(400, seed =>
     {
@@ -100,16 +97,4 @@ public class RoutingPropertyTests
         Assert.InRange(proof.Violation, 0, 1e-9);
         Expect.Near([alone.Objective, alone.Objective], [proof.Value, proof.Bound], 1e-6);
     });
-
-    private static void ForSeeds(int count, Action<int> test)
-    {
-        List<string> faults = [];
-        for (int seed = 0; seed < count * Scale; seed++)
-        {
-            if (Record.Exception(() => test(seed)) is { } fault)
-                faults.Add($"Seed {seed}: {fault.Message.ReplaceLineEndings(" ")}");
-        }
-
-        Assert.True(faults is [], string.Join('\n', faults));
-    }
 }

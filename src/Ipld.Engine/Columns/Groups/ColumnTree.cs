@@ -27,6 +27,9 @@ internal sealed class ColumnTree(BufferPool pool)
 
     public bool HasOnlyOnes => _entries.IsEmpty;
 
+    /// <summary>Leaves only the root.</summary>
+    public void Clear() => (Count, _sortedCount) = (1, 0);
+
     [MethodImpl(Jit.Inline)]
     public int Append(TreeNode node, double entry)
     {

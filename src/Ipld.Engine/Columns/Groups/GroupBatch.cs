@@ -1,46 +1,50 @@
 namespace Ipld.Columns.Groups;
 
 /// <summary>The state of some consecutive groups, few enough to stay in cache while a pass visits them.</summary>
-internal sealed class GroupBatch(int firstGroup, int count, Utility utility, BufferPool pool)
+internal sealed class GroupBatch(int firstGroup, int capacity, Utility utility, BufferPool pool)
 {
+    private readonly Buffer<Group> _groups = pool.Take<Group>(capacity);
     private Buffer<Column> _columns;
 
     public int FirstGroup => firstGroup;
 
+    /// <summary>The most groups that it can have. Only the last batch has fewer.</summary>
+    public int Capacity => capacity;
+
     public Utility Utility => utility;
 
-    public Buffer<Group> Groups { get; } = pool.Take<Group>(count);
+    public Buffer<Group> Groups { get; private set; }
 
-    public Buffer<Column> Columns => _columns.First(Groups[count - 1].End);
+    public Buffer<Column> Columns => _columns.First(Groups.IsEmpty ? 0 : Groups[Groups.Length - 1].End);
 
     public ColumnTree Tree { get; } = new(pool);
 
     public ActiveColumns Active { get; } = new(pool);
 
-    /// <summary>Takes in the problem's own columns.</summary>
-    [MethodImpl(Jit.Hot)]
-    public void Load(ColumnProblem problem, ColumnScratch scratch)
+    /// <summary>The revision of the problem whose groups it has.</summary>
+    public long Revision { get; set; }
+
+    /// <summary>Whether it has changed since it was filled, so that the order of its sums depends on when that was.</summary>
+    public bool IsEdited { get; private set; }
+
+    /// <summary>Whether its columns have been moved along the step that <see cref="Active"/> holds.</summary>
+    public bool HasMoved { get; set; }
+
+    /// <summary>Drops all groups and columns.</summary>
+    public void Clear()
     {
-        TreeIndex index = scratch.Index;
-        int given = problem.ColumnsOf(firstGroup + count - 1).End.Value - problem.ColumnsOf(firstGroup).Start.Value;
-        pool.Reserve(ref _columns, (long)count + given);
-        for (int g = 0, next = 0; g < count; g++)
-        {
-            int first = next;
-            _columns[next++] = new() { Reach = 1 };
-            Range own = problem.ColumnsOf(firstGroup + g);
-            for (int column = own.Start.Value; column < own.End.Value; column++)
-            {
-                int leaf = index.Insert(Tree, problem.RowsOf(column), problem.EntriesOf(column));
-                _columns[next++] = new() { Cost = problem.HasCosts ? problem.CostOf(column) : 0, Leaf = leaf };
-            }
-
-            Groups[g] = new() { First = first, End = next };
-        }
-
-        index.Forget();
-        SortTree(scratch);
+        Groups = default;
+        Tree.Clear();
     }
+
+    /// <summary>Returns room for so many groups, which starts with those that it has. It has none until <see cref="Close"/>.</summary>
+    public Buffer<Group> Reopen(int count)
+    {
+        (Groups, IsEdited) = (default, true);
+        return _groups.First(count);
+    }
+
+    public void Close(int count, bool isEdited, long revision) => (Groups, IsEdited, Revision) = (_groups.First(count), isEdited, revision);
 
     /// <summary>Replaces the columns by those that the groups now point into.</summary>
     public void Replace(Buffer<Column> columns)

@@ -9,6 +9,7 @@ internal static class GroupSteps
     public static void Advance(GroupBatch batch, in Move move)
     {
         (Buffer<double> steps, Buffer<double> dualSteps, Utility utility) = (batch.Active.Step, batch.Active.DualStep, batch.Utility);
+        batch.HasMoved = true;
         foreach (ref Group group in batch.Groups.Span)
         {
             if (group.Width < 2)

@@ -35,17 +35,17 @@ internal sealed class BoldSteps(
         _watchdog = new(tuning.Patience, tuning.Gain, tuning.MostSetback);
     }
 
-    public Halt Step(in Standing standing)
+    public Halt Step(in Standing standing, bool isRetry)
     {
         // The gap that steers the steps charges each overload at its row's price. An overload that is cheap to remove then counts little.
         double gap = standing.Difference + standing.OverloadWorth, charge = rows.Term.Penalty * standing.Overload;
 
         // The start sets no record. It is not centred, and recentring may raise its gap many times over.
-        if (Last is null ? !double.IsFinite(gap) : !_watchdog.Accepts(Progress(standing, gap)))
+        if (Last is null ? !double.IsFinite(gap) : !isRetry && !_watchdog.Accepts(Progress(standing, gap)))
             return Halt.NoGain;
 
         // The penalised problem is all but solved, and the rows are still overloaded.
-        if (Last is not null && charge > 0 && standing.Difference + charge < tuning.PenaltyTrigger * charge)
+        if (Last is not null && !isRetry && charge > 0 && standing.Difference + charge < tuning.PenaltyTrigger * charge)
         {
             if (farkas.TryProve())
                 return Halt.Infeasible;
@@ -53,8 +53,10 @@ internal sealed class BoldSteps(
             _watchdog.Reset();
         }
 
-        Last = TryStep(standing, gap < Rounding * standing.Value.Terms ? 0 : gap);
-        return Last is null ? Halt.Interrupted : Halt.None;
+        if (TryStep(standing, gap < Rounding * standing.Value.Terms ? 0 : gap) is not { } move)
+            return Halt.Interrupted;
+        Last = move;
+        return Halt.None;
     }
 
     /// <summary>

@@ -22,6 +22,15 @@ internal sealed class ColumnMethod(
     private const int RehearsedSteps = 2;
 
     private int? _mostIterations;
+    private bool _isQuiet;
+
+    // Where the run of steps stands, which is all that the next solve needs if this one is stopped. The columns may not yet have made the
+    // last move. If they have, the point's standing may be known, and a step from it may have been tried.
+    private IColumnSteps _steps = bold;
+    private bool _isWarm, _isSuspended, _hasTriedStep;
+    private Move? _unfinished;
+    private Standing? _standing;
+    private PolishWatch _polish;
 
     public int Iterations { get; private set; }
 
@@ -30,51 +39,109 @@ internal sealed class ColumnMethod(
 
     public SolveStatus Solve(in SolveRequest request)
     {
-        bool rehearses = request.Start is Start.Rehearsal, takesBoldSteps = options.ColumnTuning.TakesBoldSteps && !rehearses;
+        bool rehearses = request.Start is Start.Rehearsal, mayGoOn = request.Start is Start.Last && _isSuspended;
         (Iterations, _mostIterations) = (0, rehearses ? RehearsedSteps : options.MostIterations);
-        start.TakeUp(request);
-        IsUnmoved = !start.TryStart(request.IsWarm);
-        if (IsUnmoved)
+        (_isQuiet, _isSuspended) = (request.IsQuiet, false);
+        if (mayGoOn && !start.HasProblemChanged())
+        {
+            // Writing the answer has used the loads and the columns' prices.
+            _isSuspended = _standing is not null && TryLook(mayStop: true) is null;
+            if (_isSuspended)
+                return interrupt.Status();
+        }
+        else if (!TryBegin(request, takesBoldSteps: options.ColumnTuning.TakesBoldSteps && !rehearses))
         {
             farkas.ProveStranded();
             return SolveStatus.Infeasible;
         }
 
-        SolveStatus? status = takesBoldSteps ? TakeBoldSteps() : null;
-        if (status is null && request.IsWarm && start.TryStart(isWarm: false) && takesBoldSteps)
-            status = TakeBoldSteps();
-        return status ?? TakeTextbookSteps() ?? SolveStatus.NumericalTrouble;
+        SolveStatus? status;
+        while ((status = Run()) is null && _steps == bold)
+            FallBack();
+        _isSuspended = !rehearses && status is SolveStatus.TimeLimit or SolveStatus.Cancelled or SolveStatus.IterationLimit;
+        return status ?? SolveStatus.NumericalTrouble;
     }
 
-    private SolveStatus? TakeBoldSteps()
+    /// <summary>Lets the columns follow the rows, if a solve was stopped in the middle of a move. The other ranks take no part.</summary>
+    public void FinishMove()
     {
-        bold.Begin(start.GroupWeight);
-        return Run(bold);
+        foreach (GroupBatch batch in runner.Batches)
+        {
+            if (_unfinished is not { } move || batch.HasMoved)
+                continue;
+            GroupSteps.Advance(batch, move);
+            foreach (ref Group group in batch.Groups.Span)
+                group.Total = Simplex.Sum(batch.ColumnsOf(group)[1..]);
+        }
+
+        _unfinished = null;
     }
 
-    private SolveStatus? TakeTextbookSteps()
+    /// <summary>Gives up a run of steps that was stopped, because its point is being replaced.</summary>
+    public void Forget() => (_isSuspended, _unfinished) = (false, null);
+
+    /// <summary>Returns false if a group with a floor has no open column.</summary>
+    private bool TryBegin(in SolveRequest request, bool takesBoldSteps)
     {
+        if (request.Start is Start.Last)
+            FinishMove();
+        Forget();
+        start.TakeUp(request);
+        _isWarm = request.IsWarm && takesBoldSteps;
+        IsUnmoved = !start.TryStart(request.IsWarm);
+        if (IsUnmoved)
+            return false;
+        if (request.IsWarm && !takesBoldSteps)
+            start.TryStart(isWarm: false);
+        Begin(takesBoldSteps);
+        return true;
+    }
+
+    /// <summary>Bold steps that have failed from a warm start are taken again from a cold one. After that come textbook steps.</summary>
+    private void FallBack()
+    {
+        bool startsCold = _isWarm && start.TryStart(isWarm: false);
+        _isWarm = false;
+        Begin(takesBoldSteps: startsCold);
+    }
+
+    private void Begin(bool takesBoldSteps)
+    {
+        _steps = takesBoldSteps ? bold : textbook;
+        (_standing, _polish) = (null, new(PolishWatch.Halving));
+        if (takesBoldSteps)
+        {
+            bold.Begin(start.GroupWeight);
+            return;
+        }
+
         if (best.HasPoint)
             start.ReturnToBest();
         textbook.Begin();
-        return Run(textbook);
     }
 
     /// <summary>Returns null if the steps stopped gaining before the point was proved optimal.</summary>
-    private SolveStatus? Run(IColumnSteps steps)
+    private SolveStatus? Run()
     {
-        for (PolishWatch polish = new(PolishWatch.Halving); ; Iterations++)
+        for (; ; Iterations++)
         {
-            if (TryReview(steps) is not { } standing)
-                return interrupt.Status();
-            if (best.IsPolished || (best.IsProved && polish.HasStopped(best.Errors.Polish, best.Gap)))
-                return SolveStatus.Optimal;
+            if (_standing is null)
+            {
+                (_standing, _hasTriedStep) = (TryReview(), false);
+                if (_standing is null)
+                    return interrupt.Status();
+                if (best.IsPolished || (best.IsProved && _polish.HasStopped(best.Errors.Polish, best.Gap)))
+                    return SolveStatus.Optimal;
+            }
+
             if (interrupt.Poll())
                 return interrupt.Status();
             if (Iterations >= _mostIterations)
                 return SolveStatus.IterationLimit;
 
-            switch (steps.Step(standing))
+            Halt halt = _steps.Step(_standing.Value, isRetry: _hasTriedStep);
+            _hasTriedStep = true;
+            switch (halt)
             {
                 case Halt.Interrupted:
                     return interrupt.Status();
@@ -83,30 +150,44 @@ internal sealed class ColumnMethod(
                 case Halt.NoGain:
                     return best.IsProved ? SolveStatus.Optimal : null;
             }
+
+            (_standing, _unfinished) = (null, _steps.Last);
         }
     }
 
     /// <summary>
-    /// Moves the columns by the last step, and offers the point and the prices. The deadline may cut that short once there is a point.
+    /// Moves the columns by the last step, and offers the point and the prices. The deadline may cut that short. The first point is offered
+    /// even then, without the pricer and so without a bound.
     /// </summary>
-    private Standing? TryReview(IColumnSteps steps)
+    private Standing? TryReview()
     {
         // Every rank finds the master's step for itself. The bound is a proof only if they all found the same prices.
         if (ranks.Count > 1)
             ranks.Meet(Purpose.Prices, Fingerprint.Of<double>(rows.Prices));
 
-        ReviewPass pass = new(steps.Last, rows.Prices, best.TrialSlot, steps.Selection);
-        if (runner.TryRun<ReviewPass, Review>(pass, rows.Loads, mayStop: best.HasPoint) is not { } review)
+        ReviewPass pass = new(_unfinished, rows.Prices, best.TrialSlot, _steps.Selection);
+        bool mayStop = best.HasPoint || runner.Workers[0].Generator is not null;
+        if (runner.TryRun<ReviewPass, Review>(pass, rows.Loads, mayStop) is not { } review)
+        {
+            if (!best.HasPoint && TryLook(mayStop: false) is { } ofGroups)
+                best.OfferPoint(rows.Term.ValueOf(ofGroups, rows.Loads), displacement: double.PositiveInfinity, start.Counts);
             return null;
+        }
 
+        _unfinished = null;
         Valuation value = rows.Term.ValueOf(review.Value, rows.Loads);
         double bound = review.Lagrangian - rows.Term.Conjugate();
         best.OfferPrices(bound);
         best.OfferPoint(value, review.Displacement, start.Counts);
-        Report(steps.Last);
+        if (!_isQuiet)
+            Report(_steps.Last);
         (double overload, double overloadWorth) = rows.Overload();
         return new(value, rows.Term.ObjectiveOfIterate(value.Objective) - bound, overload, overloadWorth);
     }
+
+    /// <summary>Prices the known columns, and finds the point's loads and value.</summary>
+    private Valuation? TryLook(bool mayStop) =>
+        runner.TryRun<ReviewPass, Review>(new(_unfinished, rows.Prices, best.TrialSlot, next: null), rows.Loads, mayStop)?.Value;
 
     private void Report(Move? move) => options.Progress?.Invoke(new()
     {

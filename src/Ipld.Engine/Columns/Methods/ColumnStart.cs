@@ -11,37 +11,46 @@ namespace Ipld.Columns.Methods;
 
 /// <summary>Puts the columns and the rows at the point that a run of steps starts from. The first step then recentres it.</summary>
 internal sealed class ColumnStart(
-    ColumnProblem problem, ColumnRows rows, ColumnRunner runner, ColumnMaster master, ColumnIncumbent best, ColumnTuning tuning,
-    BufferPool pool)
+    ColumnSolution solution, GroupIntake intake, ColumnRows rows, ColumnRunner runner, ColumnMaster master, ColumnIncumbent best,
+    ColumnTuning tuning, BufferPool pool)
 {
     private readonly Buffer<double> _factors = pool.Take<double>(rows.Count);
     private double _firstPenalty;
+    private long _version;
 
     public GroupCounts Counts { get; private set; }
 
     /// <summary>Σ ω over the groups.</summary>
     public double GroupWeight { get; private set; }
 
-    /// <summary>Copies the problem's present numbers, and then any guess. The rest of the solve does not see later updates.</summary>
+    /// <summary>Whether the problem has changed on any rank since it was taken up.</summary>
+    public bool HasProblemChanged()
+    {
+        using ColumnProblem.Reading reading = solution.Problem.Read();
+        return solution.Problem.Ranks.Any(solution.Problem.Version != _version);
+    }
+
+    /// <summary>Copies the problem as it now is, and then any guess. The rest of the solve does not see later updates.</summary>
     public unsafe void TakeUp(in SolveRequest request)
     {
-        problem.BeginRead();
-        try
+        ColumnProblem problem = solution.Problem;
+        using (problem.Read())
         {
             problem.Ranks.Meet(Purpose.Solve, Fingerprint.Of(problem.Capacities, request.IsWarm ? 1 : 0));
+            _version = problem.Version;
             problem.Capacities.CopyTo(rows.Capacities);
+            solution.Reshape();
+            intake.TryTakeUp(isCold: request.Start is not Start.Last);
             runner.Run<LimitsPass, Done>(new(problem, rows.Capacities, resumes: request.Start is Start.Last, best.Slot));
-        }
-        finally
-        {
-            problem.EndRead();
         }
 
         if (request.Start is not Start.Given)
             return;
+        if (request.X.Length != solution.WritableRates.Length)
+            throw new InvalidOperationException("Columns came or went on another thread, so the guess does not fit them.");
         rows.SetPrices(request.Prices);
         fixed (double* rates = request.X)
-            runner.Run<GuessPass, Done>(new(problem, new(rates, request.X.Length)));
+            runner.Run<GuessPass, Done>(new(solution, new(rates, request.X.Length)));
     }
 
     /// <summary>

@@ -35,5 +35,7 @@ internal interface IColumnSteps
     ColumnSelection Selection { get; }
 
     /// <summary>Finds the next step, unless it has a reason to halt.</summary>
-    Halt Step(in Standing standing);
+    /// <param name="standing">What the review found.</param>
+    /// <param name="isRetry">Whether a step from this point has been interrupted. Its progress has then been judged already.</param>
+    Halt Step(in Standing standing, bool isRetry);
 }

@@ -54,17 +54,17 @@ internal sealed class TextbookSteps(
         _pairs = 1;
     }
 
-    public Halt Step(in Standing standing)
+    public Halt Step(in Standing standing, bool isRetry)
     {
         double implied = Math.Max(runner.Run<ImpliedBarrierPass, Largest>(default).Value, rows.ImpliedBarrier());
         double allowed = best.TargetGapAt(standing.Value);
         double t = Last?.Barrier ?? Math.Max(implied, allowed / (rows.Count + 1));
-        if (!_watchdog.Accepts(Math.Max(Math.Max(t, implied), best.IsSettled ? Resolution * allowed : 0)))
+        if (!isRetry && !_watchdog.Accepts(Math.Max(Math.Max(t, implied), best.IsSettled ? Resolution * allowed : 0)))
             return Halt.NoGain;
 
         // On the central path of a penalty that is large enough, the overloads cost at most t a pair.
         bool recentres = Last is null;
-        if (Last is not null && Cut * implied <= t && rows.Term.PersistentPenalty() > t * _pairs)
+        if (Last is not null && !isRetry && Cut * implied <= t && rows.Term.PersistentPenalty() > t * _pairs)
         {
             if (farkas.TryProve())
                 return Halt.Infeasible;

@@ -15,12 +15,12 @@ internal interface IColumnPass<TResult>
 }
 
 /// <summary>One share of the batches, with the partial sums and temporaries that only its thread touches.</summary>
-internal sealed class ColumnWorker(GroupBatch[] batches, ColumnGenerator? generator, int rows, BufferPool pool)
+internal sealed class ColumnWorker(ColumnGenerator? generator, int rows, BufferPool pool)
 {
     /// <summary>The most vectors of loads that one pass finds.</summary>
     public const int MostLoads = 3;
 
-    public GroupBatch[] Batches => batches;
+    public List<GroupBatch> Batches { get; } = [];
 
     public ColumnGenerator? Generator => generator;
 
@@ -35,12 +35,19 @@ internal sealed class ColumnWorker(GroupBatch[] batches, ColumnGenerator? genera
 }
 
 /// <summary>Runs passes over the batches of groups, and adds up the loads that the workers found.</summary>
-internal sealed class ColumnRunner(GroupBatch[] batches, ColumnWorker[] workers, PassRunner runner)
+internal sealed class ColumnRunner(ColumnWorker[] workers, PassRunner runner)
 {
     /// <summary>All of this rank's, in order.</summary>
-    public GroupBatch[] Batches => batches;
+    public List<GroupBatch> Batches { get; } = [];
 
     public ColumnWorker[] Workers => workers;
+
+    /// <summary>The batches are dealt out in turn, since neighbours tend to be alike.</summary>
+    public void Add(GroupBatch batch)
+    {
+        workers[Batches.Count % workers.Length].Batches.Add(batch);
+        Batches.Add(batch);
+    }
 
     /// <summary>Runs a pass to its end, whatever the deadline.</summary>
     public TResult Run<TPass, TResult>(TPass pass, Buffer<double> loads = default)
@@ -78,7 +85,7 @@ internal sealed class ColumnRunner(GroupBatch[] batches, ColumnWorker[] workers,
         public readonly int Begin(int share)
         {
             workers[share].AllLoads.First(loadCount).Clear();
-            return workers[share].Batches.Length;
+            return workers[share].Batches.Count;
         }
 
         public void Visit(int share, int batch, ref TResult result) =>

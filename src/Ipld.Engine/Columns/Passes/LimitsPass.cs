@@ -3,7 +3,7 @@ using Ipld.Execution;
 
 namespace Ipld.Columns.Passes;
 
-/// <summary>Takes up the groups' present limits. It is the only pass of a solve that reads them from the problem.</summary>
+/// <summary>Takes up the groups' present limits. No later pass of a solve reads the problem.</summary>
 internal readonly struct LimitsPass(ColumnProblem problem, Buffer<double> capacities, bool resumes, int bestSlot) : IColumnPass<Done>
 {
     public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result)
@@ -62,14 +62,14 @@ internal readonly struct LimitsPass(ColumnProblem problem, Buffer<double> capaci
 }
 
 /// <summary>Gives the problem's own columns the caller's rates, and forgets the generated ones.</summary>
-internal readonly struct GuessPass(ColumnProblem problem, Buffer<double> rates) : IColumnPass<Done>
+internal readonly struct GuessPass(ColumnSolution layout, Buffer<double> rates) : IColumnPass<Done>
 {
     public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result)
     {
         if (worker.Generator is not null)
             ColumnGenerator.DropGenerated(batch, worker.Scratch);
 
-        int next = problem.ColumnsOf(batch.FirstGroup).Start.Value;
+        int next = layout.FirstRate(batch.FirstGroup);
         foreach (ref Group group in batch.Groups.Span)
         {
             Span<Column> columns = batch.ColumnsOf(group);

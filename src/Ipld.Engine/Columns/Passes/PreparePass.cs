@@ -33,6 +33,7 @@ internal readonly struct PreparePass(ColumnSelection selection, Buffer<double> p
         Choose(batch, worker);
         ActiveColumns active = batch.Active;
         active.Arrange(batch, worker.Scratch);
+        batch.HasMoved = false;
         TotalTerms.Aim(batch, t: 0);
         active.Prices.CopyTo(active.Step);
         active.Solve(active.Step);

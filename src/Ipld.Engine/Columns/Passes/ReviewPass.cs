@@ -31,22 +31,24 @@ internal struct Review : IPartialResult<Review>
 /// <param name="move">The step, if there is one.</param>
 /// <param name="prices">The rows' prices after it.</param>
 /// <param name="slot">Where the rates are saved.</param>
-/// <param name="next">The rule by which the next step lets columns enter.</param>
-internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot, ColumnSelection next)
+/// <param name="next">The rule by which the next step lets columns enter. With none, the Lagrangian is not wanted.</param>
+internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot, ColumnSelection? next)
     : IColumnPass<Review>
 {
     [MethodImpl(Jit.Hot)]
     public void Visit(GroupBatch batch, ColumnWorker worker, ref Review result)
     {
-        if (move is { } taken)
+        if (move is { } taken && !batch.HasMoved)
             GroupSteps.Advance(batch, taken);
 
         Buffer<double> byGroup = worker.Scratch.ByGroup(batch.Groups.Length);
         Evaluate(batch, worker.Scratch, byGroup, ref result.Value);
         batch.AddLoads(slot, worker.Loads(), worker.Scratch);
+        if (next is not { } selection)
+            return;
         if (worker.Generator is { } generator)
         {
-            SetThresholds(batch, byGroup);
+            SetThresholds(batch, selection, byGroup);
             generator.Generate(batch, prices, costWeight: 1, byGroup, worker.Scratch);
             for (int g = 0; g < byGroup.Length; g++)
                 byGroup[g] = double.MinNative(byGroup[g], batch.LeastPrice(batch.Groups[g]));
@@ -85,7 +87,7 @@ internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,
 
     /// <summary>Lowers each group's least price to what a new column must beat if it is to enter.</summary>
     [MethodImpl(Jit.Hot)]
-    private void SetThresholds(GroupBatch batch, Buffer<double> leastPrices)
+    private static void SetThresholds(GroupBatch batch, ColumnSelection next, Buffer<double> leastPrices)
     {
         // A known column that the pricer sums in another order must not seem cheaper.
         const double BelowRounding = 1 - 1e-13;

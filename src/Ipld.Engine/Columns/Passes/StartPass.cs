@@ -63,6 +63,8 @@ internal readonly struct StartPass(Buffer<double> prices, bool isWarm) : IColumn
 
             if (isInUse && isWarm && group.Width > 0)
                 Resume(ref group, columns, batch.Utility, leastPrice);
+            else if (isInUse && isWarm)
+                Arrive(ref group, columns, batch.Utility, leastPrice);
             if (isInUse && Simplex.CountActive(columns) == 0)
                 ShareOut(ref group, columns);
             group.Width = Simplex.CountActive(columns);
@@ -112,16 +114,31 @@ internal readonly struct StartPass(Buffer<double> prices, bool isWarm) : IColumn
         double total = group.Total, lost = total - Simplex.Sum(columns[1..]);
         bool needsRate = group.Least > 0 || utility.IsCurved(group);
         if (lost > LeastRoom * total || (needsRate && total == 0))
-        {
-            int cheapest = 1;
-            while (columns[cheapest].Price != leastPrice)
-                cheapest++;
-            columns[cheapest].X += total > 0 ? lost : group.Most;
-        }
+            Cheapest(columns, leastPrice).X += total > 0 ? lost : group.Most;
 
         bool isFull = !group.IsFlexible || columns[0].X == 0;
-        double least = group.Least + (group.HasFloor ? LeastRoom * (group.Most - group.Least) : 0);
-        Simplex.SetTotal(ref group, columns, isFull ? group.Most : Math.Clamp(total, least, group.Most));
+        Simplex.SetTotal(ref group, columns, isFull ? group.Most : Math.Clamp(total, LeastTotal(group), group.Most));
+    }
+
+    /// <summary>A group that joins a warm start takes what it wants at the present prices, up to what fills its cheapest column.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static void Arrive(ref Group group, Span<Column> columns, Utility utility, double leastPrice)
+    {
+        ref Column cheapest = ref Cheapest(columns, leastPrice);
+        cheapest.X = Math.Clamp(Math.Min(utility.Demand(group, leastPrice), cheapest.Reach * group.Most), LeastTotal(group), group.Most);
+        Simplex.SetTotal(ref group, columns, cheapest.X);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static double LeastTotal(in Group group) => group.Least + (group.HasFloor ? LeastRoom * (group.Most - group.Least) : 0);
+
+    [MethodImpl(Jit.Inline)]
+    private static ref Column Cheapest(Span<Column> columns, double leastPrice)
+    {
+        int cheapest = 1;
+        while (columns[cheapest].Price != leastPrice)
+            cheapest++;
+        return ref columns[cheapest];
     }
 
     [MethodImpl(Jit.Hot)]

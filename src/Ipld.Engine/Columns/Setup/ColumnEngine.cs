@@ -10,14 +10,8 @@ using Ipld.Execution;
 namespace Ipld.Columns.Setup;
 
 /// <summary>Makes the working parts of one <c>ColumnSolver</c>, gives each what it uses, and starts and ends its solves.</summary>
-internal sealed class ColumnEngine : ILoop
+internal sealed class ColumnEngine : IStoredLoop
 {
-    // The groups are cut into about this many batches, so that the threads get even shares.
-    private const int Batches = 16;
-
-    // A batch has enough groups to fill the vector lanes at several widths, and few enough to stay in cache.
-    private const int SmallestBatch = 32, LargestBatch = 1024;
-
     // There is one thread for each LeastWorkAThread groups and rows. With less work, waking a thread costs more than it saves.
     private const int LeastWorkAThread = 750;
 
@@ -32,6 +26,7 @@ internal sealed class ColumnEngine : ILoop
     private readonly FarkasSearch _farkas;
     private readonly ColumnMethod _method;
     private readonly Tidier _tidier;
+    private readonly ColumnState _state;
 
     public ColumnEngine(ColumnProblem problem, SolverOptions options, Func<RowState, RowTerm>? term)
     {
@@ -49,9 +44,13 @@ internal sealed class ColumnEngine : ILoop
             _rows = new(problem.Rows, rows => BindTerms(rows, term?.Invoke(rows)), _pool);
             _dispatcher =
                 new((int)Math.Clamp(((long)problem.Groups + problem.Rows) / LeastWorkAThread, 1, options.Threads), options.Workers);
-            GroupBatch[] batches = CreateBatches();
-            _runner = new(batches, CreateWorkers(batches), new(_dispatcher, ranks, _interrupt, _clock));
-            _runner.Run<LoadPass, Done>(new(problem));
+            _runner = new(CreateWorkers(), new(_dispatcher, ranks, _interrupt, _clock));
+            GroupIntake intake = new(problem, _runner, _pool);
+            using (problem.Read())
+            {
+                Solution.Reshape();
+                intake.TryTakeUp(isCold: true);
+            }
 
             TightFactor factor = new(problem.Rows, _runner, _dispatcher, ranks, _interrupt, _clock, _pool);
             ColumnMaster master = new(_rows, _runner, factor, _interrupt, _clock, _pool);
@@ -60,9 +59,10 @@ internal sealed class ColumnEngine : ILoop
             NewtonSystem newton = new(_rows, _runner, master, _pool);
             BoldSteps bold = new(_rows, newton, _best, _farkas, _interrupt, options.Tolerance, options.ColumnTuning);
             TextbookSteps textbook = new(_rows, _runner, newton, _best, _farkas, _interrupt);
-            ColumnStart start = new(problem, _rows, _runner, master, _best, options.ColumnTuning, _pool);
+            ColumnStart start = new(Solution, intake, _rows, _runner, master, _best, options.ColumnTuning, _pool);
             _method = new(start, _rows, _runner, master, _best, _farkas, bold, textbook, ranks, _interrupt, _clock, options);
             _tidier = new(problem, _rows, _runner, _best, _interrupt, _pool);
+            _state = new(problem, _rows, _runner, intake);
         }
         catch
         {
@@ -75,9 +75,30 @@ internal sealed class ColumnEngine : ILoop
 
     public SolveResult Result => Solution;
 
-    public int Variables => Solution.WritableRates.Length;
+    public int Variables => _problem.Columns;
 
     public bool CanResume { get; private set; }
+
+    public LoopKind Kind => LoopKind.Columns;
+
+    public void Save(StateWriter state)
+    {
+        _method.FinishMove();
+        _state.Save(state, _best.Slot);
+    }
+
+    public Action Read(StateReader state)
+    {
+        Action takeUp = _state.Read(state);
+        return () =>
+        {
+            CanResume = false;
+            Solution.Reset();
+            _method.Forget();
+            takeUp();
+            CanResume = true;
+        };
+    }
 
     public void Solve(in SolveRequest request, TimeSpan setup)
     {
@@ -111,38 +132,32 @@ internal sealed class ColumnEngine : ILoop
         return (sole ?? new CapacityTerm(rows, _pool), sole ?? new OverloadTerm(rows, _pool));
     }
 
-    private GroupBatch[] CreateBatches()
-    {
-        int groups = _problem.Groups, size = Math.Clamp((groups + Batches - 1) / Batches, SmallestBatch, LargestBatch);
-        Utility utility = new(_problem.Fairness);
-        return [.. Enumerable.Range(0, (groups + size - 1) / size)
-            .Select(index => new GroupBatch(index * size, Math.Min(size, groups - (index * size)), utility, _pool))];
-    }
-
-    /// <summary>The batches are dealt out in turn, since neighbours tend to be alike.</summary>
-    private ColumnWorker[] CreateWorkers(GroupBatch[] batches)
+    private ColumnWorker[] CreateWorkers()
     {
         ColumnGenerator? CreateGenerator() => _problem.Pricer is not { } make ? null : new(
             make() ?? throw new InvalidOperationException("The problem's Pricer returned null."),
             _rows.Capacities, _problem.HasCosts, _pool);
-        return [.. Enumerable.Range(0, _dispatcher.Shares).Select(share => new ColumnWorker(
-            [.. batches.Where((_, index) => index % _dispatcher.Shares == share)], CreateGenerator(), _problem.Rows, _pool))];
+        return [.. Enumerable.Range(0, _dispatcher.Shares).Select(_ => new ColumnWorker(CreateGenerator(), _problem.Rows, _pool))];
     }
 
     /// <summary>Writes the tidied point, unless tidying has cost it its proof or its polish.</summary>
     private void WritePoint()
     {
-        (bool wasProved, bool wasPolished) = (_best.IsProved, _best.IsPolished);
-        _best.KeepSpare();
-        _tidier.Tidy();
+        (bool wasProved, bool wasPolished, bool tidies) = (_best.IsProved, _best.IsPolished, !_interrupt.IsRaised);
+        if (tidies)
+        {
+            _best.KeepSpare();
+            _tidier.Tidy();
+        }
+
         _best.Revalue(_rows.Loads);
-        if ((wasProved && !_best.IsProved) || (wasPolished && !_best.IsPolished))
+        if (tidies && ((wasProved && !_best.IsProved) || (wasPolished && !_best.IsPolished)))
         {
             _best.Restore();
             _best.Revalue(_rows.Loads);
         }
 
-        _runner.Run<RatesPass, Done>(new(_problem, Solution, _best.Slot));
+        _runner.Run<RatesPass, Done>(new(Solution, _best.Slot));
         if (_problem.Pricer is not null)
             WriteGenerated();
         Solution.SetRows(_rows.Loads, _best.Prices);
@@ -152,7 +167,7 @@ internal sealed class ColumnEngine : ILoop
     [MethodImpl(Jit.Hot)]
     private void WriteGenerated()
     {
-        bool hasEntries = Array.Exists(_runner.Batches, batch => !batch.Tree.HasOnlyOnes);
+        bool hasEntries = _runner.Batches.Exists(batch => !batch.Tree.HasOnlyOnes);
         ColumnScratch scratch = _runner.Workers[0].Scratch;
         foreach (GroupBatch batch in _runner.Batches)
         {
@@ -173,19 +188,14 @@ internal sealed class ColumnEngine : ILoop
         }
     }
 
-    private readonly struct LoadPass(ColumnProblem problem) : IColumnPass<Done>
-    {
-        public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result) => batch.Load(problem, worker.Scratch);
-    }
-
     /// <summary>Writes the totals, and the rates of the given columns.</summary>
-    private readonly struct RatesPass(ColumnProblem problem, ColumnSolution solution, int slot) : IColumnPass<Done>
+    private readonly struct RatesPass(ColumnSolution solution, int slot) : IColumnPass<Done>
     {
         [MethodImpl(Jit.Hot)]
         public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result)
         {
             Span<double> rates = solution.WritableRates, totals = solution.WritableTotals;
-            int next = problem.ColumnsOf(batch.FirstGroup).Start.Value;
+            int next = solution.FirstRate(batch.FirstGroup);
             for (int g = 0; g < batch.Groups.Length; g++)
             {
                 ref Group group = ref batch.Groups[g];

@@ -78,7 +78,7 @@ internal sealed class Tidier(
         {
             if (rank != problem.Ranks.Rank)
                 _room.Clear();
-            for (int index = 0; rank == problem.Ranks.Rank && index < runner.Batches.Length && !interrupt.IsDue; index++)
+            for (int index = 0; rank == problem.Ranks.Rank && index < runner.Batches.Count && !interrupt.IsDue; index++)
                 Tidy(runner.Batches[index], runner.Workers[0].Scratch);
             problem.Ranks.Sum(_room);
         }
@@ -94,7 +94,7 @@ internal sealed class Tidier(
             _prices[r] = rows.Capacities[r] > 0 ? _lengths[r] + surcharge : double.PositiveInfinity;
         }
 
-        runner.Run<ShorterColumnsPass, Done>(new(_prices));
+        runner.TryRun<ShorterColumnsPass, Done>(new(_prices));
     }
 
     [MethodImpl(Jit.Hot)]

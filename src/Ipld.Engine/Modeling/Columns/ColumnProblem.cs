@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Ipld.Execution;
 using Ipld.Modeling;
 using static System.FormattableString;
@@ -8,18 +7,12 @@ namespace Ipld;
 /// <summary>
 /// A problem in Dantzig and Wolfe's form: each group splits a total among its columns, and the columns load rows that have capacities.
 /// It minimises <c>Σ cost·rate − Σ weight·U(total)</c>, or the rows' largest utilisation. A pricer may add columns during the solve.
-/// Groups and rows are numbered from 0.
+/// Groups and rows are numbered from 0. Groups and columns may come and go between solves, and the others keep their numbers and rates.
 /// </summary>
 public sealed class ColumnProblem
 {
     private readonly double[] _capacities;
-    private readonly List<GroupTerms> _groups = [];
-    private readonly List<int> _firstColumns = [], _starts = [0], _rows = [];
-    private readonly List<double> _costs = [];
-
-    // Empty for as long as every entry is 1.
-    private readonly List<double> _entries = [];
-
+    private long _updates;
     private UpdateGuard _guard;
 
     /// <param name="capacities">The most load of each row. A row with none is closed, and the columns that load it get no rate.</param>
@@ -37,11 +30,11 @@ public sealed class ColumnProblem
     /// <summary>The number of rows.</summary>
     public int Rows => _capacities.Length;
 
-    /// <summary>The number of groups that have been added.</summary>
-    public int Groups => _groups.Count;
+    /// <summary>The number of groups that have been added. One that has been removed still counts, and is empty.</summary>
+    public int Groups => Given.Count;
 
-    /// <summary>The number of columns that have been added.</summary>
-    public int Columns => _costs.Count;
+    /// <summary>The number of columns that the groups have been given.</summary>
+    public int Columns => Given.Columns;
 
     /// <summary>
     /// Whether to minimise the largest <c>load / capacity</c>, which may exceed 1. Each total is then its least, and costs and weights
@@ -72,7 +65,18 @@ public sealed class ColumnProblem
         }
     }
 
+    /// <summary>
+    /// Gives a group's key, by which a saved state finds it among other groups or under another number. Groups with one key must allow
+    /// the same generated columns. By default a group is known by its given columns, and its generated ones are not restored.
+    /// </summary>
+    public Func<int, long>? GroupKey { get; init; }
+
     internal ReadOnlySpan<double> Capacities => _capacities;
+
+    internal GivenGroups Given { get; } = new();
+
+    /// <summary>It rises with every change, of a number or of the groups.</summary>
+    internal long Version => _updates + Given.Revision;
 
     /// <summary>Whether the columns' costs count.</summary>
     internal bool HasCosts => !MinimizesUtilisation;
@@ -83,12 +87,27 @@ public sealed class ColumnProblem
     /// <param name="weight">The weight of its total's utility.</param>
     public int AddGroup(double least, double most, double weight = 0)
     {
-        CheckTotal(least, most);
-        Rule.NonNegative.Check(weight, nameof(weight));
-        _groups.Add(new(least, most, weight));
-        _firstColumns.Add(Columns);
+        GroupTerms terms = CheckTerms(least, most, weight);
+        using Edit edit = new(this);
+        Given.Set(Groups, terms);
         return Groups - 1;
     }
+
+    /// <summary>Puts a new group with no columns under the number of another, which may have been removed.</summary>
+    /// <param name="group">The number.</param>
+    /// <param name="least">The least that its columns' rates may add up to.</param>
+    /// <param name="most">The most, which is finite.</param>
+    /// <param name="weight">The weight of its total's utility.</param>
+    public void ReplaceGroup(int group, double least, double most, double weight = 0)
+    {
+        CheckGroup(group);
+        GroupTerms terms = CheckTerms(least, most, weight);
+        using Edit edit = new(this);
+        Given.Set(group, terms);
+    }
+
+    /// <summary>Leaves a group with no columns and a total of 0. <see cref="ReplaceGroup"/> uses its number again.</summary>
+    public void RemoveGroup(int group) => ReplaceGroup(group, least: 0, most: 0);
 
     /// <summary>Adds a column to the last group.</summary>
     /// <param name="cost">What a unit of its rate costs. It is not negative.</param>
@@ -100,16 +119,25 @@ public sealed class ColumnProblem
     {
         if (Groups == 0)
             throw new InvalidOperationException("A column belongs to the last group, and none has been added.");
-        CheckColumn(cost, rows, entries, Rows);
-        if (!entries.IsEmpty || _entries.Count > 0)
-        {
-            _entries.AddRange(Enumerable.Repeat(1.0, _rows.Count + rows.Length - entries.Length - _entries.Count));
-            _entries.AddRange(entries);
-        }
+        AddColumnTo(Groups - 1, cost, rows, entries);
+    }
 
-        _rows.AddRange(rows);
-        _starts.Add(_rows.Count);
-        _costs.Add(cost);
+    /// <summary>Adds a column after the others of any group, as <see cref="AddColumn"/> does for the last.</summary>
+    public void AddColumnTo(int group, double cost, ReadOnlySpan<int> rows, ReadOnlySpan<double> entries = default)
+    {
+        CheckGroup(group);
+        CheckColumn(cost, rows, entries, Rows);
+        using Edit edit = new(this);
+        Given.AddColumn(group, cost, rows, entries);
+    }
+
+    /// <summary>Removes one of the columns that a group was given, by its place among them. Those after it move up.</summary>
+    public void RemoveColumn(int group, int index)
+    {
+        CheckGroup(group);
+        using Edit edit = new(this);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Given[group].Count, nameof(index));
+        Given.RemoveColumn(group, index);
     }
 
     /// <summary>Changes the capacities, for the solves that begin afterwards.</summary>
@@ -117,19 +145,20 @@ public sealed class ColumnProblem
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(capacities.Length, Rows, nameof(capacities));
         Rule.NonNegative.Check(capacities, nameof(capacities));
-        _guard.BeginUpdate();
+        using Edit edit = new(this);
+        _updates += capacities.SequenceEqual(_capacities) ? 0 : 1;
         capacities.CopyTo(_capacities);
-        _guard.EndUpdate();
     }
 
     /// <summary>Changes the limits of a group's total, for the solves that begin afterwards.</summary>
     public void UpdateTotal(int group, double least, double most)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)group, (uint)Groups, nameof(group));
+        CheckGroup(group);
         CheckTotal(least, most);
-        _guard.BeginUpdate();
-        _groups[group] = _groups[group] with { Least = least, Most = most };
-        _guard.EndUpdate();
+        using Edit edit = new(this);
+        ref GivenGroup own = ref Given[group];
+        _updates += own.Terms.Least == least && own.Terms.Most == most ? 0 : 1;
+        own.Terms = new(least, most, own.Terms.Weight);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -150,29 +179,46 @@ public sealed class ColumnProblem
         Rule.Positive.Check(entries, nameof(entries));
     }
 
-    /// <summary>A solve copies the capacities and the totals' limits as it begins. Updates wait until <see cref="EndRead"/>.</summary>
-    internal void BeginRead() => _guard.BeginRead();
-
-    internal void EndRead() => _guard.EndRead();
+    /// <summary>A solve copies all that it needs as it begins. Updates wait until the scope ends.</summary>
+    internal Reading Read() => new(this);
 
     /// <summary>A group's limits and weight, as the objective has them.</summary>
-    internal GroupTerms TermsOf(int group) => MinimizesUtilisation ? new(_groups[group].Least, _groups[group].Least, 0) : _groups[group];
+    internal GroupTerms TermsOf(int group)
+    {
+        GroupTerms terms = Given[group].Terms;
+        return MinimizesUtilisation ? new(terms.Least, terms.Least, 0) : terms;
+    }
 
-    internal Range ColumnsOf(int group) => _firstColumns[group]..(group + 1 < Groups ? _firstColumns[group + 1] : Columns);
-
-    internal double CostOf(int column) => _costs[column];
-
-    internal ReadOnlySpan<int> RowsOf(int column) => CollectionsMarshal.AsSpan(_rows)[_starts[column].._starts[column + 1]];
-
-    internal ReadOnlySpan<double> EntriesOf(int column) =>
-        _entries.Count == 0 ? default : CollectionsMarshal.AsSpan(_entries)[_starts[column].._starts[column + 1]];
+    private static GroupTerms CheckTerms(double least, double most, double weight)
+    {
+        CheckTotal(least, most);
+        Rule.NonNegative.Check(weight, nameof(weight));
+        return new(least, most, weight);
+    }
 
     private static void CheckTotal(double least, double most)
     {
         if (!(least >= 0 && most >= least && double.IsFinite(most)))
             throw new ArgumentException(Invariant($"The total is from {least} to {most}, but must be finite and rise from 0."));
     }
-}
 
-/// <summary>What the user states of a group.</summary>
-internal readonly record struct GroupTerms(double Least, double Most, double Weight);
+    private void CheckGroup(int group) => ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)group, (uint)Groups, nameof(group));
+
+    internal readonly ref struct Reading
+    {
+        private readonly ColumnProblem _problem;
+
+        public Reading(ColumnProblem problem) => (_problem = problem)._guard.BeginRead();
+
+        public void Dispose() => _problem._guard.EndRead();
+    }
+
+    private readonly ref struct Edit
+    {
+        private readonly ColumnProblem _problem;
+
+        public Edit(ColumnProblem problem) => (_problem = problem)._guard.BeginUpdate();
+
+        public void Dispose() => _problem._guard.EndUpdate();
+    }
+}

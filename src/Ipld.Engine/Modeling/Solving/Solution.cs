@@ -52,6 +52,9 @@ public sealed class Solution : SolveResult
     /// <summary>The <see cref="Assessment.Scale"/> of its last point, or 0.</summary>
     internal double Scale { get; private set; }
 
+    /// <summary>The factor by which x and the loads have been multiplied, to be feasible.</summary>
+    internal double Scaling => _scaling;
+
     internal Buffer<double> Point => Pinned.View(_x).First(_variables);
 
     internal Buffer<double> WritablePolytopePrices => Pinned.View(_polytopePrices).First(_polytopeRows);
@@ -123,6 +126,15 @@ public sealed class Solution : SolveResult
         WritablePolytopePrices.Clear();
         WritablePrices.Clear();
         prices.CopyTo(WritablePrices);
+    }
+
+    /// <summary>Forgets the outcome, and holds saved rows for the next solve to start from. The caller then writes the blocks.</summary>
+    internal void Restore(ReadOnlySpan<double> loads, ReadOnlySpan<double> prices, double scale)
+    {
+        Reset(keepStart: false);
+        SetStart([], prices);
+        loads.CopyTo(WritableLoads);
+        (IsUsable, Scale) = (true, scale);
     }
 
     internal void Conclude(SolveStatus status, in Assessment point, bool hasPoint, int iterations, Attempt attempt, SolveTimes times)
