@@ -94,6 +94,8 @@ internal static class RoutingStudies
             if (instance.Objective is Throughput)
                 Measure(bench, $"{instance}", "A link fails", model, Restore, () => Fail(random.Next(links.Count)));
         }
+
+        LiveRouting.Measure(bench, [.. instances.Append(FourPaths with { Objective = Fair }).Select(one => Sized(bench, one))]);
     }
 
     private static void Measure(Bench bench, string name, string change, RoutingModel model, Action restore, Action update)

@@ -62,6 +62,14 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
         return Stopwatch.GetElapsedTime(started).TotalSeconds;
     }
 
+    /// <summary>The processor time of all threads, which other processes disturb less than they do the clock.</summary>
+    public static double CpuSeconds(Action action)
+    {
+        TimeSpan before = Environment.CpuUsage.TotalTime;
+        action();
+        return (Environment.CpuUsage.TotalTime - before).TotalSeconds;
+    }
+
     public static double Percentile(IEnumerable<double> values, double fraction)
     {
         double[] sorted = [.. values.Order()];
