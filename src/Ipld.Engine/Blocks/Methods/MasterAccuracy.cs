@@ -10,9 +10,11 @@ internal sealed class MasterAccuracy(double tolerance, BlockTuning tuning)
     /// <summary>For a master that iterates, at a point whose barriers make up this relative gap.</summary>
     public double OfIterativePredictor(double gap) => tuning.IterativePredictorError * Math.Sqrt(Math.Min(1, gap));
 
+    /// <summary>At an optimum of 0, a violation far below the point's error can hold back the proof. The step must then cut it.</summary>
     public double OfCorrector(in Assessment point, bool hasRowBarriers)
     {
-        double error = Error(point, hasRowBarriers);
+        bool isHeldBack = point.Error <= tolerance && point.ProofError > tolerance && point.Infeasibility > 0;
+        double error = isHeldBack ? point.Infeasibility : Error(point, hasRowBarriers);
         return Math.Max(tuning.CorrectorError * error, tuning.FinestError * Math.Min(tolerance, error));
     }
 

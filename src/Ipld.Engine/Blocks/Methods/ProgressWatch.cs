@@ -47,7 +47,10 @@ internal struct ProgressWatch(Patience patience, double tolerance, BlockTuning t
         _sinceProgress++;
         bool isNearer =
             (point.Error < tuning.ErrorGain * _leastError || isLessViolated) && point.Error > tuning.VanishedBarrier * tolerance;
-        if (isNearer || isBarrierLess || isNearerProof)
+
+        // Prices that run off along a flat ray keep the error falling, while their rounding takes the proof ever further away.
+        bool isLosingProof = point.Error <= tolerance && point.Trouble is Trouble.Gap && point.ProofError * tolerance > _leastProofError;
+        if (((isNearer || isBarrierLess) && !isLosingProof) || isNearerProof)
         {
             _leastError = Math.Min(_leastError, point.Error);
             _leastViolation = Math.Min(_leastViolation, point.Infeasibility);
