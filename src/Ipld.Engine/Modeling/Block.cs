@@ -52,6 +52,10 @@ internal sealed record Block(long Index, int FirstVariable, int Size, Objective[
 
     public bool IsCurved => Array.Exists(Terms, term => term.IsCurved);
 
+    /// <summary>Whether its terms are linear or of low rank, and leave most directions with no curvature.</summary>
+    public bool IsMostlyFlat =>
+        Array.TrueForAll(Terms, term => term.PolynomialDegree == 1 || term.Rank > 0) && 2 * (Rank - Set.Rank) < Size;
+
     /// <summary>Whether it is part of a linear, quadratic or cone program, in which only the rows tell the size of the answer.</summary>
     public bool NeedsScaling =>
         Start is null && (Set.IsPolyhedral || Set.IsCone) && Array.TrueForAll(Terms, term => term.PolynomialDegree is not null);

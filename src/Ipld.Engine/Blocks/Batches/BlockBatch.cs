@@ -51,6 +51,9 @@ internal sealed class BlockBatch(BatchParts parts)
     /// <summary>How many primal-dual steps it has taken since the attempt was centred.</summary>
     public int Steps { get; set; }
 
+    /// <summary>Whether the last warm start had no point for any of its blocks, which are therefore at their cold point.</summary>
+    public bool HasJustArrived { get; set; }
+
     /// <summary>A point found inside the objective's domain, kept so that later cold starts need not search and allocate again.</summary>
     public Buffer<double> FoundStart { get; set; }
 

@@ -23,6 +23,7 @@ internal sealed class AdaptiveMethod(
     private enum Stage
     {
         LastSolution,
+        EarlyPackingCentre,
         ProjectedSteps,
         ActiveRows,
         PackingCentre,
@@ -53,7 +54,7 @@ internal sealed class AdaptiveMethod(
     public SolveStatus Run(bool isWarm, double lastScale)
     {
         Forget();
-        (_stage, _lastScale) = (isWarm ? Stage.LastSolution : Stage.ProjectedSteps, lastScale);
+        (_stage, _lastScale) = (isWarm ? Stage.LastSolution : Stage.EarlyPackingCentre, lastScale);
         return GoOn();
     }
 
@@ -112,13 +113,13 @@ internal sealed class AdaptiveMethod(
     /// <summary>A ray, or a failure with no feasible point seen, is followed by a search for such a point.</summary>
     private SolveStatus? MakeAttempt() => _stage switch
     {
-        Stage.LastSolution or Stage.ProjectedSteps or Stage.ActiveRows or Stage.PackingCentre when primalDual.GoOn() is { } resumed =>
-            resumed.Status,
+        < Stage.Optimum when primalDual.GoOn() is { } resumed => resumed.Status,
         Stage.LastSolution or Stage.ProjectedSteps when projectedNewton.GoOn() is { } resumed => FinishByPrimalDual(resumed),
         Stage.LastSolution => FromLastSolution(),
+        Stage.EarlyPackingCentre when traits.HasFlatDirections => FromPackingCentre(),
         Stage.ProjectedSteps when MayPickActiveRows && MayTakeProjectedSteps => ByProjectedSteps(),
         Stage.ActiveRows when MayPickActiveRows => WithActiveRows(),
-        Stage.PackingCentre => FromPackingCentre(),
+        Stage.PackingCentre when !traits.HasFlatDirections => FromPackingCentre(),
         Stage.Optimum when !_hasRay => SeekOptimum(Restart, tuning.EscapesTraps && traits.IsQuadraticProgram && _restart == 0),
         Stage.Escape when _wasTrapped => SeekOptimum(RestartSettings.Escape, mayEscape: false),
         Stage.Ray when !_hasRay && MayHaveHiddenRay => NoteRay(raySearch.Run(Restart)),
@@ -132,7 +133,8 @@ internal sealed class AdaptiveMethod(
     {
         bool needsRowBarriers = starts.LastPlan.HasRowBarriers || !MayPickActiveRows;
         bool isProjected = MayTakeProjectedSteps && !needsRowBarriers;
-        if (!restarter.TryLoadSolution(withScales: needsRowBarriers || !(isProjected || traits.HasOwnScales)))
+        bool needsScales = needsRowBarriers || (!traits.HasOwnScales && (!isProjected || restarter.HasArrivals));
+        if (!restarter.TryLoadSolution(needsScales))
             return monitor.Interrupted;
 
         return isProjected

@@ -11,9 +11,6 @@ internal sealed class PredictorCorrector(
     Iterate iterate, BlockRunner runner, Oracle oracle, MasterStep master, RowBarrier rowBarrier, ProblemTraits traits, Interrupt interrupt,
     SolverOptions options, BufferPool pool)
 {
-    // A textbook step aims at no less than TextbookCut·t, the usual cut of a long-step path-following method.
-    private const double TextbookCut = 0.1;
-
     // A barrier with no multipliers of its own must be followed closely: t is cut by this factor, and only near the central path.
     private const double CloseCut = 0.1;
 
@@ -72,7 +69,7 @@ internal sealed class PredictorCorrector(
         double primal = 1 / Math.Max(1, affine.Ratios.Primal), dual = 1 / Math.Max(1, affine.Ratios.Dual);
         double complementarity = now.Barriers.Complementarity;
         double reached = (complementarity * (1 - dual)) + ((primal - dual) * affine.FirstOrder) + (primal * dual * affine.SecondOrder);
-        double cut = Math.Clamp(Math.Pow(reached / complementarity, 3), isBold ? _tuning.LeastCut : TextbookCut, 1);
+        double cut = Math.Clamp(Math.Pow(reached / complementarity, 3), isBold ? _tuning.LeastCut : StepRule.TextbookCut, 1);
         if (now.Bound.Eccentricity > 0)
             cut = now.Bound.Eccentricity < 1 ? CloseCut : 1;
         double weight = Math.Min(1, (isBold ? _tuning.SecondOrderTrust : 1) * Math.Min(primal, dual));

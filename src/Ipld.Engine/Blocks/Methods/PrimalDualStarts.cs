@@ -53,12 +53,16 @@ internal sealed class PrimalDualStarts(
         return TryCentre(LastPlan, t, relativeSlack: 0, leastSlacks: packingStart.Slacks);
     }
 
-    /// <summary>Starts from the point that the blocks hold, loosened to match a t that is a share of the gap there.</summary>
+    /// <summary>
+    /// Starts from the point that the blocks hold, loosened to match a t that is a share of the gap there. A pair whose slack and
+    /// multiplier are both near 0 shares the change evenly: each becomes <c>√(t/meanScale)</c> times its size.
+    /// </summary>
     public Linearization? TryWarm(bool withRowBarriers, double lastScale)
     {
         PrimalDualPlan plan = LastPlan with { HasRowBarriers = false, Goal = Goal.Optimum };
         double last = schedule.LastBarrier(lastScale > 0 ? lastScale : scales.CostIn(seeksFeasibility: false), 2.0 * traits.Variables);
-        if (TryCentre(plan, last, relativeSlack: 0) is not { } tight)
+        Loosening barely = new(last, Reach: Math.Sqrt(monitor.Tolerance));
+        if (!restarter.TryResumeRows(barely) || TryCentre(plan, last, relativeSlack: 0) is not { } tight)
             return null;
 
         Assessment point = monitor.Assess(tight.Evaluation);
@@ -69,7 +73,8 @@ internal sealed class PrimalDualStarts(
         double meanScale = point.Scale / Math.Max(1, tight.Evaluation.Barriers.Degree);
         plan = plan with { HasRowBarriers = withRowBarriers, FirstBarrier = plan.FirstBarrier > 0 ? plan.FirstBarrier : meanScale };
         double t = Math.Min(tuning.WarmGapShare * Math.Clamp(point.Error, monitor.Tolerance, 1) * meanScale, plan.FirstBarrier);
-        if (iterate.TryMove<LoosenPass, Done>(new(plan.Model(), iterate.Prices, t)) is null)
+        Loosening loosening = new(t, Math.Min(tuning.MostWarmSlack, Math.Sqrt(t / meanScale)));
+        if (!restarter.TryLoosen(schedule.FirstModel(plan, t), loosening))
             return null;
         return TryCentre(plan, t, Math.Clamp(point.Error, tuning.LeastWarmSlack, tuning.MostWarmSlack));
     }

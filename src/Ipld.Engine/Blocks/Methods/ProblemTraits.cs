@@ -29,6 +29,11 @@ internal sealed class ProblemTraits(ProblemStatement problem, SolverOptions opti
     public bool HasSparseForms { get; } =
         problem.Ranks.Any(Array.Exists(problem.Blocks, block => block.HasSparseForms && Segmentation.Find(block) is null));
 
+    /// <summary>
+    /// Whether every block's objective has only terms of low rank, so that it is nearly linear. Its rows are then seldom picked well.
+    /// </summary>
+    public bool HasFlatDirections { get; } = !problem.Ranks.Any(Array.Exists(problem.Blocks, block => !block.IsMostlyFlat));
+
     /// <summary>Whether a term binds its rows together.</summary>
     public bool HasJointTerms { get; } = Array.Exists(problem.RowGroups, group => group.Term.Joint is not null);
 

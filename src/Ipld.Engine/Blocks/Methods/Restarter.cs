@@ -8,8 +8,11 @@ namespace Ipld.Blocks.Methods;
 
 /// <summary>Puts the prices and the blocks at a cold point, or at the solution's.</summary>
 internal sealed class Restarter(
-    Iterate iterate, RowTerms terms, MasterStep master, ScaleFinder scaleFinder, Solution solution, DomainSearcher search)
+    Iterate iterate, RowTerms terms, MasterStep master, ScaleFinder scaleFinder, Solution solution, DomainSearcher search, Ranks ranks)
 {
+    /// <summary>Whether some blocks have no point in the solution. All ranks must ask together.</summary>
+    public bool HasArrivals => ranks.Any(!solution.Point.IsEmpty && TensorPrimitives.IsNaNAny<double>(solution.Point));
+
     /// <summary>Forgets what the master has learnt, and sets prices of zero, or as near as φ allows.</summary>
     public void ResetRows(bool illConditioned)
     {
@@ -35,4 +38,12 @@ internal sealed class Restarter(
         terms.ProjectPrices(iterate.Prices, iterate.Loads);
         return iterate.TryMove<WarmStartPass, Done>(new(solution.Point, search)) is not null;
     }
+
+    /// <summary>After that, takes the multipliers of the solution's polytopes too. False if it was interrupted.</summary>
+    public bool TryResumeRows(Loosening by) => iterate.TryMove<ResumeRowsPass, Done>(new(solution.WritablePolytopePrices, by)) is not null;
+
+    /// <summary>Moves that point to near the central path. False if it was interrupted.</summary>
+    public bool TryLoosen(in NewtonModel model, Loosening by) =>
+        iterate.TryMove<LoosenPass, Done>(new(model, iterate.Prices, solution.WritablePolytopePrices, by)) is not null
+        && iterate.TryMove<ArrivalPass, Done>(new(model, iterate.Prices, by.Barrier)) is not null;
 }

@@ -6,6 +6,9 @@ namespace Ipld.Blocks.Methods;
 /// <summary>How far a primal-dual step goes, given its ratio test.</summary>
 internal static class StepRule
 {
+    /// <summary>A textbook step aims at no less than TextbookCut·t, the usual cut of a long-step path-following method.</summary>
+    public const double TextbookCut = 0.1;
+
     // A step goes this part of the way to the nearest bound, so that every slack and multiplier stays positive.
     private const double FractionToBoundary = 0.995;
 

@@ -26,6 +26,14 @@ internal static class Interior
         batch.Degree += batch.Barrier?.Degree ?? 0;
     }
 
+    /// <summary>The sum, over the variables, of what a function with this gradient changes by between each and its nearest bound.</summary>
+    public static double ObjectiveRange(this BlockBatch batch, in NewtonModel model, Buffer<double> gradient)
+    {
+        BatchParts parts = batch.Parts;
+        BoxStartKernels.Reach reach = new(batch.Box, parts.Scales, gradient, parts.FixedCurvatureIn(model), parts.Curvature);
+        return Kernel.Run(batch.Length, reach).Sum;
+    }
+
     /// <summary>Returns, in the spare vector, a 1 for each variable that its set holds at 0, and a 0 for each other.</summary>
     [MethodImpl(Jit.Hot)]
     public static Buffer<double> MarkHeldAtZero(this BlockBatch batch, Scratch scratch)
@@ -94,12 +102,10 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
         if (!isInDomain && !batch.HasFoundStart && TryFindStart(batch, batch.MarkHeldAtZero(worker.Scratch)))
             Place(batch, gradient);
 
-        Operand curvature = parts.FixedCurvatureIn(model);
-        BoxStartKernels.Reach reach = new(batch.Box, parts.Scales, gradient, curvature, parts.Curvature);
-        result.ObjectiveRange += Kernel.Run(batch.Length, reach).Sum;
+        result.ObjectiveRange += batch.ObjectiveRange(model, gradient);
         if (parts.HasOnlyFixedCurvature)
         {
-            ProjectedKernels.IdentifyActiveSet count = new(batch.Box, curvature, gradient, gradient);
+            ProjectedKernels.IdentifyActiveSet count = new(batch.Box, parts.FixedCurvatureIn(model), gradient, gradient);
             result.PressedVariables += Kernel.Run(batch.Length, count).Sum;
         }
         else if (batch.Layout.Blocks[0].Start is null)
@@ -180,63 +186,5 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
         for (int j = 0; j < layout.CountOf(block); j++)
             batch.FoundStart[first + (j * layout.Lanes)] = x[layout.Offset + j];
         return true;
-    }
-}
-
-/// <summary>
-/// Takes a point in the problem's order, and moves it inside the sets if it is not. Where it is NaN, it takes the cold point.
-/// </summary>
-internal readonly struct WarmStartPass(Buffer<double> point, DomainSearcher search) : IPass<Done>
-{
-    public void Visit(BlockBatch batch, Worker worker, ref Done result)
-    {
-        batch.Layout.Import(point, batch.X);
-        if (TensorPrimitives.IsNaNAny<double>(batch.X))
-            PlaceArrivals(batch, worker);
-        batch.Parts.Scales = batch.Parts.Sizes;
-
-        // A box may be far wider than its answer, so with no scales the margin comes from x alone.
-        Operand scales = double.IsFinite(batch.Parts.Sizes[0]) ? batch.Parts.Sizes : Operand.Negligible;
-        batch.Enter(batch.X, scales, Interior.WarmMargin, isTrustedInBox: true, isTrustedInSet: true);
-    }
-
-    private void PlaceArrivals(BlockBatch batch, Worker worker)
-    {
-        Buffer<double> given = worker.Scratch.Inverse(batch.Length);
-        batch.X.CopyTo(given);
-        ColdPoint ignored = default;
-        new ColdStartPass(NewtonModel.Exact, search).Visit(batch, worker, ref ignored);
-        for (int j = 0; j < batch.Length; j++)
-            batch.X[j] = double.IsNaN(given[j]) ? batch.X[j] : given[j];
-    }
-}
-
-/// <summary>
-/// After a warm start, puts the variables of plain boxes back on any bounds that they were moved off. No step may follow.
-/// </summary>
-internal readonly struct ExactPointPass(Buffer<double> point) : IPass<Done>
-{
-    public void Visit(BlockBatch batch, Worker worker, ref Done result)
-    {
-        if (batch.Barrier is not null)
-            return;
-        BoxView box = batch.Box;
-        batch.Layout.Import(point, box.X);
-        for (int j = 0; j < batch.Length; j++)
-            box.X[j] = Math.Clamp(box.X[j], box.Lower[j], box.Upper[j]);
-    }
-}
-
-/// <summary>Moves each variable as far from its bounds as the central path for t would have it.</summary>
-internal readonly struct LoosenPass(NewtonModel model, Buffer<double> prices, double t) : IPass<Done>
-{
-    public void Visit(BlockBatch batch, Worker worker, ref Done result)
-    {
-        Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
-        batch.EvaluateLagrangian(model, prices, gradient);
-        Operand fixedCurvature = batch.Parts.FixedCurvatureIn(model);
-        BoxStartKernels.Loosen loosen = new(batch.Box, batch.Parts.Scales, gradient, fixedCurvature, batch.Parts.Curvature, t);
-        Kernel.Run(batch.Length, loosen);
-        batch.Barrier?.Loosen(t, gradient);
     }
 }

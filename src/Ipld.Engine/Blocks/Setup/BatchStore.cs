@@ -20,6 +20,7 @@ internal sealed class BatchStore(EngineSetting setting) : IDisposable
     private readonly List<Generation> _generations = [];
     private readonly Dictionary<BatchPlan, BlockBatch> _batches = new(ReferenceEqualityComparer.Instance);
     private bool _avoidsPatterns;
+    private long _blocksAdded;
 
     /// <summary>The batches of each worker.</summary>
     public List<List<BatchPlan>> Shares { get; private set; } = [[]];
@@ -58,7 +59,14 @@ internal sealed class BatchStore(EngineSetting setting) : IDisposable
 
         int leastInPatterns = _avoidsPatterns ? int.MaxValue : HasPatterns ? 1 : BlockKinds.LeastInPatterns;
         Block[] blocks = _generations is [] ? problem.Blocks : DropChanged(problem.Blocks);
-        List<BatchPlan> plans = BatchPlanner.Plan(blocks, options.Method, leastInPatterns, token);
+
+        // Arrivals get batches of their own, since a warm start gives them steps of their own.
+        List<BatchPlan> plans =
+        [
+            .. blocks.GroupBy(block => block.Index >= _blocksAdded)
+                .SelectMany(some => BatchPlanner.Plan([.. some], options.Method, leastInPatterns, token)),
+        ];
+        _blocksAdded = problem.BlocksAdded;
         bool masterTakesDenseColumns = options is { Method: Method.Adaptive, Master: MasterMethod.Auto or MasterMethod.Pcg }
             && problem.Ranks.Count == 1 && Array.TrueForAll(problem.RowGroups, group => group.Term.Joint is null);
         _generations.Add(new(masterTakesDenseColumns ? DenseColumnPlanner.SetApart(plans, problem.Rows) : plans, new(setting.Budget)));

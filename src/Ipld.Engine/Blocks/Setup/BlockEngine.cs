@@ -72,7 +72,7 @@ internal sealed class BlockEngine : IDisposable
             _monitor = new(Iterate, _check, _incumbent, _detector, _scaleFinder, working, _interrupt, _clock, options);
 
             Oracle oracle = new(Runner, working, Master, _interrupt, _clock, Pool);
-            Restarter restarter = new(Iterate, _terms, Master, _scaleFinder, Solution, search);
+            Restarter restarter = new(Iterate, _terms, Master, _scaleFinder, Solution, search, ranks);
             _claims = new(Iterate, restarter, _monitor, _detector, Solution);
             InexactOracle = new(Iterate, oracle, _terms, _traits, _interrupt);
             _method = options.Method is Method.ShortStep ? CreateShortStepMethod(restarter) : CreateAdaptiveMethod(oracle, restarter);

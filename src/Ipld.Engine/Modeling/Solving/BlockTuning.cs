@@ -111,10 +111,10 @@ internal sealed record BlockTuning
     public int LeastToOverstep { get; init; } = 2000;
 
     /// <summary>
-    /// A warm start has <c>t = WarmGapShare·gap/ν</c>, where ν is the number of pairs. A small t keeps most of what the old point knew, and
-    /// one of 0 would leave no room to change the active set.
+    /// A warm start has <c>t = WarmGapShare·gap/ν</c>, where ν is the number of pairs. The barriers then leave about as much room as
+    /// the change calls for. With far less, the variables that must leave their bounds cut every step short.
     /// </summary>
-    public double WarmGapShare { get; init; } = 0.03;
+    public double WarmGapShare { get; init; } = 0.5;
 
     /// <summary>
     /// It gives each row a slack of at least <c>clamp(error, LeastWarmSlack, MostWarmSlack)·|load|</c>, since the loads must move by about
@@ -122,7 +122,7 @@ internal sealed record BlockTuning
     /// </summary>
     public double LeastWarmSlack { get; init; } = 1e-6;
 
-    /// <summary>The upper limit of that slack. More would make the start no better than a cold one.</summary>
+    /// <summary>The upper limit of that slack, and of a variable's. More would make the start no better than a cold one.</summary>
     public double MostWarmSlack { get; init; } = 0.1;
 
     /// <summary>

@@ -105,7 +105,7 @@ internal static class BoxChecks
         c.Make((v, _) => v.Clamp(-9)).CopyTo(c.Box.X);
         double Margin(Variable v, int j) => Math.Min(
             T / (Math.Abs(gradient[j]) + Math.Sqrt(T * (1 + curvature[j]))), 0.1 * Math.Min(v.Width, Math.Max(1, Math.Abs(v.Clamp(-9)))));
-        c.Run(new BoxStartKernels.Loosen(c.Box, Operand.One, gradient, Operand.One, curvature, T));
+        c.Run(new BoxStartKernels.Loosen(c.Box, Operand.One, gradient, Operand.One, curvature, new(T, Reach: 0.1)));
         c.Each(c.Box.X, (v, j) => Math.Max(-9, v.Lower + Margin(v, j)));
     }
 

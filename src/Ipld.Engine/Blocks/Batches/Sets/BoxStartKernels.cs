@@ -13,9 +13,6 @@ internal static class BoxStartKernels
     // A margin of less than this fraction of |x| would be lost to rounding.
     private const double LeastRelativeMargin = 1e-15;
 
-    // t/force is unbounded where nothing acts on x, so loosening moves x by at most this fraction of the width or of its own size.
-    private const double MostLoosening = 0.1;
-
     /// <summary>x = the middle of the box, or 0 if it is wide.</summary>
     internal readonly struct Middle(BoxView box, Operand scales) : IKernel
     {
@@ -78,7 +75,7 @@ internal static class BoxStartKernels
 
     /// <summary>Keeps x at least as far from its bounds as a barrier t would hold it against this gradient and curvature.</summary>
     internal readonly struct Loosen(
-        BoxView box, Operand scales, Buffer<double> gradient, Operand fixedCurvature, Operand curvature, double t) : IKernel
+        BoxView box, Operand scales, Buffer<double> gradient, Operand fixedCurvature, Operand curvature, Loosening by) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
@@ -86,8 +83,8 @@ internal static class BoxStartKernels
         {
             TV x = box.X.Load<TV>(i);
             TV lower = box.Lower.Load<TV>(i), upper = box.Upper.Load<TV>(i);
-            TV force = TV.Abs(gradient.Load<TV>(i)) + TV.Sqrt(t * (fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i)));
-            TV margin = TV.Min(t / force, MostLoosening * TV.Min(upper - lower, TV.Max(TV.Abs(x), scales.Load<TV>(i))));
+            TV force = TV.Abs(gradient.Load<TV>(i)) + TV.Sqrt(by.Barrier * (fixedCurvature.Load<TV>(i) + curvature.Load<TV>(i)));
+            TV margin = TV.Min(by.Barrier / force, by.Reach * TV.Min(upper - lower, TV.Max(TV.Abs(x), scales.Load<TV>(i))));
             box.X.Store(i, TV.Min(TV.Max(x, lower + margin), upper - margin));
         }
     }

@@ -12,9 +12,6 @@ internal sealed class ConeBarrier : SetBarrier
     // Any other is moved to the distance WarmDepth·(its size), where its barrier can be evaluated.
     private const double WarmDepth = 1e-12;
 
-    // Recentring a warm point moves it by at most MostLoosening·(its size), so that it stays a good start.
-    private const double MostLoosening = 0.1;
-
     private readonly BatchParts _parts;
     private readonly Cone _cone;
     private readonly ConeSystem? _system;
@@ -58,8 +55,8 @@ internal sealed class ConeBarrier : SetBarrier
             _cone.AddAxis(X, Math.Max(0, ((trusted ? WarmDepth : 1) * size) - depth));
     }
 
-    public override void Loosen(double t, Buffer<double> gradient) =>
-        _cone.AddAxis(X, Math.Min(t / Vectors.MaxAbs(gradient), MostLoosening * Math.Max(_parts.Scales[0], Vectors.MaxAbs(X))));
+    public override void Loosen(Loosening by, Buffer<double> gradient) =>
+        _cone.AddAxis(X, Math.Min(by.Barrier / Vectors.MaxAbs(gradient), by.Reach * Math.Max(_parts.Scales[0], Vectors.MaxAbs(X))));
 
     public override void Centre(double t)
     {

@@ -115,6 +115,25 @@ internal sealed class PolytopeBarrier : SetBarrier
         _affine.Clear();
     }
 
+    public override void ImportPrices(Buffer<double> all, Buffer<double> gradient)
+    {
+        _rows.Import(all, _prices);
+        _inequalities.AddCombination(_prices, gradient);
+        _equations.ImportPrices(all, gradient);
+    }
+
+    public override void LoosenRows(Loosening by)
+    {
+        _inequalities.Multiply(_parts.X, _values);
+        _values.CopyTo(_slackValues);
+        Kernel.Run(Count, new BoxStartKernels.Loosen(Slacks, _rows.Scales, _prices, Operand.Zero, Operand.Zero, by));
+
+        // Rounding may have left a slack of 0.
+        Kernel.Run(Count, new BoxStartKernels.Enter(Slacks, _slackValues, _rows.Scales, fraction: 0, trusted: true));
+    }
+
+    public override void Loosen(Loosening by, Buffer<double> gradient) => LoosenRows(by);
+
     public override void Centre(double t) => Kernel.Run(Count, new BoxStartKernels.Centre(Slacks, t));
 
     [MethodImpl(Jit.Hot)]

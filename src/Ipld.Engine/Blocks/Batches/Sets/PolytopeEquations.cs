@@ -47,6 +47,13 @@ internal sealed class PolytopeEquations
             _parts.Box.TryScale(Rows.Forms[k], Rows.Lower[k] / _values[k]);
     }
 
+    /// <inheritdoc cref="SetBarrier.ImportPrices"/>
+    public void ImportPrices(Buffer<double> all, Buffer<double> gradient)
+    {
+        Rows.Import(all, _multipliers);
+        Rows.Forms.AddCombination(_multipliers, gradient);
+    }
+
     /// <summary>Adds Eᵀ times the multipliers, and returns the worst relative residual.</summary>
     [MethodImpl(Jit.Hot)]
     public double Linearize(Buffer<double> gradient, ref Violations violations)

@@ -47,6 +47,13 @@ internal sealed class PolytopeRows
             all[_places[k]] = own[k];
     }
 
+    /// <summary>The reverse.</summary>
+    public void Import(Buffer<double> all, Buffer<double> own)
+    {
+        for (int k = 0; k < Count; k++)
+            own[k] = all[_places[k]];
+    }
+
     /// <summary>A row whose terms cannot be negative, and whose upper limit is 0, holds all of its variables at 0.</summary>
     public void MarkHeldAtZero(Buffer<double> isHeld)
     {

@@ -77,8 +77,18 @@ internal abstract class SetBarrier
     /// <summary>Gives x slacks that are strictly inside. It moves a <paramref name="trusted"/> x only if it must.</summary>
     public abstract void Enter(bool trusted);
 
-    /// <summary>Moves a warm x about as far inside as the central path for t would have it, against this gradient.</summary>
-    public virtual void Loosen(double t, Buffer<double> gradient) => Enter(trusted: true);
+    /// <summary>Takes its rows' multipliers from those of all polytopes, and adds their part of the Lagrangian's gradient.</summary>
+    public virtual void ImportPrices(Buffer<double> all, Buffer<double> gradient)
+    {
+    }
+
+    /// <summary>After that, gives its rows the slacks that go with those multipliers. It leaves x as it is.</summary>
+    public virtual void LoosenRows(Loosening by)
+    {
+    }
+
+    /// <summary>Moves a warm x about as far inside as the central path would have it, against this gradient.</summary>
+    public virtual void Loosen(Loosening by, Buffer<double> gradient) => Enter(trusted: true);
 
     /// <summary>Puts the multipliers on the central path for t.</summary>
     public abstract void Centre(double t);

@@ -1,7 +1,7 @@
-namespace Ipld.Benchmarks.Studies.Hosts;
+namespace Ipld.Benchmarks.Support;
 
 /// <summary>A job with <see cref="IArrivals"/>, stated so that each of its members can leave.</summary>
-internal sealed class Roster
+public sealed class Roster
 {
     private readonly Member[] _handles;
     private HostJob _job;
