@@ -28,6 +28,7 @@ Dictionary<string, Action<Bench>> studies = new()
     ["routing"] = RoutingStudies.Peers,
     ["backbones"] = RoutingStudies.Backbones,
     ["rerouting"] = RoutingStudies.ReSolves,
+    ["churn"] = RoutingStudies.Churn,
     ["cold"] = ColdStudy.Run,
     ["hosts"] = HostStudy.Run,
     ["latency"] = HostingStudies.Latency,
@@ -73,7 +74,7 @@ Option<string[]> families = new("--family")
 };
 Option<string[]> measures = new("--measure") { Description = "Only this table of 'hosts'. It may be repeated." };
 measures.AcceptOnlyFromAmong([.. HostStudy.Measures.Keys]);
-Option<bool> tuning = new("--tuning") { Description = "Run 'hosts' on even seeds, and leave the held-out ones unseen." };
+Option<bool> tuning = new("--tuning") { Description = "Run 'hosts' and 'churn' on even seeds, and leave the held-out ones unseen." };
 Option<bool> alone = new("--alone") { Description = "Run 'hosts' without its peers and without the release." };
 Option<string> python = new("--python")
 {

@@ -10,7 +10,7 @@ internal sealed class LiveRouting
 
     private static readonly SolverOptions OneThread = new() { Threads = 1 };
 
-    private readonly Random _random = new(2);
+    private readonly Random _random;
     private readonly Link[] _links;
     private readonly RoutingOptions _options;
 
@@ -24,6 +24,7 @@ internal sealed class LiveRouting
     {
         (IReadOnlyList<Link> links, IReadOnlyList<Flow> flows) = instance.Read(bench.Backbones);
         (_links, _flows, _present, _options) = ([.. links], [.. flows], flows.Count * 9 / 10, instance.Options with { Threads = 1 });
+        _random = new(bench.IsTuning ? 2 : 1);
         _random.Shuffle(_flows);
         _model = new(_links, _flows[.._present], _options);
     }

@@ -7,6 +7,8 @@ namespace Ipld.Benchmarks.Studies;
 internal static class RoutingStudies
 {
     private static readonly RoutingCase FourPaths = new("uscarrier", Throughput, Paths: 4);
+    private static readonly RoutingCase[] Controlled =
+        [FourPaths, FourPaths with { Objective = Utilisation }, new("uscarrier", Throughput)];
 
     /// <summary>Against HiGHS, GLOP and PDLP, with a plot of the checked gap against the time.</summary>
     public static void Peers(Bench bench)
@@ -73,8 +75,7 @@ internal static class RoutingStudies
         bench.Table(
             "Instance", "Change", "Iterations", "Cold iterations", "Milliseconds", "Cold (ms)", "Median ratio", "90th percentile",
             "Bytes allocated");
-        RoutingCase[] instances = [FourPaths, FourPaths with { Objective = Utilisation }, new("uscarrier", Throughput)];
-        foreach (RoutingCase instance in instances.Select(one => Sized(bench, one)))
+        foreach (RoutingCase instance in Controlled.Select(one => Sized(bench, one)))
         {
             (IReadOnlyList<Link> links, IReadOnlyList<Flow> flows) = instance.Read(bench.Backbones);
             RoutingModel model = new(links, flows, instance.Options);
@@ -94,9 +95,11 @@ internal static class RoutingStudies
             if (instance.Objective is Throughput)
                 Measure(bench, $"{instance}", "A link fails", model, Restore, () => Fail(random.Next(links.Count)));
         }
-
-        LiveRouting.Measure(bench, [.. instances.Append(FourPaths with { Objective = Fair }).Select(one => Sized(bench, one))]);
     }
+
+    /// <inheritdoc cref="LiveRouting"/>
+    public static void Churn(Bench bench) =>
+        LiveRouting.Measure(bench, [.. Controlled.Append(FourPaths with { Objective = Fair }).Select(one => Sized(bench, one))]);
 
     private static void Measure(Bench bench, string name, string change, RoutingModel model, Action restore, Action update)
     {
