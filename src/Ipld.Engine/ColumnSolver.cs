@@ -25,7 +25,7 @@ public sealed class ColumnSolver : IDisposable
     internal ColumnSolver(ColumnProblem problem, SolverOptions options, Func<RowState, RowTerm>? term)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        _shell = new(this, problem.Ranks, () => new ColumnEngine(problem, options, term));
+        _shell = new(this, problem.Ranks, options, given => new ColumnEngine(problem, given, term));
     }
 
     /// <summary>
@@ -63,11 +63,13 @@ public sealed class ColumnSolver : IDisposable
 
     /// <summary>
     /// Pays now for compiling the code that this problem needs and for touching its memory, so that a later solve with a deadline does
-    /// not. It takes two of the textbook steps that a solve might fall back on, and then solves twice. Progress is reported as usual.
+    /// not. It takes two of the textbook steps that a solve might fall back on, and solves twice, with progress reported as
+    /// usual. A short solve is then repeated in silence until the runtime has done optimising its code, for about 5 s at most.
     /// </summary>
     /// <param name="cancellationToken">Ends it early.</param>
     /// <returns>This solver's one <see cref="ColumnSolution"/>, from which <see cref="Resolve"/> can go on.</returns>
-    public ColumnSolution WarmUp(CancellationToken cancellationToken = default) => (ColumnSolution)_shell.WarmUp(cancellationToken);
+    public ColumnSolution WarmUp(CancellationToken cancellationToken = default) =>
+        (ColumnSolution)_shell.WarmUp(Resolve, cancellationToken);
 
     /// <summary>
     /// Writes what <see cref="Resolve"/> would start from, so that a solver in another process can start warm. Each rank writes its own.

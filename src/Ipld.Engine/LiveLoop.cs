@@ -19,7 +19,7 @@ internal sealed class LiveLoop : IStoredLoop
     private readonly Solution _solution;
     private readonly Interrupt _interrupt;
     private ProblemPart[] _parts;
-    private long _editionOfParts;
+    private long _editionOfParts, _feignedUpdates;
 
     // The problem as the solution has it, and what its batches were planned for. There is no engine until those have all been built.
     private ProblemStatement _statement;
@@ -101,6 +101,13 @@ internal sealed class LiveLoop : IStoredLoop
         }
     }
 
+    public void Unsettle(double factor)
+    {
+        Vectors.Scale(_solution.Point, factor);
+        TensorPrimitives.Multiply(_solution.WritablePrices, factor, _solution.WritablePrices);
+        _feignedUpdates++;
+    }
+
     public void Dispose()
     {
         _engine?.Dispose();
@@ -118,7 +125,7 @@ internal sealed class LiveLoop : IStoredLoop
     {
         if (_editionOfParts != _problem.Edition)
             (_parts, _editionOfParts) = (_problem.Parts(), _problem.Edition);
-        long ofRows = 0, ofBlocks = 0, shapes = 0;
+        long ofRows = _feignedUpdates, ofBlocks = _feignedUpdates, shapes = 0;
         foreach (ProblemPart part in _parts)
         {
             part.BeginUse();

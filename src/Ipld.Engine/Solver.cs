@@ -30,7 +30,7 @@ public sealed class Solver : IDisposable
     {
         ArgumentNullException.ThrowIfNull(problem);
         int rows = problem.Rows;
-        _shell = new(this, problem.Ranks, () => new LiveLoop(problem, options ?? new(), cancellationToken), RequireSameRows);
+        _shell = new(this, problem.Ranks, options ?? new(), given => new LiveLoop(problem, given, cancellationToken), RequireSameRows);
 
         void RequireSameRows()
         {
@@ -87,11 +87,12 @@ public sealed class Solver : IDisposable
 
     /// <summary>
     /// Pays now for compiling the code that this problem needs and for touching its memory, so that a later solve with a deadline does
-    /// not. It takes a step of each attempt that a solve might fall back on, and then solves twice. Progress is reported as usual.
+    /// not. It takes a step of each attempt that a solve might fall back on, and solves twice, with progress reported as
+    /// usual. A short solve is then repeated in silence until the runtime has done optimising its code, for about 5 s at most.
     /// </summary>
     /// <param name="cancellationToken">Ends it early.</param>
     /// <returns>This solver's one <see cref="Solution"/>, from which <see cref="Resolve"/> can go on.</returns>
-    public Solution WarmUp(CancellationToken cancellationToken = default) => (Solution)_shell.WarmUp(cancellationToken);
+    public Solution WarmUp(CancellationToken cancellationToken = default) => (Solution)_shell.WarmUp(Resolve, cancellationToken);
 
     /// <summary>
     /// Writes what <see cref="Resolve"/> would start from, so that a solver in another process can start warm. Each rank writes its own.

@@ -36,9 +36,6 @@ internal readonly ref struct SolveRequest(Start start, TimeSpan? timeLimit, Canc
     /// <summary>An answer to test before any step is taken. The guess is then its point.</summary>
     public Claim? Claim { get; init; }
 
-    /// <summary>Whether the solve is only run so that its code is compiled. It then reports no progress and no telemetry.</summary>
-    public bool IsQuiet { get; init; }
-
     public bool IsWarm => Start is Start.Last or Start.Given;
 }
 
@@ -57,4 +54,7 @@ internal interface ILoop : IDisposable
     /// <param name="request">A request whose guess has been checked.</param>
     /// <param name="setup">What to report as the time of set-up.</param>
     void Solve(in SolveRequest request, TimeSpan setup);
+
+    /// <summary>Multiplies the next warm start by a factor, and has that solve take up the problem's numbers as if they were new.</summary>
+    void Unsettle(double factor);
 }

@@ -9,27 +9,35 @@ namespace Ipld.Core;
 /// </summary>
 internal sealed class SolverShell
 {
+    // A drill's warm start is this multiple of the answer, so that it takes steps as one does after an update.
+    private const double DrillFactor = 0.9;
+
     private readonly object _solver;
     private readonly Ranks _ranks;
     private readonly Action? _requireSameShape;
     private readonly SoleUse _use = new();
     private TimeSpan _setup;
 
+    // A drill is a solve that is run only so that its code is compiled. It reports no progress and no telemetry.
+    private bool _isDrilling;
+
     // An exception stops the ranks at different steps, so their states may differ. The next solve must then start cold.
     private bool _ranksMayDiffer;
 
     /// <param name="solver">The public solver, which exceptions name.</param>
     /// <param name="ranks">The problem's ranks.</param>
-    /// <param name="createLoop">Sets the loop up. All ranks run it together.</param>
+    /// <param name="options">The caller's options.</param>
+    /// <param name="createLoop">Sets the loop up with the options that it is given. All ranks run it together.</param>
     /// <param name="requireSameShape">Throws if the problem has changed in a way that the loop cannot follow.</param>
-    public SolverShell(object solver, Ranks ranks, Func<IStoredLoop> createLoop, Action? requireSameShape = null)
+    public SolverShell(
+        object solver, Ranks ranks, SolverOptions options, Func<SolverOptions, IStoredLoop> createLoop, Action? requireSameShape = null)
     {
         long started = Stopwatch.GetTimestamp();
         (_solver, _ranks, _requireSameShape) = (solver, ranks, requireSameShape);
         IStoredLoop? loop = null;
         try
         {
-            Loop = ranks.Together(() => loop = createLoop());
+            Loop = ranks.Together(() => loop = createLoop(SilentInDrills(options)));
         }
         catch
         {
@@ -60,12 +68,36 @@ internal sealed class SolverShell
         }
     }
 
-    /// <summary>Runs the code of every kind of step, of a cold solve and of a warm one.</summary>
-    public SolveResult WarmUp(CancellationToken token)
+    /// <summary>Runs the code of every kind of step, and that of cold and warm solves until the runtime has done with it.</summary>
+    /// <param name="resolve">The public solver's method, which is to be compiled too.</param>
+    /// <param name="token">Ends it early.</param>
+    public SolveResult WarmUp(Func<TimeSpan?, CancellationToken, SolveResult> resolve, CancellationToken token)
     {
         Solve(new(Start.Rehearsal, timeLimit: null, token));
-        Solve(new(Start.Cold, timeLimit: null, token));
-        return Solve(new(Start.Last, timeLimit: null, token));
+        CompilerWatch watch = new();
+        SolveTwice();
+        try
+        {
+            while (!_ranks.Any(token.IsCancellationRequested || !watch.WantsAnotherRound()))
+            {
+                _isDrilling = true;
+                Unsettle();
+                resolve(TimeSpan.FromDays(1), token);
+                SolveTwice();
+            }
+        }
+        finally
+        {
+            _isDrilling = false;
+        }
+
+        return Loop.Result;
+
+        void SolveTwice()
+        {
+            Solve(new(Start.Cold, timeLimit: null, token));
+            resolve(null, token);
+        }
     }
 
     /// <summary>Writes this rank's warm start. With no point worth resuming from, the state's body is empty.</summary>
@@ -111,6 +143,22 @@ internal sealed class SolverShell
             Loop.Dispose();
     }
 
+    private SolverOptions SilentInDrills(SolverOptions options) => options.Progress is not { } report ? options : options with
+    {
+        Progress = progress =>
+        {
+            if (!_isDrilling)
+                report(progress);
+        },
+    };
+
+    private void Unsettle()
+    {
+        _use.Enter(_solver);
+        Loop.Unsettle(DrillFactor);
+        _use.Leave();
+    }
+
     private void SolveAlone(SolveRequest request)
     {
         _use.ThrowIfEnded(_solver);
@@ -118,7 +166,7 @@ internal sealed class SolverShell
         if (request.Start is Start.Given)
             CheckGuess(request.X, request.NameOfX, request.Prices, request.Claim);
 
-        using Activity? activity = Telemetry.Begin();
+        using Activity? activity = _isDrilling ? null : Telemetry.Begin();
         _use.Enter(_solver);
         if (_ranksMayDiffer || (request.Start is Start.Last && !Loop.CanResume))
             request = request with { Start = Start.Cold };
@@ -130,7 +178,7 @@ internal sealed class SolverShell
         finally
         {
             _use.Leave();
-            Telemetry.End(activity, Loop.Result, Loop.Variables, request.IsWarm);
+            Telemetry.End(activity, Loop.Result, Loop.Variables, request.IsWarm, publishes: !_isDrilling);
         }
     }
 

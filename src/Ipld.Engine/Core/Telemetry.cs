@@ -20,12 +20,18 @@ internal static class Telemetry
 
     public static Activity? Begin() => Source.StartActivity("ipld.solve");
 
-    public static void End(Activity? activity, SolveResult solution, int variables, bool warm)
+    /// <summary>A solve that is not to be published still runs this code where nothing listens, so that it is compiled.</summary>
+    public static void End(Activity? activity, SolveResult solution, int variables, bool warm, bool publishes)
     {
         KeyValuePair<string, object?> status = new("ipld.status", Statuses[(int)solution.Status]);
         KeyValuePair<string, object?> start = new("ipld.start", warm ? "warm" : "cold");
-        Duration.Record(solution.Times.Total.TotalSeconds, status, start);
-        Iterations.Record(solution.Iterations, status, start);
+        double seconds = solution.Times.Total.TotalSeconds;
+        if (publishes || !(Duration.Enabled || Iterations.Enabled))
+        {
+            Duration.Record(seconds, status, start);
+            Iterations.Record(solution.Iterations, status, start);
+        }
+
         if (activity is not { IsAllDataRequested: true })
             return;
 

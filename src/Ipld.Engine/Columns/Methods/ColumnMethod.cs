@@ -22,7 +22,6 @@ internal sealed class ColumnMethod(
     private const int RehearsedSteps = 2;
 
     private int? _mostIterations;
-    private bool _isQuiet;
 
     // Where the run of steps stands, which is all that the next solve needs if this one is stopped. The columns may not yet have made the
     // last move. If they have, the point's standing may be known, and a step from it may have been tried.
@@ -41,7 +40,7 @@ internal sealed class ColumnMethod(
     {
         bool rehearses = request.Start is Start.Rehearsal, mayGoOn = request.Start is Start.Last && _isSuspended;
         (Iterations, _mostIterations) = (0, rehearses ? RehearsedSteps : options.MostIterations);
-        (_isQuiet, _isSuspended) = (request.IsQuiet, false);
+        _isSuspended = false;
         if (mayGoOn && !start.HasProblemChanged())
         {
             // Writing the answer has used the loads and the columns' prices.
@@ -179,8 +178,7 @@ internal sealed class ColumnMethod(
         double bound = review.Lagrangian - rows.Term.Conjugate();
         best.OfferPrices(bound);
         best.OfferPoint(value, review.Displacement, start.Counts);
-        if (!_isQuiet)
-            Report(_steps.Last);
+        Report(_steps.Last);
         (double overload, double overloadWorth) = rows.Overload();
         return new(value, rows.Term.ObjectiveOfIterate(value.Objective) - bound, overload, overloadWorth);
     }

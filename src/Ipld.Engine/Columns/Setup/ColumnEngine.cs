@@ -119,6 +119,13 @@ internal sealed class ColumnEngine : IStoredLoop
         CanResume = (hasPoint && status is not SolveStatus.NumericalTrouble) || (request.Start is Start.Last && _method.IsUnmoved);
     }
 
+    public void Unsettle(double factor)
+    {
+        _method.FinishMove();
+        _method.Forget();
+        Vectors.Scale(_rows.Y, factor);
+    }
+
     public void Dispose()
     {
         _dispatcher?.Dispose();
