@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Ipld.Columns.Rows;
 using Ipld.Columns.Setup;
 using Ipld.Core;
@@ -16,16 +17,25 @@ public sealed class ColumnSolver : IDisposable
     /// <exception cref="NotSupportedException">The options ask for the short-step method, or for a master other than pcg.</exception>
     /// <exception cref="OutOfMemoryException">The problem does not fit.</exception>
     /// <exception cref="RankException">Another of the problem's ranks has failed. Any solve may throw this too.</exception>
+    [SuppressMessage("ApiDesign", "RS0027", Justification = "The longer overload has no optional parameter, so no call is ambiguous.")]
     public ColumnSolver(ColumnProblem problem, SolverOptions? options = null)
         : this(problem, options ?? new(), term: null)
     {
     }
 
+    /// <summary>The same, with a token that can end the set-up.</summary>
+    /// <inheritdoc cref="ColumnSolver(ColumnProblem, SolverOptions)" path="/exception"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public ColumnSolver(ColumnProblem problem, SolverOptions? options, CancellationToken cancellationToken)
+        : this(problem, options ?? new(), term: null, cancellationToken)
+    {
+    }
+
     /// <summary>The same with a φ of the caller's in place of the one that the problem states.</summary>
-    internal ColumnSolver(ColumnProblem problem, SolverOptions options, Func<RowState, RowTerm>? term)
+    internal ColumnSolver(ColumnProblem problem, SolverOptions options, Func<RowState, RowTerm>? term, CancellationToken token = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        _shell = new(this, problem.Ranks, options, given => new ColumnEngine(problem, given, term));
+        _shell = new(this, problem.Ranks, options, given => new ColumnEngine(problem, given, term, token));
     }
 
     /// <summary>

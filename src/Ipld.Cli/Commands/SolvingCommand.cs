@@ -20,7 +20,8 @@ internal abstract class SolvingCommand : Command
     private readonly Terminal _terminal;
     private readonly SolverFlags _solverFlags = new();
     private readonly Option<double?> _timeLimit = Flags.Number<double>(
-        "--time-limit", "SECONDS", "Stop solving after this long, with the best point.", "a number of seconds", value => value >= 0);
+        "--time-limit", "SECONDS", "Stop after this long, reading included, with the best point.", "a number of seconds",
+        value => value >= 0);
     private readonly Option<bool> _json = Flags.Switch("--json", "Print the result as one JSON object.");
     private readonly Option<bool> _quiet = Flags.Switch("--quiet", "Print no iteration log.");
     private readonly Option<string?> _out = Flags.Text("--out", "DIR", "Write the solution's tables into this folder.");
@@ -131,21 +132,22 @@ internal abstract class SolvingCommand : Command
         bool showsPoint = writesFiles || (HasSummary && SumOverRanks(isJson ? 0 : 1) > 0);
         Memory = new(read);
 
-        Stopwatch clock = Stopwatch.StartNew();
+        using Deadline deadline = new(TimeLimit(arguments), Ranks, _terminal.Cancellation);
         SameInput.Require(Ranks, read, _ownFlags.Except(FileFlags).Select(arguments.GetResult));
         Rehearse(options);
-        Job job = Build(arguments, Reading(arguments, read), options);
+        if (TryBuild(() => Build(arguments, Reading(arguments, read), options), deadline) is not { } job)
+            return GiveUp(deadline, isJson, writesFiles);
         Memory.Expect($"Solving for {job.Size.Variables:N0} variables", job.Size.Variables * MemoryNeed.PerVariable);
         string[] tables = Place([.. Tables, .. job.MoreTables]);
         long variables = SumOverRanks(job.Size.Variables);
-        TimeSpan buildTime = clock.Elapsed;
+        TimeSpan buildTime = deadline.Elapsed;
         long sentBefore = Ranks.BytesSent;
 
         foreach (LibraryStatus library in options.Backend is Backend.Auto ? Installation.PassedOver : [])
             _terminal.Warn($"{library.Name} is passed over, because {library.Path} cannot be used: {library.Fault}");
         IterationLog log = new(arguments.GetValue(_quiet) ? TextWriter.Null : _terminal.Log, _terminal.Log);
         log.Begin(variables, job.Size.Rows, options.Method);
-        SolveRequest request = new(options, TimeLimit(arguments), log, _terminal.Cancellation);
+        SolveRequest request = new(options, job.IsSeries ? TimeLimit(arguments) : deadline.Left, log, _terminal.Cancellation);
         Outcome outcome = Solve(job, request) with { BuildTime = buildTime };
         if (arguments.GetValue(Mpi))
             outcome = outcome.OnRanks(Ranks.Count, variables, Ranks.BytesSent - sentBefore);
@@ -175,12 +177,40 @@ internal abstract class SolvingCommand : Command
         return outcome is { Status: SolveStatus.Optimal, HasEarlierFailure: false } ? ExitStatus.Optimal : ExitStatus.EndedOtherwise;
     }
 
+    /// <summary>
+    /// Null if the deadline passes first. A reader may be stuck on a pipe, where it could not poll. So the job is built on a thread of its
+    /// own, which is left to end with the process. Ranks must build it on the thread that joined them.
+    /// </summary>
+    private Job? TryBuild(Func<Job> build, Deadline deadline)
+    {
+        if (Ranks != Ranks.Alone)
+            return build();
+        _terminal.CanStop = true;
+        try
+        {
+            Task<Job> building = Task.Factory.StartNew(build, deadline.Passing, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            return building.WaitAsync(deadline.Passing).GetAwaiter().GetResult();
+        }
+        catch (OperationCanceledException) when (deadline.Passing.IsCancellationRequested)
+        {
+            return null;
+        }
+    }
+
+    private int GiveUp(Deadline deadline, bool isJson, bool writesFiles)
+    {
+        Outcome outcome = Outcome.Of(new Problem(), deadline.Stopped, sense: 1) with { BuildTime = deadline.Elapsed };
+        _terminal.Output.WriteLine(isJson ? outcome.ToJson() : outcome.ToText());
+        _terminal.Log.WriteLine($"warning: it was stopped while reading and building{(writesFiles ? ", so no file was written" : "")}.");
+        return ExitStatus.EndedOtherwise;
+    }
+
     private Outcome Solve(Job job, SolveRequest request)
     {
         Stopwatch clock = Stopwatch.StartNew();
-        _terminal.IsSolving = true;
+        _terminal.CanStop = true;
         Outcome outcome = job.Solve(request);
-        _terminal.IsSolving = false;
+        _terminal.CanStop = false;
         return outcome.SolveTime > TimeSpan.Zero ? outcome : outcome with { SolveTime = clock.Elapsed };
     }
 

@@ -29,12 +29,11 @@ internal sealed class DslJob(DslModel model, int maxRounds, double symbolRate) :
                 request.Log.Say($"round {rounds.Count}: {symbolRate * model.WeightedBits(_powers) / 1e6:F4} Mbit/s, weighted");
         }
 
-        using Solver solver = new(Problem, request.Logged(sense: 1));
-        Solution solution = model.Iterate(
-            solver, maxRounds, onRound: Count, timeLimit: request.TimeLimit, cancellationToken: request.Cancellation);
+        Outcome outcome = request.Solve(Problem, sense: 1, (solver, left) =>
+            model.Iterate(solver, maxRounds, onRound: Count, timeLimit: left, cancellationToken: request.Cancellation));
         double[] rates = _powers is [] ? [] : model.BitRates(_powers, symbolRate);
         string megabits = string.Join(' ', rates.Select(rate => $"{rate / 1e6:F3}"));
-        return Outcome.Of(Problem, solution, sense: 1) with
+        return outcome with
         {
             Iterations = iterations,
             Times = rounds,

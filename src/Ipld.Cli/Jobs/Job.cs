@@ -1,5 +1,6 @@
 using Ipld.Cli.Output;
 using Ipld.Cli.Reports;
+using Ipld.Models.Text;
 
 namespace Ipld.Cli.Jobs;
 
@@ -11,6 +12,9 @@ internal abstract class Job : IReported
 
     /// <summary>The files that <c>--out</c> writes besides those that the command always does.</summary>
     public virtual string[] MoreTables => [];
+
+    /// <summary>Whether it is many solves, each of which has the whole time limit.</summary>
+    public virtual bool IsSeries => false;
 
     public virtual string? WhichSolve => null;
 
@@ -45,9 +49,13 @@ internal sealed record SolveRequest(SolverOptions Options, TimeSpan? TimeLimit, 
     public SolverOptions Logged(double sense) => Options with { Progress = progress => Log.Add(progress, sense) };
 
     /// <summary>One cold solve of a problem whose objective is the model's times <paramref name="sense"/>.</summary>
-    public Outcome Solve(Problem problem, double sense)
+    public Outcome Solve(Problem problem, double sense) => Solve(problem, sense, (solver, left) => solver.Solve(left, Cancellation));
+
+    /// <summary>The same by some solves of the caller's, which get the time that the set-up has left.</summary>
+    public Outcome Solve(Problem problem, double sense, Func<Solver, TimeSpan?, Solution> solve)
     {
-        using Solver solver = new(problem, Logged(sense));
-        return Outcome.Of(problem, solver.Solve(TimeLimit, Cancellation), sense);
+        using Deadline deadline = new(TimeLimit, problem.Ranks, Cancellation);
+        using Solver? solver = deadline.TrySetUp(problem, Logged(sense));
+        return Outcome.Of(problem, solver is null ? deadline.Stopped : solve(solver, deadline.Left), sense);
     }
 }

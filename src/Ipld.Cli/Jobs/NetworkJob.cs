@@ -37,11 +37,13 @@ internal sealed class NetworkJob : Job
     public override string[] MoreTables =>
         _input.Series is not null ? [NetworkCsv.Paths, SeriesTable] : _listsPaths ? [NetworkCsv.Paths] : [];
 
+    public override bool IsSeries => _input.Series is not null;
+
     public override string? WhichSolve => _last.Case is { } time ? $"At the last time ({time}). " : null;
 
     public override bool NeedsNoPoint(string table) => table == SeriesTable;
 
-    /// <summary>The time limit is for each solve of a series, and only the last one's iterations are logged.</summary>
+    /// <summary>Of a series, only the last solve's iterations are logged.</summary>
     public override Outcome Solve(SolveRequest request)
     {
         void Log(SolveProgress progress)

@@ -4,7 +4,7 @@ namespace Ipld.Cli.Output;
 internal sealed class Terminal(TextWriter output, TextWriter log, CancellationToken cancellation = default)
 {
     private readonly List<string> _warnings = [];
-    private volatile bool _isSolving;
+    private volatile bool _canStop;
 
     /// <summary>Opens what a file named <c>-</c> stands for.</summary>
     public Func<Stream> Input { get; init; } = Console.OpenStandardInput;
@@ -23,10 +23,11 @@ internal sealed class Terminal(TextWriter output, TextWriter log, CancellationTo
     /// <summary>The cores that are this process's to use.</summary>
     public int Cores => Math.Max(1, Environment.ProcessorCount / ((Ranks as MpiRanks)?.CountOnThisMachine ?? 1));
 
-    public bool IsSolving
+    /// <summary>Whether the run would now answer <see cref="Cancellation"/> with a result.</summary>
+    public bool CanStop
     {
-        get => _isSolving;
-        set => _isSolving = value;
+        get => _canStop;
+        set => _canStop = value;
     }
 
     public void Warn(string message)

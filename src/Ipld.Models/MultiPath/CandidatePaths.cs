@@ -42,9 +42,11 @@ internal sealed class CandidatePaths
                 for (int index; (index = Interlocked.Increment(ref taken)) < sources.Length;)
                     lists[index] = Find(groups[sources[index]], ref finders[thread], token);
             });
-            token.ThrowIfCancellationRequested();
             foreach (PathList list in lists)
+            {
+                token.ThrowIfCancellationRequested();
                 yield return list;
+            }
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Ipld.Models.MultiPath;
 using Ipld.Models.Networks;
@@ -39,10 +40,20 @@ public sealed class RoutingModel
     /// <exception cref="ArgumentException">
     /// A link, flow or tunnel is not valid, or a flow has no route. For one read from a file it is an <see cref="InputFileException"/>.
     /// </exception>
+    [SuppressMessage("ApiDesign", "RS0027", Justification = "The longer overload has no optional parameter, so no call is ambiguous.")]
     public RoutingModel(IEnumerable<Link> links, IEnumerable<Flow>? flows = null, RoutingOptions? options = null, Ranks? ranks = null)
+        : this(links, flows, options, ranks, CancellationToken.None)
+    {
+    }
+
+    /// <summary>The same, with a token that can end the search for paths.</summary>
+    /// <inheritdoc cref="RoutingModel(IEnumerable{Link}, IEnumerable{Flow}, RoutingOptions, Ranks)" path="/exception"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public RoutingModel(
+        IEnumerable<Link> links, IEnumerable<Flow>? flows, RoutingOptions? options, Ranks? ranks, CancellationToken cancellationToken)
         : this(
             new Topology([.. links ?? throw new ArgumentNullException(nameof(links))], options is { Directed: true }),
-            flows, options ?? new(), ranks ?? Ranks.Alone, CancellationToken.None)
+            flows, options ?? new(), ranks ?? Ranks.Alone, cancellationToken)
     {
     }
 
@@ -50,8 +61,7 @@ public sealed class RoutingModel
     {
         (_topology, Options) = (topology, options);
         Check(topology.Links, Options);
-        _links =
-            [.. topology.Links, .. topology.Links.Where(_ => Options.Duplex).Select(link => link with { From = link.To, To = link.From })];
+        _links = topology.LinksBothWays(Options.Duplex);
         _flows = [.. flows ?? PairsOf(Options.Tunnels) ?? topology.AllPairs()];
         if (_flows is [])
             throw new ArgumentException("There are no flows.", nameof(flows));
@@ -60,7 +70,9 @@ public sealed class RoutingModel
         double[] costs = Array.ConvertAll(_links, link => hasCosts ? link.Cost ?? link.Length : 0);
         double[] lengths = Array.ConvertAll(_links, link => link.Length);
         ArcGraph graph = new(topology, Options.Duplex);
+        token.ThrowIfCancellationRequested();
         topology.Check(_flows);
+        token.ThrowIfCancellationRequested();
         CandidatePaths candidates = new(topology, graph, _flows, Options, hasCosts ? costs : lengths);
         _groups = new(topology, _flows, ranks);
         _limits = new(_flows, _links, graph, _groups, Options);

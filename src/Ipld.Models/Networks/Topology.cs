@@ -104,12 +104,12 @@ internal sealed class Topology
     }
 
     /// <summary>The given or shortest routes of flows that have been checked.</summary>
-    public Routes Route(IReadOnlyList<Flow> flows)
+    public Routes Route(IReadOnlyList<Flow> flows, CancellationToken token = default)
     {
         Routes routes = new(flows.Count);
         int[]?[] inFull = [.. flows.Select(flow => flow.Path is null ? [] : GivenRoute(flow))];
         FindGivenTrees(flows, routes, inFull);
-        FindShortest(flows, routes, inFull);
+        FindShortest(flows, routes, inFull, token);
         Flow[] stranded = [.. flows.Where((_, number) => inFull[number] is [])];
         if (stranded is not [])
             throw NoRoute(stranded, flows.Count);
@@ -122,6 +122,10 @@ internal sealed class Topology
 
         return routes;
     }
+
+    /// <summary>The links, and under duplex all of them reversed after that.</summary>
+    public Link[] LinksBothWays(bool isDuplex) =>
+        [.. _links, .. _links.Where(_ => isDuplex).Select(link => link with { From = link.To, To = link.From })];
 
     public Exception NoRoute(Flow[] stranded, int all) => stranded[0].Origin.Fault(
         Invariant($"there is no route for {stranded.Length:N0} of the {all:N0} flows: {Labels.Some(stranded, Naming.Of)}.{NoRouteHint()}"));
@@ -238,13 +242,14 @@ internal sealed class Topology
     /// <summary>
     /// Gives a shortest route to each flow that has none yet, if there is one. Those that join a tree become null in full.
     /// </summary>
-    private void FindShortest(IReadOnlyList<Flow> flows, Routes routes, int[]?[] inFull)
+    private void FindShortest(IReadOnlyList<Flow> flows, Routes routes, int[]?[] inFull, CancellationToken token)
     {
         ShortestRoutes shortest = Shortest(Array.ConvertAll(_links, link => link.Length));
         IEnumerable<int> unrouted = Enumerable.Range(0, flows.Count).Where(flow => inFull[flow] is []);
         double hops = 0;
         foreach (IGrouping<string, int> fromOneSource in unrouted.GroupBy(flow => flows[flow].From))
         {
+            token.ThrowIfCancellationRequested();
             shortest.Search(_nodeNumbers[fromOneSource.Key]);
             (int Flow, int End)[] ends = [.. fromOneSource.Select(flow => (flow, _nodeNumbers[flows[flow].To]))];
             if (ends.Length >= SmallestTree && shortest.TreeOf(ends) is { Count: >= SmallestTree } tree)

@@ -48,7 +48,7 @@ public sealed class AllocationModel
     {
     }
 
-    internal AllocationModel(Topology topology, IEnumerable<Flow>? flows, double fairness, Ranks? ranks)
+    internal AllocationModel(Topology topology, IEnumerable<Flow>? flows, double fairness, Ranks? ranks, CancellationToken token = default)
     {
         if (!(fairness >= 0 && double.IsFinite(fairness)))
             throw new ArgumentOutOfRangeException(nameof(fairness), "The fairness must be finite and not negative.");
@@ -65,7 +65,7 @@ public sealed class AllocationModel
         _first = own.Start.Value;
         _flows = IsAlone ? _all : _all[own];
         _mins = Array.ConvertAll(_flows, flow => flow.Min);
-        _routes = Problem.Ranks.Together(OwnRoutes);
+        _routes = Problem.Ranks.Together(() => OwnRoutes(token));
 
         double[] most = Ceilings(_links);
         double heaviest = _all.Max(flow => flow.Weight);
@@ -73,6 +73,7 @@ public sealed class AllocationModel
 
         // Fair shares are far from the most throughput, and the solver's own start serves that better.
         double[]? start = fairness > 0 ? FairShares.Estimate(_routes, Loads, _links, weights, _mins, most, fairness) : null;
+        token.ThrowIfCancellationRequested();
         _unit = ChooseUnit(start);
         UtilityScale = -Math.Pow(_unit, 1 - fairness);
 
@@ -233,11 +234,11 @@ public sealed class AllocationModel
         return double.IsFinite(least) ? least : 1;
     }
 
-    private Routes OwnRoutes()
+    private Routes OwnRoutes(CancellationToken token)
     {
         try
         {
-            return _topology.Route(_flows);
+            return _topology.Route(_flows, token);
         }
         catch (Exception error) when (error is ArgumentException or InputFileException && _flows.Length < _all.Length)
         {

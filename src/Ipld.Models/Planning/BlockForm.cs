@@ -12,10 +12,10 @@ internal sealed class BlockForm : INetworkForm
     private readonly Built _own;
     private Built _running;
 
-    public BlockForm(CheckedNetwork network)
+    public BlockForm(CheckedNetwork network, CancellationToken token)
     {
         _network = network;
-        _running = _own = Build(state: null);
+        _running = _own = Build(state: null, token);
         CutOff = [.. network.Routed.Where((flow, place) => flow.Most > 0 && _own.PlaceOf(place) < 0)];
     }
 
@@ -29,15 +29,17 @@ internal sealed class BlockForm : INetworkForm
     private Routes AllRoutes => field ??= CheckedRoutes();
 
     public IEnumerable<NetworkAnswer> Solve(
-        IEnumerable<NetworkCase?> cases, SolverOptions options, TimeSpan? timeLimit, CancellationToken token)
+        IEnumerable<NetworkCase?> cases, SolverOptions options, Func<TimeSpan?> timeLeft, CancellationToken ofSetUp,
+        CancellationToken token)
     {
         foreach (NetworkCase? state in cases)
         {
-            AllocationModel model = (_running = state is null ? _own : Build(state)).Model;
+            AllocationModel model = (_running = state is null ? _own : Build(state, ofSetUp)).Model;
 
             // An overload needs no iterations to be proved.
-            using Solver solver = new(model.Problem, model.FindOverload() is null ? options : options with { MaxIterations = 0 });
-            yield return Read(solver.Solve(timeLimit, token), state, _running);
+            using Solver solver =
+                new(model.Problem, model.FindOverload() is null ? options : options with { MaxIterations = 0 }, ofSetUp);
+            yield return Read(solver.Solve(timeLeft(), token), state, _running);
         }
     }
 
@@ -47,7 +49,7 @@ internal sealed class BlockForm : INetworkForm
         return _network.Topology.Route(_network.Routed);
     }
 
-    private Built Build(NetworkCase? state)
+    private Built Build(NetworkCase? state, CancellationToken token)
     {
         Link[] links = CheckedNetwork.LinksIn(state, _network.Topology.Links);
         Flow[] flows = state is null ? _network.Routed : FlowsIn(state);
@@ -59,13 +61,14 @@ internal sealed class BlockForm : INetworkForm
         Topology topology =
             state?.Capacities is null ? _network.Topology : new(links, _network.Options.Directed) { AllowsDownLinks = true };
         int[] active = [.. Enumerable.Range(0, flows.Length).Where(IsActive)];
+        AllocationModel ModelOf(Flow[] some) => new(topology, some, _network.Options.Fairness, _network.Ranks, token);
         if (active.Length == flows.Length)
-            return new(new(topology, flows, _network.Options.Fairness, _network.Ranks), Active: null);
+            return new(ModelOf(flows), Active: null);
 
         // The flows that are left out must be valid too.
         _ = AllRoutes;
         if (active is not [])
-            return new(new(topology, Array.ConvertAll(active, place => flows[place]), _network.Options.Fairness, _network.Ranks), active);
+            return new(ModelOf(Array.ConvertAll(active, place => flows[place])), active);
 
         // A problem needs a variable, and at α = 0 one that is held at 0 adds nothing.
         return new(new(topology, [flows[0] with { Demand = 0 }], fairness: 0, _network.Ranks), active);

@@ -9,10 +9,10 @@ internal sealed class ColumnForm : INetworkForm
     private readonly RoutingModel _model;
     private bool _hasChanged;
 
-    public ColumnForm(CheckedNetwork network)
+    public ColumnForm(CheckedNetwork network, CancellationToken token)
     {
         _network = network;
-        _model = new(network.Topology, network.Routed, network.Options, network.Ranks, CancellationToken.None);
+        _model = new(network.Topology, network.Routed, network.Options, network.Ranks, token);
         FlowsWithFewerPaths = (int)network.Ranks.Gather(_model.FlowsWithFewerPaths).Sum();
     }
 
@@ -25,9 +25,10 @@ internal sealed class ColumnForm : INetworkForm
     public int FlowsWithFewerPaths { get; }
 
     public IEnumerable<NetworkAnswer> Solve(
-        IEnumerable<NetworkCase?> cases, SolverOptions options, TimeSpan? timeLimit, CancellationToken token)
+        IEnumerable<NetworkCase?> cases, SolverOptions options, Func<TimeSpan?> timeLeft, CancellationToken ofSetUp,
+        CancellationToken token)
     {
-        using ColumnSolver solver = new(_model.Problem, options);
+        using ColumnSolver solver = new(_model.Problem, options, ofSetUp);
         foreach (NetworkCase? state in cases)
         {
             Link[] links = CheckedNetwork.LinksIn(state, _model.Links);
@@ -38,7 +39,7 @@ internal sealed class ColumnForm : INetworkForm
                 _model.UpdateCapacities(Array.ConvertAll(links, link => link.Capacity));
             }
 
-            yield return Read(solver.Resolve(timeLimit, token), state, links);
+            yield return Read(solver.Resolve(timeLeft(), token), state, links);
         }
     }
 

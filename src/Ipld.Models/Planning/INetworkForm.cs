@@ -18,5 +18,12 @@ internal interface INetworkForm
     int FlowsWithFewerPaths => 0;
 
     /// <summary>Solves each case in turn. Null stands for the network's own numbers.</summary>
-    IEnumerable<NetworkAnswer> Solve(IEnumerable<NetworkCase?> cases, SolverOptions options, TimeSpan? timeLimit, CancellationToken token);
+    /// <param name="cases">The cases.</param>
+    /// <param name="options">The solver's settings.</param>
+    /// <param name="timeLeft">Is asked as each solve begins.</param>
+    /// <param name="ofSetUp">Ends the solver's set-up with an exception.</param>
+    /// <param name="token">Ends the running solve with its best point.</param>
+    IEnumerable<NetworkAnswer> Solve(
+        IEnumerable<NetworkCase?> cases, SolverOptions options, Func<TimeSpan?> timeLeft, CancellationToken ofSetUp,
+        CancellationToken token);
 }

@@ -1,5 +1,6 @@
 using Ipld.Models.Networks;
 using Ipld.Models.Planning;
+using Ipld.Models.Text;
 
 namespace Ipld.Models;
 
@@ -40,12 +41,22 @@ public sealed class NetworkModel
 
     /// <summary>Solves the network as it was given.</summary>
     /// <param name="options">The solver's settings.</param>
-    /// <param name="timeLimit">How long the solve may take, once the paths have been found. By default, any time.</param>
-    /// <param name="cancellationToken">Ends the solve with the best point.</param>
+    /// <param name="timeLimit">How long it may take, with the search for paths. By default, any time.</param>
+    /// <param name="cancellationToken">Ends it with the best point, if there is one yet.</param>
     public NetworkAnswer Solve(SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default)
     {
         options ??= new();
-        return Checked(FormFor(options, isSequence: false).Solve([null], options, timeLimit, cancellationToken).First());
+        using Deadline deadline = new(timeLimit, _network.Ranks, cancellationToken);
+        CancellationToken ofSetUp = deadline.ForSetUp(Flows.Count);
+        try
+        {
+            INetworkForm form = FormFor(options, isSequence: false, ofSetUp);
+            return Checked(form.Solve([null], options, () => deadline.Left, ofSetUp, cancellationToken).First());
+        }
+        catch (OperationCanceledException) when (ofSetUp.IsCancellationRequested)
+        {
+            return Unsolved(deadline.Stopped);
+        }
     }
 
     /// <summary>
@@ -62,22 +73,31 @@ public sealed class NetworkModel
     {
         ArgumentNullException.ThrowIfNull(cases);
         options ??= new();
-        return UntilCancelled(FormFor(options, isSequence: true).Solve(cases, options, timeLimit, cancellationToken));
+        using Deadline deadline = new(timeLimit: null, _network.Ranks, cancellationToken);
+        try
+        {
+            INetworkForm form = FormFor(options, isSequence: true, deadline.ForSetUp(Flows.Count));
+            return UntilCancelled(form.Solve(cases, options, () => timeLimit, ofSetUp: default, cancellationToken));
+        }
+        catch (OperationCanceledException) when (cancellationToken.IsCancellationRequested)
+        {
+            return [Unsolved(deadline.Stopped)];
+        }
     }
 
     /// <summary>
     /// States the network for the loop that suits it. Blocks serve only fair rates on one path a flow. They are the faster for one solve,
     /// and they alone take minimum loads and every method and master. Columns serve the rest, and re-solve a sequence warm.
     /// </summary>
-    internal INetworkForm FormFor(SolverOptions options, bool isSequence)
+    internal INetworkForm FormFor(SolverOptions options, bool isSequence, CancellationToken token = default)
     {
         bool mayUseBlocks = _network.Options is { Objective: RoutingObjective.Fair, Paths: 1, Tunnels: null, Duplex: false };
         bool mayUseColumns = options is { Method: Method.Adaptive, Master: MasterMethod.Auto or MasterMethod.Pcg }
             && _network.Topology.Links.All(link => link.Min == 0);
         bool wantsColumns = isSequence || Array.Exists(_network.Routed, flow => flow.OtherPaths is not null);
         return mayUseBlocks && !(wantsColumns && mayUseColumns)
-            ? _blocks ??= new BlockForm(_network)
-            : _columns ??= new ColumnForm(_network);
+            ? _blocks ??= new BlockForm(_network, token)
+            : _columns ??= new ColumnForm(_network, token);
     }
 
     /// <summary>If the stand-in for an unlimited capacity binds, the optimum is that of another network.</summary>
@@ -88,6 +108,12 @@ public sealed class NetworkModel
             return answer;
         throw link.Origin.Fault(
             $"link {Naming.Of(link)} has no limit, and would limit the answer. Give it a capacity, or its flows a demand.");
+    }
+
+    private NetworkAnswer Unsolved(Solution stopped)
+    {
+        LinkResult[] links = LinkResult.Of(_network.Topology.LinksBothWays(_network.Options.Duplex), loads: [], prices: []);
+        return new(stopped, _network.Results(state: null, rates: null), links, _ => []) { Goal = _network.Options.Objective };
     }
 
     private static IEnumerable<NetworkAnswer> UntilCancelled(IEnumerable<NetworkAnswer> answers)

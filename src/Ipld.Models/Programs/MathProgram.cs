@@ -57,8 +57,8 @@ public abstract class MathProgram
 
     /// <summary>Solves once, and restates the result in the program's own terms.</summary>
     /// <param name="options">The solver's settings.</param>
-    /// <param name="timeLimit">How long it may take. By default, any time.</param>
-    /// <param name="cancellationToken">Ends the solve with the best point.</param>
+    /// <param name="timeLimit">How long it may take, with presolve and the set-up. By default, any time.</param>
+    /// <param name="cancellationToken">Ends it with the best point, if there is one yet.</param>
     public abstract ProgramSolution Solve(
         SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default);
 

@@ -1,11 +1,11 @@
-using System.Diagnostics;
+using Ipld.Models.Text;
 
 namespace Ipld.Models.Programs;
 
 /// <summary>
 /// One solve of a program by way of presolve and its structure. What it finds is only a claim, until it is checked on the original.
 /// </summary>
-internal sealed class PreparedSolve(SparseProgram original, Preparation preparation, SolverOptions options)
+internal sealed class PreparedSolve(SparseProgram original, Preparation preparation, SolverOptions options, Deadline deadline)
 {
     // Unless it is asked for, presolve is not tried with fewer entries than this, nor kept if it removes less than this share of the rows
     // and variables. It would not repay that check.
@@ -15,20 +15,16 @@ internal sealed class PreparedSolve(SparseProgram original, Preparation preparat
     // Unless the caller limits the iterations, no more than these are spent here. The rest are left for the original.
     private const int MostIterations = 200;
 
-    private readonly Stopwatch _clock = Stopwatch.StartNew();
-
-    public TimeSpan Elapsed => _clock.Elapsed;
-
-    /// <summary>What is left of a time limit. It is never negative, since −1 ms stands for none.</summary>
-    public TimeSpan? Left(TimeSpan? timeLimit) =>
-        timeLimit is { } limit && limit != Timeout.InfiniteTimeSpan ? TimeSpan.FromTicks(Math.Max(0, (limit - Elapsed).Ticks)) : null;
-
-    /// <summary>Null if the program is best solved as it stands.</summary>
-    public Answer? Run(TimeSpan? timeLimit, CancellationToken token)
+    /// <summary>Null if the program is best solved as it stands, or if the deadline passes before a solve has begun.</summary>
+    public Answer? Run()
     {
         try
         {
-            return Search(timeLimit, token);
+            return Search();
+        }
+        catch (OperationCanceledException) when (deadline.Passing.IsCancellationRequested)
+        {
+            return null;
         }
         catch (OutOfMemoryException) when (preparation.Ranks.Count == 1)
         {
@@ -38,16 +34,19 @@ internal sealed class PreparedSolve(SparseProgram original, Preparation preparat
         }
     }
 
-    private Answer? Search(TimeSpan? timeLimit, CancellationToken token)
+    private Answer? Search()
     {
+        CancellationToken token = deadline.Passing;
+        token.ThrowIfCancellationRequested();
         bool mayFind = preparation is { FindsStructure: true, Decomposition: null };
         if (mayFind && SimplexFormulation.Find(original, preparation.Ranks) is { } simplices)
-            return Solve(simplices, timeLimit, token);
+            return Solve(simplices);
 
         (SparseProgram program, Postsolve? postsolve) = Presolve();
+        token.ThrowIfCancellationRequested();
         int[]? labels = preparation.Decomposition?.Labels(original.Rows);
         BlockStructure structure = mayFind
-            ? new StructureSearch(program, Workers).Choose(mustShare: preparation.Ranks.Count > 1)
+            ? new StructureSearch(program, Workers, token).Choose(mustShare: preparation.Ranks.Count > 1)
             : new(program, labels is null ? Places.Of([], program.Rows) : postsolve is null ? labels : labels.At(postsolve.KeptRows));
         if (postsolve is null && structure.Blocks == 0 && preparation.Ranks.Count == 1)
         {
@@ -55,7 +54,7 @@ internal sealed class PreparedSolve(SparseProgram original, Preparation preparat
             return null;
         }
 
-        Answer answer = Solve(new BlockFormulation(structure, preparation.Ranks, Workers), timeLimit, token);
+        Answer answer = Solve(new BlockFormulation(structure, preparation.Ranks, Workers, token));
         return postsolve is null ? answer : Restate(answer, program, postsolve);
     }
 
@@ -82,7 +81,7 @@ internal sealed class PreparedSolve(SparseProgram original, Preparation preparat
     {
         if (!(preparation.Presolves ?? original.Columns.Entries >= LeastEntries))
             return (original, null);
-        (SparseProgram reduced, Postsolve postsolve) = Presolver.Reduce(original);
+        (SparseProgram reduced, Postsolve postsolve) = Presolver.Reduce(original, deadline.Passing);
         int before = original.Rows + original.Variables, after = reduced.Rows + reduced.Variables;
         if (before - after <= (preparation.Presolves is null ? LeastRemoved * before : 0) || !reduced.IsSound())
             return (original, null);
@@ -92,9 +91,9 @@ internal sealed class PreparedSolve(SparseProgram original, Preparation preparat
         return (reduced, postsolve);
     }
 
-    private Answer Solve(IFormulation formulation, TimeSpan? timeLimit, CancellationToken token)
+    private Answer Solve(IFormulation formulation)
     {
         preparation.Tell(PreparationSubject.Structure, formulation.Description);
-        return formulation.Solve(options with { MaxIterations = options.MaxIterations ?? MostIterations }, Left(timeLimit), token);
+        return formulation.Solve(options with { MaxIterations = options.MaxIterations ?? MostIterations }, deadline);
     }
 }

@@ -1,4 +1,5 @@
 using Ipld.Models.Programs;
+using Ipld.Models.Text;
 using Entry = (int Row, int Column, double Value);
 
 namespace Ipld.Models;
@@ -108,16 +109,20 @@ public sealed class QuadraticProgram : MathProgram
         SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default)
     {
         options ??= new();
-        PreparedSolve prepared = new(_numbers with { Constant = Problem.Constant }, Preparation, options);
+        using Deadline deadline = new(timeLimit, Preparation.Ranks, cancellationToken);
         string? obstacle = ObstacleToPreparing(options);
         if (obstacle is not null)
             Preparation.Tell(PreparationSubject.Structure, $"not sought, since {obstacle}");
-        Answer? answer = obstacle is null ? prepared.Run(timeLimit, cancellationToken) : null;
-        Claim? claim = answer is null ? null : AsClaim(answer) with { Preparation = prepared.Elapsed - answer.Times.Total };
-        using Solver solver = new(Problem, options);
-        TimeSpan? left = prepared.Left(timeLimit);
+
+        // Every answer is checked on the original, even past the deadline. So under a limit that is set up first, at some cost in memory.
+        using Solver? ready = deadline.Left is null ? null : deadline.TrySetUp(Problem, options);
+        Claim? claim = obstacle is null ? Prepare(options, deadline) : null;
+        using Solver? late = ready is not null ? null : claim is null ? deadline.TrySetUp(Problem, options) : new(Problem, options);
+        if ((ready ?? late) is not { } solver)
+            return Read(deadline.Stopped);
+
         ProgramSolution found =
-            Read(claim is null ? solver.Solve(left, cancellationToken) : solver.Confirm(claim, left, cancellationToken));
+            Read(claim is null ? solver.Solve(deadline.Left, cancellationToken) : solver.Confirm(claim, deadline.Left, cancellationToken));
         found.IsAsClaimed = (claim?.Status, claim?.Iterations) == (found.Status, found.Engine.Iterations);
         if (claim is not null && found.Engine.Iterations > claim.Iterations)
             Preparation.Tell(
@@ -199,6 +204,16 @@ public sealed class QuadraticProgram : MathProgram
         if ((Problem.Variables, Problem.Rows) != (_numbers.Variables, _numbers.Rows))
             return "the problem has been added to";
         return ConvexityDefect > 0 ? "the Hessian is only nearly convex" : null;
+    }
+
+    /// <summary>Solves by the shorter way, if there is one. It leaves as much time for the check as the original's set-up took.</summary>
+    private Claim? Prepare(SolverOptions options, Deadline whole)
+    {
+        using Deadline deadline = new(whole.Left is { } left ? Shortened(left) : null, Preparation.Ranks, whole.Token);
+        Answer? answer = new PreparedSolve(_numbers with { Constant = Problem.Constant }, Preparation, options, deadline).Run();
+        return answer is null ? null : AsClaim(answer) with { Preparation = deadline.Elapsed - answer.Times.Total };
+
+        TimeSpan Shortened(TimeSpan time) => TimeSpan.FromTicks(Math.Max(0, (time - whole.Elapsed).Ticks));
     }
 
     private Claim AsClaim(Answer answer)

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Ipld.Models.Programs;
 using Ipld.Models.Text;
 
@@ -55,9 +54,11 @@ public sealed class SemidefiniteProgram : MathProgram
     public override ProgramSolution Solve(
         SolverOptions? options = null, TimeSpan? timeLimit = null, CancellationToken cancellationToken = default)
     {
-        Stopwatch clock = Stopwatch.StartNew();
-        using Solver solver = new(Problem, options);
-        Solution solution = solver.Solve(timeLimit, cancellationToken);
+        using Deadline deadline = new(timeLimit, Problem.Ranks, cancellationToken);
+        using Solver? solver = deadline.TrySetUp(Problem, options);
+        if (solver is null)
+            return Read(deadline.Stopped);
+        Solution solution = solver.Solve(deadline.Left, cancellationToken);
         if (solution.Status is not SolveStatus.Infeasible)
             return Read(solution);
 
@@ -67,7 +68,7 @@ public sealed class SemidefiniteProgram : MathProgram
         try
         {
             _costs.UpdateLimits(0, 0);
-            solution = solver.Solve(timeLimit == Timeout.InfiniteTimeSpan ? null : timeLimit - clock.Elapsed, cancellationToken);
+            solution = solver.Solve(deadline.Left, cancellationToken);
         }
         finally
         {

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using Ipld.Cli;
 using Ipld.Cli.Output;
 
 namespace Ipld.Tests.Cli;
@@ -119,15 +118,6 @@ public sealed class AllocateCommandTests : IDisposable
     {
         Assert.Equal(0, Ran.Command([.. arguments, "--report", _sandbox["new/report.html"]]).Status);
         Assert.Contains($"<h2>{heading}</h2>", File.ReadAllText(_sandbox["new/report.html"]), StringComparison.Ordinal);
-    }
-
-    [Fact]
-    public void ACancelledRunReportsItsBestPoint()
-    {
-        using StringWriter output = new(), log = new();
-        int status = Application.Run(["num", "--nodes", "30", "--json", "--out", _sandbox.Folder], new(output, log, new(canceled: true)));
-        Ran ran = new(status, output.ToString(), log.ToString());
-        Assert.Equal((1, "cancelled", 30 * 29), (status, ran["status"].GetString(), _sandbox.ReadTable("rates.csv").Length - 1));
     }
 
     [Fact]

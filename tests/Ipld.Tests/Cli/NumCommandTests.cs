@@ -59,12 +59,12 @@ public sealed class NumCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("--time-limit", "0", "time-limit")]
-    [InlineData("--max-iterations", "1", "iteration-limit")]
-    public void AnEarlyStopEndsWithStatusOne(string flag, string value, string status)
+    [InlineData("--time-limit", "0", "time-limit", JsonValueKind.Null)]
+    [InlineData("--max-iterations", "1", "iteration-limit", JsonValueKind.Number)]
+    public void AnEarlyStopEndsWithStatusOne(string flag, string value, string status, JsonValueKind bound)
     {
         Ran ran = Ran.Command("num", "--nodes", "30", "--json", flag, value);
-        Assert.Equal((1, status, JsonValueKind.Number), (ran.Status, ran["status"].GetString(), ran["bound"].ValueKind));
+        Assert.Equal((1, status, bound), (ran.Status, ran["status"].GetString(), ran["bound"].ValueKind));
     }
 
     [Theory]

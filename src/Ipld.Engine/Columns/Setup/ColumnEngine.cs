@@ -28,7 +28,7 @@ internal sealed class ColumnEngine : IStoredLoop
     private readonly Tidier _tidier;
     private readonly ColumnState _state;
 
-    public ColumnEngine(ColumnProblem problem, SolverOptions options, Func<RowState, RowTerm>? term)
+    public ColumnEngine(ColumnProblem problem, SolverOptions options, Func<RowState, RowTerm>? term, CancellationToken token)
     {
         if (options.Method is not Method.Adaptive || options.Master is not (MasterMethod.Auto or MasterMethod.Pcg))
             throw new NotSupportedException("Columns are solved by the adaptive method with the pcg master, and by no other.");
@@ -49,7 +49,9 @@ internal sealed class ColumnEngine : IStoredLoop
             using (problem.Read())
             {
                 Solution.Reshape();
-                intake.TryTakeUp(isCold: true);
+                _interrupt.Arm(timeLimit: null, token);
+                if (!intake.TryTakeUp(isCold: true, mayStop: true))
+                    throw new OperationCanceledException(token);
             }
 
             TightFactor factor = new(problem.Rows, _runner, _dispatcher, ranks, _interrupt, _clock, _pool);

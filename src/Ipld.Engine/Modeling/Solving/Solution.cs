@@ -73,6 +73,17 @@ public sealed class Solution : SolveResult
 
     private protected override ReadOnlySpan<double> FoundRay => _ray;
 
+    /// <summary>A result with no point, for a model whose deadline has passed before its solver was set up.</summary>
+    /// <param name="status"><see cref="SolveStatus.TimeLimit"/> or <see cref="SolveStatus.Cancelled"/>.</param>
+    public static Solution Stopped(SolveStatus status)
+    {
+        if (status is not (SolveStatus.TimeLimit or SolveStatus.Cancelled))
+            throw new ArgumentOutOfRangeException(nameof(status), status, "Only a time limit or a cancellation stops a set-up.");
+        Solution solution = new(rows: 0, backend: "none");
+        solution.Conclude(status, point: null, iterations: 0, Attempt.None, times: default);
+        return solution;
+    }
+
     /// <summary>Takes the sizes of a problem whose members may have changed. The point stays, and new places hold anything.</summary>
     internal void Resize(int variables, int polytopeRows)
     {

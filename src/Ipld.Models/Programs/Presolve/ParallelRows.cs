@@ -8,7 +8,7 @@ namespace Ipld.Models.Programs;
 /// </summary>
 internal static class ParallelRows
 {
-    public static void Merge(ShrinkingProgram program)
+    public static void Merge(ShrinkingProgram program, CancellationToken token)
     {
         LinkedMatrix matrix = program.Matrix;
         Dictionary<(ulong Columns, float Entries), Cell> firstCells = [];
@@ -17,6 +17,7 @@ internal static class ParallelRows
         {
             if (matrix.RowLengths[row] < 2)
                 continue;
+            token.ThrowIfCancellationRequested();
             Cell first = InLowestColumn(matrix.Row(row));
             (ulong, float) key = Fingerprint(matrix.Row(row), first.Value);
             if (firstCells.TryAdd(key, first))

@@ -30,8 +30,9 @@ internal sealed class Presolver
         _matrix = _program.Matrix;
     }
 
-    public static (SparseProgram Reduced, Postsolve Postsolve) Reduce(SparseProgram original)
+    public static (SparseProgram Reduced, Postsolve Postsolve) Reduce(SparseProgram original, CancellationToken token)
     {
+        token.ThrowIfCancellationRequested();
         Presolver presolver = new(original);
         ShrinkingProgram program = presolver._program;
         int Gone() => program.RowStates.AsSpan().Count(State.Gone) + program.ColumnStates.AsSpan().Count(State.Gone);
@@ -40,21 +41,22 @@ internal sealed class Presolver
         for (int before = int.MinValue / 2; Gone() - before > enough;)
         {
             before = Gone();
-            Sweep(program.RowStates, presolver.ReduceRow);
-            Sweep(program.ColumnStates, presolver.ReduceColumn);
+            Sweep(program.RowStates, presolver.ReduceRow, token);
+            Sweep(program.ColumnStates, presolver.ReduceColumn, token);
             if (Gone() - before <= enough)
-                ParallelRows.Merge(program);
+                ParallelRows.Merge(program, token);
         }
 
         return (program.Finish(), program.Postsolve);
     }
 
-    private static void Sweep(State[] states, Action<int> reduce)
+    private static void Sweep(State[] states, Action<int> reduce, CancellationToken token)
     {
         for (int k = 0; k < states.Length; k++)
         {
             if (states[k] is not State.Touched)
                 continue;
+            token.ThrowIfCancellationRequested();
             states[k] = State.Settled;
             reduce(k);
         }

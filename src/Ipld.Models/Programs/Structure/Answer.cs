@@ -1,3 +1,5 @@
+using Ipld.Models.Text;
+
 namespace Ipld.Models.Programs;
 
 /// <summary>
@@ -23,5 +25,6 @@ internal interface IFormulation
     string Description { get; }
 
     /// <summary>Every rank gets the whole answer.</summary>
-    Answer Solve(SolverOptions options, TimeSpan? timeLimit, CancellationToken token);
+    /// <exception cref="OperationCanceledException">The deadline passed during the set-up.</exception>
+    Answer Solve(SolverOptions options, Deadline deadline);
 }

@@ -1,3 +1,5 @@
+using Ipld.Models.Text;
+
 namespace Ipld.Models.Programs;
 
 /// <summary>
@@ -17,12 +19,13 @@ internal sealed class BlockFormulation : IFormulation
     // This rank's variables in the problem's order, with −1 for a later copy; and the same for the rows of its polytopes.
     private readonly List<int> _variables = [], _ownRows = [];
 
-    public BlockFormulation(BlockStructure structure, Ranks ranks, int workers)
+    public BlockFormulation(BlockStructure structure, Ranks ranks, int workers, CancellationToken token)
     {
         (_structure, _program) = (structure, structure.Program);
         _linkingRows = [.. Enumerable.Range(0, _program.Rows).Where(row => structure.RowBlocks[row] == BlockStructure.Linking)];
         _masterRowOf = Places.Of(_linkingRows, _program.Rows);
         Part[] parts = Deal(workers, out int ties);
+        token.ThrowIfCancellationRequested();
         _problem = new(ranks) { Constant = _program.Constant };
         _problem.AddRows(_linkingRows.Length, new Limits(_program.RowLower.At(_linkingRows), _program.RowUpper.At(_linkingRows)));
         _problem.AddRows(ties, new Limits(0, 0));
@@ -35,7 +38,10 @@ internal sealed class BlockFormulation : IFormulation
             int[] sizes =
                 Array.ConvertAll(kind, part => part.Columns.Sum(column => 1 + _program.Columns.LengthOf(column.Variable) / column.Copies));
             foreach (Part part in kind[ranks.Share(sizes)])
+            {
+                token.ThrowIfCancellationRequested();
                 Add(part, rowPlaces, variablePlaces);
+            }
         }
     }
 
@@ -45,10 +51,10 @@ internal sealed class BlockFormulation : IFormulation
     public static int CountParts(BlockStructure structure, int workers) =>
         workers * (int)Math.Max(1, structure.Sizes.Sum(size => (long)size) / PartEntries / workers);
 
-    public Answer Solve(SolverOptions options, TimeSpan? timeLimit, CancellationToken token)
+    public Answer Solve(SolverOptions options, Deadline deadline)
     {
-        using Solver solver = new(_problem, options);
-        Solution solution = solver.Solve(timeLimit, token);
+        using Solver solver = new(_problem, options, deadline.Passing);
+        Solution solution = solver.Solve(deadline.Left, deadline.Token);
         double[] certificate = solution.Status switch
         {
             SolveStatus.Infeasible => ByRow(solution.Certificate, solution.PolytopeCertificate),

@@ -1,3 +1,5 @@
+using Ipld.Models.Text;
+
 namespace Ipld.Models.Programs;
 
 /// <summary>
@@ -44,11 +46,11 @@ internal sealed class SimplexFormulation : IFormulation
         return coversAll && pays && Array.TrueForAll(found._capacities, found.IsCapacity) ? found : null;
     }
 
-    public Answer Solve(SolverOptions options, TimeSpan? timeLimit, CancellationToken token)
+    public Answer Solve(SolverOptions options, Deadline deadline)
     {
         int[] own = _simplices[_ranks.Share(_simplices.Length)];
-        using ColumnSolver solver = new(State(own), options);
-        ColumnSolution solution = solver.Solve(timeLimit, token);
+        using ColumnSolver solver = new(State(own, deadline.Passing), options, deadline.Passing);
+        ColumnSolution solution = solver.Solve(deadline.Left, deadline.Token);
         double[] x = PointOf(solution, own);
         double[] certificate = solution.Status is SolveStatus.Infeasible ? PricesOf(solution.Certificate, costWeight: 0) : [];
         return new(solution.Status, x, PricesOf(solution.Prices, costWeight: 1), certificate)
@@ -90,7 +92,7 @@ internal sealed class SimplexFormulation : IFormulation
     /// <summary>
     /// A rate is a variable times its entry in its simplex. The group's weight takes up as much of the costs as makes none negative.
     /// </summary>
-    private ColumnProblem State(int[] simplices)
+    private ColumnProblem State(int[] simplices, CancellationToken token)
     {
         ColumnProblem problem = new(Array.ConvertAll(_capacities, CapacityOf), _ranks) { MinimizesUtilisation = _level != None };
         int[] places = Places.Of(_capacities, _program.Rows), loaded = new int[_capacities.Length];
@@ -98,6 +100,7 @@ internal sealed class SimplexFormulation : IFormulation
         SparseLines columns = _program.Columns;
         foreach (int simplex in simplices)
         {
+            token.ThrowIfCancellationRequested();
             double weight = 0;
             for (int k = _rows.Starts[simplex]; k < _rows.Starts[simplex + 1]; k++)
                 weight = Math.Max(weight, -_program.Costs[_rows.Indices[k]] / _rows.Values[k]);

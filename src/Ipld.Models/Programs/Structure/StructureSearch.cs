@@ -3,7 +3,7 @@ namespace Ipld.Models.Programs;
 /// <summary>
 /// Looks for blocks in a program, and takes them if they are estimated to be cheaper than sending every row to the master.
 /// </summary>
-internal sealed class StructureSearch(SparseProgram program, int workers)
+internal sealed class StructureSearch(SparseProgram program, int workers, CancellationToken token = default)
 {
     // Blocks gain by being worked on side by side, in proportion to the program's entries. They pay if their borders have at most this
     // many numbers for each of those.
@@ -51,12 +51,14 @@ internal sealed class StructureSearch(SparseProgram program, int workers)
     {
         yield return UnderLinkingRows(row => (program.IsEquation(row) ? 0 : 1L << 32) + _rows.LengthOf(row));
         yield return UnderLinkingRows(row => _rows.LengthOf(row));
+        token.ThrowIfCancellationRequested();
         yield return new(program, Separators.Pieces(program.Columns, column => program.Columns.LengthOf(column)));
     }
 
     /// <summary>A row belongs to a block if all of its variables do.</summary>
     private BlockStructure UnderLinkingRows(Func<int, long> keyOf)
     {
+        token.ThrowIfCancellationRequested();
         int[] pieces = Separators.Pieces(_rows, keyOf), labels = Places.Of([], program.Rows);
         for (int row = 0; row < program.Rows; row++)
         {
