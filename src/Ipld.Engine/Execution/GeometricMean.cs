@@ -10,9 +10,16 @@ internal struct GeometricMean : IPartialResult<GeometricMean>
     /// <summary>The mean, or 1 if there are no numbers.</summary>
     public readonly double Value => IsEmpty ? 1 : Floats.RoughExp2(_logarithms / _count);
 
-    public void Add(double number)
+    public readonly double Count => _count;
+
+    [MethodImpl(Jit.Inline)]
+    public void Add(double number) => AddLogarithm(Floats.RoughLog2(number));
+
+    /// <summary>Adds the number that has this logarithm to base 2.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void AddLogarithm(double logarithm)
     {
-        _logarithms += Floats.RoughLog2(number);
+        _logarithms += logarithm;
         _count++;
     }
 

@@ -54,7 +54,8 @@ internal sealed class CompressedColumns
         for (int j = 0; j + 1 < starts.Length; j++)
         {
             (int start, int end) = (starts[j], starts[j + 1]);
-            rows.AsSpan(start..end).Sort(values.AsSpan(start..end));
+            if (!Ascend(rows.AsSpan(start..end)))
+                rows.AsSpan(start..end).Sort(values.AsSpan(start..end));
             for (int k = start; k < end; k++)
             {
                 bool isRepeated = k + 1 < end && rows[k + 1] == rows[k];
@@ -115,4 +116,15 @@ internal sealed class CompressedColumns
 
     /// <summary>The position of an entry, or the bitwise complement of where it would go.</summary>
     private int Find(int row, int column) => Array.BinarySearch(_rows, _starts[column], _starts[column + 1] - _starts[column], row);
+
+    private static bool Ascend(ReadOnlySpan<int> rows)
+    {
+        for (int k = 1; k < rows.Length; k++)
+        {
+            if (rows[k] <= rows[k - 1])
+                return false;
+        }
+
+        return true;
+    }
 }

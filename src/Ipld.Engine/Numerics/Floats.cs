@@ -22,7 +22,16 @@ internal static class Floats
     /// <summary>The inverse of <see cref="RoughLog2"/>, kept within the range of a double.</summary>
     [MethodImpl(Jit.Inline)]
     public static double RoughExp2(double exponent) =>
-        BitConverter.Int64BitsToDouble((long)(Math.Clamp(exponent, -1000, 1000) * BitsADoubling) + BitsOfOne);
+        BitConverter.Int64BitsToDouble(
+            double.ConvertToIntegerNative<long>(double.ClampNative(exponent, -1000, 1000) * BitsADoubling) + BitsOfOne);
+
+    /// <summary>worst = Math.Max(worst, value), which keeps a NaN. It is faster where the value is seldom the larger.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static void Raise(ref double worst, double value)
+    {
+        if (!(value <= worst))
+            worst = Math.Max(worst, value);
+    }
 
     /// <summary>A limit as it looks from infinitely far: 0, unless it is infinite.</summary>
     public static double Recede(double limit) => double.IsFinite(limit) ? 0 : limit;

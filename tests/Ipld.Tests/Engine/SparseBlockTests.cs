@@ -18,7 +18,9 @@ public class SparseBlockTests
         Polytope tables = new(Margins, 1, 1, Box.NonNegative());
         Problem problem = new();
         problem.AddBlock(Size, new Entropy(1), tables, Coupling.None);
-        using Solver solver = new(problem, new() { Backend = backend });
+
+        // A relative error δ in a cell x costs x·δ²/2, so this tolerance holds even the smallest cell to 1%.
+        using Solver solver = new(problem, new() { Backend = backend, Tolerance = 1e-9 });
         for (int round = 0; round < 3; round++)
         {
             (double[] rows, double[] columns) = (Shares(random), Shares(random));

@@ -14,6 +14,7 @@ internal sealed class Scratch(BufferPool pool, int length, int rows)
 
     private Buffer<double> _panel;
     private Buffer<LaneEntry> _laneEntries;
+    private Buffer<int> _laneSlots;
 
     /// <summary>One pair for each node of a tree. Whoever uses them leaves them zero.</summary>
     public Buffer<Vector128<double>> ZeroPairs { get; } = pool.TakeCleared<Vector128<double>>(length + 1);
@@ -47,6 +48,13 @@ internal sealed class Scratch(BufferPool pool, int length, int rows)
     {
         pool.Reserve(ref _laneEntries, count);
         return _laneEntries.First(count);
+    }
+
+    /// <summary>Room for those entries' slots.</summary>
+    public Buffer<int> LaneSlots(int count)
+    {
+        pool.Reserve(ref _laneSlots, count);
+        return _laneSlots.First(count);
     }
 
     /// <summary>A vector with a zero before it, which a tree reads as the price of reaching its source.</summary>

@@ -16,5 +16,7 @@ internal readonly struct SizeSearch(int length, BufferPool pool)
     public Buffer<double> Quadratic { get; } = pool.Take<double>(length);
 
     /// <summary>About the size at which a variable costs this much, or infinity if it has no cost.</summary>
-    public double SizeAtCost(int j, double cost) => Math.Min(cost / Linear[j], Math.Sqrt(cost / Quadratic[j]));
+    [MethodImpl(Jit.Inline)]
+    public double SizeAtCost(int j, double cost) =>
+        Quadratic[j] == 0 ? cost / Linear[j] : double.MinNative(cost / Linear[j], Math.Sqrt(cost / Quadratic[j]));
 }

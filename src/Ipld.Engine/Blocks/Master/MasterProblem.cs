@@ -163,7 +163,7 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, ScaleFac
     {
         double worst = 0;
         for (int slot = 0; slot < prices.Length; slot++)
-            worst = Math.Max(worst, Math.Abs(_pieces[slot].Residual(prices[slot], loads[slot])) / _tolerances[slot]);
+            Floats.Raise(ref worst, Math.Abs(_pieces[slot].Residual(prices[slot], loads[slot])) / _tolerances[slot]);
         return worst;
     }
 

@@ -152,8 +152,11 @@ internal sealed class SparseFaceFactor(
             _prefersComplete = entries <= LargePattern || CostInProducts <= AffordableProducts;
         }
 
-        if (!_prefersComplete)
-            Analyze(entries > FewEntriesPerRow * Problem.Size ? _dropTolerance : 0, FactorUse.Once);
+        if (_prefersComplete)
+            return;
+        SparsePart sparse = Problem.Hessian.Sparse;
+        bool mayFillIn = entries > FewEntriesPerRow * Problem.Size && !BandCholesky.Suits(sparse.Starts, sparse.Rows);
+        Analyze(mayFillIn ? _dropTolerance : 0, FactorUse.Once);
     }
 
     [MethodImpl(Jit.Hot)]

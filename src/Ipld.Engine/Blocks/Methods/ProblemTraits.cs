@@ -6,7 +6,7 @@ namespace Ipld.Blocks.Methods;
 internal sealed class ProblemTraits(ProblemStatement problem, SolverOptions options)
 {
     private readonly Ranks _ranks = problem.Ranks;
-    private bool _isCurvedHere, _allowsProjectedNewtonHere, _hasOwnScalesHere;
+    private bool _isCurvedHere, _allowsProjectedNewtonHere, _hasOwnScalesHere, _isUnboundedHere;
 
     /// <summary>The number of variables.</summary>
     public double Variables { get; } = problem.Ranks.Sum(problem.PresentVariables);
@@ -51,6 +51,9 @@ internal sealed class ProblemTraits(ProblemStatement problem, SolverOptions opti
     /// <summary>Whether every block <see cref="Block.HasOwnScale"/>, and every row is a constraint.</summary>
     public bool HasOwnScales { get; private set; }
 
+    /// <summary>Whether it <see cref="NeedsScaling"/>, and some variable lacks a bound.</summary>
+    public bool IsUnboundedProgram { get; private set; }
+
     /// <summary>Whether no row has a cost.</summary>
     public bool HasOnlyConstraints { get; private set; }
 
@@ -59,6 +62,7 @@ internal sealed class ProblemTraits(ProblemStatement problem, SolverOptions opti
     {
         _isCurvedHere = Array.TrueForAll(problem.Blocks, block => block.IsCurved);
         _allowsProjectedNewtonHere = Array.TrueForAll(problem.Blocks, block => block.AllowsProjectedNewton);
+        _isUnboundedHere = Array.Exists(problem.Blocks, block => block.Set.Bounds.Upper.Max - block.Set.Bounds.Lower.Min > Floats.Huge);
         HasOnlyConstraints = Array.TrueForAll(problem.RowGroups, group => group.Term.IsConstraint);
         _hasOwnScalesHere = HasOnlyConstraints && Array.TrueForAll(problem.Blocks, block => block.HasOwnScale);
     }
@@ -69,5 +73,6 @@ internal sealed class ProblemTraits(ProblemStatement problem, SolverOptions opti
         IsCurved = !_ranks.Any(!_isCurvedHere);
         AllowsProjectedNewton = !_ranks.Any(!_allowsProjectedNewtonHere);
         HasOwnScales = !_ranks.Any(!_hasOwnScalesHere);
+        IsUnboundedProgram = NeedsScaling && _ranks.Any(_isUnboundedHere);
     }
 }

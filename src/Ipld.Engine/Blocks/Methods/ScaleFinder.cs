@@ -20,7 +20,11 @@ internal sealed class ScaleFinder(
     private const int TrustedRounds = 3;
 
     // Rounds after every variable has a size, in which those that came from a loose limit give way to their neighbours'.
-    private const int SmoothingRounds = 12;
+    private const int MostSmoothingRounds = 12;
+
+    // They end once the root mean square of a round's changes is below this many doublings, since scales need only be right to a factor
+    // of 2. A program with an unbounded variable gets them all: its start rests on each single size.
+    private const double SettledChange = 0.15;
 
     // The most rounds in the search for the floors' cost. If the trial cost is k times too large, a round leaves at most √k.
     private const int CostRounds = 6;
@@ -92,10 +96,12 @@ internal sealed class ScaleFinder(
                 (seed, rounds) = (Next(seed, summary), 0);
         }
 
-        for (int round = 0; round < SmoothingRounds; round++)
+        for (int round = 0; round < MostSmoothingRounds; round++)
         {
             if (!TryRound(seed, ref summary))
                 return false;
+            if (!traits.IsUnboundedProgram && summary.SquaredChanges < SettledChange * SettledChange * summary.Sizes.Count)
+                break;
         }
 
         double forcedCost = hasForcedCosts || summary.Costs.IsEmpty ? double.PositiveInfinity : 0;

@@ -48,7 +48,6 @@ internal readonly struct PackingStartPass(NewtonModel model) : IPass<ColdPoint>
         Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
         gradient.Clear();
         double value = batch.EvaluateObjective(model, gradient).Value;
-        BoxStartKernels.Reach reach = new(batch.Box, parts.Scales, gradient, parts.FixedCurvatureIn(model), parts.Curvature);
-        result.ObjectiveRange += double.IsFinite(value) ? Kernel.Run(batch.Length, reach).Sum : double.NaN;
+        result.ObjectiveRange += double.IsFinite(value) ? batch.ObjectiveRange(model, gradient) : double.NaN;
     }
 }

@@ -16,8 +16,12 @@ internal struct SizeSummary : IPartialResult<SizeSummary>
     /// <summary>What those cost at their size, if they cost anything.</summary>
     public GeometricMean Costs;
 
+    /// <summary>The sum of the squares of the changes that the round made to the sizes' logarithms.</summary>
+    public double SquaredChanges;
+
     public void Add(in SizeSummary other)
     {
+        SquaredChanges += other.SquaredChanges;
         Unknown += other.Unknown;
         Sizes.Add(other.Sizes);
         Costs.Add(other.Costs);
@@ -73,43 +77,48 @@ internal readonly struct SizeRoundPass(LoadPair rows, Seed seed, SizeSummary las
     // No variable is sized at more than 2¹⁰ times the size at which it costs as much as a typical one.
     private const double MostCostDistance = 10;
 
+    private readonly double _typicalCost = last.Costs.Value;
+
+    [MethodImpl(Jit.Hot)]
     public void Visit(BlockBatch batch, Worker worker, ref SizeSummary result)
     {
         SizeSearch search = batch.RequireSizeSearch();
+        BoxView box = batch.Box;
         Buffer<double> sums = worker.Scratch.Gradient(batch.Length), counts = worker.Scratch.Spare(batch.Length);
         batch.Coupling.SumImpliedSizes(rows.First, rows.Second, sums, counts);
         batch.Barrier?.AddImpliedSizes(search.Sizes, seed, sums, counts);
-        for (int j = 0; j < batch.Length; j++)
-            search.Sizes[j] = Resolve(batch.Box, search, j, sums[j], counts[j]);
-        if (batch.Barrier is { HasOneScale: true })
-            ShareMean(search.Sizes);
-
         Buffer<double> sizes = sums, isKnown = counts;
-        BoxView box = batch.Box;
-        for (int j = 0; j < batch.Length; j++)
+        for (int j = 0; j < sizes.Length; j++)
+            sizes[j] = IsAlwaysZero(box, j) ? double.NaN : Resolve(box, search, j, sums[j], counts[j]);
+        if (batch.Barrier is { HasOneScale: true })
+            ShareMean(sizes);
+
+        SizeSummary summary = default;
+        for (int j = 0; j < sizes.Length; j++)
         {
-            bool hasSize = !double.IsNaN(search.Sizes[j]);
-            sizes[j] = hasSize ? search.Sizes[j] : 0;
-            isKnown[j] = hasSize ? 1 : 0;
-            if (hasSize)
-                Count(search, j, ref result);
-            else if (!IsAlwaysZero(box, j))
-                result.Unknown++;
+            (double size, double before) = (sizes[j], search.Sizes[j]);
+            search.Sizes[j] = size;
+            isKnown[j] = double.IsNaN(size) ? 0 : 1;
+            if (double.IsNaN(size))
+            {
+                sizes[j] = 0;
+                summary.Unknown += IsAlwaysZero(box, j) ? 0 : 1;
+                continue;
+            }
+
+            summary.SquaredChanges += (size - before) * (size - before);
+            summary.Sizes.AddLogarithm(size);
+            size = Floats.RoughExp2(size);
+            if (size * (search.Linear[j] + (size * search.Quadratic[j])) is > 0 and < double.PositiveInfinity and double cost)
+                summary.Costs.Add(cost);
         }
 
+        result.Add(summary);
         batch.Coupling.SumTermSizes(sizes, isKnown, worker.Loads, worker.Scratch);
     }
 
+    [MethodImpl(Jit.Inline)]
     private static bool IsAlwaysZero(in BoxView box, int j) => box.Lower[j] == 0 && box.Upper[j] == 0;
-
-    private static void Count(SizeSearch search, int j, ref SizeSummary summary)
-    {
-        double size = Floats.RoughExp2(search.Sizes[j]);
-        double cost = size * (search.Linear[j] + (size * search.Quadratic[j]));
-        summary.Sizes.Add(size);
-        if (cost is > 0 and < double.PositiveInfinity)
-            summary.Costs.Add(cost);
-    }
 
     private static void ShareMean(Buffer<double> sizes)
     {
@@ -123,32 +132,36 @@ internal readonly struct SizeRoundPass(LoadPair rows, Seed seed, SizeSummary las
         sizes.Span.Fill(sum / count);
     }
 
-    private double Resolve(in BoxView box, SizeSearch search, int j, double sum, double count)
+    [MethodImpl(Jit.Inline)]
+    private double Resolve(in BoxView box, in SizeSearch search, int j, double sum, double count)
     {
-        if (IsAlwaysZero(box, j))
-            return double.NaN;
-
-        Anchor anchor = Anchor.OfVariable(box.Lower[j], box.Upper[j]);
         double size = sum / count;
-        double hint = search.Hints[j];
-        if (trustsCosts && double.IsNaN(search.Sizes[j]) && SizeAtTypicalCost(search, j) is < Floats.Huge and double own)
-            size = Floats.RoughLog2(own);
+        if (double.IsNaN(search.Sizes[j]))
+            size = FirstSize(box, search, j, count > 0 ? size : null);
         else if (count == 0)
-            size = double.IsNaN(search.Sizes[j]) ? FromSeed(box, search, j) : search.Sizes[j];
-        else if (double.IsNaN(search.Sizes[j]))
-            size = Math.Min(size, Anchor.OfRow(box.Lower[j], box.Upper[j]).Ceiling);
-        else if (!double.IsNaN(hint))
-            size += Math.Clamp(hint - size, -MostHintDistance, MostHintDistance) / (count + 1);
+            size = search.Sizes[j];
+        else if (search.Hints[j] is not double.NaN and double hint)
+            size += double.ClampNative(hint - size, -MostHintDistance, MostHintDistance) / (count + 1);
+        if (double.IsNaN(size))
+            return size;
 
         // A variable that would cost far more than the others has probably taken its size from a limit that it never meets.
         if (last.Unknown == 0 && SizeAtTypicalCost(search, j) is < Floats.Huge and double affordable)
-            size = Math.Min(size, Floats.RoughLog2(affordable) + MostCostDistance);
-        if (search.Quadratic[j] > 0 && double.IsFinite(mostCost))
+            size = double.MinNative(size, Floats.RoughLog2(affordable) + MostCostDistance);
+        if (double.IsFinite(mostCost) && search.Quadratic[j] > 0)
             size = Math.Min(size, Floats.RoughLog2(search.SizeAtCost(j, mostCost)));
-        return Math.Clamp(size, anchor.Floor, anchor.Ceiling);
+        return Anchor.ClampVariable(size, box.Lower[j], box.Upper[j]);
     }
 
-    private double FromSeed(in BoxView box, SizeSearch search, int j)
+    /// <summary>The size of a variable that has none yet, given the one that its rows imply, if they do.</summary>
+    private double FirstSize(in BoxView box, in SizeSearch search, int j, double? implied)
+    {
+        if (trustsCosts && SizeAtTypicalCost(search, j) is < Floats.Huge and double own)
+            return Floats.RoughLog2(own);
+        return implied is { } size ? Math.Min(size, Anchor.OfRow(box.Lower[j], box.Upper[j]).Ceiling) : FromSeed(box, search, j);
+    }
+
+    private double FromSeed(in BoxView box, in SizeSearch search, int j)
     {
         // The nearer of its bounds is the one that it is likely to meet.
         Anchor bounds = Anchor.OfRow(box.Lower[j], box.Upper[j]);
@@ -163,7 +176,8 @@ internal readonly struct SizeRoundPass(LoadPair rows, Seed seed, SizeSummary las
         return seed is Seed.Any ? Floats.RoughLog2(last.Sizes.Value) : double.NaN;
     }
 
-    private double SizeAtTypicalCost(SizeSearch search, int j) => search.SizeAtCost(j, last.Costs.Value);
+    [MethodImpl(Jit.Inline)]
+    private double SizeAtTypicalCost(in SizeSearch search, int j) => search.SizeAtCost(j, _typicalCost);
 }
 
 /// <summary>Ends the search, by turning the logarithms into sizes. A variable that is fixed at 0 gets the one given.</summary>

@@ -29,27 +29,31 @@ internal readonly record struct Anchor(double Floor, double Ceiling)
     private const double Huge = 66;
 
     /// <summary>The anchor of a row's terms. If they can cancel, a limit is no ceiling on them.</summary>
+    [MethodImpl(Jit.Inline)]
     public static Anchor OfRow(double lower, double upper)
     {
         if (lower > 0 || upper < 0)
             return new(Floats.RoughLog2(lower > 0 ? lower : upper), double.PositiveInfinity);
-        double nearest = Math.Min(lower == 0 ? double.PositiveInfinity : -lower, upper == 0 ? double.PositiveInfinity : upper);
+        double nearest = double.MinNative(lower == 0 ? double.PositiveInfinity : -lower, upper == 0 ? double.PositiveInfinity : upper);
         return new(double.NegativeInfinity, double.IsFinite(nearest) ? Floats.RoughLog2(nearest) : double.PositiveInfinity);
     }
 
-    /// <summary>The anchor of a variable that is not fixed at 0.</summary>
-    public static Anchor OfVariable(double lower, double upper)
+    /// <summary>Keeps a size between the least and the largest magnitude of a variable that is not fixed at 0.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static double ClampVariable(double size, double lower, double upper)
     {
-        double largest = Math.Max(-lower, upper);
-        return OfRow(lower, upper) with { Ceiling = double.IsFinite(largest) ? Floats.RoughLog2(largest) : double.PositiveInfinity };
+        double least = double.MaxNative(lower, -upper), largest = double.MaxNative(-lower, upper);
+        size = least > 0 ? double.MaxNative(size, Floats.RoughLog2(least)) : size;
+        return largest < double.PositiveInfinity ? double.MinNative(size, Floats.RoughLog2(largest)) : size;
     }
 
     /// <summary>The scale of a row with so many terms of this size. With neither terms nor limits its load is 0, so any will do.</summary>
     public static double RowScale(double size, double count) => double.IsNaN(size) ? 1 : Math.Max(1, count) * Floats.RoughExp2(size);
 
     /// <summary>The size of one term of a row: the mean of the terms that are known, kept to what the limits say of their sum.</summary>
+    [MethodImpl(Jit.Inline)]
     public double ResolveRow(double sum, double count, Seed seed) =>
-        count > 0 ? Math.Clamp(sum / count, Floor - Floats.RoughLog2(count), Ceiling) : Offer(seed);
+        count > 0 ? double.ClampNative(sum / count, Floor - Floats.RoughLog2(count), Ceiling) : Offer(seed);
 
     /// <summary>The size that the limits alone give, if they may at this stage.</summary>
     public double Offer(Seed seed)

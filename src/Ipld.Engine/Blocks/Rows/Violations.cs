@@ -35,18 +35,16 @@ internal struct Violations : IPartialResult<Violations>
     /// <param name="scale">The row's scale, or 0 if that is not known.</param>
     /// <param name="terms">The sum of the magnitudes of the load's terms, or 0 if that is not known.</param>
     /// <param name="growth">The terms count up to this multiple of the scale.</param>
+    [MethodImpl(Jit.Inline)]
     public void Add(double excess, double limit, double scale, double terms, double growth = 1)
     {
-        excess = Math.Abs(excess);
-        limit = Math.Abs(limit);
-
-        // Terms that have run far beyond the row's scale earn no more: any contradiction would be small beside them in the end.
-        double proof = Math.Max(limit > 0 ? limit : ProofShareOfScale * scale, Math.Min(ProofShareOfTerms * terms, growth * scale));
-        double polish = Math.Max(limit > 0 ? limit : PolishShareOfScale * scale, Math.Min(PolishShareOfTerms * terms, growth * scale));
-        Reported = Math.Max(Reported, excess / Math.Max(1, limit));
-        Estimated = Math.Max(Estimated, excess / Math.Max(limit, scale));
-        Proved = Math.Max(Proved, excess / proof);
-        Polished = Math.Max(Polished, excess / polish);
+        (excess, limit) = (Math.Abs(excess), Math.Abs(limit));
+        double proof = Yardstick(limit, ProofShareOfScale * scale, ProofShareOfTerms * terms, growth * scale);
+        double polish = Yardstick(limit, PolishShareOfScale * scale, PolishShareOfTerms * terms, growth * scale);
+        Floats.Raise(ref Reported, excess / double.MaxNative(1, limit));
+        Floats.Raise(ref Estimated, excess / double.MaxNative(limit, scale));
+        Floats.Raise(ref Proved, excess / proof);
+        Floats.Raise(ref Polished, excess / polish);
     }
 
     /// <summary>Takes in an excess that is already relative, or NaN.</summary>
@@ -59,4 +57,9 @@ internal struct Violations : IPartialResult<Violations>
         Proved = Math.Max(Proved, other.Proved);
         Polished = Math.Max(Polished, other.Polished);
     }
+
+    /// <summary>Terms that have run far beyond the row's scale earn no more: any contradiction would be small beside them.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static double Yardstick(double limit, double ofScale, double ofTerms, double mostOfTerms) =>
+        double.IsNaN(ofTerms) ? ofTerms : double.MaxNative(limit > 0 ? limit : ofScale, double.MinNative(ofTerms, mostOfTerms));
 }

@@ -95,4 +95,26 @@ internal readonly struct HessianRow(HessianShare share, int slot, Buffer<double>
         else
             share.Add(slot, other, value);
     }
+
+    /// <summary>The same for each of these slots, with the factor times its value.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Add(Buffer<int> others, double factor, Buffer<double> values)
+    {
+        if (!cells.IsEmpty)
+        {
+            Scatter(cells, others, factor, values);
+            return;
+        }
+
+        for (nint k = 0; k < others.Length; k++)
+            Add(others[k], factor * values[k]);
+    }
+
+    // Apart from its callers, whose variables would crowd its own out of the registers.
+    [MethodImpl(Jit.Hot | MethodImplOptions.NoInlining)]
+    private static void Scatter(Buffer<double> row, Buffer<int> places, double factor, Buffer<double> values)
+    {
+        for (nint k = 0, count = places.Length; k < count; k++)
+            row[places[k]] += factor * values[k];
+    }
 }

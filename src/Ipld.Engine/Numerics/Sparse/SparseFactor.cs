@@ -15,8 +15,9 @@ internal readonly record struct FactorUse(int Factorizations, bool IsIndefinite 
 }
 
 /// <summary>
-/// A sparse factor, by the best means that the machine has. CHOLMOD orders, and factors what is cheap and definite. The engine's own
-/// <see cref="SupernodalFactor"/> does the rest, since CHOLMOD's is only for definite matrices and has no use for the solver's threads.
+/// A sparse factor, by the best means that the machine has. A narrow band needs no order. Otherwise CHOLMOD orders, and factors what is
+/// cheap and definite. The engine's own <see cref="SupernodalFactor"/> does the rest, since CHOLMOD's is only for definite matrices and has
+/// no use for the solver's threads.
 /// </summary>
 internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel? threads) : IDisposable
 {
@@ -29,9 +30,10 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
     private readonly CholmodCholesky? _cholmod = usesCholmod ? new() : null;
     private readonly SupernodalFactor _supernodal = new(pool, threads);
     private readonly MinimumDegree _minimumDegree = new(pool);
+    private readonly BandCholesky _band = new(pool);
     private Buffer<int> _order;
     private FactorUse _use;
-    private bool _isCholmods, _awaitsTree;
+    private bool _isBand, _isCholmods, _awaitsTree;
 
     /// <summary>Whether the order is by nested dissection, rather than by minimum degree.</summary>
     public bool IsDissected { get; private set; }
@@ -47,6 +49,9 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
         pool.Reserve(ref _order, pivots);
         Span<int> order = _order.First(pivots);
         (_use, _isCholmods, _awaitsTree, IsDissected) = (use, false, false, false);
+        _isBand = use == FactorUse.Once && BandCholesky.Suits(starts, rows);
+        if (_isBand)
+            return _band.Analyze(starts, rows);
         if (_cholmod is null)
         {
             _minimumDegree.Order(ownStarts, ownRows, order);
@@ -70,6 +75,8 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
     /// <summary>Factors a matrix of the analysed pattern. False if it is not as definite as its use says.</summary>
     public bool TryFactor(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, ReadOnlySpan<double> values)
     {
+        if (_isBand)
+            return _band.TryFactor(starts, rows, values);
         if (_isCholmods)
             return _cholmod!.TryFactor(starts, rows, values);
         if (_awaitsTree)
@@ -80,7 +87,9 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
 
     public void Solve(Span<double> vector)
     {
-        if (_isCholmods)
+        if (_isBand)
+            _band.Solve(vector);
+        else if (_isCholmods)
             _cholmod!.Solve(vector);
         else
             _supernodal.Solve(vector);

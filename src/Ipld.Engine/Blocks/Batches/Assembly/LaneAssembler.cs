@@ -44,9 +44,7 @@ internal sealed class LaneAssembler(LocalSystem system, SparseCoupling coupling,
     public void AddTo(HessianShare share, Buffer<double> inverse, Scratch scratch)
     {
         Buffer<double> column = scratch.Spare(size * lanes);
-        Buffer<LaneEntry> entries = scratch.LaneEntries(_mostEntries * lanes);
-        Buffer<int> counts = scratch.Indices.First(lanes);
-        counts.Clear();
+        scratch.Indices.First(lanes).Clear();
         for (int first = 0; first < column.Length; first += lanes)
         {
             if (coupling.RowsOf(first, first + lanes).IsEmpty)
@@ -54,35 +52,44 @@ internal sealed class LaneAssembler(LocalSystem system, SparseCoupling coupling,
             column.Clear();
             column.Slice(first, lanes).Span.Fill(-1);
             system.SolveForHessian(inverse, column);
-            AddPairs(first, column, entries, counts, share);
+            AddPairs(first, column, share, scratch);
         }
     }
 
     /// <summary>
-    /// Pairs each entry of one variable of every lane with itself and with its lane's earlier entries, and then lists it.
+    /// Pairs each entry of one variable of every lane with itself and with its lane's earlier entries, and then lists it. The scratch
+    /// holds those lists, and their lengths in its indices.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    private void AddPairs(int first, Buffer<double> column, Buffer<LaneEntry> entries, Buffer<int> counts, HessianShare share)
+    private void AddPairs(int first, Buffer<double> column, HessianShare share, Scratch scratch)
     {
-        Buffer<int> starts = coupling.Starts, rows = coupling.Rows, slots = share.Slots;
+        Buffer<int> starts = coupling.Starts, rows = coupling.Rows, slots = share.Slots, counts = scratch.Indices.First(lanes);
+        Buffer<LaneEntry> allEntries = scratch.LaneEntries(_mostEntries * lanes);
+        Buffer<int> allSlots = scratch.LaneSlots(_mostEntries * lanes);
+        Buffer<double> responses = scratch.Panel(_mostEntries);
         Operand values = coupling.Values;
         for (int lane = 0, position = first; lane < lanes; lane++, position++)
         {
-            Buffer<LaneEntry> earlier = entries.Slice(lane * _mostEntries, _mostEntries);
+            Buffer<LaneEntry> entries = allEntries.Slice(lane * _mostEntries, _mostEntries);
+            Buffer<int> others = allSlots.Slice(lane * _mostEntries, _mostEntries);
+            int count = counts[lane];
+            for (nint e = 0; e < count; e++)
+                responses[e] = entries[e].Value * column[entries[e].Position];
             for (int k = starts[position]; k < starts[position + 1]; k++)
             {
-                (int slot, double value, int count) = (slots[coupling.FirstRow + rows[k]], values[k], counts[lane]);
+                (int slot, double value) = (slots[coupling.FirstRow + rows[k]], values[k]);
                 if (slot < 0)
                     continue;
-                share.AddDiagonal(slot, value * value * column[position]);
-                HessianRow row = share.Row(slot, count);
-                for (nint e = 0; e < count; e++)
-                    row.Add(earlier[e].Slot, value * earlier[e].Value * column[earlier[e].Position]);
-                earlier[counts[lane]++] = new(slot, position, value);
+                (entries[count], others[count], responses[count]) = (new(position, value), slot, value * column[position]);
+                share.AddDiagonal(slot, value * responses[count]);
+                share.Row(slot, count).Add(others.First(count), value, responses);
+                count++;
             }
+
+            counts[lane] = count;
         }
     }
 }
 
 /// <summary>An entry of A in a working row, and the position of its variable.</summary>
-internal readonly record struct LaneEntry(int Slot, int Position, double Value);
+internal readonly record struct LaneEntry(int Position, double Value);

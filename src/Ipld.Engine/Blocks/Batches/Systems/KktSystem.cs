@@ -121,18 +121,21 @@ internal sealed class KktSystem : LocalSystem, IHessianAssembler, IPreconditione
     public void AddTo(HessianShare share, Buffer<double> inverse, Scratch scratch)
     {
         int SlotOf(int unknown) => share.Slots[_loadedRows[unknown - _matrix.Pivots]];
+        Span<int> slots = stackalloc int[Supernode.MostColumns];
         foreach (ref Supernode node in _factor.Border.Span)
         {
+            for (int column = 0; column < node.Width; column++)
+                slots[column] = SlotOf(node.First + column);
             for (int row = 0; row < node.Height; row++)
             {
                 if (SlotOf(node.Rows[row]) is not (>= 0 and int slot))
                     continue;
-                int before = Math.Min(row, node.Width);
-                HessianRow sums = share.Row(slot, before);
-                for (int column = 0; column < before; column++)
+                Buffer<double> entries = node.Row(row).First(Math.Min(row, node.Width));
+                HessianRow sums = share.Row(slot, entries.Length);
+                for (int column = 0; column < entries.Length; column++)
                 {
-                    if (SlotOf(node.First + column) is >= 0 and int other && node.Row(row)[column] is not 0 and double entry)
-                        sums.Add(other, -entry);
+                    if (slots[column] >= 0 && entries[column] != 0)
+                        sums.Add(slots[column], -entries[column]);
                 }
 
                 if (row < node.Width)
