@@ -113,12 +113,13 @@ public sealed class QuadraticProgram : MathProgram
         string? obstacle = ObstacleToPreparing(options);
         if (obstacle is not null)
             Preparation.Tell(PreparationSubject.Structure, $"not sought, since {obstacle}");
+        PreparedSolve prepared = new(_numbers with { Constant = Problem.Constant }, Preparation, options, deadline);
+        Answer? answer = obstacle is null ? prepared.Run() : null;
+        Claim? claim = answer is null ? null : AsClaim(answer) with { Preparation = deadline.Elapsed - answer.Times.Total };
 
-        // Every answer is checked on the original, even past the deadline. So under a limit that is set up first, at some cost in memory.
-        using Solver? ready = deadline.Left is null ? null : deadline.TrySetUp(Problem, options);
-        Claim? claim = obstacle is null ? Prepare(options, deadline) : null;
-        using Solver? late = ready is not null ? null : claim is null ? deadline.TrySetUp(Problem, options) : new(Problem, options);
-        if ((ready ?? late) is not { } solver)
+        // An answer is checked on the original even past the deadline.
+        using Solver? solver = claim is null ? deadline.TrySetUp(Problem, options) : new(Problem, options);
+        if (solver is null)
             return Read(deadline.Stopped);
 
         ProgramSolution found =
@@ -204,16 +205,6 @@ public sealed class QuadraticProgram : MathProgram
         if ((Problem.Variables, Problem.Rows) != (_numbers.Variables, _numbers.Rows))
             return "the problem has been added to";
         return ConvexityDefect > 0 ? "the Hessian is only nearly convex" : null;
-    }
-
-    /// <summary>Solves by the shorter way, if there is one. It leaves as much time for the check as the original's set-up took.</summary>
-    private Claim? Prepare(SolverOptions options, Deadline whole)
-    {
-        using Deadline deadline = new(whole.Left is { } left ? Shortened(left) : null, Preparation.Ranks, whole.Token);
-        Answer? answer = new PreparedSolve(_numbers with { Constant = Problem.Constant }, Preparation, options, deadline).Run();
-        return answer is null ? null : AsClaim(answer) with { Preparation = deadline.Elapsed - answer.Times.Total };
-
-        TimeSpan Shortened(TimeSpan time) => TimeSpan.FromTicks(Math.Max(0, (time - whole.Elapsed).Ticks));
     }
 
     private Claim AsClaim(Answer answer)
