@@ -98,8 +98,11 @@ internal static class RoutingStudies
     }
 
     /// <inheritdoc cref="LiveRouting"/>
-    public static void Churn(Bench bench) =>
-        LiveRouting.Measure(bench, [.. Controlled.Append(FourPaths with { Objective = Fair }).Select(one => Sized(bench, one))]);
+    public static void Churn(Bench bench)
+    {
+        RoutingCase[] instances = [.. Controlled, FourPaths with { Objective = Fair }, new("planar150", Cost)];
+        LiveRouting.Measure(bench, Array.ConvertAll(instances, one => Sized(bench, one)));
+    }
 
     private static void Measure(Bench bench, string name, string change, RoutingModel model, Action restore, Action update)
     {

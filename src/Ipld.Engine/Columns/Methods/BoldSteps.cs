@@ -14,25 +14,26 @@ namespace Ipld.Columns.Methods;
 /// they go on only while a watchdog sees the gap fall.
 /// </summary>
 internal sealed class BoldSteps(
-    ColumnRows rows, NewtonSystem newton, ColumnIncumbent best, FarkasSearch farkas, Interrupt interrupt, double tolerance,
-    ColumnTuning tuning)
+    ColumnRows rows, NewtonSystem newton, ColumnIncumbent best, FarkasSearch farkas, Interrupt interrupt, double tolerance)
     : IColumnSteps
 {
     // A gap below this multiple of the objective's terms is rounding, and steers nothing.
     private const double Rounding = 1e-13;
 
+    private ColumnTuning _tuning = ColumnTuning.Default;
     private Watchdog _watchdog;
     private double _barrierWeight;
 
     public Move? Last { get; private set; }
 
-    public ColumnSelection Selection => new(Last?.Barrier ?? 0, tuning);
+    public ColumnSelection Selection => new(Last?.Barrier ?? 0, _tuning);
 
     /// <param name="groupWeight">Σ ω over the groups.</param>
-    public void Begin(double groupWeight)
+    /// <param name="tuning">The settings for this run of steps.</param>
+    public void Begin(double groupWeight, ColumnTuning tuning)
     {
-        (Last, _barrierWeight) = (null, groupWeight + rows.BarrierWeight);
-        _watchdog = new(tuning.Patience, tuning.Gain, tuning.MostSetback);
+        (Last, _barrierWeight, _tuning) = (null, groupWeight + rows.BarrierWeight, tuning);
+        _watchdog = new(_tuning.Patience, _tuning.Gain, _tuning.MostSetback);
     }
 
     public Halt Step(in Standing standing, bool isRetry)
@@ -45,11 +46,11 @@ internal sealed class BoldSteps(
             return Halt.NoGain;
 
         // The penalised problem is all but solved, and the rows are still overloaded.
-        if (Last is not null && !isRetry && charge > 0 && standing.Difference + charge < tuning.PenaltyTrigger * charge)
+        if (Last is not null && !isRetry && charge > 0 && standing.Difference + charge < _tuning.PenaltyTrigger * charge)
         {
             if (farkas.TryProve())
                 return Halt.Infeasible;
-            rows.Term.RaisePenalty(tuning.PenaltyGrowth);
+            rows.Term.RaisePenalty(_tuning.PenaltyGrowth);
             _watchdog.Reset();
         }
 
@@ -82,32 +83,32 @@ internal sealed class BoldSteps(
         // If the objective is 0, the gap is compared with Σ y·capacity instead.
         double size = Math.Max(value.Terms, rows.Worth());
         gap = Math.Max(gap, tolerance * size);
-        double t = tuning.RecentringGap * gap / _barrierWeight, distance = Math.Min(1, Math.Sqrt(gap / size));
-        rows.Recentre(t, distance * tuning.RecentringSlack);
-        return new(t, tuning) { Distance = distance };
+        double t = _tuning.RecentringGap * gap / _barrierWeight, distance = Math.Min(1, Math.Sqrt(gap / size));
+        rows.Recentre(t, distance * _tuning.RecentringSlack);
+        return new(t, _tuning) { Distance = distance };
     }
 
     /// <summary>Mehrotra's step, with the overshoot in place of a ratio test.</summary>
     private Move? TryPredictAndCorrect(double gap)
     {
         double weight = newton.BarrierWeight, now = newton.Complementarity, scale = Math.Max(now, gap);
-        if (newton.TryPredict(new(tuning.PredictorError * now / weight)) is not { } predictor)
+        if (newton.TryPredict(new(_tuning.PredictorError * now / weight)) is not { } predictor)
             return null;
 
         // The predictor would leave the part "left" of Σ x·z. The step aims at that part, or at less if the last step was long.
-        (double primal, double dual) = predictor.Longest(tuning.PredictorOvershoot * scale);
+        (double primal, double dual) = predictor.Longest(_tuning.PredictorOvershoot * scale);
         double left = Math.Clamp(Math.Max(1 + (predictor.Change(primal, dual) / now), 1 - Math.Min(primal, dual)), 0, 1);
-        double cut = Math.Max(tuning.LeastCut, Math.Min(left, 1 - (tuning.Trust * (Last?.Length ?? 0))));
+        double cut = Math.Max(_tuning.LeastCut, Math.Min(left, 1 - (_tuning.Trust * (Last?.Length ?? 0))));
         double aim = now * cut, centre = aim / weight;
-        for (int corrector = 0; corrector == 0 || (corrector == 1 && Math.Min(primal, dual) < tuning.LongEnough); corrector++)
+        for (int corrector = 0; corrector == 0 || (corrector == 1 && Math.Min(primal, dual) < _tuning.LongEnough); corrector++)
         {
-            Correction correction = new(centre, Math.Min(1, primal + tuning.Stretch), Math.Min(1, dual + tuning.Stretch));
-            if (newton.TryCorrect(correction, new(tuning.CorrectorError * centre)) is not { } corrected || interrupt.Poll())
+            Correction correction = new(centre, Math.Min(1, primal + _tuning.Stretch), Math.Min(1, dual + _tuning.Stretch));
+            if (newton.TryCorrect(correction, new(_tuning.CorrectorError * centre)) is not { } corrected || interrupt.Poll())
                 return null;
-            (primal, dual) = corrected.Longest(tuning.Overshoot * scale);
+            (primal, dual) = corrected.Longest(_tuning.Overshoot * scale);
         }
 
-        Move move = new(primal, dual, centre, (now + (0.5 * (primal + dual) * (aim - now))) / weight, tuning);
+        Move move = new(primal, dual, centre, (now + (0.5 * (primal + dual) * (aim - now))) / weight, _tuning);
         newton.AdvanceRows(move);
         return move;
     }

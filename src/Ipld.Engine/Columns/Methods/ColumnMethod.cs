@@ -110,7 +110,7 @@ internal sealed class ColumnMethod(
         (_standing, _polish) = (null, new(PolishWatch.Halving));
         if (takesBoldSteps)
         {
-            bold.Begin(start.GroupWeight);
+            bold.Begin(start.GroupWeight, start.Tuning);
             return;
         }
 

@@ -15,6 +15,7 @@ internal sealed class ColumnStart(
     ColumnTuning tuning, BufferPool pool)
 {
     private readonly Buffer<double> _factors = pool.Take<double>(rows.Count);
+    private readonly ColumnTuning _warmTuning = tuning.ForWarmStarts();
     private double _firstPenalty;
     private long _version;
 
@@ -22,6 +23,9 @@ internal sealed class ColumnStart(
 
     /// <summary>Σ ω over the groups.</summary>
     public double GroupWeight { get; private set; }
+
+    /// <summary>The settings for the bold steps from this start.</summary>
+    public ColumnTuning Tuning { get; private set; } = ColumnTuning.Default;
 
     /// <summary>Whether the problem has changed on any rank since it was taken up.</summary>
     public bool HasProblemChanged()
@@ -73,7 +77,8 @@ internal sealed class ColumnStart(
         double worth = sizes.Worth > 0 ? sizes.Worth : sizes.Total;
         (GroupWeight, _firstPenalty) = (sizes.BarrierWeight, tuning.StartPenalty * worth / sizes.Total);
         rows.Begin(hasFloors: Counts.Floored > 0, _firstPenalty, keepsPenalty: isWarm);
-        rows.Weigh(tuning.RowWeight * GroupWeight * Math.Sqrt(rows.Count / Math.Max(1, Counts.InUse)));
+        Tuning = isWarm && rows.Term.Penalty == 0 ? _warmTuning : tuning;
+        rows.Weigh(Tuning.RowWeight * GroupWeight * Math.Sqrt(rows.Count / Math.Max(1, Counts.InUse)));
         if (!isWarm && Counts.InUse > 0)
             rows.GuessPrices(tuning.StartWorth * worth, tuning.RecentringSlack);
         return true;

@@ -59,7 +59,7 @@ internal sealed class ColumnEngine : IStoredLoop
             _best = new(_rows, _runner, new(options.Tolerance), _pool);
             _farkas = new(_rows, _runner, _pool);
             NewtonSystem newton = new(_rows, _runner, master, _pool);
-            BoldSteps bold = new(_rows, newton, _best, _farkas, _interrupt, options.Tolerance, options.ColumnTuning);
+            BoldSteps bold = new(_rows, newton, _best, _farkas, _interrupt, options.Tolerance);
             TextbookSteps textbook = new(_rows, _runner, newton, _best, _farkas, _interrupt);
             ColumnStart start = new(Solution, intake, _rows, _runner, master, _best, options.ColumnTuning, _pool);
             _method = new(start, _rows, _runner, master, _best, _farkas, bold, textbook, ranks, _interrupt, _clock, options);

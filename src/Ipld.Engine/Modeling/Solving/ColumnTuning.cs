@@ -205,4 +205,17 @@ internal sealed record ColumnTuning
     /// approximated well by a sample of a few times n·log(n) of them, where n is its order.
     /// </summary>
     public double Oversampling { get; init; } = 12;
+
+    /// <summary>
+    /// The settings for a warm start, whose prices are nearly right and whose rates are not. So the rows stay nearer their limits, weigh
+    /// more and are damped less; and the columns start further from 0, and leave later. They do not pay where overloads have a penalty.
+    /// </summary>
+    public ColumnTuning ForWarmStarts() => this with
+    {
+        RecentringSlack = RecentringSlack / 3,
+        RowWeight = 2.4 * RowWeight,
+        OverloadDamping = OverloadDamping / 10,
+        RecentringRate = 7 * RecentringRate,
+        ExitRate = 0.3 * ExitRate,
+    };
 }
