@@ -1,7 +1,6 @@
 using Ipld.Blocks.Batches;
 using Ipld.Blocks.Passes;
 using Ipld.Blocks.Rows;
-using Ipld.Execution;
 using Ipld.Modeling;
 
 namespace Ipld.Blocks.Methods;
