@@ -10,6 +10,27 @@ public class LiveRoutingTests
     private static readonly Link[] Triangle = [new("ab", "a", "b", 10), new("ac", "a", "c", 5), new("cb", "c", "b", 5)];
     private static readonly Tunnel Direct = new("a", "b", ["ab"]), Round = new("a", "b", ["a", "c", "b"]);
 
+    [Theory]
+    [InlineData(Throughput)]
+    [InlineData(Utilisation)]
+    [InlineData(Fair)]
+    public void ManyFlowsOnFewLinksAreSolvedAgainInFewerIterations(RoutingObjective objective)
+    {
+        Random random = new(3);
+        Link[] links = Backbone.Links(nodes: 12, random, directed: true);
+        IReadOnlyList<Flow> pairs = Traffic.Gravity(links, total: 100, directed: true);
+        Flow[] flows = [.. Enumerable.Range(0, 40 * links.Length).Select(number => pairs[number % pairs.Count] with { Id = $"{number}" })];
+        RoutingModel model = new(links, flows, new() { Objective = objective, Paths = 3, Directed = true });
+        using ColumnSolver solver = new(model.Problem);
+        int cold = solver.Solve().Iterations;
+
+        flows = Array.ConvertAll(flows, flow => flow with { Demand = flow.Demand * (0.98 + (0.04 * random.NextDouble())) });
+        model.UpdateDemands([.. flows.Select(flow => flow.Demand!.Value)]);
+        ColumnSolution solution = solver.Resolve();
+        Expect.Proved(new(links, flows, model.Options), model.Read(solution));
+        Assert.InRange(solution.Iterations, 0, cold - 1);
+    }
+
     [Fact]
     public void EveryAnswerIsProvedAndIsThatOfARebuiltModel() => ForSeeds(120, seed =>
     {

@@ -14,6 +14,9 @@ internal sealed class ColumnStart(
     ColumnSolution solution, GroupIntake intake, ColumnRows rows, ColumnRunner runner, ColumnMaster master, ColumnIncumbent best,
     ColumnTuning tuning, BufferPool pool)
 {
+    // With this many groups to a row their changes average out, so the last prices are nearly right for a warm start.
+    private const int ManyGroupsARow = 30;
+
     private readonly Buffer<double> _factors = pool.Take<double>(rows.Count);
     private readonly ColumnTuning _warmTuning = tuning.ForWarmStarts();
     private double _firstPenalty;
@@ -77,7 +80,7 @@ internal sealed class ColumnStart(
         double worth = sizes.Worth > 0 ? sizes.Worth : sizes.Total;
         (GroupWeight, _firstPenalty) = (sizes.BarrierWeight, tuning.StartPenalty * worth / sizes.Total);
         rows.Begin(hasFloors: Counts.Floored > 0, _firstPenalty, keepsPenalty: isWarm);
-        Tuning = isWarm && rows.Term.Penalty == 0 ? _warmTuning : tuning;
+        Tuning = isWarm && Counts.InUse >= (double)ManyGroupsARow * rows.Count && rows.Term.Penalty == 0 ? _warmTuning : tuning;
         rows.Weigh(Tuning.RowWeight * GroupWeight * Math.Sqrt(rows.Count / Math.Max(1, Counts.InUse)));
         if (!isWarm && Counts.InUse > 0)
             rows.GuessPrices(tuning.StartWorth * worth, tuning.RecentringSlack);

@@ -207,7 +207,7 @@ internal sealed record ColumnTuning
     public double Oversampling { get; init; } = 12;
 
     /// <summary>
-    /// The settings for a warm start, whose prices are nearly right and whose rates are not. So the rows stay nearer their limits, weigh
+    /// The settings for a warm start whose prices are nearly right and whose rates are not. So the rows stay nearer their limits, weigh
     /// more and are damped less; and the columns start further from 0, and leave later. They do not pay where overloads have a penalty.
     /// </summary>
     public ColumnTuning ForWarmStarts() => this with
