@@ -30,8 +30,9 @@ internal sealed class LiveLoop : IStoredLoop
     public LiveLoop(Problem problem, SolverOptions options, CancellationToken token)
     {
         _problem = problem;
-        _setting = new(options, LinearAlgebra.For(options.Backend), BufferPool.Within(options.MemoryLimit), DomainSearch.TryEnter);
-        (_batches, _solution, _interrupt) = (new(_setting), new(problem.Rows, _setting.Algebra.Name), new(problem.Ranks));
+        (LinearAlgebra algebra, _interrupt) = (LinearAlgebra.For(options.Backend), new(problem.Ranks));
+        _setting = new(options, algebra, BufferPool.Within(options.MemoryLimit), DomainSearch.TryEnter, _interrupt);
+        (_batches, _solution) = (new(_setting), new(problem.Rows, algebra.Name));
         (_parts, _editionOfParts) = (problem.Parts(), problem.Edition);
         try
         {
@@ -217,7 +218,7 @@ internal sealed class LiveLoop : IStoredLoop
 
     private bool TryWire()
     {
-        if (_problem.Ranks.Any(!_batches.TryBuild(_solution.Point, _statement.Rows, _interrupt)) && _interrupt.Poll())
+        if (_problem.Ranks.Any(!_batches.TryBuild(_solution.Point, _statement.Rows)) && _interrupt.Poll())
             return false;
         _engine = new(_statement, _batches, _solution, _setting);
         _engine.Starts?.LastPlan = _lastPlan;

@@ -36,6 +36,9 @@ internal readonly ref struct SolveRequest(Start start, TimeSpan? timeLimit, Canc
     /// <summary>An answer to test before any step is taken. The guess is then its point.</summary>
     public Claim? Claim { get; init; }
 
+    /// <summary>Whether it is cold only because the last solve left nothing to start from.</summary>
+    public bool FollowsLast { get; init; }
+
     public bool IsWarm => Start is Start.Last or Start.Given;
 }
 

@@ -101,9 +101,12 @@ internal sealed unsafe class PassRunner
         _sweep = Unsafe.AsPointer(ref sweep);
         _shares = shares;
         _typedRunShare = &RunShare<TSweep, TResult>;
-        _mayStop = mayStop;
+        _mayStop = _interrupt.AllowsGivingUp = mayStop;
         _dispatcher.Run(_runShare);
-        return Sum(shares, _dispatcher.Shares);
+        _interrupt.AllowsGivingUp = true;
+        Share<TResult> total = Sum(shares, _dispatcher.Shares);
+        total.WasCutShort |= mayStop && _interrupt.HasGivenUp;
+        return total;
     }
 
     private struct Share<TResult> : IPartialResult<Share<TResult>>

@@ -169,7 +169,7 @@ internal sealed class SolverShell
         using Activity? activity = _isDrilling ? null : Telemetry.Begin();
         _use.Enter(_solver);
         if (_ranksMayDiffer || (request.Start is Start.Last && !Loop.CanResume))
-            request = request with { Start = Start.Cold };
+            request = request with { Start = Start.Cold, FollowsLast = request.Start is Start.Last };
         try
         {
             Loop.Solve(request, _setup);

@@ -28,13 +28,29 @@ internal sealed class Interrupt(Ranks ranks)
     /// <summary>Whether this rank has a reason to stop. Any thread may ask, and the answer never goes back to no.</summary>
     public bool IsDue => IsRaised || OwnReason() is not Reason.None;
 
+    /// <summary>Whether the running work may be given up halfway. It may not in a pass that must reach its end.</summary>
+    public bool AllowsGivingUp { get; set; } = true;
+
+    /// <summary>Whether <see cref="GivesUp"/> has said so since this was armed.</summary>
+    public bool HasGivenUp { get; private set; }
+
+    /// <summary>
+    /// Whether a long factorisation is to be given up now. Any thread may ask. Ranks never do, since they could not agree in the middle.
+    /// </summary>
+    public bool GivesUp()
+    {
+        if (!AllowsGivingUp || ranks.Count > 1 || !IsDue)
+            return false;
+        return HasGivenUp = true;
+    }
+
     public void Arm(TimeSpan? timeLimit, CancellationToken token)
     {
         bool hasLimit = timeLimit is not null && timeLimit != Timeout.InfiniteTimeSpan;
         double ticks = hasLimit ? timeLimit!.Value.TotalSeconds * Stopwatch.Frequency : double.MaxValue;
         _deadline = ticks < long.MaxValue / 4 ? Stopwatch.GetTimestamp() + (long)ticks : NoDeadline;
         _token = token;
-        _agreed = Reason.None;
+        (_agreed, HasGivenUp) = (Reason.None, false);
     }
 
     /// <summary>Asks all ranks whether to stop. Only the solving thread may, and not within a pass.</summary>

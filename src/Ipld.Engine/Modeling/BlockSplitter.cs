@@ -42,11 +42,13 @@ internal static class BlockSplitter
         Matrix[] matrices = Segmentation.Matrices(block);
         int[][] firstRowsAhead = Array.ConvertAll(matrices, FirstRowsAhead);
         int[] firsts = new int[matrices.Length], ends = new int[matrices.Length];
+        MatrixCutter[] cutters = Array.ConvertAll(matrices, matrix => new MatrixCutter(matrix));
         List<Piece> pieces = [];
         int start = 0;
         void EndPiece(int end)
         {
-            pieces.Add(new(new(start, end - start), matrices, [.. firsts.Zip(ends, (first, last) => new Run(first, last - first))]));
+            Run[] rows = [.. firsts.Zip(ends, (first, last) => new Run(first, last - first))];
+            pieces.Add(new(pieces.Count, new(start, end - start), cutters, rows));
             ends.CopyTo(firsts, 0);
             start = end;
         }

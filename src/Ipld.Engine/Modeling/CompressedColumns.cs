@@ -5,17 +5,30 @@ namespace Ipld.Modeling;
 /// <summary>A sparse matrix by columns, with rows ascending and distinct. It stores no values if all are 1.</summary>
 internal sealed class CompressedColumns
 {
-    private readonly int[] _starts, _rows;
-    private readonly double[]? _values;
+    // Parts of pinned arrays.
+    private readonly ArraySegment<int> _starts, _rows;
+    private readonly ArraySegment<double>? _values;
 
     public CompressedColumns(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, ReadOnlySpan<double> values)
     {
         _starts = Pinned.Copy(starts);
         _rows = Pinned.Copy(rows);
-        _values = values.ContainsAnyExcept(1.0) ? Pinned.Copy(values) : null;
+        if (values.ContainsAnyExcept(1.0))
+            _values = Pinned.Copy(values);
     }
 
-    public int Columns => _starts.Length - 1;
+    /// <summary>Some columns of another matrix, whose values it shares. Their indices go to the given parts of pinned arrays.</summary>
+    public CompressedColumns(CompressedColumns whole, Run columns, int firstRow, ArraySegment<int> forStarts, int[] forAllRows)
+    {
+        int first = whole._starts[columns.First], count = whole._starts[columns.End] - first;
+        (_starts, _rows) = (forStarts, new(forAllRows, first, count));
+        TensorPrimitives.Subtract<int>(whole._starts.Slice(columns.First, columns.Count + 1), first, _starts);
+        TensorPrimitives.Subtract<int>(whole._rows.Slice(first, count), firstRow, _rows);
+        if (whole._values?.Slice(first, count) is { } values && values.AsSpan().ContainsAnyExcept(1.0))
+            _values = values;
+    }
+
+    public int Columns => _starts.Count - 1;
 
     public Buffer<int> Starts => Pinned.View(_starts);
 
@@ -23,7 +36,7 @@ internal sealed class CompressedColumns
 
     public bool HasOnlyOnes => _values is null;
 
-    public Operand Values => _values is null ? Operand.One : Pinned.View(_values);
+    public Operand Values => _values is { } values ? Pinned.View(values) : Operand.One;
 
     public double this[int row, int column]
     {
@@ -115,7 +128,11 @@ internal sealed class CompressedColumns
     }
 
     /// <summary>The position of an entry, or the bitwise complement of where it would go.</summary>
-    private int Find(int row, int column) => Array.BinarySearch(_rows, _starts[column], _starts[column + 1] - _starts[column], row);
+    private int Find(int row, int column)
+    {
+        int first = _starts[column], place = _rows.AsSpan(first.._starts[column + 1]).BinarySearch(row);
+        return place >= 0 ? first + place : ~(first + ~place);
+    }
 
     private static bool Ascend(ReadOnlySpan<int> rows)
     {

@@ -12,6 +12,8 @@ public sealed class Matrix
     private double[]? _dense;
     private CompressedColumns? _sparse;
 
+    internal Matrix(int rows, CompressedColumns sparse) => (Rows, Columns, _sparse) = (rows, sparse.Columns, sparse);
+
     private Matrix(int rows, int columns) => (Rows, Columns) = (rows, columns);
 
     /// <summary>The number of rows.</summary>
@@ -149,6 +151,35 @@ public sealed class Matrix
         }
 
         return found;
+    }
+
+    /// <summary>
+    /// Writes some rows, given in ascending order, over zeros: entry j of the kth goes to <c>(k·Columns + j)·stride</c>. Unlike
+    /// <see cref="Dense"/>, it leaves no second copy of the matrix.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    internal void CopyRows(int[] rows, Span<double> target, int stride)
+    {
+        if (_dense is { } dense)
+        {
+            for (int k = 0; k < rows.Length; k++)
+            {
+                for (int j = 0; j < Columns; j++)
+                    target[((k * Columns) + j) * stride] = dense[(rows[k] * Columns) + j];
+            }
+
+            return;
+        }
+
+        (Buffer<int> starts, Buffer<int> indices, Operand values) = (Sparse.Starts, Sparse.Rows, Sparse.Values);
+        for (int j = 0; j < Columns; j++)
+        {
+            for (int entry = starts[j]; entry < starts[j + 1]; entry++)
+            {
+                if ((rows.Length == Rows ? indices[entry] : Array.BinarySearch(rows, indices[entry])) is >= 0 and int k)
+                    target[((k * Columns) + j) * stride] = values[entry];
+            }
+        }
     }
 
     private static void CheckShape(int rows, int columns)

@@ -9,20 +9,32 @@ internal readonly record struct Run(int First, int Count)
 }
 
 /// <summary>Consecutive variables of a block that no form ties to its others, with their rows of each matrix of forms.</summary>
-internal sealed class Piece(Run variables, Matrix[] matrices, Run[] rows)
+internal sealed class Piece(int index, Run variables, MatrixCutter[] cutters, Run[] rows)
 {
     public Run Variables => variables;
 
-    public Run RowsOf(Matrix matrix) => rows[Array.IndexOf(matrices, matrix)];
+    public Run RowsOf(Matrix matrix) => rows[PlaceOf(matrix)];
 
-    /// <summary>A copy of its part of one of the matrices.</summary>
-    public Matrix Cut(Matrix matrix)
+    /// <summary>Its part of one of the matrices.</summary>
+    public Matrix Cut(Matrix matrix) => cutters[PlaceOf(matrix)].Cut(index, variables, RowsOf(matrix));
+
+    private int PlaceOf(Matrix matrix) => Array.FindIndex(cutters, cutter => cutter.Whole == matrix);
+}
+
+/// <summary>
+/// Cuts a matrix into pieces that share two arrays. Many small pinned arrays would be slow to allocate once that heap has gaps.
+/// </summary>
+internal sealed class MatrixCutter(Matrix whole)
+{
+    private int[]? _starts, _rows;
+
+    public Matrix Whole => whole;
+
+    /// <summary>Each piece has one start more than it has columns, and all but the last have a row.</summary>
+    public Matrix Cut(int index, Run columns, Run rows)
     {
-        (Run own, CompressedColumns sparse) = (RowsOf(matrix), matrix.Sparse);
-        int first = sparse.Starts[variables.First], count = sparse.Starts[variables.End] - first;
-        int[] starts = [.. Enumerable.Range(variables.First, variables.Count + 1).Select(j => sparse.Starts[j] - first)];
-        int[] indices = [.. Enumerable.Range(first, count).Select(k => sparse.Rows[k] - own.First)];
-        double[] values = [.. Enumerable.Range(first, count).Select(k => sparse.Values[k])];
-        return Matrix.FromColumns(own.Count, starts, indices, values);
+        _starts ??= Pinned.Allocate<int>(whole.Columns + whole.Rows + 1);
+        _rows ??= Pinned.Allocate<int>(whole.Sparse.Rows.Length);
+        return new(rows.Count, new(whole.Sparse, columns, rows.First, new(_starts, columns.First + index, columns.Count + 1), _rows));
     }
 }

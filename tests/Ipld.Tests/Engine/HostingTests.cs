@@ -268,23 +268,4 @@ public class HostingTests
         Assert.Equal(("ipld.solve", 90), (Assert.Single(spans).OperationName, spans[0].GetTagItem("ipld.variables")));
         Assert.All((double[])[2e-4, 0.02, 2, 200], seconds => Assert.Contains(buckets!, bound => bound > seconds && bound < 3 * seconds));
     }
-
-    /// <summary>A host's workers that run every share on the calling thread, last first.</summary>
-    private sealed class InlineWorkers : IWorkers
-    {
-        public int Jobs { get; set; }
-
-        public int MostShares { get; private set; }
-
-        public Action<int>? OnJob { get; set; }
-
-        public void Run(int count, Action<int> work)
-        {
-            Jobs++;
-            MostShares = Math.Max(MostShares, count);
-            OnJob?.Invoke(Jobs);
-            while (count > 0)
-                work(--count);
-        }
-    }
 }

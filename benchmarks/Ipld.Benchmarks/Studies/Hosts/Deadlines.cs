@@ -13,7 +13,7 @@ internal static class Deadlines
         bench.Section(
             "Deadlines",
             $"Target: no overshoot above {MostShare:0%} of the full solve, or {1e3 * MostSeconds} ms if that is more. The clock starts " +
-            "before the solver is made, and its solve gets the time that is left. Times are in milliseconds.",
+            "before the solver is made, which a token can end. Its solve gets the time that is left. Times are in milliseconds.",
             "Stated as", "Full solve", "Making the solver", "Deadlines",
             "Median overshoot", "Worst", "Its deadline", "Worst/full", "Target");
         foreach (Workload workload in Workload.Chosen<Workload>(bench))
@@ -40,13 +40,28 @@ internal static class Deadlines
         // The garbage of stating the job and of earlier solvers is not this one's to collect.
         GC.Collect();
         Stopwatch clock = Stopwatch.StartNew();
-        using Solver solver = new(problem, JobTrial.OneThread);
+        using Solver? solver = TryMake(problem, deadline);
         double making = clock.Elapsed.TotalSeconds;
+        if (solver is null)
+            return new(deadline, making, making);
         Solution solution = solver.Solve(TimeSpan.FromSeconds(Math.Max(0, deadline - making)));
         Stop stop = new(deadline, making, clock.Elapsed.TotalSeconds);
         if (solution.Status is not SolveStatus.TimeLimit)
             Bench.Optimal(solution);
         return stop;
+    }
+
+    private static Solver? TryMake(Problem problem, double seconds)
+    {
+        using CancellationTokenSource limit = new(TimeSpan.FromSeconds(seconds));
+        try
+        {
+            return new(problem, JobTrial.OneThread, limit.Token);
+        }
+        catch (OperationCanceledException)
+        {
+            return null;
+        }
     }
 
     private sealed record Stop(double Deadline, double Making, double Seconds)

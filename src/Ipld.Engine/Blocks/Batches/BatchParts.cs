@@ -85,6 +85,9 @@ internal sealed class BatchParts
     /// <summary>The solver's threads, if no other batch needs them.</summary>
     public IParallel? Threads { get; init; }
 
+    /// <summary>Says whether a long factorisation is to be given up.</summary>
+    public Func<bool>? GivesUp { get; init; }
+
     /// <summary>The set's symmetric matrices, laid out like <see cref="Batches.LowRankRows"/>.</summary>
     public List<Buffer<double>> BarrierMatrices { get; } = [];
 

@@ -50,7 +50,7 @@ internal sealed class MasterStep
 
         bool provesAccuracy = options.Method is Method.ShortStep;
         bool mayDropEntries = _method is not MasterMethod.Cholesky && !provesAccuracy;
-        SparseFactor cholesky = pool.Own(algebra.CreateCholesky(pool, threads));
+        SparseFactor cholesky = pool.Own(algebra.CreateCholesky(pool, threads, interrupt.GivesUp));
         _sparse = new(problem, cholesky, mayDropEntries, clock, pool);
         _dense = new(problem, algebra.Dense, clock, pool);
         _master = _method is MasterMethod.Fista

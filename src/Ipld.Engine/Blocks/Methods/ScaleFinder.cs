@@ -35,18 +35,28 @@ internal sealed class ScaleFinder(
     // Rounds in which the rows and the other variables follow those that this cost has cut down.
     private const int CappedRounds = 3;
 
+    // Limits have only drifted if none has moved by more than this many doublings since the last search. No size has then moved by more.
+    private const double MostDrift = 0.5;
+
     private readonly LoadPair _rows = new(pool.TakeRarelyUsed<double>(terms.Count), pool.TakeRarelyUsed<double>(terms.Count));
     private readonly LoadPair _terms = new(pool.TakeRarelyUsed<double>(terms.Count), pool.TakeRarelyUsed<double>(terms.Count));
     private readonly Buffer<Anchor> _anchors = pool.TakeRarelyUsed<Anchor>(terms.Count);
-    private bool _isUpToDate;
+    private bool _isUpToDate, _isOfPresentBlocks, _isNearEnough;
 
     public bool AreKnown => scales.AreKnown;
 
-    /// <summary>Notes that this rank's data has changed.</summary>
-    public void Invalidate() => _isUpToDate = false;
+    /// <summary>Notes that this rank's data has changed: that of its blocks, or only that of the rows.</summary>
+    public void Invalidate(bool ofBlocks) => (_isUpToDate, _isOfPresentBlocks) = (false, _isOfPresentBlocks && !ofBlocks);
 
-    /// <summary>The search takes all ranks, so all must call this before a solve, to learn of each other's changes.</summary>
-    public void Agree(Ranks ranks) => _isUpToDate = !ranks.Any(!_isUpToDate);
+    /// <summary>
+    /// The search takes all ranks, so all must call this before a solve, to learn of each other's changes. A warm solve keeps the last
+    /// search's scales if only the rows' limits have drifted.
+    /// </summary>
+    public void Agree(Ranks ranks, bool isWarm)
+    {
+        _isUpToDate = !ranks.Any(!_isUpToDate);
+        _isNearEnough = isWarm && !_isUpToDate && !ranks.Any(!(_isOfPresentBlocks && traits.HasOnlyConstraints && HaveOnlyDrifted()));
+    }
 
     /// <summary>Begins a solve with no scales, so that its result does not depend on whether an earlier one needed them.</summary>
     public void Forget()
@@ -61,8 +71,7 @@ internal sealed class ScaleFinder(
     {
         if (scales.AreKnown)
             return true;
-        _isUpToDate = _isUpToDate || TryFind();
-        if (!_isUpToDate)
+        if (!_isUpToDate && !_isNearEnough && !(_isUpToDate = _isOfPresentBlocks = TryFind()))
             return false;
 
         runner.RunLocally(new UseSizesPass(areKnown: true));
@@ -76,6 +85,19 @@ internal sealed class ScaleFinder(
         Seed.Any => Seed.Any,
         _ => seed + 1,
     };
+
+    private bool HaveOnlyDrifted()
+    {
+        static bool AreNear(double before, double now) => before == now || Math.Abs(before - now) <= MostDrift;
+        for (int row = 0; row < terms.Count; row++)
+        {
+            Anchor now = Anchor.OfRow(terms.Pieces[row].Lower, terms.Pieces[row].Upper);
+            if (!AreNear(_anchors[row].Floor, now.Floor) || !AreNear(_anchors[row].Ceiling, now.Ceiling))
+                return false;
+        }
+
+        return terms.Joint is [];
+    }
 
     private bool TryFind()
     {

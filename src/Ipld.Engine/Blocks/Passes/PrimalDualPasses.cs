@@ -44,7 +44,10 @@ internal readonly struct AdvancePass(NewtonModel model, Buffer<double> prices, S
 {
     public void Visit(BlockBatch batch, Worker worker, ref Evaluation result)
     {
-        batch.Move(batch.Steps == steps ? default : lengths);
+        if (batch.Steps == steps)
+            batch.Barrier?.DropStep();
+        else
+            batch.Move(lengths);
         batch.Steps = steps;
         batch.Linearize(model, prices, worker, ref result);
     }

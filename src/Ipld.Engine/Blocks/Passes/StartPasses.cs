@@ -98,9 +98,9 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
         BatchParts parts = batch.Parts;
         Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
         parts.Scales = parts.Sizes;
-        bool isInDomain = Place(batch, gradient);
+        bool isInDomain = Place(batch, model, gradient);
         if (!isInDomain && !batch.HasFoundStart && TryFindStart(batch, batch.MarkHeldAtZero(worker.Scratch)))
-            Place(batch, gradient);
+            Place(batch, model, gradient);
 
         result.ObjectiveRange += batch.ObjectiveRange(model, gradient);
         if (parts.HasOnlyFixedCurvature)
@@ -130,7 +130,7 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
     }
 
     /// <summary>Sets x and writes the objective's gradient there. False if the objective is not finite.</summary>
-    private bool Place(BlockBatch batch, Buffer<double> gradient)
+    public static bool Place(BlockBatch batch, in NewtonModel model, Buffer<double> gradient)
     {
         bool isTrusted = batch.HasFoundStart || batch.Layout.Blocks[0].Start is not null;
         batch.Enter(Wish(batch), batch.Parts.Scales, Interior.ColdMargin, isTrusted, isTrusted);
@@ -186,5 +186,19 @@ internal readonly struct ColdStartPass(NewtonModel model, DomainSearcher search)
         for (int j = 0; j < layout.CountOf(block); j++)
             batch.FoundStart[first + (j * layout.Lanes)] = x[layout.Offset + j];
         return true;
+    }
+}
+
+/// <summary>Picks a cold point as if every scale were 1. The range is NaN if the objective is not finite there, and otherwise 0.</summary>
+internal readonly struct UnitStartPass : IPass<ColdPoint>
+{
+    public void Visit(BlockBatch batch, Worker worker, ref ColdPoint result)
+    {
+        Buffer<double> spare = worker.Scratch.Gradient(batch.Length);
+        spare.Span.Fill(1);
+        batch.Parts.Scales = Operand.One;
+        if (double.IsInfinity(batch.Parts.Sizes[0]))
+            batch.Barrier?.FinishSizes(spare);
+        result.ObjectiveRange += ColdStartPass.Place(batch, NewtonModel.Exact, spare) ? 0 : double.NaN;
     }
 }

@@ -16,9 +16,11 @@ internal sealed record BatchPlan(Structure Structure, BatchLayout Layout)
         VisitCost + (Layout.Blocks.Sum(Structure.CostOf) * Layout.Length / Layout.Blocks.Sum(block => (long)block.Size));
 
     /// <summary>Makes the batch, with its point in <paramref name="x"/>, for a problem of so many rows.</summary>
-    public BlockBatch Build(Buffer<double> x, int rows, BufferPool pool, LinearAlgebra algebra, IParallel? threads = null)
+    public BlockBatch Build(
+        Buffer<double> x, int rows, BufferPool pool, LinearAlgebra algebra, IParallel? threads = null, Func<bool>? givesUp = null)
     {
-        BatchParts parts = new(Layout, x, pool, algebra) { KeepsFormsSparse = Structure.KeepsFormsSparse, Threads = threads };
+        BatchParts parts =
+            new(Layout, x, pool, algebra) { KeepsFormsSparse = Structure.KeepsFormsSparse, Threads = threads, GivesUp = givesUp };
         Term[] terms = new Term[Layout.Blocks[0].Terms.Length];
         for (int position = 0; position < terms.Length; position++)
             terms[position] = Binder.BindTerm(parts, Structure, position);

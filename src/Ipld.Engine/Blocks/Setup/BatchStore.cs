@@ -77,8 +77,9 @@ internal sealed class BatchStore(EngineSetting setting) : IDisposable
     }
 
     /// <summary>Makes the batches that are only planned. False if it was interrupted, and then the next call goes on.</summary>
-    public bool TryBuild(Buffer<double> point, int rows, Interrupt interrupt)
+    public bool TryBuild(Buffer<double> point, int rows)
     {
+        Func<bool> givesUp = setting.Interrupt.GivesUp;
         foreach (Generation generation in _generations)
         {
             foreach (BatchPlan plan in generation.Plans.Where(plan => !_batches.ContainsKey(plan)))
@@ -87,8 +88,8 @@ internal sealed class BatchStore(EngineSetting setting) : IDisposable
                 bool isInPlace = !KeepsCopy && layout.IsInProblemOrder;
                 Buffer<double> x =
                     isInPlace ? point.Slice(layout.FirstVariable, layout.Length) : generation.Pool.Take<double>(layout.Length);
-                _batches.Add(plan, plan.Build(x, rows, generation.Pool, setting.Algebra, FactorThreads));
-                if (interrupt.IsDue)
+                _batches.Add(plan, plan.Build(x, rows, generation.Pool, setting.Algebra, FactorThreads, givesUp));
+                if (setting.Interrupt.IsDue)
                     return false;
             }
         }

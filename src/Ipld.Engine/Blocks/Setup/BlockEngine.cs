@@ -32,6 +32,7 @@ internal sealed class BlockEngine : IDisposable
     private readonly SolveMonitor _monitor;
     private readonly IMethod _method;
     private readonly ClaimCheck _claims;
+    private readonly StandInPoint _standIn;
     private readonly ScaleDown _scaleDown;
     private bool _wasMethodStopped;
     private Numbers _numbers = new(OfRows: -1, OfBlocks: -1, Constant: 0);
@@ -42,12 +43,11 @@ internal sealed class BlockEngine : IDisposable
     /// <param name="setting">What all of the solver's engines share.</param>
     public BlockEngine(ProblemStatement problem, BatchStore batches, Solution solution, EngineSetting setting)
     {
-        (SolverOptions options, LinearAlgebra algebra, BufferPool budget, DomainSearcher search) = setting;
+        (SolverOptions options, LinearAlgebra algebra, BufferPool budget, DomainSearcher search, _interrupt) = setting;
         Ranks ranks = problem.Ranks;
         (_problem, _options, Solution) = (problem, options, solution);
         _traits = new(problem, options);
         _defects = new(problem);
-        _interrupt = new(ranks);
         Pool = new(budget);
         try
         {
@@ -74,6 +74,7 @@ internal sealed class BlockEngine : IDisposable
             Oracle oracle = new(Runner, working, Master, _interrupt, _clock, Pool);
             Restarter restarter = new(Iterate, _terms, Master, _scaleFinder, Solution, search, ranks);
             _claims = new(Iterate, restarter, _monitor, _detector, Solution);
+            _standIn = new(Iterate, Runner, restarter, _monitor);
             InexactOracle = new(Iterate, oracle, _terms, _traits, _interrupt);
             _method = options.Method is Method.ShortStep ? CreateShortStepMethod(restarter) : CreateAdaptiveMethod(oracle, restarter);
         }
@@ -137,6 +138,9 @@ internal sealed class BlockEngine : IDisposable
         Solution.Reset(keepStart: request.IsWarm);
         Master.ResetCounts();
         _monitor.Iterations = iterations;
+
+        // So that solves with short deadlines add up, one that follows another does not settle for a stand-in.
+        _incumbent.InsistsOnPoint = request.Start is not Start.Cold || request.FollowsLast;
         if (goesOn)
             return true;
 
@@ -149,7 +153,7 @@ internal sealed class BlockEngine : IDisposable
         if (_problem.Ranks.Count > 1)
             _problem.Ranks.Meet(Purpose.Solve, Fingerprint.Of([_check.Constant, request.IsWarm ? 1 : 0], _terms.Fingerprint));
         _traits.Agree();
-        _scaleFinder.Agree(_problem.Ranks);
+        _scaleFinder.Agree(_problem.Ranks, request.Start is Start.Last);
         return false;
     }
 
@@ -163,7 +167,7 @@ internal sealed class BlockEngine : IDisposable
         if (ofRows || ofBlocks)
         {
             _traits.Refresh();
-            _scaleFinder.Invalidate();
+            _scaleFinder.Invalidate(ofBlocks);
         }
 
         (_check.Constant, _numbers) = (numbers.Constant, numbers);
@@ -185,6 +189,13 @@ internal sealed class BlockEngine : IDisposable
 
     private void Conclude(SolveStatus reached, TimeSpan setupTime, SolveTimes earlier)
     {
+        bool owesPoint = reached.IsEarlyStop() && _incumbent.OwesPoint, hasStandIn = owesPoint && _standIn.TryOffer();
+        if (owesPoint && !hasStandIn)
+        {
+            _incumbent.InsistsOnPoint = true;
+            reached = _method.Run(isWarm: false, lastScale: 0);
+        }
+
         foreach (Run gap in _problem.Gaps)
             Solution.Point.Span[gap.Range].Clear();
         Assessment point = _defects.Restate(_incumbent.Close(), Solution.Point);
@@ -192,6 +203,7 @@ internal sealed class BlockEngine : IDisposable
         point = _scaleDown.Apply(point, isWanted: status.IsEarlyStop() && _incumbent.HasPoint && !_defects.IsNeeded, _check.Constant);
         SolveTimes times = _clock.Read(setupTime).Plus(earlier);
         Solution.Conclude(status, point, _incumbent.HasPoint, _monitor.Iterations, _monitor.Attempt, times);
+        Solution.IsUsable &= !hasStandIn;
         if (status is SolveStatus.Infeasible)
             _detector.Weights.CopyTo(Solution.WritableCertificate);
     }

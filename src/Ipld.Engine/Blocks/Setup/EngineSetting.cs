@@ -9,7 +9,9 @@ namespace Ipld.Blocks.Setup;
 /// <param name="Algebra">The back end.</param>
 /// <param name="Budget">A pool whose limit all the others share.</param>
 /// <param name="Search">Finds a point at which a block's logarithms are defined.</param>
-internal sealed record EngineSetting(SolverOptions Options, LinearAlgebra Algebra, BufferPool Budget, DomainSearcher Search)
+/// <param name="Interrupt">The deadline and the token of the running set-up or solve.</param>
+internal sealed record EngineSetting(
+    SolverOptions Options, LinearAlgebra Algebra, BufferPool Budget, DomainSearcher Search, Interrupt Interrupt)
 {
     /// <summary>Checks that the options suit the rows, and that all ranks have the same.</summary>
     public void Check(ProblemStatement problem)

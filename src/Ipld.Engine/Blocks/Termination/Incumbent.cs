@@ -11,9 +11,11 @@ namespace Ipld.Blocks.Termination;
 /// <param name="largestShare">The most variables that a rank has.</param>
 internal sealed class Incumbent(Solution solution, BlockRunner runner, double tolerance, bool keepsCopy, double largestShare)
 {
-    // Up to this many variables a solve evaluates its first point whatever the deadline, so that there always is one to return. That takes
-    // a few milliseconds.
-    private const int MostAlwaysStarted = 1 << 18;
+    // Up to this many variables a solve returns a point whatever the deadline. A plain one takes a few milliseconds.
+    private const int MostWithPoint = 1 << 18;
+
+    // Up to this many, the attempt's own start takes under a millisecond, and is always completed.
+    private const int MostAlwaysStarted = 1 << 10;
 
     // A point with the relative violation v may lie below a true bound by MostGainOfBreach·v·(the objective's size), since prices can be
     // that much larger than costs.
@@ -33,7 +35,13 @@ internal sealed class Incumbent(Solution solution, BlockRunner runner, double to
     public bool KeepsCopy => keepsCopy;
 
     /// <summary>Whether a pass that moves x may be cut short without losing what the solve must return.</summary>
-    public bool AllowsUnfinishedMove => HasPoint ? keepsCopy : largestShare > MostAlwaysStarted;
+    public bool AllowsUnfinishedMove => HasPoint ? keepsCopy : largestShare > (InsistsOnPoint ? MostWithPoint : MostAlwaysStarted);
+
+    /// <summary>Whether the solve must return a point, and has none.</summary>
+    public bool OwesPoint => !HasPoint && largestShare <= MostWithPoint;
+
+    /// <summary>Whether a solve that <see cref="OwesPoint"/> goes on until it has one.</summary>
+    public bool InsistsOnPoint { get; set; }
 
     public void Clear()
     {

@@ -47,7 +47,7 @@ public sealed class Solution : SolveResult
     public ShortStepReport? ShortStep { get; internal set; }
 
     /// <summary>Whether it holds a point worth starting from, which it may even if <see cref="SolveResult.HasPoint"/> is false.</summary>
-    internal bool IsUsable { get; private set; }
+    internal bool IsUsable { get; set; }
 
     /// <summary>The <see cref="Assessment.Scale"/> of its last point, or 0.</summary>
     internal double Scale { get; private set; }

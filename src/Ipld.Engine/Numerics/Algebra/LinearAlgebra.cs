@@ -29,7 +29,8 @@ internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense)
         return new(usesCholmod: true, backend is Backend.Mkl ? BlasAlgebra.LoadMkl() : BlasAlgebra.LoadOpenBlas());
     }
 
-    public SparseFactor CreateCholesky(BufferPool pool, IParallel? threads = null) => new(usesCholmod, pool, threads);
+    public SparseFactor CreateCholesky(BufferPool pool, IParallel? threads = null, Func<bool>? givesUp = null) =>
+        new(usesCholmod, pool, threads, givesUp);
 
     private static string NameOf(bool usesCholmod, IDenseAlgebra dense)
     {

@@ -27,4 +27,8 @@ internal static unsafe class Pinned
     public static Buffer<T> View<T>(T[] array)
         where T : unmanaged =>
         new((T*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(array)), array.Length);
+
+    /// <summary>The same for a part of one.</summary>
+    public static Buffer<T> View<T>(ArraySegment<T> part)
+        where T : unmanaged => View(part.Array!).Slice(part.Offset, part.Count);
 }

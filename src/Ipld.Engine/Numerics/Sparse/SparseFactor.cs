@@ -19,7 +19,7 @@ internal readonly record struct FactorUse(int Factorizations, bool IsIndefinite 
 /// cheap and definite. The engine's own <see cref="SupernodalFactor"/> does the rest, since CHOLMOD's is only for definite matrices and has
 /// no use for the solver's threads.
 /// </summary>
-internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel? threads) : IDisposable
+internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel? threads, Func<bool>? givesUp) : IDisposable
 {
     // Nested dissection takes about as long as this many flops for each entry and unknown, and may save half of a factor's.
     private const double DissectionFlops = 1e5;
@@ -28,7 +28,7 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
     private const double LeastShared = 2e7;
 
     private readonly CholmodCholesky? _cholmod = usesCholmod ? new() : null;
-    private readonly SupernodalFactor _supernodal = new(pool, threads);
+    private readonly SupernodalFactor _supernodal = new(pool, threads) { GivesUp = givesUp };
     private readonly MinimumDegree _minimumDegree = new(pool);
     private readonly BandCholesky _band = new(pool);
     private Buffer<int> _order;
@@ -72,7 +72,7 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
         return _awaitsTree ? cost : _supernodal.Analyze(starts, rows, order);
     }
 
-    /// <summary>Factors a matrix of the analysed pattern. False if it is not as definite as its use says.</summary>
+    /// <summary>Factors a matrix of the analysed pattern. False if it is not as definite as its use says, or was given up.</summary>
     public bool TryFactor(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, ReadOnlySpan<double> values)
     {
         if (_isBand)

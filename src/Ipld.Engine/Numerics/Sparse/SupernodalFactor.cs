@@ -9,7 +9,7 @@ namespace Ipld.Numerics;
 /// </summary>
 internal sealed unsafe class SupernodalFactor
 {
-    // A round with less work is not worth waking the other threads for.
+    // A round with less work is not worth waking the other threads for, nor a task reading the clock.
     private const double LeastParallelWork = 1e5;
 
     private readonly BufferPool _pool;
@@ -40,6 +40,9 @@ internal sealed unsafe class SupernodalFactor
         _workers = [.. Enumerable.Range(0, threads?.Shares ?? 1).Select(_ => new SupernodeWorker(pool))];
         _takeTasks = TakeTasks;
     }
+
+    /// <summary>Is asked between supernodes whether to give up. The factorisation then fails.</summary>
+    public Func<bool>? GivesUp { get; init; }
 
     /// <summary>The border's supernodes, which hold the lower triangle of its Schur complement.</summary>
     public Buffer<Supernode> Border => _supernodes.All.Slice(_supernodes.Pivotal, _supernodes.All.Length - _supernodes.Pivotal);
@@ -164,7 +167,7 @@ internal sealed unsafe class SupernodalFactor
             bool completes = task.Round == _schedule.RoundOf(s) && s < _supernodes.Pivotal;
             bool isSound =
                 node.HasWholeVectors ? TryWork<TV>(node, updates, completes, worker) : TryWork<Lanes64>(node, updates, completes, worker);
-            if (!isSound)
+            if (!isSound || (task.Work >= LeastParallelWork && GivesUp?.Invoke() is true))
             {
                 _hasFailed = true;
                 return;

@@ -8,7 +8,9 @@ internal sealed class LowRankRows : IForms
     private const int LongRow = 256;
 
     public LowRankRows(Matrix[] matrices, BufferPool pool)
-        : this(Interleave(matrices, pool), matrices[0].Rows, matrices[0].Columns, matrices.Length, pool)
+        : this(
+            Interleave(matrices, [.. Enumerable.Range(0, matrices[0].Rows)], pool), matrices[0].Rows, matrices[0].Columns, matrices.Length,
+            pool)
     {
     }
 
@@ -40,23 +42,8 @@ internal sealed class LowRankRows : IForms
     public Form this[int k] => new(k % Lanes, Size * Lanes, Row(k / Lanes), Lanes);
 
     /// <summary>The same rows of each lane's matrix. They are copied, unless they are all the rows of a single one.</summary>
-    public static LowRankRows OfRows(Matrix[] matrices, int[] rows, bool areEquations, BufferPool pool)
-    {
-        (int size, int lanes) = (matrices[0].Columns, matrices.Length);
-        bool isWhole = lanes == 1 && rows.Length == matrices[0].Rows;
-        Buffer<double> entries = isWhole ? matrices[0].Dense : pool.Take<double>((long)rows.Length * size * lanes);
-        for (int lane = 0; lane < lanes && !isWhole; lane++)
-        {
-            Buffer<double> source = matrices[lane].Dense;
-            for (int k = 0; k < rows.Length; k++)
-            {
-                for (int j = 0; j < size; j++)
-                    entries[(((k * size) + j) * lanes) + lane] = source[(rows[k] * size) + j];
-            }
-        }
-
-        return new(entries, rows.Length, size, lanes, pool) { AreEquations = areEquations };
-    }
+    public static LowRankRows OfRows(Matrix[] matrices, int[] rows, bool areEquations, BufferPool pool) =>
+        new(Interleave(matrices, rows, pool), rows.Length, matrices[0].Columns, matrices.Length, pool) { AreEquations = areEquations };
 
     public Buffer<double> Row(int k) => Entries.Slice(k * Size * Lanes, Size * Lanes);
 
@@ -99,19 +86,15 @@ internal sealed class LowRankRows : IForms
         }
     }
 
-    private static Buffer<double> Interleave(Matrix[] matrices, BufferPool pool)
+    private static Buffer<double> Interleave(Matrix[] matrices, int[] rows, BufferPool pool)
     {
-        if (matrices.Length == 1)
+        (int size, int lanes) = (matrices[0].Columns, matrices.Length);
+        if (lanes == 1 && rows.Length == matrices[0].Rows)
             return matrices[0].Dense;
 
-        Buffer<double> entries = pool.Take<double>((long)matrices[0].Dense.Length * matrices.Length);
-        for (int lane = 0; lane < matrices.Length; lane++)
-        {
-            Buffer<double> source = matrices[lane].Dense;
-            for (int index = 0; index < source.Length; index++)
-                entries[(index * matrices.Length) + lane] = source[index];
-        }
-
+        Buffer<double> entries = pool.TakeCleared<double>((long)rows.Length * size * lanes);
+        for (int lane = 0; lane < lanes && rows.Length > 0; lane++)
+            matrices[lane].CopyRows(rows, entries.Span[lane..], stride: lanes);
         return entries;
     }
 

@@ -230,6 +230,8 @@ internal sealed class PolytopeBarrier : SetBarrier
         _equations.Move(lengths.Dual);
     }
 
+    public override void DropStep() => _equations.Move(0);
+
     // No factor mends an equation.
     public override void AddOverload(Buffer<double> x, ref Overload overload)
     {

@@ -131,6 +131,11 @@ internal abstract class SetBarrier
     /// <summary>Moves the slacks and multipliers. It is called before x moves.</summary>
     public abstract void Move(StepLengths lengths);
 
+    /// <summary>In place of <see cref="Move"/>: forgets what its solves have added to the multipliers since the point.</summary>
+    public virtual void DropStep()
+    {
+    }
+
     /// <summary>Takes in its rows at another point than the iterate. By default the set is not known to hold a smaller x.</summary>
     public virtual void AddOverload(Buffer<double> x, ref Overload overload) => overload.Largest = double.PositiveInfinity;
 

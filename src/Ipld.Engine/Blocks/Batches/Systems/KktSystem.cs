@@ -42,7 +42,7 @@ internal sealed class KktSystem : LocalSystem, IHessianAssembler, IPreconditione
 
     // By unknown too: the solution, the factor's operand, and the direction and last residual of conjugate gradients.
     private readonly Buffer<double> _solution, _change, _direction, _residual;
-    private bool _isFactored, _hasQuadratic;
+    private bool _isFactored, _wasGivenUp, _hasQuadratic;
 
     // The running refinement: the step that it improves, its error now and at its least, and the steps since that was halved.
     private Buffer<double> _step;
@@ -59,7 +59,7 @@ internal sealed class KktSystem : LocalSystem, IHessianAssembler, IPreconditione
         int forms = _groups.Sum(group => group.Count), rows = forms + _loadedRows.Length;
         var border = loads.Select(entry => entry with { Row = forms + Array.BinarySearch(_loadedRows, entry.Row) });
         _matrix = new(Matrix.FromEntries(rows, parts.Length, FormEntries().Concat(border)).Sparse, forms, rows, quadratic, pool);
-        _factor = pool.Own(parts.Algebra.CreateCholesky(pool, parts.Threads));
+        _factor = pool.Own(parts.Algebra.CreateCholesky(pool, parts.Threads, parts.GivesUp));
         (_inverse, _gradient, _reach) = (pool.Take<double>(parts.Length), pool.Take<double>(parts.Length), pool.Take<double>(parts.Length));
         Buffer<double> ByUnknown() => pool.TakeCleared<double>(_matrix.Size);
         (_inverseWeights, _targets, _sizes, _moves) = (ByUnknown(), ByUnknown(), ByUnknown(), ByUnknown());
@@ -85,12 +85,13 @@ internal sealed class KktSystem : LocalSystem, IHessianAssembler, IPreconditione
         inverse.CopyTo(_inverse);
         _hasQuadratic = !model.IgnoresObjective;
         TakeForms();
-        _isFactored = false;
-        for (double shift = FirstShift; !_isFactored && shift < 1; shift *= ShiftGrowth)
+        _isFactored = _wasGivenUp = false;
+        for (double shift = FirstShift; !_isFactored && !_wasGivenUp && shift < 1; shift *= ShiftGrowth)
         {
             _matrix.Assemble(inverse, _hasQuadratic);
             Regularize(shift);
             _isFactored = _factor.TryFactor(_matrix.Starts, _matrix.Rows, _matrix.Values);
+            _wasGivenUp = !_isFactored && _parts.GivesUp?.Invoke() is true;
         }
     }
 
@@ -99,7 +100,9 @@ internal sealed class KktSystem : LocalSystem, IHessianAssembler, IPreconditione
     {
         gradient.CopyTo(_gradient);
         TakeTargets(equationResiduals);
-        step.Span.Fill(_isFactored ? 0 : double.NaN);
+
+        // A pass that was given up is repeated, and must leave the point and its multipliers as they were.
+        step.Span.Fill(_isFactored || _wasGivenUp ? 0 : double.NaN);
         _solution.Clear();
         _targets.CopyTo(_change);
         _matrix.Reduce(_inverse, _gradient, _change);
