@@ -8,6 +8,9 @@ internal sealed class Deadline : IDisposable
     // A model with no more variables or flows than this is set up whatever the deadline, so that it always gets a point.
     private const int Small = 10_000;
 
+    // The same for a problem that is already stated. A solver gives a point to any of up to this size, and sets it up in milliseconds.
+    private const int SmallProblem = 1 << 18;
+
     // A timer cannot wait for much longer.
     private static readonly TimeSpan LongestWait = TimeSpan.FromDays(40);
 
@@ -50,7 +53,7 @@ internal sealed class Deadline : IDisposable
     /// <summary>Null if the deadline passed first.</summary>
     public Solver? TrySetUp(Problem problem, SolverOptions? options)
     {
-        CancellationToken token = ForSetUp(problem.Variables);
+        CancellationToken token = problem.Variables > SmallProblem ? Passing : default;
         try
         {
             return new(problem, options, token);

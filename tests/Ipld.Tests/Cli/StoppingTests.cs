@@ -52,12 +52,12 @@ public sealed class StoppingTests : IDisposable
     [InlineData("solve")]
     public void ALargeSetUpIsCancelledWithNoPoint(string command, params string[] flags)
     {
-        const int Nodes = 110;
-        IEnumerable<string> ring = Enumerable.Range(0, Nodes).Select(node => $"n{node},n{(node + 1) % Nodes},5\n");
-        string sum = string.Concat(Enumerable.Range(0, Nodes * Nodes).Select(variable => $" + x{variable}\n"));
+        int nodes = command is "allocate" ? 110 : 515;
+        IEnumerable<string> ring = Enumerable.Range(0, nodes).Select(node => $"n{node},n{(node + 1) % nodes},5\n");
+        string sum = string.Concat(Enumerable.Range(0, nodes * nodes).Select(variable => $" + x{variable}\n"));
         string[] input = command switch
         {
-            "num" => ["--nodes", $"{Nodes}"],
+            "num" => ["--nodes", $"{nodes}"],
             "allocate" => [_sandbox.Write("ring.csv", $"from,to,capacity\n{string.Concat(ring)}")],
             _ => [_sandbox.Write("sum.lp", $"Maximize\n{sum}Subject To\n c:{sum} <= 1\nEnd\n")],
         };

@@ -9,8 +9,8 @@ public class DeadlineTests
     private static readonly CancellationToken Cancelled = new(canceled: true);
 
     [Theory]
-    [InlineData(4, true)]
-    [InlineData(20, false)]
+    [InlineData(20, true)]
+    [InlineData(440, false)]
     public void OnlyASmallProgramIsSetUpPastItsDeadline(int blocks, bool hasPoint)
     {
         QuadraticProgram program = new(new BlockProgram(seed: 1, blocks, size: 600, linkingRows: 5, linkingColumns: 0).Data);

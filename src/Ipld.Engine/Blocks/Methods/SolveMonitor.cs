@@ -55,6 +55,8 @@ internal sealed class SolveMonitor(
     /// <summary>Assesses the iterate. If it cannot be judged by its own sizes, this finds the data's scales first.</summary>
     public Assessment Assess(in Evaluation evaluation)
     {
+        if (IsRehearsing && scaleFinder.AreKnown)
+            check.Rehearse(evaluation, iterate.Loads, iterate.Prices);
         Assessment point = check.Assess(evaluation, iterate.Loads, iterate.Prices);
         _largestScale = Math.Max(_largestScale, point.Scale);
         bool isStubborn = point.Error > StubbornError && point.Scale < StubbornFall * _largestScale;

@@ -45,7 +45,14 @@ internal sealed class TerminationCheck(
         return isWorthProving ? Prove(blocks, loads, prices, quick) : quick;
     }
 
-    /// <summary>The same for the constraints alone.</summary>
+    /// <summary>Runs the code of a proof, which few solves need, so that it has been compiled when one does.</summary>
+    public void Rehearse(in Evaluation blocks, Buffer<double> loads, Buffer<double> prices)
+    {
+        Prove(blocks, loads, prices, Assess(blocks, loads, prices));
+        Tidy(prices, negligible: 0);
+    }
+
+    /// <summary>Assesses the constraints alone.</summary>
     public Assessment AssessFeasibility(in Evaluation blocks, Buffer<double> loads, Buffer<double> prices)
     {
         Violations violations = terms.Assess(loads, prices, scales.Rows, Operand.Zero).Violations;
