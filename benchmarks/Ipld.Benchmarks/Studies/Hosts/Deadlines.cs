@@ -19,6 +19,13 @@ internal static class Deadlines
         foreach (Workload workload in Workload.Chosen<Workload>(bench))
         {
             workload.WarmUp(bench);
+            if (!bench.IsQuick)
+            {
+                // As a host would, which also compiles the code of an early stop.
+                using Solver small = new(workload.Small.Statements().First().Problem, JobTrial.OneThread);
+                small.WarmUp();
+            }
+
             foreach ((string form, Problem problem) in workload.Statements())
             {
                 List<Stop> whole = bench.Repeated(3, () => Solve(problem, bench.Cap));

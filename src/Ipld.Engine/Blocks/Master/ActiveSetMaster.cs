@@ -42,6 +42,10 @@ internal sealed class ActiveSetMaster(
         if (problem.IsSmooth && _faceSolver.TrySolve(factor, prices, loads))
             return;
 
+        // A chain of equations has no face to guess, and its band's factor is exact. The rounds below then only check the result.
+        if (!problem.HasKinks && factor.IsBand)
+            _faceSolver.TrySolve(factor, prices, loads);
+
         for (int round = 0; round < MostRounds; round++)
         {
             double error = problem.Error(prices, loads);

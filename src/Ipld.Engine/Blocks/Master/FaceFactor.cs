@@ -28,6 +28,9 @@ internal abstract class FaceFactor(MasterProblem problem, PhaseClock clock, Buff
     /// <summary>Whether it is a factor of all of H, so that iterating only makes up for rounding.</summary>
     public virtual bool IsExact => true;
 
+    /// <summary>Whether the last factor was that of a narrow band.</summary>
+    public virtual bool IsBand => false;
+
     protected MasterProblem Problem => problem;
 
     /// <summary>How many rows differ between this face and the factor's. All do, if the factor is of another matrix.</summary>

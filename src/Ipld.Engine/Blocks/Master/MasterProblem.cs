@@ -65,7 +65,10 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, ScaleFac
     /// <summary>Counts the changes of H.</summary>
     public int Version { get; private set; }
 
-    /// <summary>Whether no row has a kink, so that the problem is one linear system.</summary>
+    /// <summary>Whether some working row's price may be held at a kink, so that there is a face to find.</summary>
+    public bool HasKinks { get; private set; }
+
+    /// <summary>Whether it has all rows and none has a kink, so that the problem is one linear system.</summary>
     public bool IsSmooth { get; private set; }
 
     public int Products { get; set; }
@@ -94,10 +97,11 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, ScaleFac
         hessian.Assemble(Size);
         working.Gather(allRows?.Pieces ?? terms.Pieces, _pieces);
         working.Gather(prices, _centre);
-        IsSmooth = allRows is not null && Joint is [];
+        HasKinks = Joint is not [];
         foreach (ref RowPiece piece in Pieces.Span)
-            IsSmooth &= piece.IsSmooth || piece.MinPrice == piece.MaxPrice;
+            HasKinks |= !piece.IsSmooth && piece.MinPrice != piece.MaxPrice;
 
+        IsSmooth = allRows is not null && !HasKinks;
         if (IsSmooth)
             Regularize(SmoothRegularization, allRows!.Value.DualRegularization, objectiveScale);
         else

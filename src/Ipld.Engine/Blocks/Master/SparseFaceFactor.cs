@@ -73,6 +73,8 @@ internal sealed class SparseFaceFactor(
 
     public override bool IsExact => !_isIncomplete && Problem.Hessian.LowRank.Columns == 0;
 
+    public override bool IsBand => _pattern == Problem.Hessian.Sparse.Pattern && IsExact && cholesky.IsBand;
+
     /// <summary>Goes back to the first drop tolerance. An ill-conditioned matrix gets a complete factor if that is affordable.</summary>
     public void ResetDropTolerance(bool illConditioned)
     {

@@ -110,7 +110,7 @@ internal sealed class BlockEngine : IDisposable
         double lastScale = request.IsWarm ? Solution.Scale : 0;
         bool goesOn = Begin(request, numbers, earlier.Iterations);
         if (request.Start is Start.Rehearsal)
-            _method.Rehearse();
+            Rehearse();
         else if (request.Claim is { } claim)
             Conclude(Confirm(claim, request.TimeLimit, request.Token), earlier.Setup + claim.Preparation, claim.Times);
         else
@@ -171,6 +171,15 @@ internal sealed class BlockEngine : IDisposable
         }
 
         (_check.Constant, _numbers) = (numbers.Constant, numbers);
+    }
+
+    /// <summary>Runs the code of an early stop too, since that is when there is no time to compile it.</summary>
+    private void Rehearse()
+    {
+        if (_incumbent.OwesPoint && _standIn.TryOffer())
+            _scaleDown.Apply(_incumbent.Close(), isWanted: true, _check.Constant);
+        _incumbent.Clear();
+        _method.Rehearse();
     }
 
     /// <summary>Checks a claim. If it does not hold, the method goes on: from the claim's point, if that is of use.</summary>

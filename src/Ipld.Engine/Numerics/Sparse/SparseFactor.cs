@@ -33,10 +33,13 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
     private readonly BandCholesky _band = new(pool);
     private Buffer<int> _order;
     private FactorUse _use;
-    private bool _isBand, _isCholmods, _awaitsTree;
+    private bool _isCholmods, _awaitsTree;
 
     /// <summary>Whether the order is by nested dissection, rather than by minimum degree.</summary>
     public bool IsDissected { get; private set; }
+
+    /// <summary>Whether the pattern is a narrow band, and is factored as one.</summary>
+    public bool IsBand { get; private set; }
 
     /// <inheritdoc cref="SupernodalFactor.Border"/>
     public Buffer<Supernode> Border => _supernodal.Border;
@@ -49,8 +52,8 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
         pool.Reserve(ref _order, pivots);
         Span<int> order = _order.First(pivots);
         (_use, _isCholmods, _awaitsTree, IsDissected) = (use, false, false, false);
-        _isBand = use == FactorUse.Once && BandCholesky.Suits(starts, rows);
-        if (_isBand)
+        IsBand = use == FactorUse.Once && BandCholesky.Suits(starts, rows);
+        if (IsBand)
             return _band.Analyze(starts, rows);
         if (_cholmod is null)
         {
@@ -75,7 +78,7 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
     /// <summary>Factors a matrix of the analysed pattern. False if it is not as definite as its use says, or was given up.</summary>
     public bool TryFactor(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, ReadOnlySpan<double> values)
     {
-        if (_isBand)
+        if (IsBand)
             return _band.TryFactor(starts, rows, values);
         if (_isCholmods)
             return _cholmod!.TryFactor(starts, rows, values);
@@ -87,7 +90,7 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
 
     public void Solve(Span<double> vector)
     {
-        if (_isBand)
+        if (IsBand)
             _band.Solve(vector);
         else if (_isCholmods)
             _cholmod!.Solve(vector);
