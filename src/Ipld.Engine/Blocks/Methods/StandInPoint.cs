@@ -19,7 +19,6 @@ internal sealed class StandInPoint(Iterate iterate, BlockRunner runner, Restarte
         Evaluation evaluation = runner.Run<EvaluationPass, Evaluation>(new(iterate.Prices), new(iterate.Loads, iterate.StepLoads));
         Assessment point = monitor.Assess(evaluation);
         monitor.Offer(point with { ProofError = double.PositiveInfinity, PolishError = double.PositiveInfinity });
-        monitor.Report(point, t: 0, step: 0);
         return true;
     }
 }

@@ -199,7 +199,11 @@ internal sealed class BlockEngine : IDisposable
     private void Conclude(SolveStatus reached, TimeSpan setupTime, SolveTimes earlier)
     {
         bool owesPoint = reached.IsEarlyStop() && _incumbent.OwesPoint, hasStandIn = owesPoint && _standIn.TryOffer();
-        if (owesPoint && !hasStandIn)
+        if (hasStandIn)
+        {
+            _monitor.Report(_incumbent.Best, t: 0, step: 0);
+        }
+        else if (owesPoint)
         {
             _incumbent.InsistsOnPoint = true;
             reached = _method.Run(isWarm: false, lastScale: 0);
