@@ -3,22 +3,13 @@ namespace Ipld.Tests.Engine;
 /// <summary>What a solve of blocks that is stopped early returns, and how the next goes on from it.</summary>
 public class EarlyStopTests
 {
-    private static readonly Dictionary<string, Func<HostJob>> Draws = new()
-    {
-        ["scheduler"] = () => new Cluster(jobs: 40, kinds: 5),
-        ["fleet by energy"] = () => new Fleet(vehicles: 20, FleetForm.Energy, feeders: 1),
-        ["fleet by state"] = () => new Fleet(vehicles: 16, FleetForm.State, feeders: 1, seed: 2),
-        ["accounts"] = () => new Accounts(accounts: 2, assets: 100, factors: 3),
-        ["offers"] = () => new Offers(users: 100, constraints: 3, campaigns: 16),
-    };
-
-    public static TheoryData<string> Jobs => [.. Draws.Keys];
+    public static TheoryData<string> Jobs => SmallJobs.Names;
 
     [Theory]
     [MemberData(nameof(Jobs))]
     public void SolvesOfTwoIterationsEachAddUpToTheWholeSolve(string name)
     {
-        HostJob job = Draws[name]();
+        HostJob job = SmallJobs.Draw(name);
         Solution whole = job.Build().Solve(new() { Threads = 1 });
         using Solver solver = new(job.Build(), new() { Threads = 1, MaxIterations = 2 });
         Solution solution = solver.Solve();
@@ -37,7 +28,7 @@ public class EarlyStopTests
     [InlineData("offers")]
     public void AnEarlyAnswerToAPackingProblemIsFeasible(string name)
     {
-        HostJob job = Draws[name]();
+        HostJob job = SmallJobs.Draw(name);
         FlatChecker checker = new(job.Flat());
         for (int iterations = 0; iterations < 6; iterations++)
         {
@@ -51,7 +42,7 @@ public class EarlyStopTests
 
     [Fact]
     public void ACancelledTokenEndsTheSetUp() => Assert.Throws<OperationCanceledException>(
-        () => new Solver(Draws["offers"]().Build(), options: null, new CancellationToken(canceled: true)));
+        () => new Solver(SmallJobs.Draw("offers").Build(), options: null, new CancellationToken(canceled: true)));
 
     /// <summary>Each has over 1,024 variables, so that its start may be given up.</summary>
     [Theory]

@@ -7,22 +7,13 @@ public class FlatCheckerTests
 {
     private const double Allowance = 1e-6;
 
-    private static readonly Dictionary<string, Func<HostJob>> Draws = new()
-    {
-        ["scheduler"] = () => new Cluster(jobs: 30, kinds: 5),
-        ["fleet by energy"] = () => new Fleet(vehicles: 20, FleetForm.Energy, feeders: 1),
-        ["fleet by state"] = () => new Fleet(vehicles: 16, FleetForm.State, feeders: 1, seed: 2),
-        ["accounts"] = () => new Accounts(accounts: 2, assets: 100, factors: 3),
-        ["offers"] = () => new Offers(users: 100, constraints: 3, campaigns: 16),
-    };
-
-    public static TheoryData<string> Jobs => [.. Draws.Keys];
+    public static TheoryData<string> Jobs => SmallJobs.Names;
 
     [Theory]
     [MemberData(nameof(Jobs))]
     public void AnOptimumPassesHoweverItsMembersAreGrouped(string name)
     {
-        HostJob job = Draws[name]();
+        HostJob job = SmallJobs.Draw(name);
         Assert.All(Enum.GetValues<Grouping>(), grouping => Assert.True(job.Check(job.Build(grouping).Solve()).Passes(Allowance)));
     }
 
@@ -30,7 +21,7 @@ public class FlatCheckerTests
     [MemberData(nameof(Jobs))]
     public void AFeasiblePointThatIsNotOptimalIsRefused(string name)
     {
-        HostJob job = Draws[name]();
+        HostJob job = SmallJobs.Draw(name);
         Solution optimum = job.Build().Solve(), ofLess = Scaled(job, 0.98).Build().Solve();
         Proof proof = new FlatChecker(job.Flat()).Check(ofLess.X.ToArray(), FlatChecker.PricesOf(optimum));
         Assert.InRange(proof.Violation, 0, Allowance);
@@ -41,7 +32,7 @@ public class FlatCheckerTests
     [MemberData(nameof(Jobs))]
     public void AnOverloadIsRefused(string name)
     {
-        HostJob job = Draws[name]();
+        HostJob job = SmallJobs.Draw(name);
         Assert.InRange(job.Check(Scaled(job, 1.001).Build().Solve()).Violation, 100 * Allowance, 0.002);
     }
 
@@ -49,7 +40,7 @@ public class FlatCheckerTests
     [MemberData(nameof(Jobs))]
     public void SpoiledNumbersAreRefused(string name)
     {
-        HostJob job = Draws[name]();
+        HostJob job = SmallJobs.Draw(name);
         Solution solution = job.Build().Solve();
         FlatChecker checker = new(job.Flat());
         double[] x = solution.X.ToArray(), prices = FlatChecker.PricesOf(solution);
