@@ -26,7 +26,7 @@ internal sealed class StateReader(ReadOnlyMemory<byte> bytes)
     public ReadOnlySpan<T> ReadList<T>()
         where T : unmanaged => Take<T>(ReadInt32());
 
-    /// <summary>Reads a list of finite numbers, one for each of so many things, such as "rows".</summary>
+    /// <summary>Reads <paramref name="count"/> finite numbers. An error calls what they count <paramref name="things"/>.</summary>
     public ReadOnlySpan<double> ReadNumbers(int count, string things)
     {
         if (ReadInt32() is int saved && saved != count)

@@ -37,8 +37,8 @@ internal readonly struct EvaluationPass(Buffer<double> prices) : IPass<Evaluatio
 }
 
 /// <summary>
-/// Takes the step that the corrector found, and linearises. A batch that has already taken so many steps stays where it is, so the pass can
-/// be repeated after an interrupt. Loads: Ax and AΔx⁰.
+/// Takes the step that the corrector found, and linearises. A batch whose count of steps already equals <paramref name="steps"/> has taken
+/// this one and does not move, so the pass can be repeated after an interrupt. Loads: Ax and AΔx⁰.
 /// </summary>
 internal readonly struct AdvancePass(NewtonModel model, Buffer<double> prices, StepLengths lengths, int steps) : IPass<Evaluation>
 {

@@ -13,8 +13,8 @@ internal sealed class BatchStore(EngineSetting setting) : IDisposable
     // The factor of a batch that costs less is not worth starting threads for.
     private const long LeastSharedCost = 20_000;
 
-    // A generation is dissolved once it is down to this share of its variables. So at least this share of the memory is in use, and a
-    // block is set up again for that reason only after several others have been.
+    // A generation's blocks are planned again once (its variables now) ≤ LeastShareInUse·(its variables at first). So at least that
+    // fraction of its memory is in use, and each variable that is set up again for this reason follows three that have gone.
     private const double LeastShareInUse = 0.25;
 
     private readonly List<Generation> _generations = [];

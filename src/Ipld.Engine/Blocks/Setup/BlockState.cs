@@ -21,7 +21,7 @@ internal sealed class BlockState
     // Of one block after the other, with no gaps.
     private readonly List<double> _x = [], _polytopePrices = [];
 
-    /// <summary>Reads a state, and checks that it is one of these blocks and of so many rows.</summary>
+    /// <summary>Reads a state, and checks that its number of rows and its blocks' sizes match those given.</summary>
     public BlockState(StateReader state, Block[] blocks, int rows)
     {
         _blocks = blocks;

@@ -37,7 +37,10 @@ internal sealed class GroupBatch(int firstGroup, int capacity, Utility utility, 
         Tree.Clear();
     }
 
-    /// <summary>Returns room for so many groups, which starts with those that it has. It has none until <see cref="Close"/>.</summary>
+    /// <summary>
+    /// Returns a buffer of <paramref name="count"/> groups that begins with the batch's present ones. The batch then has no groups until
+    /// <see cref="Close"/>.
+    /// </summary>
     public Buffer<Group> Reopen(int count)
     {
         (Groups, IsEdited) = (default, true);

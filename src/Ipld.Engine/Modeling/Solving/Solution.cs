@@ -5,7 +5,7 @@ namespace Ipld;
 /// <summary>The outcome of solving a <c>Problem</c> of blocks.</summary>
 public sealed class Solution : SolveResult
 {
-    // When members come, an array that is too short grows by this share more than it must, so that it seldom moves.
+    // When members come, an array that is too short grows to (the length needed) + (its old length)/SpareShare, so that it seldom moves.
     private const int SpareShare = 8;
 
     private double[] _x = [], _polytopePrices = [], _polytopeCertificate = [];
