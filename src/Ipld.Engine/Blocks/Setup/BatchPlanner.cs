@@ -14,6 +14,9 @@ internal static class BatchPlanner
     // The most small blocks that are interleaved in one batch: a few vectors of them, whose factors still fit the cache.
     private const int MostLanes = 32;
 
+    // Tiny blocks may take more lanes, up to this many variables in all. That spreads the fixed cost of each visit to a batch.
+    private const int ShortBatchLength = 512;
+
     // Longer blocks are interleaved in multiples of this many, which fill the widest vector.
     private const int LeastLanes = 8;
 
@@ -136,8 +139,8 @@ internal static class BatchPlanner
     {
         HashSet<int> rows = blocks[0].LoadedRows();
         int mostRows = MostRowGrowth * (rows.Count + 1);
-        int fitting = Math.Max(1, BatchLength / blocks[0].Size / LeastLanes) * LeastLanes;
-        int most = Math.Min(blocks.Length, Math.Min(fitting, MostLanes));
+        int size = blocks[0].Size, fitting = Math.Clamp(BatchLength / size, LeastLanes, Math.Max(MostLanes, ShortBatchLength / size));
+        int most = Math.Min(blocks.Length, fitting / LeastLanes * LeastLanes);
         bool HasOwnAssembler(Block block) => structure.IsOfPattern || LaneAssembler.Suits(block);
         bool mayLoadAnyRows = HasOwnAssembler(blocks[0]);
         for (int count = 1; count < most; count++)

@@ -41,15 +41,17 @@ internal static class SystemChecks
     public static void InterleavedCholesky(KernelCase c)
     {
         int lanes = c.Length;
-        Buffer<double> matrix = c.Draw(0, 0, each: Size * Size);
+        LaneTriangles.Triangles matrix = new(c.Draw(0, 0, each: Size * (Size + 1) / 2), Size, lanes);
         Buffer<double> rows = c.Draw(each: Rank * Size);
         Buffer<double> weights = c.Draw(0, 2, each: Rank);
         Buffer<double> inverse = c.Draw(0.5, 2, each: Size);
         Buffer<double> gradient = c.Draw(each: Size);
         Buffer<double> step = c.Draw(each: Size);
-        c.Run(new InterleavedSystem.AddGram(matrix, Size, lanes, rows, weights, Rank));
-        c.Run(new InterleavedSystem.Factorize(matrix, Size, lanes, inverse));
-        c.Run(new InterleavedSystem.Substitute(matrix, Size, lanes, gradient, step));
+        Buffer<double> lastRow = c.Draw(0, 0.2, each: Size);
+        c.Run(new LaneTriangles.AddRow(matrix, Size - 1, lastRow));
+        c.Run(new LaneTriangles.AddOuterProducts(matrix, rows, weights, Rank));
+        c.Run(new LaneTriangles.Cholesky(matrix, inverse));
+        c.Run(new LaneTriangles.Substitute(matrix, gradient, step));
         for (int lane = 0; lane < lanes; lane++)
         {
             double[][] own = [.. Lane(rows, lane, lanes).Chunk(Size)];
@@ -57,7 +59,9 @@ internal static class SystemChecks
             double[] weight = Lane(weights, lane, lanes);
             double[] diagonal = Lane(inverse, lane, lanes);
             double[] lowRank = own.Transposed().Times([.. own.Times(d).Select((value, k) => weight[k] * value)]);
-            Expect.Near(Lane(gradient, lane, lanes), [.. d.Select((value, j) => -(value / diagonal[j]) - lowRank[j])], 1e-12);
+            double[] added = Lane(lastRow, lane, lanes);
+            double OfRow(int j) => j == Size - 1 ? added.Zip(d, (a, b) => a * b).Sum() : added[j] * d[^1];
+            Expect.Near(Lane(gradient, lane, lanes), [.. d.Select((value, j) => -(value / diagonal[j]) - lowRank[j] - OfRow(j))], 1e-12);
         }
     }
 
