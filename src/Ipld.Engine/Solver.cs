@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using Ipld.Blocks.Setup;
+using Ipld.Blocks.Termination;
 using Ipld.Core;
 
 namespace Ipld;
@@ -38,6 +39,9 @@ public sealed class Solver : IDisposable
                 throw new InvalidOperationException("Rows were added to the problem after this solver was made. Make a new solver.");
         }
     }
+
+    /// <summary>A solve of at most this many variables returns a point, however soon it is stopped.</summary>
+    public static int MostVariablesWithPoint => Incumbent.MostWithPoint;
 
     internal BlockEngine Engine => ((LiveLoop)_shell.Loop).Engine;
 

@@ -8,9 +8,6 @@ internal sealed class Deadline : IDisposable
     // A model with no more variables or flows than this is set up whatever the deadline, so that it always gets a point.
     private const int Small = 10_000;
 
-    // The same for a problem that is already stated. A solver gives a point to any of up to this size, and sets it up in milliseconds.
-    private const int SmallProblem = 1 << 18;
-
     // A timer cannot wait for much longer.
     private static readonly TimeSpan LongestWait = TimeSpan.FromDays(40);
 
@@ -50,10 +47,10 @@ internal sealed class Deadline : IDisposable
     /// <summary><see cref="Passing"/> for a model of this size, without which there would be no point.</summary>
     public CancellationToken ForSetUp(int size) => size > Small ? Passing : default;
 
-    /// <summary>Null if the deadline passed first.</summary>
+    /// <summary>Null if the deadline passed first. A problem that is owed a point is always set up, which takes milliseconds.</summary>
     public Solver? TrySetUp(Problem problem, SolverOptions? options)
     {
-        CancellationToken token = problem.Variables > SmallProblem ? Passing : default;
+        CancellationToken token = problem.Variables > Solver.MostVariablesWithPoint ? Passing : default;
         try
         {
             return new(problem, options, token);

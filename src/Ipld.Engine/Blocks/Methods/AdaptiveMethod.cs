@@ -81,7 +81,7 @@ internal sealed class AdaptiveMethod(
             Forget();
             monitor.IsRehearsing = true;
             if (MayPickActiveRows && starts.TryColdPoint() is not null)
-                primalDual.Run(starts.TryCentreColdPoint(), Patience.Hasty);
+                WithActiveRows();
             FromPackingCentre();
             foreach (Goal goal in (ReadOnlySpan<Goal>)[Goal.Optimum, Goal.FeasiblePoint])
             {
@@ -118,7 +118,7 @@ internal sealed class AdaptiveMethod(
         Stage.LastSolution => FromLastSolution(),
         Stage.EarlyPackingCentre when traits.HasFlatDirections => FromPackingCentre(),
         Stage.ProjectedSteps when MayPickActiveRows && MayTakeProjectedSteps => ByProjectedSteps(),
-        Stage.ActiveRows when MayPickActiveRows => WithActiveRows(),
+        Stage.ActiveRows when MayPickActiveRows => starts.TryColdPoint() is null ? monitor.Interrupted : WithActiveRows(),
         Stage.PackingCentre when !traits.HasFlatDirections => FromPackingCentre(),
         Stage.Optimum when !_hasRay => SeekOptimum(Restart, tuning.EscapesTraps && traits.IsQuadraticProgram && _restart == 0),
         Stage.Escape when _wasTrapped => SeekOptimum(RestartSettings.Escape, mayEscape: false),
@@ -142,16 +142,20 @@ internal sealed class AdaptiveMethod(
             : primalDual.Run(starts.TryWarm(needsRowBarriers, _lastScale), Patience.Hasty).Status;
     }
 
-    private SolveStatus? ByProjectedSteps() => starts.TryColdPoint() switch
+    /// <summary>If too many variables press on their bounds, the next attempt is made at once, from the same cold point.</summary>
+    private SolveStatus? ByProjectedSteps()
     {
-        null => monitor.Interrupted,
-        { } start when start.PressedVariables <= tuning.MostPressed * traits.Variables =>
-            FinishByPrimalDual(projectedNewton.RunFromColdPoint()),
-        _ => null,
-    };
+        if (starts.TryColdPoint() is not { } start)
+            return monitor.Interrupted;
+        if (start.PressedVariables <= tuning.MostPressed * traits.Variables)
+            return FinishByPrimalDual(projectedNewton.RunFromColdPoint());
 
-    private SolveStatus? WithActiveRows() =>
-        primalDual.Run(starts.TryColdPoint() is null ? null : starts.TryCentreColdPoint(), Patience.Hasty).Status;
+        _stage = Stage.ActiveRows;
+        return WithActiveRows();
+    }
+
+    /// <summary>The blocks must be at their cold point.</summary>
+    private SolveStatus? WithActiveRows() => primalDual.Run(starts.TryCentreColdPoint(), Patience.Hasty).Status;
 
     /// <summary>If projected Newton steps did not settle, primal-dual steps go on from their best point.</summary>
     private SolveStatus? FinishByPrimalDual(ProjectedOutcome outcome)

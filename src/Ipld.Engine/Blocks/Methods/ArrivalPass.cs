@@ -31,14 +31,13 @@ internal readonly struct ArrivalPass(NewtonModel model, Buffer<double> prices, d
 
     private StepLengths Step(BlockBatch batch, Scratch scratch)
     {
-        Buffer<double> rightHandSide = scratch.Gradient(batch.Length);
-        BarrierMeasures barriers = default;
-        batch.EvaluateLagrangian(model, prices, rightHandSide);
-        batch.StartDirection(batch.Factor(model, rightHandSide, scratch, ref barriers), rightHandSide);
-        batch.Barrier?.AfterSolve(batch.System);
+        Evaluation point = default;
+        batch.FindAffineStep(model, prices, scratch, ref point);
 
+        BarrierMeasures barriers = point.Barriers;
         ComplementarityTarget target = new(Math.Max(t, StepRule.TextbookCut * barriers.Complementarity / barriers.Degree), Weight: 0);
         StepRatios ratios = default;
+        Buffer<double> rightHandSide = scratch.Gradient(batch.Length);
         rightHandSide.Clear();
         batch.AddBarrierGradient(target, rightHandSide);
         batch.ExtendDirection(model, target, rightHandSide, scratch, ref ratios);

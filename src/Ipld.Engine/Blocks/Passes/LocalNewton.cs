@@ -32,22 +32,29 @@ internal static class LocalNewton
     /// <summary>Evaluates the point and its dual bound, and starts the direction as the affine step Δx⁰. Loads: Ax and AΔx⁰.</summary>
     public static void Linearize(this BlockBatch batch, in NewtonModel model, Buffer<double> prices, Worker worker, ref Evaluation result)
     {
-        Buffer<double> gradient = worker.Scratch.Gradient(batch.Length);
+        batch.FindAffineStep(model, prices, worker.Scratch, ref result);
+        batch.AddStepLoads(worker);
+    }
+
+    /// <summary>The same, without the loads.</summary>
+    public static void FindAffineStep(
+        this BlockBatch batch, in NewtonModel model, Buffer<double> prices, Scratch scratch, ref Evaluation result)
+    {
+        Buffer<double> gradient = scratch.Gradient(batch.Length);
         result.Objective.Add(batch.EvaluateLagrangian(model, prices, gradient));
 
         // A set adds to the right-hand side, and the bound needs the gradient without that.
         Buffer<double> rightHandSide = gradient;
         if (batch.Barrier is not null)
         {
-            rightHandSide = worker.Scratch.Spare(batch.Length);
+            rightHandSide = scratch.Spare(batch.Length);
             gradient.CopyTo(rightHandSide);
         }
 
-        Buffer<double> inverse = batch.Factor(model, rightHandSide, worker.Scratch, ref result.Barriers);
+        Buffer<double> inverse = batch.Factor(model, rightHandSide, scratch, ref result.Barriers);
         batch.StartDirection(inverse, rightHandSide);
         batch.AddDualBound(model, gradient, ref result.Bound);
         batch.Barrier?.AfterSolve(batch.System);
-        batch.AddStepLoads(worker);
     }
 
     /// <summary>Adds the barriers to the objective's Hessian and factors the sum. Returns the inverse of its diagonal.</summary>

@@ -11,8 +11,8 @@ namespace Ipld.Blocks.Termination;
 /// <param name="largestShare">The most variables that a rank has.</param>
 internal sealed class Incumbent(Solution solution, BlockRunner runner, double tolerance, bool keepsCopy, double largestShare)
 {
-    // Up to this many variables a solve returns a point whatever the deadline. A plain one takes a few milliseconds.
-    private const int MostWithPoint = 1 << 18;
+    /// <summary>Up to this many variables a solve returns a point whatever the deadline. A plain one takes a few milliseconds.</summary>
+    public const int MostWithPoint = 1 << 18;
 
     // Up to this many, the attempt's own start takes under a millisecond, and is always completed.
     private const int MostAlwaysStarted = 1 << 10;
