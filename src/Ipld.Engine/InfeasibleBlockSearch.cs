@@ -68,6 +68,7 @@ internal static class InfeasibleBlockSearch
         Terms = Array.FindAll(block.Terms, term => term.NeedsNonNegative),
         Coupling = Coupling.None,
         Start = null,
+        IsKnownSegment = false,
     });
 
     private static double[]? ProveEmpty(Block block, SolverOptions options, TimeSpan? timeLimit, CancellationToken token)

@@ -26,6 +26,9 @@ internal sealed record Block(long Index, int FirstVariable, int Size, Objective[
     /// <summary>The <see cref="ProblemPart.Shape"/> that the user's set had when this was made.</summary>
     public int Shape { get; init; } = Set.Shape;
 
+    /// <summary>Whether <see cref="Segmentation"/> has found it to be one segment, which spares it the search next time.</summary>
+    public bool IsKnownSegment { get; set; }
+
     /// <summary>How many rank-one terms its Newton matrix has.</summary>
     public int Rank { get; } = Terms.Sum(term => term.Rank) + Set.Rank;
 

@@ -15,6 +15,8 @@ internal static class Segmentation
     /// <summary>Where each segment starts, and then the block's size; or null if the block has another shape.</summary>
     public static List<int>? Find(Block block)
     {
+        if (block.IsKnownSegment)
+            return [0, block.Size];
         bool hasPlainSet = block.Set.IsBox || block.Set is Polytope;
         if (block.Rank == 0 || !hasPlainSet || block.Coupling.IsIndivisible || Array.Exists(block.Terms, term => term.IsDense))
             return null;
@@ -46,6 +48,7 @@ internal static class Segmentation
                 return null;
         }
 
+        block.IsKnownSegment = starts.Count == 1;
         starts.Add(block.Size);
         return starts;
     }

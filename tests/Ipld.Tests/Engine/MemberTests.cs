@@ -137,6 +137,28 @@ public class MemberTests
     }
 
     [Fact]
+    public void UnderSteadyTurnoverMostBatchesAreKept()
+    {
+        Roster roster = new(new Fleet(vehicles: 500, FleetForm.Energy, feeders: 2, seed: 3));
+        using Solver solver = new(roster.Problem, new() { Threads = 1 });
+        solver.Solve();
+        Random random = new(1);
+        (double built, double all) = (0, 0);
+        for (int round = 0; round < 8; round++)
+        {
+            var before = Insides.BatchesOf(solver);
+            roster.Replace(0.02, random).Apply();
+            Assert.Equal(SolveStatus.Optimal, solver.Resolve().Status);
+            var after = Insides.BatchesOf(solver);
+            built += after.Except(before).Sum(batch => batch.Length);
+            all += after.Sum(batch => batch.Length);
+        }
+
+        // A full batch has about 80 vehicles, of which one leaves with the probability 1 − 0.98⁸⁰ = 0.8.
+        Assert.InRange(built / all, 0.02, 0.6);
+    }
+
+    [Fact]
     public void AnImpossibleMemberIsNamedAlone()
     {
         Roster roster = new(new Fleet(vehicles: 50, FleetForm.Energy, feeders: 1));

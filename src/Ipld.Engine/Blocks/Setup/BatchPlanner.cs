@@ -11,6 +11,10 @@ internal static class BatchPlanner
     // different cache sets.
     private const int BatchLength = 4072;
 
+    // If the share p of the blocks leaves, a batch of k is built again with the probability 1 − (1 − p)ᵏ. So where blocks leave, no more
+    // join a batch once it has this many variables. In shorter ones the visits would cost what the building saves.
+    private const int ShortBatchLength = BatchLength / 4;
+
     // The most small blocks that are interleaved in one batch: a few vectors of them, whose factors still fit the cache.
     private const int MostLanes = 32;
 
@@ -28,15 +32,19 @@ internal static class BatchPlanner
     private const int LeastShareCost = 4096;
 
     /// <inheritdoc cref="BlockKinds.Sort"/>
+    /// <remarks>If it expects departures, it joins fewer blocks in a batch.</remarks>
     public static List<BatchPlan> Plan(
         Block[] blocks, Method method = Method.Adaptive, int leastInPatterns = BlockKinds.LeastInPatterns,
-        CancellationToken token = default)
+        bool expectsDepartures = false, CancellationToken token = default)
     {
         List<BatchPlan> plans = [];
         foreach ((Structure structure, List<Block> alike) in BlockKinds.Sort(blocks, method, leastInPatterns, token))
         {
             for (ReadOnlySpan<Block> rest = CollectionsMarshal.AsSpan(alike); !rest.IsEmpty; token.ThrowIfCancellationRequested())
-                rest = rest[(structure.IsSegmented ? PlanSegments(rest, plans) : PlanWhole(rest, structure, plans))..];
+            {
+                ReadOnlySpan<Block> next = expectsDepartures ? FewOf(rest) : rest;
+                rest = rest[(structure.IsSegmented ? PlanSegments(next, plans) : PlanWhole(next, structure, plans))..];
+            }
         }
 
         return plans;
@@ -60,6 +68,15 @@ internal static class BatchPlanner
         }
 
         return shares is [] ? [[]] : shares;
+    }
+
+    /// <summary>The first blocks, in whole vectors of them, until they have <see cref="ShortBatchLength"/> variables.</summary>
+    private static ReadOnlySpan<Block> FewOf(ReadOnlySpan<Block> blocks)
+    {
+        int count = 0;
+        for (long length = 0; count < blocks.Length && (length < ShortBatchLength || count % LeastLanes != 0); count++)
+            length += blocks[count].Size;
+        return blocks[..count];
     }
 
     /// <summary>Cuts the first of these blocks between its variables, or joins it with the next. Returns how many it planned.</summary>

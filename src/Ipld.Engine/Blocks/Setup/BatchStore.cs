@@ -19,7 +19,7 @@ internal sealed class BatchStore(EngineSetting setting) : IDisposable
 
     private readonly List<Generation> _generations = [];
     private readonly Dictionary<BatchPlan, BlockBatch> _batches = new(ReferenceEqualityComparer.Instance);
-    private bool _avoidsPatterns;
+    private bool _avoidsPatterns, _hasSeenDepartures;
     private long _blocksAdded;
 
     /// <summary>The batches of each worker.</summary>
@@ -64,7 +64,7 @@ internal sealed class BatchStore(EngineSetting setting) : IDisposable
         List<BatchPlan> plans =
         [
             .. blocks.GroupBy(block => block.Index >= _blocksAdded)
-                .SelectMany(some => BatchPlanner.Plan([.. some], options.Method, leastInPatterns, token)),
+                .SelectMany(some => BatchPlanner.Plan([.. some], options.Method, leastInPatterns, _hasSeenDepartures, token)),
         ];
         _blocksAdded = problem.BlocksAdded;
         bool masterTakesDenseColumns = options is { Method: Method.Adaptive, Master: MasterMethod.Auto or MasterMethod.Pcg }
@@ -117,6 +117,7 @@ internal sealed class BatchStore(EngineSetting setting) : IDisposable
         HashSet<Block> present = new(blocks, ReferenceEqualityComparer.Instance);
         HashSet<Block> BatchedBlocks() => new(Plans.SelectMany(plan => plan.Layout.Blocks), ReferenceEqualityComparer.Instance);
         HashSet<Block> batched = BatchedBlocks();
+        _hasSeenDepartures |= !batched.IsSubsetOf(present);
         long arriving = blocks.Where(block => !batched.Contains(block)).Sum(block => (long)block.Size);
         foreach (Generation generation in Enumerable.Reverse(_generations))
         {
