@@ -113,15 +113,16 @@ public sealed class QuadraticProgram : MathProgram
         string? obstacle = ObstacleToPreparing(options);
         if (obstacle is not null)
             Preparation.Tell(PreparationSubject.Structure, $"not sought, since {obstacle}");
-        PreparedSolve prepared = new(_numbers with { Constant = Problem.Constant }, Preparation, options, deadline);
-        Answer? answer = obstacle is null ? prepared.Run() : null;
-        Claim? claim = answer is null ? null : AsClaim(answer) with { Preparation = deadline.Elapsed - answer.Times.Total };
 
-        // An answer is checked on the original even past the deadline.
-        using Solver? solver = claim is null ? deadline.TrySetUp(Problem, options) : new(Problem, options);
+        // An answer is checked on the original even past the deadline, so the solver for that is made first.
+        using Solver? solver = deadline.TrySetUp(Problem, options);
         if (solver is null)
             return Read(deadline.Stopped);
 
+        TimeSpan started = deadline.Elapsed;
+        PreparedSolve prepared = new(_numbers with { Constant = Problem.Constant }, Preparation, options, deadline);
+        Answer? answer = obstacle is null ? prepared.Run() : null;
+        Claim? claim = answer is null ? null : AsClaim(answer) with { Preparation = deadline.Elapsed - started - answer.Times.Total };
         ProgramSolution found =
             Read(claim is null ? solver.Solve(deadline.Left, cancellationToken) : solver.Confirm(claim, deadline.Left, cancellationToken));
         found.IsAsClaimed = (claim?.Status, claim?.Iterations) == (found.Status, found.Engine.Iterations);

@@ -36,6 +36,22 @@ public class ClaimTests
     }
 
     [Fact]
+    public void AStoppedClaimPastItsDeadlineIsEvaluatedWithNoSearchForScales()
+    {
+        using Solver solver = new(Program(limit: 4), new() { Threads = 1 });
+        Claim claim = new() { Status = SolveStatus.TimeLimit, X = Of(1, 2), Prices = Of(3) };
+        Solution late = solver.Confirm(claim, TimeSpan.Zero);
+        Assert.Equal(SolveStatus.TimeLimit, late.Status);
+
+        // At a price of 3 no variable gains by growing, so the bound is −3·4.
+        Expect.Near([-7, -12, 0, 1, 2], [late.Objective, late.Bound, late.Violation, .. late.X]);
+        Assert.Equal(double.PositiveInfinity, Assert.Single(Insides.BatchesOf(solver)).Parts.Sizes[0]);
+
+        Expect.Optimal(-11, solver.Confirm(claim));
+        Assert.True(double.IsFinite(Assert.Single(Insides.BatchesOf(solver)).Parts.Sizes[0]));
+    }
+
+    [Fact]
     public void AClaimOfAnotherSizeIsRefused() =>
         Expect.Refused("certificate has 0 numbers", () => Confirm(4, new() { Status = SolveStatus.Infeasible, X = Of(0, 0) }));
 
@@ -72,14 +88,19 @@ public class ClaimTests
         return problem;
     }
 
-    /// <summary>Maximises 3x + 2y, with x at most 3 and x + y at most the limit.</summary>
     private static Solution Confirm(double limit, Claim claim)
+    {
+        using Solver solver = new(Program(limit));
+        return solver.Confirm(claim);
+    }
+
+    /// <summary>Maximises 3x + 2y, with x at most 3 and x + y at most the limit.</summary>
+    private static Problem Program(double limit)
     {
         Problem problem = new();
         problem.AddRows(1, Limits.AtMost(limit));
         Box bounds = new(Of(0, 0), Of(3, double.PositiveInfinity));
         problem.AddBlock(2, new Linear(Of(-3, -2)), bounds, Coupling.FromMatrix(Matrix.FromRows(1, 2, [1, 1])));
-        using Solver solver = new(problem);
-        return solver.Confirm(claim);
+        return problem;
     }
 }

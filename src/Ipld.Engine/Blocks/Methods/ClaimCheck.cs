@@ -13,13 +13,16 @@ internal sealed class ClaimCheck(
     private const double FarAlongRay = 1e60;
 
     /// <summary>Returns the claim's status if it holds. Either way its point is left in the solution. Nothing may interrupt it.</summary>
-    public SolveStatus? Run(Claim claim)
+    /// <param name="claim">The claim.</param>
+    /// <param name="mayFindScales">Whether there is time for the data's scales. Without them fewer points can be proved optimal.</param>
+    public SolveStatus? Run(Claim claim, bool mayFindScales)
     {
         bool hasRay = claim.Status is SolveStatus.Unbounded && FindsRay(claim);
         solution.SetStart(claim.X.Span, claim.Prices.Span);
-        restarter.TryLoadSolution(withScales: claim.Status is not SolveStatus.Optimal);
+        restarter.TryLoadSolution(withScales: mayFindScales && claim.Status is not SolveStatus.Optimal);
         iterate.TryMove<ExactPointPass, Done>(new(solution.Point));
-        Assessment point = monitor.Assess(iterate.TryEvaluate<EvaluationPass, Evaluation>(new(iterate.Prices)).GetValueOrDefault());
+        Evaluation evaluation = iterate.TryEvaluate<EvaluationPass, Evaluation>(new(iterate.Prices)).GetValueOrDefault();
+        Assessment point = monitor.Assess(evaluation, mayFindScales);
         monitor.Offer(point);
 
         double tolerance = monitor.Tolerance;

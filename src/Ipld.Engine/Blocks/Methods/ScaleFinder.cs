@@ -102,7 +102,8 @@ internal sealed class ScaleFinder(
     private bool TryFind()
     {
         terms.WriteAnchors(_anchors);
-        runner.RunLocally(default(SizeHintPass));
+        if (iterate.TryMove<SizeHintPass, Done>(default) is null)
+            return false;
         _terms.First.Clear();
         _terms.Second.Clear();
         SizeSummary summary = new() { Unknown = double.PositiveInfinity };

@@ -53,7 +53,7 @@ internal sealed class SolveMonitor(
     }
 
     /// <summary>Assesses the iterate. If it cannot be judged by its own sizes, this finds the data's scales first.</summary>
-    public Assessment Assess(in Evaluation evaluation)
+    public Assessment Assess(in Evaluation evaluation, bool mayFindScales = true)
     {
         if (IsRehearsing && scaleFinder.AreKnown)
             check.Rehearse(evaluation, iterate.Loads, iterate.Prices);
@@ -62,7 +62,7 @@ internal sealed class SolveMonitor(
         bool isStubborn = point.Error > StubbornError && point.Scale < StubbornFall * _largestScale;
         bool isUnproved = point.Error <= Tolerance && point.ProofError > Tolerance && point.Trouble is not Trouble.SteepObjective;
         bool needsScales = double.IsInfinity(point.Error) || isStubborn || isUnproved;
-        if (needsScales && !scaleFinder.AreKnown && scaleFinder.TryEnsure())
+        if (needsScales && mayFindScales && !scaleFinder.AreKnown && scaleFinder.TryEnsure())
             return check.Assess(evaluation, iterate.Loads, iterate.Prices);
         return point;
     }

@@ -17,7 +17,7 @@ internal sealed class StandInPoint(Iterate iterate, BlockRunner runner, Restarte
             return false;
 
         Evaluation evaluation = runner.Run<EvaluationPass, Evaluation>(new(iterate.Prices), new(iterate.Loads, iterate.StepLoads));
-        Assessment point = monitor.Assess(evaluation);
+        Assessment point = monitor.Assess(evaluation, mayFindScales: false);
         monitor.Offer(point with { ProofError = double.PositiveInfinity, PolishError = double.PositiveInfinity });
         return true;
     }

@@ -187,7 +187,12 @@ internal sealed class BlockEngine : IDisposable
     {
         _monitor.Iterations = claim.Iterations;
         _monitor.Begin(claim.Attempt is Attempt.Feasibility or Attempt.RaySearch ? Attempt.None : claim.Attempt);
-        SolveStatus? status = _claims.Run(claim);
+
+        // A search for the scales may take as long as many steps. The boxes' point of a solve that is out of time is reported without it.
+        _interrupt.Arm(timeLimit, token);
+        bool isLate = claim.Status.IsEarlyStop() && _traits.HasOnlyBoxes && _interrupt.Poll();
+        _interrupt.Arm(timeLimit: null, CancellationToken.None);
+        SolveStatus? status = _claims.Run(claim, mayFindScales: !isLate);
         _interrupt.Arm(timeLimit == Timeout.InfiniteTimeSpan ? null : timeLimit - _clock.Elapsed, token);
         if (status is null && (_interrupt.Poll() || _monitor.IsOutOfIterations))
             status = _interrupt.IsRaised ? _monitor.Interrupted : SolveStatus.IterationLimit;
