@@ -13,7 +13,7 @@ internal static class BatchPlanner
 
     // If the share p of the blocks leaves, a batch of k is built again with the probability 1 − (1 − p)ᵏ. So where blocks leave, no more
     // join a batch once it has this many variables. In shorter ones the visits would cost what the building saves.
-    private const int ShortBatchLength = BatchLength / 4;
+    private const int LengthUnderTurnover = BatchLength / 4;
 
     // The most small blocks that are interleaved in one batch: a few vectors of them, whose factors still fit the cache.
     private const int MostLanes = 32;
@@ -70,11 +70,11 @@ internal static class BatchPlanner
         return shares is [] ? [[]] : shares;
     }
 
-    /// <summary>The first blocks, in whole vectors of them, until they have <see cref="ShortBatchLength"/> variables.</summary>
+    /// <summary>The first blocks, in whole vectors of them, until they have <see cref="LengthUnderTurnover"/> variables.</summary>
     private static ReadOnlySpan<Block> FewOf(ReadOnlySpan<Block> blocks)
     {
         int count = 0;
-        for (long length = 0; count < blocks.Length && (length < ShortBatchLength || count % LeastLanes != 0); count++)
+        for (long length = 0; count < blocks.Length && (length < LengthUnderTurnover || count % LeastLanes != 0); count++)
             length += blocks[count].Size;
         return blocks[..count];
     }
