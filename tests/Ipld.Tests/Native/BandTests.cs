@@ -40,6 +40,23 @@ public class BandTests
     }
 
     [Fact]
+    public void AQuasiDefiniteMatrixNeedsEachPivotToHaveItsDiagonalsSign()
+    {
+        using BufferPool pool = new();
+        BandCholesky factor = new(pool);
+        (int[] starts, int[] rows) = Pattern(3, [(0, 0, 0), (0, 1, 0), (1, 1, 0), (1, 2, 0), (2, 2, 0)]);
+        factor.Analyze(starts, rows);
+        Assert.False(factor.TryFactor(starts, rows, [2, 1, -1, 1, -3]));
+        Assert.True(factor.TryFactor(starts, rows, [2, 1, -1, 1, -3], isDefinite: false));
+        double[] product = [4, 2, -7];
+        factor.Solve(product);
+        Expect.Near([1, 2, 3], product, 1e-14);
+
+        // The last pivot is −0.5 + 1/1.5.
+        Assert.False(factor.TryFactor(starts, rows, [2, 1, -1, 1, -0.5], isDefinite: false));
+    }
+
+    [Fact]
     public void AFewEntriesFarFromTheDiagonalAreNoBand()
     {
         (int[] starts, int[] rows) = Pattern(100, [.. Enumerable.Range(0, 99).Select(j => (j, j, 1.0)), (89, 99, 1), (99, 99, 2)]);

@@ -80,6 +80,26 @@ internal sealed class LaneCholesky
         return Array.IndexOf(_rows, _turns[row] == turn ? other : row, _starts[turn]);
     }
 
+    /// <summary>Solves with the factor in one lane for every column of a panel, in place.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void SolvePanel(Buffer<double> factor, int lanes, int lane, PaddedRows panel)
+    {
+        Buffer<int> starts = Pinned.View(_starts), rows = Pinned.View(_rows);
+        for (int turn = 0; turn < starts.Length - 1; turn++)
+        {
+            for (int pivot = starts[turn], k = pivot + 1; k < starts[turn + 1]; k++)
+                panel.AddScaled(rows[k], -factor[(k * lanes) + lane], panel[rows[pivot]]);
+        }
+
+        for (int turn = starts.Length - 2; turn >= 0; turn--)
+        {
+            int pivot = starts[turn];
+            panel.Scale(rows[pivot], factor[(pivot * lanes) + lane]);
+            for (int k = pivot + 1; k < starts[turn + 1]; k++)
+                panel.AddScaled(rows[pivot], -factor[(k * lanes) + lane], panel[rows[k]]);
+        }
+    }
+
     /// <summary>Overwrites each lane's matrix with its factor, whose pivots are stored inverted.</summary>
     /// <param name="analysis">The pattern.</param>
     /// <param name="lanes">The number of matrices.</param>

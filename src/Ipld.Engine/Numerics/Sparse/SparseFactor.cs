@@ -42,7 +42,7 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
     public bool IsBand { get; private set; }
 
     /// <inheritdoc cref="SupernodalFactor.Border"/>
-    public Buffer<Supernode> Border => _supernodal.Border;
+    public Buffer<Supernode> Border => IsBand ? default : _supernodal.Border;
 
     /// <summary>Orders a pattern: an upper triangle in compressed columns, with no entry repeated.</summary>
     public FactorCost Analyze(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, FactorUse use)
@@ -52,7 +52,10 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
         pool.Reserve(ref _order, pivots);
         Span<int> order = _order.First(pivots);
         (_use, _isCholmods, _awaitsTree, IsDissected) = (use, false, false, false);
-        IsBand = use == FactorUse.Once && BandCholesky.Suits(starts, rows);
+
+        // A band's factor is neither shared nor given up, so it stands in for a block's supernodal one only while it takes little time.
+        double mostFlops = use == FactorUse.Once ? double.PositiveInfinity : LeastShared;
+        IsBand = use is { Border: 0 } && (use == FactorUse.Once || use.IsIndefinite) && BandCholesky.Suits(starts, rows, mostFlops);
         if (IsBand)
             return _band.Analyze(starts, rows);
         if (_cholmod is null)
@@ -79,7 +82,7 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
     public bool TryFactor(ReadOnlySpan<int> starts, ReadOnlySpan<int> rows, ReadOnlySpan<double> values)
     {
         if (IsBand)
-            return _band.TryFactor(starts, rows, values);
+            return _band.TryFactor(starts, rows, values, isDefinite: !_use.IsIndefinite);
         if (_isCholmods)
             return _cholmod!.TryFactor(starts, rows, values);
         if (_awaitsTree)
