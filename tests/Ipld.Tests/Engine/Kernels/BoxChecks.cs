@@ -146,7 +146,7 @@ internal static class BoxChecks
         c.Each(c.Box.X, Start);
 
         c.Run(new ProjectedKernels.Invert(c.Box, Operand.One, curvature, inverse));
-        c.Each(inverse, (v, j) => v.IsFixed ? 0 : (IsActive(v, j) ? 1e-9 : 1) / (1 + curvature[j]));
+        c.Each(inverse, (v, j) => v.IsFixed ? 0 : (IsActive(v, j) ? 1e-12 : 1) / (1 + curvature[j]));
         direction.CopyTo(free);
         c.Run(new ProjectedKernels.KeepFree(c.Box, free));
         c.Each(free, (v, j) => IsActive(v, j) ? 0 : direction[j]);
