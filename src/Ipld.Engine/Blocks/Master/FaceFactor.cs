@@ -80,6 +80,7 @@ internal abstract class FaceFactor(MasterProblem problem, PhaseClock clock, Buff
 
     protected virtual double NextShift(double shift) => Math.Max(FirstShift, ShiftGrowth * shift);
 
+    [MethodImpl(Jit.Inline)]
     protected double Diagonal(int slot, double shift) =>
         (problem.Hessian.Sparse.Diagonal(slot) * (1 + shift)) + problem.Pieces[slot].DualCurvature
         + problem.Hessian.Dense.Support(slot, shift);

@@ -119,7 +119,7 @@ internal sealed class MasterProblem(WorkingSet working, RowTerms terms, ScaleFac
             double load = Math.Abs(_centreLoads[slot] - _pieces[slot].Excess(_centreLoads[slot]));
             double swing = SwingMultiple * Math.Sqrt(t * hessian.Diagonal(slot));
             double floor = LeastShareOfScale * scales.Rows[working.Rows[slot]];
-            double scale = load > 0 || floor > 0 ? Math.Min(Math.Max(floor, load), load + swing) : swing;
+            double scale = load > 0 || floor > 0 ? double.MinNative(double.MaxNative(floor, load), load + swing) : swing;
             _tolerances[slot] = (accuracy * scale) + (LoadRounding * Math.Abs(_centreLoads[slot])) + double.Epsilon;
         }
     }

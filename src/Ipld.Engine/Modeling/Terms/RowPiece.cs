@@ -38,13 +38,13 @@ internal readonly record struct RowPiece
     public static RowPiece Quadratic(double target, double dualCurvature) =>
         new(target, target, double.PositiveInfinity, double.PositiveInfinity, dualCurvature);
 
-    /// <summary>The limit that a price of this sign refers to.</summary>
+    /// <summary>The limit that a price of this sign refers to. An equation is tested for first, since the sign is hard to predict.</summary>
     [MethodImpl(Jit.Inline)]
-    public double LimitAt(double price) => price > 0 ? Upper : Lower;
+    public double LimitAt(double price) => Lower == Upper || price > 0 ? Upper : Lower;
 
     /// <summary>The signed distance of a load from the limits. A load of NaN gives NaN.</summary>
     [MethodImpl(Jit.Inline)]
-    public double Excess(double load) => load > Upper ? load - Upper : load < Lower ? load - Lower : load * 0;
+    public double Excess(double load) => load - double.MinNative(double.MaxNative(load, Lower), Upper);
 
     /// <summary>φ(load), for a row that is not hard.</summary>
     public double Cost(double load)
@@ -77,6 +77,9 @@ internal readonly record struct RowPiece
     public double Residual(double price, double load)
     {
         double net = load - (DualCurvature * price);
+        if (Lower == Upper && price > MinPrice && price < MaxPrice)
+            return net - Upper;
+
         double up = net - (price >= 0 ? Upper : Lower);
         double down = net - (price > 0 ? Upper : Lower);
         if (up > 0 && price < MaxPrice)
