@@ -1,4 +1,5 @@
 using System.Runtime.Intrinsics;
+using Ipld.Blocks.Schur;
 
 namespace Ipld.Blocks.Batches;
 
@@ -15,6 +16,7 @@ internal sealed class Scratch(BufferPool pool, int length, int rows)
     private Buffer<double> _panel;
     private Buffer<LaneEntry> _laneEntries;
     private Buffer<int> _laneSlots;
+    private Buffer<EntryRun> _entryRuns;
 
     /// <summary>One pair for each node of a tree. Whoever uses them leaves them zero.</summary>
     public Buffer<Vector128<double>> ZeroPairs { get; } = pool.TakeCleared<Vector128<double>>(length + 1);
@@ -50,11 +52,18 @@ internal sealed class Scratch(BufferPool pool, int length, int rows)
         return _laneEntries.First(count);
     }
 
-    /// <summary>Room for those entries' slots.</summary>
+    /// <summary>Room for those entries' slots, or for their positions.</summary>
     public Buffer<int> LaneSlots(int count)
     {
         pool.Reserve(ref _laneSlots, count);
         return _laneSlots.First(count);
+    }
+
+    /// <summary>Room for the runs of one block's entries.</summary>
+    public Buffer<EntryRun> EntryRuns(int count)
+    {
+        pool.Reserve(ref _entryRuns, count);
+        return _entryRuns.First(count);
     }
 
     /// <summary>A vector with a zero before it, which a tree reads as the price of reaching its source.</summary>

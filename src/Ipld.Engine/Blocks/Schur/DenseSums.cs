@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 
 namespace Ipld.Blocks.Schur;
@@ -108,6 +109,22 @@ internal readonly struct HessianRow(HessianShare share, int slot, Buffer<double>
 
         for (nint k = 0; k < others.Length; k++)
             Add(others[k], factor * values[k]);
+    }
+
+    /// <summary>The same for the slots from <paramref name="first"/> on, each with the factor times its weight and its value.</summary>
+    [MethodImpl(Jit.Inline)]
+    public unsafe void AddRun(int first, double factor, Buffer<double> weights, Buffer<double> values)
+    {
+        nint k = 0, count = values.Length;
+        if (!cells.IsEmpty)
+        {
+            double* sums = cells.Slice(first, values.Length).Pointer;
+            for (; k <= count - Vector<double>.Count; k += Vector<double>.Count)
+                (Vector.Load(sums + k) + (factor * Vector.Load(weights.Pointer + k) * Vector.Load(values.Pointer + k))).Store(sums + k);
+        }
+
+        for (; k < count; k++)
+            Add(first + (int)k, factor * weights[k] * values[k]);
     }
 
     // Apart from its callers, whose variables would crowd its own out of the registers.

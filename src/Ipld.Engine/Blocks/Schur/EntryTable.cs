@@ -39,6 +39,11 @@ internal unsafe struct EntryTable(BufferPool pool)
     /// <summary>Whether cells have been added or moved since this was last set to false.</summary>
     public bool HasChanged { get; set; }
 
+    /// <summary>Counts the times that keys have been dropped or moved to other cells.</summary>
+    public int Layout { get; private set; }
+
+    public readonly bool HasQueued => _queued > 0;
+
     /// <summary>Drops the keys as well as the values.</summary>
     public void Clear()
     {
@@ -51,11 +56,7 @@ internal unsafe struct EntryTable(BufferPool pool)
     [MethodImpl(Jit.Inline)]
     public void Add(int slot, int other, double value)
     {
-        // The larger slot is the column. To swap without a branch, the mask is slot ^ other if slot < other, and otherwise 0.
-        int swap = (slot ^ other) & ((slot - other) >> 31);
-        int column = slot ^ swap;
-        int row = other ^ swap;
-        ulong key = ((ulong)(uint)column << 32) | (uint)row;
+        ulong key = KeyOf(slot, other);
         _queue[_queued++] = new() { Key = key, Value = value };
         if (Sse.IsSupported)
             Sse.Prefetch0(Cells.Pointer + Home(key));
@@ -77,6 +78,24 @@ internal unsafe struct EntryTable(BufferPool pool)
         }
 
         _queued = 0;
+    }
+
+    /// <summary>Where the entry that joins two different slots is in <see cref="Cells"/>, or −1.</summary>
+    [MethodImpl(Jit.Inline)]
+    public readonly int CellOf(int slot, int other)
+    {
+        Entry* cell = (Entry*)Unsafe.AsPointer(ref Find(KeyOf(slot, other)));
+        return cell->Key == 0 ? -1 : (int)(cell - Cells.Pointer);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static ulong KeyOf(int slot, int other)
+    {
+        // The larger slot is the column. To swap without a branch, the mask is slot ^ other if slot < other, and otherwise 0.
+        int swap = (slot ^ other) & ((slot - other) >> 31);
+        int column = slot ^ swap;
+        int row = other ^ swap;
+        return ((ulong)(uint)column << 32) | (uint)row;
     }
 
     [MethodImpl(Jit.Inline)]
@@ -122,6 +141,7 @@ internal unsafe struct EntryTable(BufferPool pool)
         Cells = cells.First((int)size);
         Cells.Clear();
         _shift = 64 - BitOperations.Log2((ulong)size);
+        Layout++;
         HasChanged = true;
     }
 }

@@ -8,6 +8,7 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
     private const int Unfinished = -1;
 
     private readonly DenseSums _sums = new(pool);
+    private readonly CliqueTrail _trail = new(working.Slots.Length, pool);
     private Buffer<double> _diagonal, _columns, _thresholds;
     private bool _isFiltered;
     private int _written, _generation;
@@ -50,6 +51,7 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
         if (_generation != working.Generation)
             Entries.Clear();
         _sums.Begin(working.Size, isAllowed: !_isFiltered);
+        _trail.Begin();
         _written = 0;
         _generation = Unfinished;
     }
@@ -70,6 +72,20 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
     {
         if (!_isFiltered || (!IsDiagonalOnly && value * value >= _thresholds[slot] * _thresholds[other]))
             Entries.Add(slot, other, value);
+    }
+
+    /// <summary>Adds weight·aᵢ·aⱼ for each pair of a column's entries, off the diagonal.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void AddPairs(Buffer<WorkingEntry> entries, double weight)
+    {
+        if (entries.Length < 2 || (!_trail.HasEnded && !_isFiltered && _trail.TryAdd(ref Entries, entries, weight)))
+            return;
+        for (nint a = 1; a < entries.Length; a++)
+        {
+            (int slot, double weighted) = (entries[a].Slot, entries[a].Value * weight);
+            for (nint b = 0; b < a; b++)
+                Add(slot, entries[b].Slot, weighted * entries[b].Value);
+        }
     }
 
     /// <summary>A row to make so many additions to. That is faster than <see cref="Add"/> where blocks share their rows.</summary>

@@ -221,13 +221,12 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
                 double weighted = working[a].Value * weights[j];
                 if (!column.IsEmpty)
                     column[slot] += weighted * lowRankRow[j];
-                if (columnOnly)
-                    continue;
-
-                share.AddDiagonal(slot, weighted * working[a].Value);
-                for (int b = 0; b < a; b++)
-                    share.Add(slot, working[b].Slot, weighted * working[b].Value);
+                if (!columnOnly)
+                    share.AddDiagonal(slot, weighted * working[a].Value);
             }
+
+            if (!columnOnly)
+                share.AddPairs(working.First(found), weights[j]);
         }
     }
 
@@ -249,6 +248,3 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
     private Buffer<T> FromFirstRow<T>(Buffer<T> byRow)
         where T : unmanaged => byRow.Slice(firstRow, byRow.Length - firstRow);
 }
-
-/// <summary>An entry of a column, in a working row.</summary>
-internal readonly record struct WorkingEntry(int Slot, double Value);

@@ -34,12 +34,18 @@ internal sealed class PatternSystem : LocalSystem
         (_inverseWeights, _targets, _multipliers, _residuals) = (ByForm(), ByForm(), ByForm(), ByForm());
     }
 
+    /// <summary>How many forms each block has.</summary>
+    public int FormsEach => _pattern.Rows.Length;
+
     private int Lanes => _parts.Layout.Lanes;
 
-    public override IHessianAssembler? CreateAssembler(BatchCoupling coupling, int rows) =>
-        coupling is SparseCoupling columns
-            ? new LaneAssembler(this, columns, _parts.Length / Lanes, Lanes) { HasRefinedSolves = true }
-            : null;
+    public override IHessianAssembler? CreateAssembler(BatchCoupling coupling, int rows)
+    {
+        if (coupling is not SparseCoupling columns)
+            return null;
+        IHessianAssembler? byPanels = PanelAssembler.TryCreate(this, columns, _parts.Length / Lanes, Lanes);
+        return byPanels ?? new LaneAssembler(this, columns, _parts.Length / Lanes, Lanes) { HasRefinedSolves = true };
+    }
 
     public override void Factor(Buffer<double> inverse, in NewtonModel model)
     {
@@ -86,6 +92,42 @@ internal sealed class PatternSystem : LocalSystem
         Kernel.Run(column.Length, new DiagonalSystem.Recover(Operand.Zero, 0, _inverse, column, column));
         Kernel.RunOnBlocks(Lanes, new LaneRows.Product(_forms, column, _residuals, inMagnitude: false));
         Correct(column);
+    }
+
+    /// <summary>Writes <c>B⁻¹ = D⁻¹ − D⁻¹Gᵀ·N⁻¹·G·D⁻¹</c> on some variables of one block, where N is its normal equations.</summary>
+    /// <param name="lane">The block.</param>
+    /// <param name="chosen">Those variables' positions.</param>
+    /// <param name="places">By position: the place of each of the block's variables in that list, or −1.</param>
+    /// <param name="multipliers">Room for a row for each form, with a column for each chosen variable.</param>
+    /// <param name="result">It has a row and a column for each.</param>
+    [MethodImpl(Jit.Hot)]
+    public void Invert(int lane, Buffer<int> chosen, Buffer<int> places, PaddedRows multipliers, PaddedRows result)
+    {
+        (int lanes, Buffer<int> starts, Buffer<int> positions, Buffer<double> entries) = _forms;
+        Buffer<double> inverse = _inverse;
+        multipliers.Clear(FormsEach);
+        for (int form = 0, k = lane; form < starts.Length - 1; form++)
+        {
+            for (; k < starts[form + 1]; k += lanes)
+            {
+                if (places[positions[k]] is >= 0 and int place)
+                    multipliers[form][place] = entries[k] * inverse[positions[k]];
+            }
+        }
+
+        _pattern.Analysis.SolvePanel(_factor, lanes, lane, multipliers);
+        result.Clear(chosen.Length);
+        for (int form = 0, k = lane; form < starts.Length - 1; form++)
+        {
+            for (; k < starts[form + 1]; k += lanes)
+            {
+                if (places[positions[k]] is >= 0 and int place)
+                    result.AddScaled(place, -entries[k] * inverse[positions[k]], multipliers[form]);
+            }
+        }
+
+        for (int place = 0; place < chosen.Length; place++)
+            result[place][place] += inverse[chosen[place]];
     }
 
     public override ReadOnlySpan<double> EquationMultipliers(int count) => _residuals.Span[^count..];
