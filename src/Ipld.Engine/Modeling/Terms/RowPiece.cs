@@ -38,7 +38,7 @@ internal readonly record struct RowPiece
     public static RowPiece Quadratic(double target, double dualCurvature) =>
         new(target, target, double.PositiveInfinity, double.PositiveInfinity, dualCurvature);
 
-    /// <summary>The limit that a price of this sign refers to. An equation is tested for first, since the sign is hard to predict.</summary>
+    /// <summary>The limit that a price of this sign refers to. An equation needs no branch on the sign.</summary>
     [MethodImpl(Jit.Inline)]
     public double LimitAt(double price) => Lower == Upper || price > 0 ? Upper : Lower;
 
