@@ -17,36 +17,50 @@ internal sealed class CandidatePaths
     private readonly double[] _lengths;
     private readonly Dictionary<int, List<int[]>> _given = [];
     private readonly Dictionary<(int From, int To), List<int[]>> _tunnels = [];
+    private readonly SmallCuts? _cuts;
     private DisjointPaths? _finder;
 
     /// <summary>Checks all given paths, not only this rank's, so that every rank finds the same fault.</summary>
     public CandidatePaths(Topology topology, ArcGraph graph, IReadOnlyList<Flow> flows, RoutingOptions options, double[] lengths)
     {
         (_topology, _graph, _options, _lengths) = (topology, graph, options, lengths);
+        _cuts = options.Paths > 1 ? new(topology) : null;
         foreach (Tunnel tunnel in options.Tunnels ?? [])
             Add(tunnel);
         foreach ((int number, Flow flow) in flows.Index().Where(flow => flow.Item.Path is { Count: > 0 }))
             _given[number] = OwnPaths(flow);
     }
 
-    /// <summary>A list for each source, in order.</summary>
+    /// <summary>
+    /// A list for each source, in order, which is valid until the next. While the caller takes the lists of some sources, the other threads
+    /// begin on the next ones.
+    /// </summary>
     public IEnumerable<PathList> Find(FlowGroups groups, CancellationToken token)
     {
-        DisjointPaths?[] finders = new DisjointPaths?[_options.Threads];
-        foreach (Range[] sources in groups.BySource.Chunk(SourcesAThread * Math.Min(finders.Length, Environment.ProcessorCount)))
+        DisjointPaths?[] finders = new DisjointPaths?[Math.Min(_options.Threads, Environment.ProcessorCount)];
+        int size = SourcesAThread * finders.Length, ready = 0;
+        PathList[] NewLists() => [.. Enumerable.Range(0, size).Select(_ => new PathList())];
+        (PathList[] filling, PathList[] filled) = (NewLists(), NewLists());
+        foreach (Range[] sources in groups.BySource.Chunk(size).Append([]))
         {
-            PathList[] lists = new PathList[sources.Length];
             int taken = -1;
-            Parallel.For(0, Math.Min(finders.Length, sources.Length), thread =>
+            void Work(int thread)
             {
                 for (int index; (index = Interlocked.Increment(ref taken)) < sources.Length;)
-                    lists[index] = Find(groups[sources[index]], ref finders[thread], token);
-            });
-            foreach (PathList list in lists)
+                    Find(groups[sources[index]], filling[index], ref finders[thread], token);
+            }
+
+            int helpers = Math.Clamp(sources.Length - 1, 0, finders.Length - 1);
+            Task[] tasks = [.. Enumerable.Range(1, helpers).Select(thread => Task.Run(() => Work(thread), CancellationToken.None))];
+            foreach (PathList list in filled.Take(ready))
             {
                 token.ThrowIfCancellationRequested();
                 yield return list;
             }
+
+            Work(thread: 0);
+            Task.WaitAll(tasks, CancellationToken.None);
+            (filling, filled, ready) = (filled, filling, sources.Length);
         }
     }
 
@@ -97,20 +111,19 @@ internal sealed class CandidatePaths
         return isNew;
     }
 
-    private PathList Find(ReadOnlySpan<FlowEnds> flows, ref DisjointPaths? finder, CancellationToken token)
+    private void Find(ReadOnlySpan<FlowEnds> flows, PathList paths, ref DisjointPaths? finder, CancellationToken token)
     {
-        PathList paths = new();
+        paths.Clear();
         for (int index = 0; index < flows.Length && !token.IsCancellationRequested; index++)
             Add(paths, flows[index], flows[index].HasPath ? _given[flows[index].Flow] : null, ref finder);
-        return paths;
     }
 
     private void Add(PathList paths, FlowEnds flow, List<int[]>? own, ref DisjointPaths? finder)
     {
         if (own is not null || _options.Tunnels is not null)
-            (own ?? _tunnels.GetValueOrDefault((flow.From, flow.To)))?.ForEach(path => paths.Add(path));
+            paths.AddAll(own ?? _tunnels.GetValueOrDefault((flow.From, flow.To)) ?? []);
         else if (_options.Paths is not RoutingOptions.AllPaths)
-            (finder ??= new(_topology, _graph, _lengths)).Find(flow.From, flow.To, _options.Paths, paths);
+            (finder ??= new(_topology, _graph, _lengths, _cuts)).Find(flow.From, flow.To, _options.Paths, paths);
         paths.EndGroup();
     }
 

@@ -28,5 +28,14 @@ internal sealed class PathList
         _starts.Add(_rows.Count);
     }
 
+    public void AddAll(List<int[]> paths) => paths.ForEach(path => Add(path));
+
+    public void Clear()
+    {
+        _rows.Clear();
+        _starts.RemoveRange(1, _starts.Count - 1);
+        _firstPaths.RemoveRange(1, Groups);
+    }
+
     public void EndGroup() => _firstPaths.Add(_starts.Count - 1);
 }

@@ -90,7 +90,7 @@ public sealed class RoutingModel
             GroupKey = new FlowKeys(topology, _flows, _groups, costs).Of,
         };
         _editor = new(Problem, topology, _flows, _groups, _limits, candidates, costs, _unit);
-        Unrouted = CheckUnrouted(topology, ranks.Together(() => AddGroups(candidates.Find(_groups, token), graph)));
+        Unrouted = CheckUnrouted(topology, ranks.Together(() => AddGroups(candidates.Find(_groups, token))));
         _proof = new(this, graph, _groups, _limits);
         _routing = new(_groups, _flows.Count, _links.Length, _unit, ObjectiveScale);
     }
@@ -234,21 +234,20 @@ public sealed class RoutingModel
     }
 
     /// <summary>Returns for each of this rank's flows with a demand whether it lacks a path.</summary>
-    private double[] AddGroups(IEnumerable<PathList> bySource, ArcGraph graph)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] AddGroups(IEnumerable<PathList> bySource)
     {
         double[] lacks = new double[_flows.Count];
         double[] hops = Array.ConvertAll(_links, link => link.Capacity > 0 ? 1 : double.PositiveInfinity);
-        CheapestPaths reach = new(graph);
+        Reach? reach = Problem.Pricer is null ? null : new(_topology);
         foreach (PathList paths in bySource)
         {
-            if (Problem.Pricer is not null)
-                reach.Search(_groups[Problem.Groups].From, hops);
             for (int index = 0; index < paths.Groups; index++)
             {
                 FlowEnds flow = _groups[Problem.Groups];
                 _editor.State(Problem.Groups, paths, index);
                 (int first, int end) = paths.PathsOf(index);
-                bool isUp = first == end && Problem.Pricer is not null && double.IsFinite(reach.DistanceTo(flow.To));
+                bool isUp = first == end && reach is not null && reach.Joins(flow.From, flow.To);
                 for (int path = first; path < end && !isUp; path++)
                     isUp = double.IsFinite(PathList.Sum(paths[path], hops));
                 FlowsWithFewerPaths += !flow.HasPath && end > first && end - first < Options.Paths && _limits.Of(flow).Most > 0 ? 1 : 0;

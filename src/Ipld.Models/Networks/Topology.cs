@@ -39,6 +39,9 @@ internal sealed class Topology
 
     public PathFollower Paths => field ??= new(this, _linkNumbers);
 
+    /// <summary>Each node's strong component over the links that are up. No route leads to one with a higher number.</summary>
+    public int[] Components => field ??= StrongComponents.Of(AdjacencyUp());
+
     /// <summary>Whether a given path may take a link that is down. Its flow must then have a minimum, which cannot be met.</summary>
     public bool AllowsDownLinks { get; init; }
 
@@ -55,7 +58,7 @@ internal sealed class Topology
         _nodeNumbers.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(node, out int number) ? number : -1;
 
     /// <summary>A search over the links that are up.</summary>
-    public RouteTree SearchUp() => new(AdjacencyOf([.. Enumerable.Range(0, _links.Length).Where(link => _links[link].Capacity > 0)]));
+    public RouteTree SearchUp() => new(AdjacencyUp());
 
     /// <summary>The ways over some of the links, which it numbers by their places among those.</summary>
     public Adjacency AdjacencyOf(int[] links) =>
@@ -91,7 +94,7 @@ internal sealed class Topology
     /// <param name="mayStayPut">Whether a flow with no minimum may end where it starts.</param>
     public void Check(IEnumerable<Flow> flows, bool mayStayPut = false)
     {
-        HashSet<string> ids = [];
+        HashSet<string> ids = new(flows.TryGetNonEnumeratedCount(out int count) ? count : 0);
         foreach (Flow flow in flows)
         {
             if (flow.Id is null || flow.From is null || flow.To is null)
@@ -153,6 +156,8 @@ internal sealed class Topology
             tree.ForEach(member => inFull[member.Flow] = null);
         }
     }
+
+    private Adjacency AdjacencyUp() => AdjacencyOf([.. Enumerable.Range(0, _links.Length).Where(link => _links[link].Capacity > 0)]);
 
     private string NoRouteHint()
     {
@@ -250,7 +255,7 @@ internal sealed class Topology
         foreach (IGrouping<string, int> fromOneSource in unrouted.GroupBy(flow => flows[flow].From))
         {
             token.ThrowIfCancellationRequested();
-            shortest.Search(_nodeNumbers[fromOneSource.Key]);
+            shortest.Start(_nodeNumbers[fromOneSource.Key]);
             (int Flow, int End)[] ends = [.. fromOneSource.Select(flow => (flow, _nodeNumbers[flows[flow].To]))];
             if (ends.Length >= SmallestTree && shortest.TreeOf(ends) is { Count: >= SmallestTree } tree)
             {
@@ -260,7 +265,7 @@ internal sealed class Topology
 
             foreach ((int flow, int end) in ends.Where(pair => inFull[pair.Flow] is not null))
             {
-                int[] route = shortest.RouteTo(end);
+                int[] route = [.. shortest.RouteTo(end)];
                 inFull[flow] = route;
                 hops += route.Length;
             }
