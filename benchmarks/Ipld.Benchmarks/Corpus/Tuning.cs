@@ -41,7 +41,9 @@ internal sealed record Tuning(
             ("leaving only at a loss", [(nameof(ColumnTuning.ExitLoss), 0)]),
             ("leaving only if dear", [(nameof(ColumnTuning.ExitExcess), 0)]),
             ("a factor on tight rows only", [(nameof(ColumnTuning.Tightness), 1e-4)]),
-            ("a sample of the groups", [(nameof(ColumnTuning.Oversampling), Infinity)]),
+            ("sweeps first", [(nameof(ColumnTuning.StartsWithSweeps), false)]),
+            ("a factor that is put off", [(nameof(ColumnTuning.PutsOffFactors), false)]),
+            ("a sample of the terms", [(nameof(ColumnTuning.Oversampling), Infinity)]),
         ]),
         new("blocks", nameof(SolverOptions.BlockTuning), Corpus.Cases.OfBlocks,
         [

@@ -12,6 +12,8 @@ internal static class RoutingFamilies
         .. Cold("nine-decades", 3000, multiple, BackboneDraws.Wide),
         .. Cold("tight-floors", 2000, multiple, BackboneDraws.WithTightFloors),
         .. Cold("fabrics", 400, multiple, FabricDraws.Draw),
+        .. Cold("tight-links", 60, multiple, TightDraws.Neighbours),
+        .. Cold("long-chains", 40, multiple, TightDraws.Chain),
         .. Family.Seeded("mild-changes", 300, multiple, (seed, options) => Again(seed, factor: 1.05, failing: 0, options)),
         .. Family.Seeded("violent-changes", 300, multiple, (seed, options) => Again(seed, factor: 1000, failing: 0.05, options)),
     ];

@@ -1,3 +1,5 @@
+using Ipld.Core;
+
 namespace Ipld.Blocks.Schur;
 
 /// <summary>The matrix S, summed over all workers and ranks: its upper triangle by columns, with each diagonal entry last.</summary>

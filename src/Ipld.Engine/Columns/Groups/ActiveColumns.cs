@@ -16,7 +16,7 @@ internal sealed class ActiveColumns(BufferPool pool)
     // One cache line, to which each vector is rounded up.
     private const int Line = 8;
 
-    private Buffer<double> _numbers, _inverseSums, _leverages;
+    private Buffer<double> _numbers, _inverseSums;
     private Buffer<int> _leaves, _withTotalTerms;
     private Buffer<Bucket> _buckets;
     private int _stride, _bucketCount, _totalTermCount;
@@ -39,8 +39,10 @@ internal sealed class ActiveColumns(BufferPool pool)
     /// <summary>By lane: one over the sum of D.</summary>
     public Buffer<double> InverseSums => _inverseSums.First(Lanes);
 
-    /// <summary>By lane: an estimate of how much the group's term matters to the dual Hessian.</summary>
-    public Buffer<double> Leverages => _leverages.First(Lanes);
+    /// <summary>
+    /// An estimate of how much the column's term matters to the dual Hessian. It borrows the room of Δz, which is free during the master.
+    /// </summary>
+    public Buffer<double> Leverages => DualStep;
 
     public PairSteps Pairs => new(X, Z, Step, DualStep);
 
@@ -147,12 +149,11 @@ internal sealed class ActiveColumns(BufferPool pool)
             Kernel.Run(bucket.Lanes, new ColumnKernels.Diagonal(View(bucket), Part(diagonal, bucket)));
     }
 
-    /// <summary>Adds to each group's sum the quadratic form of its part of a vector.</summary>
-    public void AddEnergies(Buffer<double> vector, Buffer<double> byLane)
+    /// <summary>Adds to each column's energy the quadratic form of a vector in that column's own term.</summary>
+    public void AddEnergies(Buffer<double> vector, Buffer<double> energies)
     {
         foreach (Bucket bucket in Buckets.Span)
-            Kernel.Run(
-                bucket.Lanes, new ColumnKernels.Energy(View(bucket), Part(vector, bucket), byLane.Slice(bucket.FirstLane, bucket.Lanes)));
+            Kernel.Run(bucket.Lanes, new ColumnKernels.Energy(View(bucket), Part(vector, bucket), Part(energies, bucket)));
     }
 
     /// <summary>Returns Aᵀ·byRow.</summary>
@@ -218,7 +219,6 @@ internal sealed class ActiveColumns(BufferPool pool)
         pool.Reserve(ref _numbers, (long)Vectors * _stride);
         pool.Reserve(ref _leaves, Count);
         pool.Reserve(ref _inverseSums, Lanes);
-        pool.Reserve(ref _leverages, Lanes);
         pool.Reserve(ref _withTotalTerms, Lanes);
     }
 

@@ -5,6 +5,9 @@ namespace Ipld.Columns.Groups;
 /// <summary>One worker's side of the user's pricer: it asks about a batch, and merges the answers in as inactive columns.</summary>
 internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capacities, bool hasCosts, BufferPool pool) : ColumnPricing
 {
+    /// <summary>A threshold is at most this multiple of a known column's price, which the pricer may sum in another order.</summary>
+    public const double BelowRounding = 1 - 1e-13;
+
     // A generated column is forgotten once it has been inactive for more than this many iterations. Prices swing for a few, and a column
     // that is forgotten sooner is often generated again.
     private const int MostAge = 9;
@@ -31,6 +34,16 @@ internal sealed class ColumnGenerator(IColumnPricer pricer, Buffer<double> capac
 
     /// <summary>Drops those that have long been inactive.</summary>
     public static void DropInactive(GroupBatch batch, ColumnScratch scratch) => Merge(batch, default, default, MostAge, scratch);
+
+    /// <summary>Asks the pricer for columns that are cheaper than any known, in a batch whose columns have these prices.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void AskForCheaper(GroupBatch batch, Buffer<double> prices, double costWeight, ColumnScratch scratch)
+    {
+        Buffer<double> thresholds = scratch.ByGroup(batch.Groups.Length);
+        for (int g = 0; g < thresholds.Length; g++)
+            thresholds[g] = batch.Groups[g].Width > 0 ? BelowRounding * batch.LeastPrice(batch.Groups[g]) : 0;
+        Generate(batch, prices, costWeight, thresholds, scratch);
+    }
 
     /// <summary>Asks the pricer about a batch whose columns have these prices.</summary>
     /// <param name="batch">The batch.</param>

@@ -56,21 +56,19 @@ internal static class ColumnKernels
         }
     }
 
-    /// <summary>energies += Σ D·(vector − its mean)².</summary>
+    /// <summary>energies += D·(ΣD − D)/ΣD·(vector − its first entry)².</summary>
     internal readonly struct Energy(SimplexLanes lanes, Buffer<double> vector, Buffer<double> energies) : IKernel
     {
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV>
         {
-            TV first = vector.Load<TV>(i), mean = lanes.MeanAboveFirst<TV>(vector, i), sum = 0.0;
-            for (nint at = i; at < vector.Length; at += lanes.Stride)
+            TV first = vector.Load<TV>(i), inverse = lanes.InverseSums.Load<TV>(i);
+            for (nint at = i + lanes.Stride; at < vector.Length; at += lanes.Stride)
             {
-                TV deviation = vector.Load<TV>(at) - first - mean;
-                sum += lanes.Weights.Load<TV>(at) * deviation * deviation;
+                TV weight = lanes.Weights.Load<TV>(at), difference = vector.Load<TV>(at) - first;
+                energies.Add(at, weight * (1.0 - (weight * inverse)) * difference * difference);
             }
-
-            energies.Add(i, sum);
         }
     }
 

@@ -1,53 +1,50 @@
-using System.Numerics;
-
 namespace Ipld.Columns.Groups;
 
 /// <summary>
 /// One worker's share of the preconditioner: the groups' terms of the dual Hessian on the tight rows. With each column written as its
 /// difference b from the heaviest, a term is <c>Σ D·bbᵀ − mmᵀ/ΣD</c>, where <c>m = Σ D·b</c>. Shared rows cancel exactly.
+/// A sample takes <c>D·(1 − D/ΣD)·bbᵀ</c> for each column that is drawn. That is exact for two columns, and otherwise within a factor of
+/// about their number.
 /// </summary>
 internal sealed class GroupAssembler(int rows, BufferPool pool)
 {
-    // A sparse set of the tight rows that this group loads. _slots[place] is a row's slot, and _places[slot] is its place. _places is
-    // never cleared, so an entry counts only if _slots points back to it.
-    private readonly Buffer<int> _slots = pool.Take<int>(rows + 1), _places = pool.TakeCleared<int>(rows);
-    private readonly Buffer<nint> _starts = pool.Take<nint>(rows);
-    private Buffer<double> _entries, _differences;
-    private Buffer<(int Level, int Place, double Entry)> _found;
-    private int _count;
+    // By slot: one b, and m. Both are zeros between uses.
+    private readonly Buffer<double> _difference = pool.TakeCleared<double>(rows), _mean = pool.TakeCleared<double>(rows);
 
-    public PanelMatrix Matrix { get; private set; }
+    // The slots and entries of the heaviest column, followed by the slots of one other; and the slots of every b so far.
+    private Buffer<int> _slots, _meanSlots;
+    private Buffer<double> _heaviest;
 
-    public void Begin(int size)
-    {
-        pool.Reserve(ref _entries, PanelMatrix.LengthOf(size));
-        Matrix = new(_entries.First((int)PanelMatrix.LengthOf(size)), size);
-        Matrix.Entries.Clear();
-    }
+    public OuterProducts Terms { get; } = new(pool);
 
-    /// <summary>Adds each group's term times its multiple.</summary>
+    /// <summary>Lists the groups' terms, or a sample of them.</summary>
     /// <param name="active">The groups.</param>
-    /// <param name="multiples">By lane. A group with 0 is skipped.</param>
+    /// <param name="multiples">By position, the multiple that a sample takes of each column. It is empty if there is none.</param>
     /// <param name="slots">The slot of each tight row, and −1 for the others.</param>
     /// <param name="scratch">The worker's temporaries.</param>
     [MethodImpl(Jit.Hot)]
     public void Add(ActiveColumns active, Buffer<double> multiples, Buffer<int> slots, ColumnScratch scratch)
     {
         Buffer<int> nearest = FindNearestTight(active.Tree, slots, scratch);
-        pool.Reserve(ref _found, active.Tree.Count);
+        pool.Reserve(ref _slots, 2L * active.Tree.Count);
+        pool.Reserve(ref _heaviest, active.Tree.Count);
         foreach (Bucket bucket in active.Buckets.Span)
         {
             for (int lane = 0; lane < bucket.Lanes; lane++)
             {
-                double multiple = multiples[bucket.FirstLane + lane];
-                if (multiple == 0)
-                    continue;
-                int found = Collect(active, bucket, lane, nearest, slots);
-                if (_count > 0)
-                    AddTerm(active.Weights.Slice(bucket.First + lane, ((bucket.Width - 1) * bucket.Lanes) + 1), bucket, found, multiple,
-                        active.InverseSums[bucket.FirstLane + lane]);
+                if (multiples.IsEmpty || IsAnyDrawn(bucket, lane, multiples))
+                    AddTerm(active, bucket, lane, multiples, nearest, slots);
             }
         }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static bool IsAnyDrawn(in Bucket bucket, int lane, Buffer<double> multiples)
+    {
+        double sum = 0;
+        for (int level = 1; level < bucket.Width; level++)
+            sum += multiples[bucket.First + (level * bucket.Lanes) + lane];
+        return sum > 0;
     }
 
     /// <summary>For each node, itself if its row is tight, and otherwise the nearest such node above it, or the root.</summary>
@@ -66,97 +63,46 @@ internal sealed class GroupAssembler(int rows, BufferPool pool)
         return nearest;
     }
 
-    /// <summary>
-    /// Lists the entries of a group's columns in tight rows, and gives those rows their places. Returns how many there are.
-    /// </summary>
     [MethodImpl(Jit.Hot)]
-    private int Collect(ActiveColumns active, in Bucket bucket, int lane, Buffer<int> nearest, Buffer<int> slotOfRow)
+    private void AddTerm(
+        ActiveColumns active, in Bucket bucket, int lane, Buffer<double> multiples, Buffer<int> nearest, Buffer<int> slotOfRow)
     {
-        Buffer<TreeNode> nodes = active.Tree.Nodes;
-        Operand entries = active.Tree.Entries;
-        Buffer<int> slots = _slots, places = _places;
-        int found = 0, count = 0;
-        for (int level = 0; level < bucket.Width; level++)
-        {
-            pool.Reserve(ref _found, (long)found + nearest.Length, keep: found);
-            int leaf = active.Leaves[bucket.First + (level * bucket.Lanes) + lane];
-            for (int node = nearest[leaf]; node > 0; node = nearest[nodes[node].Parent])
-            {
-                int slot = slotOfRow[nodes[node].Row], place = places[slot];
-                if (place >= count || slots[place] != slot)
-                {
-                    place = places[slot] = count++;
-                    slots[place] = slot;
-                }
+        (Buffer<TreeNode> nodes, Operand entries, Buffer<int> leaves, Buffer<double> weights) =
+            (active.Tree.Nodes, active.Tree.Entries, active.Leaves, active.Weights);
+        (Buffer<int> slots, Buffer<double> heaviest, Buffer<double> difference) = (_slots, _heaviest, _difference);
+        int first = bucket.First + lane, end = first + (bucket.Width * bucket.Lanes), length = 0, meanCount = 0;
+        for (int node = nearest[leaves[first]]; node > 0; node = nearest[nodes[node].Parent], length++)
+            (slots[length], heaviest[length]) = (slotOfRow[nodes[node].Row], entries[node]);
 
-                _found[found++] = (level, place, entries[node]);
-            }
+        double inverseSum = active.InverseSums[bucket.FirstLane + lane];
+        bool needsMean = multiples.IsEmpty && bucket.Width > 2;
+        for (int position = first + bucket.Lanes; position < end; position += bucket.Lanes)
+        {
+            (int count, double multiple) = (length, multiples.IsEmpty ? 1 : multiples[position]);
+            if (multiple == 0)
+                continue;
+            for (int k = 0; k < length; k++)
+                difference[slots[k]] -= heaviest[k];
+            for (int node = nearest[leaves[position]]; node > 0; node = nearest[nodes[node].Parent])
+                difference[slots[count++] = slotOfRow[nodes[node].Row]] += entries[node];
+
+            double weight = weights[position];
+            SparseVector kept = Terms.Take(multiple * weight * (needsMean ? 1 : 1 - (weight * inverseSum)), slots.First(count), difference);
+            if (needsMean)
+                meanCount = AddToMean(weight, kept, meanCount);
         }
 
-        _count = count;
-        return found;
+        if (needsMean)
+            Terms.Take(-inverseSum, _meanSlots.First(meanCount), _mean);
     }
 
-    [MethodImpl(Jit.Hot)]
-    private unsafe void AddTerm(Buffer<double> weights, in Bucket bucket, int found, double multiple, double inverseSum)
-    {
-        // A dense row for each column, and then one for a row of the term. The heaviest column's becomes m.
-        int width = bucket.Width, stride = _count + Vector<double>.Count;
-        pool.Reserve(ref _differences, (width + 1L) * stride);
-        Buffer<double> dense = _differences.First((width + 1) * stride);
-        dense.Clear();
-        foreach ((int level, int place, double entry) in _found.First(found).Span)
-            dense[(level * stride) + place] += entry;
-
-        int count = 0;
-        for (int place = 0; place < _count; place++)
-        {
-            double ofHeaviest = dense[place], mean = 0, size = 0;
-            for (int level = 1; level < width; level++)
-            {
-                double difference = dense[(level * stride) + place] - ofHeaviest;
-                dense[(level * stride) + count] = difference;
-                mean += weights[level * bucket.Lanes] * difference;
-                size += Math.Abs(difference);
-            }
-
-            (dense[count], _slots[count], _starts[count]) = (mean, _slots[place], PanelMatrix.StartOf(_slots[place]));
-            count += size > 0 ? 1 : 0;
-        }
-
-        double* row = dense.Pointer + (width * stride);
-        for (int a = 0; a < count; a++)
-        {
-            double ofMean = -multiple * inverseSum * dense[a];
-            for (int b = 0; b <= a; b += Vector<double>.Count)
-            {
-                Vector<double> sum = ofMean * Vector.Load(dense.Pointer + b);
-                for (int level = 1; level < width; level++)
-                {
-                    double* difference = dense.Pointer + (level * stride);
-                    sum += multiple * weights[level * bucket.Lanes] * difference[a] * Vector.Load(difference + b);
-                }
-
-                sum.Store(row + b);
-            }
-
-            Scatter(new(row, a + 1));
-        }
-    }
-
-    /// <summary>Adds the entries that join the last of these places to each of them.</summary>
+    /// <summary>Returns the new count of the slots that are listed for m.</summary>
     [MethodImpl(Jit.Inline)]
-    private void Scatter(Buffer<double> values)
+    private int AddToMean(double weight, SparseVector difference, int count)
     {
-        Buffer<double> entries = _entries;
-        Buffer<int> slots = _slots;
-        Buffer<nint> starts = _starts;
-        nint slot = slots[values.Length - 1], start = starts[values.Length - 1];
-        for (nint b = 0; b < values.Length; b++)
-        {
-            // The larger slot is the entry's row. A mask chooses, since a branch would be a coin toss.
-            nint inOwnRow = start + (PanelMatrix.Height * slots[b]), inOtherRow = starts[b] + (PanelMatrix.Height * slot);
-            entries[inOwnRow ^ ((inOwnRow ^ inOtherRow) & ((slot - slots[b]) >> 63))] += values[b];
-        }
+        pool.Reserve(ref _meanSlots, count + (long)difference.Slots.Length, keep: count);
+        for (int k = 0; k < difference.Slots.Length; k++)
+            _mean[_meanSlots[count++] = difference.Slots[k]] += weight * difference.Values[k];
+        return count;
     }
 }

@@ -47,6 +47,21 @@ internal readonly record struct Utility(double Alpha)
     }
 
     /// <summary>
+    /// The total that is best if a unit costs this price at the present total, and more by this stiffness for each unit above that. A
+    /// curved utility's slope is taken as <c>a/total + b</c>, with its present value and derivative. That is exact for a logarithm.
+    /// </summary>
+    [MethodImpl(Jit.Inline)]
+    public double BestTotal(in Group group, double price, double stiffness)
+    {
+        double total = group.Total, slope = Slope(group, total);
+        if (!IsCurved(group))
+            return Math.Clamp(total + ((slope - price) / (stiffness + Floats.Tiny)), group.Least, group.Most);
+        double a = Alpha * slope * total, net = price - (stiffness * total) - ((1 - Alpha) * slope);
+        double root = Math.Sqrt((net * net) + (4 * stiffness * a));
+        return Math.Clamp(net > 0 ? 2 * a / (net + root) : (root - net) / (2 * stiffness), group.Least, group.Most);
+    }
+
+    /// <summary>
     /// How far a total is from another value for it, relatively. It counts only above α = 1, where the gap cannot see it.
     /// </summary>
     [MethodImpl(Jit.Inline)]

@@ -15,7 +15,7 @@ internal sealed class ColumnMaster(
     : IPreconditionedSystem
 {
     // A good preconditioner needs under ten steps. After this many, the direction is taken as it is, and the next iteration's
-    // residuals make up for its error.
+    // residuals make up for its error. While the factor is put off, its allowance is the limit instead.
     private const int MostSteps = 100;
 
     private readonly Buffer<double> _rowDiagonal = pool.Take<double>(rows.Count), _errorCosts = pool.Take<double>(rows.Count);
@@ -26,6 +26,9 @@ internal sealed class ColumnMaster(
     private readonly Buffer<double> _ofShared = pool.Take<double>(rows.Count);
 
     private MasterTolerance _tolerance;
+
+    // The products with H that this iteration has taken.
+    private int _products;
 
     /// <summary>Δy.</summary>
     public Buffer<double> PriceSteps { get; } = pool.Take<double>(rows.Count);
@@ -41,22 +44,21 @@ internal sealed class ColumnMaster(
 
     private Buffer<double> Shared => rows.Term.SharedColumn;
 
-    public void Forget() => factor.Forget();
+    public void Forget(bool isWarm) => factor.Forget(isWarm);
 
     /// <summary>Begins an iteration's solves. Returns false if it was interrupted.</summary>
     public bool TryPrepare(Buffer<double> diagonal, in Preparation groups, ColumnTuning tuning)
     {
         using PhaseClock.Scope phase = clock.Enter(Phase.Master);
         rows.Linearise(_rowDiagonal, _errorCosts, tuning);
-        if (!factor.TryBuild(diagonal, _rowDiagonal, groups.Lanes, tuning))
+        if (!factor.TryBegin(diagonal, _rowDiagonal, groups, tuning))
             return false;
 
-        if (!Shared.IsEmpty)
-            factor.Apply(Shared, _ofShared);
+        PreconditionShared();
         PriceSteps.Clear();
         _excess.Clear();
         _residual.Clear();
-        SharedStep = 0;
+        (SharedStep, _products) = (0, 0);
         return true;
     }
 
@@ -69,9 +71,16 @@ internal sealed class ColumnMaster(
             (_residual[r], _excess[r]) = (_residual[r] + (excess[r] - _excess[r]), excess[r]);
         _tolerance = tolerance;
         ConjugateGradients.Solve(this);
+        while (factor.IsPutOff && !(Error() <= tolerance.Error) && !interrupt.Poll() && factor.TryBuild(_products))
+        {
+            PreconditionShared();
+            ConjugateGradients.Solve(this);
+        }
     }
 
-    public bool NeedsStep(int steps) => steps < MostSteps && (steps == 0 || Error() > _tolerance.Error) && !interrupt.Poll();
+    public bool NeedsStep(int steps) =>
+        (factor.IsPutOff ? _products < factor.Allowance : steps < MostSteps)
+        && (steps == 0 || Error() > _tolerance.Error) && !interrupt.Poll();
 
     public double Precondition()
     {
@@ -85,6 +94,7 @@ internal sealed class ColumnMaster(
     [MethodImpl(Jit.Hot)]
     public double MultiplyDirection()
     {
+        _products++;
         if (runner.TryRun<ResponsePass, Done>(new(Direction), _product) is null)
             return double.NaN;
         for (int r = 0; r < _product.Length; r++)
@@ -97,6 +107,12 @@ internal sealed class ColumnMaster(
         Vectors.AddScaled(PriceSteps, length, Direction);
         Vectors.AddScaled(_residual, -length, _product);
         MoveShared();
+    }
+
+    private void PreconditionShared()
+    {
+        if (!Shared.IsEmpty)
+            factor.Apply(Shared, _ofShared);
     }
 
     /// <summary>Lets Δθ take the part of the residual that lies along c.</summary>

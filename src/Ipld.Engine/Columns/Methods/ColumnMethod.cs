@@ -13,10 +13,11 @@ namespace Ipld.Columns.Methods;
 /// <summary>
 /// A primal-dual interior-point method with barriers on the columns and the rows. Every iteration prices all columns, so new ones join the
 /// same run of steps, and the bound always holds over all of them. Bold steps come first, and textbook steps take over if they fail.
+/// Where a factor is dear, sweeps find the start.
 /// </summary>
 internal sealed class ColumnMethod(
     ColumnStart start, ColumnRows rows, ColumnRunner runner, ColumnMaster master, ColumnIncumbent best, FarkasSearch farkas,
-    BoldSteps bold, TextbookSteps textbook, Ranks ranks, Interrupt interrupt, PhaseClock clock, SolverOptions options)
+    SweepSteps sweeps, BoldSteps bold, TextbookSteps textbook, Ranks ranks, Interrupt interrupt, PhaseClock clock, SolverOptions options)
 {
     // The first textbook step recentres, and the second runs the rest of their code.
     private const int RehearsedSteps = 2;
@@ -55,7 +56,7 @@ internal sealed class ColumnMethod(
         }
 
         SolveStatus? status;
-        while ((status = Run()) is null && _steps == bold)
+        while ((status = Run()) is null && _steps != textbook)
             FallBack();
         _isSuspended = !rehearses && status is SolveStatus.TimeLimit or SolveStatus.Cancelled or SolveStatus.IterationLimit;
         return status ?? SolveStatus.NumericalTrouble;
@@ -93,12 +94,24 @@ internal sealed class ColumnMethod(
         if (request.IsWarm && !takesBoldSteps)
             start.TryStart(isWarm: false);
         Begin(takesBoldSteps);
+        if (takesBoldSteps && !_isWarm && sweeps.TryBegin(start.Counts))
+            _steps = sweeps;
         return true;
     }
 
-    /// <summary>Bold steps that have failed from a warm start are taken again from a cold one. After that come textbook steps.</summary>
+    /// <summary>
+    /// Sweeps give bold steps a warm start. Bold steps that have failed from a warm start are taken again from a cold one. After that come
+    /// textbook steps.
+    /// </summary>
     private void FallBack()
     {
+        if (_steps == sweeps)
+        {
+            _isWarm = start.TryStart(isWarm: true, keepsBest: true);
+            Begin(takesBoldSteps: true);
+            return;
+        }
+
         bool startsCold = _isWarm && start.TryStart(isWarm: false);
         _isWarm = false;
         Begin(takesBoldSteps: startsCold);

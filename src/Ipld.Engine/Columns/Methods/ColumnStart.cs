@@ -63,19 +63,22 @@ internal sealed class ColumnStart(
     /// <summary>
     /// Starts cold, or from the rates and prices that are there. Returns false if a group with a floor has no open column.
     /// </summary>
-    public bool TryStart(bool isWarm)
+    /// <param name="isWarm">Whether to start from what is there.</param>
+    /// <param name="keepsBest">Whether the best point and bound are this solve's own, and so are to stay.</param>
+    public bool TryStart(bool isWarm, bool keepsBest = false)
     {
-        master.Forget();
+        master.Forget(isWarm);
         rows.SetPrices(isWarm ? rows.Y : default(ReadOnlySpan<double>));
-        Counts = runner.Run<StartPass, GroupCounts>(new(rows.Prices, isWarm), rows.Loads);
-        best.Clear(Counts.FreeBound);
+        Counts = runner.Run<StartPass, GroupCounts>(new(rows.Prices, isWarm, keepsBest ? best.TrialSlot : null), rows.Loads);
+        if (!keepsBest)
+            best.Clear(Counts.FreeBound);
         if (Counts.Stranded > 0)
             return false;
 
         bool cuts = !isWarm && Counts.Flexible > 0;
         for (int r = 0; r < rows.Count && cuts; r++)
             _factors[r] = rows.Loads[r] > 0 ? tuning.StartFill * rows.Capacities[r] / rows.Loads[r] : 1;
-        Sizes sizes = runner.Run<WeighPass, Sizes>(new(cuts ? _factors : default), rows.Loads);
+        Sizes sizes = runner.Run<WeighPass, Sizes>(new(cuts ? _factors : default, keepsBest ? best.TrialSlot : 0), rows.Loads);
 
         double worth = sizes.Worth > 0 ? sizes.Worth : sizes.Total;
         (GroupWeight, _firstPenalty) = (sizes.BarrierWeight, tuning.StartPenalty * worth / sizes.Total);

@@ -4,28 +4,8 @@ using Ipld.Execution;
 namespace Ipld.Columns.Passes;
 
 /// <summary>
-/// Which terms a matrix is assembled from. Each is drawn with the chance <c>ChancePerLeverage·leverage</c>, and divided by that.
-/// </summary>
-/// <param name="Slots">The slot of each tight row, and −1 for the others.</param>
-/// <param name="ChancePerLeverage">Infinite if every term is taken.</param>
-/// <param name="Seed">The draw depends on nothing else, so a solve can be repeated.</param>
-internal readonly record struct Sampling(Buffer<int> Slots, double ChancePerLeverage, ulong Seed)
-{
-    /// <summary>A number from 0 to 1 that looks random in both arguments.</summary>
-    [MethodImpl(Jit.Inline)]
-    public static double Uniform(ulong seed, int index)
-    {
-        const ulong Odd = 0xD6E8FEB86659FD93;
-        ulong bits = ((seed << 32) + (uint)index) * Odd;
-        bits = (bits ^ (bits >> 32)) * Odd;
-        bits = (bits ^ (bits >> 32)) * Odd;
-        return (long)(bits >> 11) * (1.0 / (1L << 53));
-    }
-}
-
-/// <summary>
-/// Estimates each group's leverage, <c>trace(M⁻¹·Hᵢ)</c>, where Hᵢ is its term of H and M is the last preconditioner. The estimate is the
-/// sum of <c>pᵀHᵢ·p</c> over some probes p. The pass returns the sum over all groups.
+/// Estimates each column's leverage, <c>trace(M⁻¹·Hᵢ)</c>, where Hᵢ is its term of H and M is the last preconditioner. The estimate is the
+/// sum of <c>pᵀHᵢ·p</c> over some probes p. The pass returns the sum over all columns.
 /// </summary>
 internal readonly struct LeveragePass(Buffer<double> probes, int rows) : IColumnPass<Tally>
 {
@@ -41,21 +21,24 @@ internal readonly struct LeveragePass(Buffer<double> probes, int rows) : IColumn
     }
 }
 
-/// <summary>Adds the terms that are drawn to the worker's matrix.</summary>
-internal readonly struct AssemblyPass(Sampling sampling) : IColumnPass<Done>
+/// <summary>Lists the terms that are drawn from the batches whose first group is in a range.</summary>
+internal readonly struct AssemblyPass(Sampling sampling, long firstGroup, long endGroup) : IColumnPass<Done>
 {
     public static Phase Phase => Phase.Hessian;
+
+    public static void End(ColumnWorker worker) => worker.Assembler.Terms.Index();
 
     [MethodImpl(Jit.Hot)]
     public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result)
     {
-        Buffer<double> multiples = batch.Active.Leverages;
-        bool takesAll = !double.IsFinite(sampling.ChancePerLeverage);
-        for (int lane = 0; lane < multiples.Length; lane++)
+        if (batch.FirstGroup < firstGroup || batch.FirstGroup >= endGroup)
+            return;
+        Buffer<double> multiples = double.IsFinite(sampling.ChancePerLeverage) ? batch.Active.Leverages : default;
+        ulong seed = Sampling.Part(sampling.Seed, batch.FirstGroup);
+        for (int position = 0; position < multiples.Length; position++)
         {
-            double chance = takesAll ? 1 : double.MinNative(1, sampling.ChancePerLeverage * multiples[lane]);
-            bool isDrawn = Sampling.Uniform(sampling.Seed, batch.FirstGroup + lane) < chance;
-            multiples[lane] = isDrawn ? 1 / chance : 0;
+            double chance = double.MinNative(1, sampling.ChancePerLeverage * multiples[position]);
+            multiples[position] = Sampling.Uniform(seed, position) < chance ? 1 / chance : 0;
         }
 
         worker.Assembler.Add(batch.Active, multiples, sampling.Slots, worker.Scratch);

@@ -11,6 +11,11 @@ internal interface IColumnPass<TResult>
 {
     static virtual Phase Phase => Phase.Slave;
 
+    /// <summary>Is called on each worker's thread after its last batch.</summary>
+    static virtual void End(ColumnWorker worker)
+    {
+    }
+
     void Visit(GroupBatch batch, ColumnWorker worker, ref TResult result);
 }
 
@@ -27,6 +32,8 @@ internal sealed class ColumnWorker(ColumnGenerator? generator, int rows, BufferP
     public ColumnScratch Scratch { get; } = new(pool);
 
     public GroupAssembler Assembler { get; } = new(rows, pool);
+
+    public GroupSweeper Sweeper { get; } = new(rows, pool);
 
     /// <summary>Its share of the running pass's vectors of loads, end to end.</summary>
     public Buffer<double> AllLoads { get; } = pool.Take<double>((long)MostLoads * rows);
@@ -58,11 +65,12 @@ internal sealed class ColumnRunner(ColumnWorker[] workers, PassRunner runner)
     /// <param name="pass">The pass.</param>
     /// <param name="loads">Where its vectors of loads go, end to end, if it finds any.</param>
     /// <param name="mayStop">Whether the deadline may cut it short.</param>
-    public TResult? TryRun<TPass, TResult>(TPass pass, Buffer<double> loads = default, bool mayStop = true)
+    /// <param name="turn">If it is given, each worker visits only its batch of this number.</param>
+    public TResult? TryRun<TPass, TResult>(TPass pass, Buffer<double> loads = default, bool mayStop = true, int? turn = null)
         where TPass : struct, IColumnPass<TResult>
         where TResult : unmanaged, IPartialResult<TResult>
     {
-        TResult? result = runner.TryRun<Sweep<TPass, TResult>, TResult>(new(pass, workers, loads.Length), mayStop);
+        TResult? result = runner.TryRun<Sweep<TPass, TResult>, TResult>(new(pass, workers, loads.Length, turn), mayStop);
         if (result is not null && !loads.IsEmpty)
             SumLoads(loads);
         return result;
@@ -76,7 +84,7 @@ internal sealed class ColumnRunner(ColumnWorker[] workers, PassRunner runner)
         runner.Ranks.Sum(loads);
     }
 
-    private struct Sweep<TPass, TResult>(TPass pass, ColumnWorker[] workers, int loadCount) : ISweep<TResult>
+    private struct Sweep<TPass, TResult>(TPass pass, ColumnWorker[] workers, int loadCount, int? turn) : ISweep<TResult>
         where TPass : struct, IColumnPass<TResult>
         where TResult : unmanaged, IPartialResult<TResult>
     {
@@ -85,14 +93,13 @@ internal sealed class ColumnRunner(ColumnWorker[] workers, PassRunner runner)
         public readonly int Begin(int share)
         {
             workers[share].AllLoads.First(loadCount).Clear();
-            return workers[share].Batches.Count;
+            int batches = workers[share].Batches.Count;
+            return turn is null ? batches : Math.Clamp(batches - turn.Value, 0, 1);
         }
 
         public void Visit(int share, int batch, ref TResult result) =>
-            pass.Visit(workers[share].Batches[batch], workers[share], ref result);
+            pass.Visit(workers[share].Batches[turn ?? batch], workers[share], ref result);
 
-        public readonly void End(int share)
-        {
-        }
+        public readonly void End(int share) => TPass.End(workers[share]);
     }
 }

@@ -89,8 +89,6 @@ internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,
     [MethodImpl(Jit.Hot)]
     private static void SetThresholds(GroupBatch batch, ColumnSelection next, Buffer<double> leastPrices)
     {
-        // A known column that the pricer sums in another order must not seem cheaper.
-        const double BelowRounding = 1 - 1e-13;
         for (int g = 0; g < leastPrices.Length; g++)
         {
             ref Group group = ref batch.Groups[g];
@@ -103,7 +101,7 @@ internal readonly struct ReviewPass(Move? move, Buffer<double> prices, int slot,
             }
 
             double largest = Simplex.Largest(batch.ColumnsOf(group)[(mayDrop ? 0 : 1)..]).X;
-            leastPrices[g] = (BelowRounding * price) - next.Margin(group, batch.Utility, largest);
+            leastPrices[g] = (ColumnGenerator.BelowRounding * price) - next.Margin(group, batch.Utility, largest);
         }
     }
 

@@ -36,7 +36,10 @@ internal struct GroupCounts : IPartialResult<GroupCounts>
 /// Gives each group an open column and rates. A cold start shares the rates out evenly, and a warm
 /// one keeps the last shares. Loads: those of these rates.
 /// </summary>
-internal readonly struct StartPass(Buffer<double> prices, bool isWarm) : IColumnPass<GroupCounts>
+/// <param name="prices">The rows' prices.</param>
+/// <param name="isWarm">Whether the last shares are kept.</param>
+/// <param name="slot">Where the rates are saved, if the other slot holds a point that is to stay.</param>
+internal readonly struct StartPass(Buffer<double> prices, bool isWarm, int? slot) : IColumnPass<GroupCounts>
 {
     /// <summary>A warm total is at least <c>Least + LeastRoom·(Most − Least)</c>, so that its floor's barrier is finite.</summary>
     public const double LeastRoom = 1e-9;
@@ -58,7 +61,7 @@ internal readonly struct StartPass(Buffer<double> prices, bool isWarm) : IColumn
             foreach (ref Column column in columns)
             {
                 column.X = isInUse && isWarm && double.IsFinite(column.Price) ? column.X : 0;
-                (column.Saved, column.Age, column.IsFalling) = (default, 0, false);
+                (column.Saved, column.Age, column.IsFalling) = (slot is null ? default : column.Saved, 0, false);
             }
 
             if (isInUse && isWarm && group.Width > 0)
@@ -70,7 +73,7 @@ internal readonly struct StartPass(Buffer<double> prices, bool isWarm) : IColumn
             group.Width = Simplex.CountActive(columns);
             group.Total = Simplex.Sum(columns[1..]);
             foreach (ref Column column in columns)
-                column.Saved[0] = column.X;
+                column.Saved[slot ?? 0] = column.X;
 
             result.FreeBound += isInUse ? batch.Utility.LeastLoss(group, worker.Generator is null ? LeastCost(columns) : 0) : 0;
             result.InUse += isInUse ? 1 : 0;
@@ -79,7 +82,7 @@ internal readonly struct StartPass(Buffer<double> prices, bool isWarm) : IColumn
             result.Stranded += !isInUse && group.Least > 0 ? 1 : 0;
         }
 
-        batch.AddLoads(slot: 0, worker.Loads(), worker.Scratch);
+        batch.AddLoads(slot ?? 0, worker.Loads(), worker.Scratch);
     }
 
     [MethodImpl(Jit.Inline)]

@@ -22,7 +22,7 @@ internal struct Sizes : IPartialResult<Sizes>
 /// with ω = size they would be pressed against their bounds from the start. If each row's factor is given, the rates above the floors
 /// are first multiplied by the least factor among their rows. Loads: those of the rates.
 /// </summary>
-internal readonly struct WeighPass(Buffer<double> shares) : IColumnPass<Sizes>
+internal readonly struct WeighPass(Buffer<double> shares, int slot) : IColumnPass<Sizes>
 {
     [MethodImpl(Jit.Hot)]
     public void Visit(GroupBatch batch, ColumnWorker worker, ref Sizes result)
@@ -42,7 +42,7 @@ internal readonly struct WeighPass(Buffer<double> shares) : IColumnPass<Sizes>
             double worth = group.Marginal * group.Total;
             foreach (ref Column column in batch.ColumnsOf(group))
             {
-                column.Saved[0] = column.X;
+                column.Saved[slot] = column.X;
                 worth += column.Cost * column.X;
             }
 
@@ -51,7 +51,7 @@ internal readonly struct WeighPass(Buffer<double> shares) : IColumnPass<Sizes>
             result.BarrierWeight += group.BarrierWeight;
         }
 
-        batch.AddLoads(slot: 0, worker.Loads(), worker.Scratch);
+        batch.AddLoads(slot, worker.Loads(), worker.Scratch);
     }
 
     [MethodImpl(Jit.Hot)]

@@ -32,7 +32,7 @@ internal sealed class ColumnEngine : IStoredLoop
     {
         if (options.Method is not Method.Adaptive || options.Master is not (MasterMethod.Auto or MasterMethod.Pcg))
             throw new NotSupportedException("Columns are solved by the adaptive method with the pcg master, and by no other.");
-        Ranks ranks = problem.Ranks;
+        (Ranks ranks, LinearAlgebra algebra) = (problem.Ranks, LinearAlgebra.For(options.Backend));
         ranks.Meet(Purpose.Setup, Fingerprint.Of<double>(
             [problem.Rows, problem.Fairness, problem.MinimizesUtilisation ? 1 : 0, options.Tolerance, options.MaxIterations ?? -1]));
         _problem = problem;
@@ -54,16 +54,16 @@ internal sealed class ColumnEngine : IStoredLoop
                     throw new OperationCanceledException(token);
             }
 
-            TightFactor factor = new(problem.Rows, _runner, _dispatcher, ranks, _interrupt, _clock, _pool);
-            ColumnMaster master = new(_rows, _runner, factor, _interrupt, _clock, _pool);
+            ColumnMaster master = new(_rows, _runner, CreatePreconditioner(algebra), _interrupt, _clock, _pool);
             _best = new(_rows, _runner, new(options.Tolerance), _pool);
             _farkas = new(_rows, _runner, _pool);
             NewtonSystem newton = new(_rows, _runner, master, _pool);
+            SweepSteps sweeps = new(problem, _rows, _runner, _best, options.ColumnTuning, _pool);
             BoldSteps bold = new(_rows, newton, _best, _farkas, _interrupt, options.Tolerance);
             TextbookSteps textbook = new(_rows, _runner, newton, _best, _farkas, _interrupt);
             ColumnStart start = new(Solution, intake, _rows, _runner, master, _best, options.ColumnTuning, _pool);
-            _method = new(start, _rows, _runner, master, _best, _farkas, bold, textbook, ranks, _interrupt, _clock, options);
-            _tidier = new(problem, _rows, _runner, _best, _interrupt, _pool);
+            _method = new(start, _rows, _runner, master, _best, _farkas, sweeps, bold, textbook, ranks, _interrupt, _clock, options);
+            _tidier = new(problem, _rows, _runner, _best, _interrupt, options.Tolerance, _pool);
             _state = new(problem, _rows, _runner, intake);
         }
         catch
@@ -139,6 +139,14 @@ internal sealed class ColumnEngine : IStoredLoop
     {
         RowTerm? sole = given ?? (_problem.MinimizesUtilisation ? new UtilisationTerm(rows, _pool) : null);
         return (sole ?? new CapacityTerm(rows, _pool), sole ?? new OverloadTerm(rows, _pool));
+    }
+
+    private TightFactor CreatePreconditioner(LinearAlgebra algebra)
+    {
+        TightRows tight = new(_rows.Count, _pool);
+        DenseTightFactor dense = new(_rows.Count, _runner, _dispatcher, _problem.Ranks, _interrupt, _pool);
+        SparseTightFactor sparse = new(_rows.Count, _runner, algebra, _dispatcher, _problem.Ranks, _interrupt, _pool);
+        return new(tight, new(tight, _runner, _problem.Ranks, _pool), dense, sparse, _interrupt, _clock);
     }
 
     private ColumnWorker[] CreateWorkers()

@@ -11,13 +11,15 @@ namespace Ipld.Columns.Termination;
 /// tiny hardly counts in the gap. No load passes its limit, and the objective stays within the tolerance.
 /// </summary>
 internal sealed class Tidier(
-    ColumnProblem problem, ColumnRows rows, ColumnRunner runner, ColumnIncumbent best, Interrupt interrupt, BufferPool pool)
+    ColumnProblem problem, ColumnRows rows, ColumnRunner runner, ColumnIncumbent best, Interrupt interrupt, double tolerance,
+    BufferPool pool)
 {
     // A rate below Dust·x̄ is dust: the barrier's trace on a column that the optimum does not use. A row with less than Dust·limit of room
     // is full. It is ten times the default tolerance.
     private const double Dust = 1e-6;
 
-    // Another round follows if this one cut Σ load·length by more than LeastGain times that sum.
+    // Another round follows if this one cut Σ load·length by more than max(LeastGain, tolerance) times that sum, or raised a total
+    // by more than the tolerance times itself.
     private const double LeastGain = 1e-4;
 
     // Each round costs a call to the pricer, so tidying may cost at most about as much as the solve did.
@@ -55,7 +57,7 @@ internal sealed class Tidier(
             (_budget, _gain, _length) = (0.5 * (best.TargetGap - best.Gap) / problem.Ranks.Count, 0, Vectors.Dot(_loads, _lengths));
             _hasFilled = false;
             TakeTurns();
-            if (!(problem.Ranks.Sum(_gain) > LeastGain * _length) && !problem.Ranks.Any(_hasFilled))
+            if (!(problem.Ranks.Sum(_gain) > Math.Max(LeastGain, tolerance) * _length) && !problem.Ranks.Any(_hasFilled))
                 break;
         }
     }
@@ -178,7 +180,8 @@ internal sealed class Tidier(
             if (!(rate > Dust * batch.Utility.MostRate(group, column)))
                 continue;
             batch.Tree.AddColumn(column.Leaf, -rate, _room);
-            (column.Saved[slot], total, _hasFilled) = (column.Saved[slot] + rate, total + rate, true);
+            (column.Saved[slot], total) = (column.Saved[slot] + rate, total + rate);
+            _hasFilled |= rate > tolerance * total;
         }
     }
 
@@ -262,10 +265,7 @@ internal sealed class Tidier(
         public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result)
         {
             batch.Price(prices, costWeight: 0, worker.Scratch);
-            Buffer<double> thresholds = worker.Scratch.ByGroup(batch.Groups.Length);
-            for (int g = 0; g < thresholds.Length; g++)
-                thresholds[g] = batch.Groups[g].Width > 0 ? (1 - Rounding) * batch.LeastPrice(batch.Groups[g]) : 0;
-            worker.Generator!.Generate(batch, prices, costWeight: 0, thresholds, worker.Scratch);
+            worker.Generator!.AskForCheaper(batch, prices, costWeight: 0, worker.Scratch);
         }
     }
 }

@@ -24,6 +24,7 @@ internal sealed record ColumnTuning
         ExitRate = 1e-14,
         RecentringRate = 0.5,
         Tightness = 1e-4,
+        PutsOffFactors = false,
         Oversampling = double.PositiveInfinity,
         LeastCentrality = 0,
     };
@@ -195,16 +196,59 @@ internal sealed record ColumnTuning
     public double ExitExcess { get; init; } = 0.03;
 
     /// <summary>
-    /// A row is in the preconditioner's dense factor if <c>H[r, r] &gt; Tightness·Θ[r]</c>, where Θ is the row's own term. For the other
+    /// A row is in the preconditioner's factor if <c>H[r, r] &gt; Tightness·Θ[r]</c>, where Θ is the row's own term. For the other
     /// rows the diagonal is a good preconditioner already.
     /// </summary>
     public double Tightness { get; init; } = 0.4;
 
     /// <summary>
-    /// The factor is assembled from about <c>Oversampling·(tight rows)</c> groups, drawn by their leverages. A sum of terms is
+    /// Whether a factor that would be dear is put off until one iteration's conjugate gradients, with the diagonal alone, have cost as
+    /// much.
+    /// </summary>
+    public bool PutsOffFactors { get; init; } = true;
+
+    /// <summary>
+    /// The factor is assembled from about <c>Oversampling·(tight rows)</c> columns, drawn by their leverages. A sum of terms is
     /// approximated well by a sample of a few times n·log(n) of them, where n is its order.
     /// </summary>
     public double Oversampling { get; init; } = 12;
+
+    /// <summary>Whether a cold solve begins with sweeps, where columns are to be found and a factor would be dear.</summary>
+    public bool StartsWithSweeps { get; init; } = true;
+
+    /// <summary>The number of sweeps in a step. The review after each step finds the gap, and costs as much as several sweeps.</summary>
+    public double Sweeps { get; init; } = 6;
+
+    /// <summary>The pricer is asked once in this many sweeps. It costs about as much as they do together.</summary>
+    public double SweepsAPricing { get; init; } = 3;
+
+    /// <summary>Sweeps end when more than this many steps in a row have set no record for the gap.</summary>
+    public double SweepPatience { get; init; } = 2;
+
+    /// <summary>
+    /// A record is a gap below <c>SweepGain·(the last record)</c>. A bold step does about as well, in the time of the steps that it waits.
+    /// </summary>
+    public double SweepGain { get; init; } = 0.6;
+
+    /// <summary>
+    /// In a sweep, a row's price rises by <c>Stiffness·y/capacity</c> for each unit of load. It is in proportion to the multiplier y, so
+    /// that it has no units. A stiffer row holds its limit sooner, and lets each group move less.
+    /// </summary>
+    public double Stiffness { get; init; } = 1.5;
+
+    /// <summary>
+    /// There <c>y·capacity</c> counts as at least <c>LeastStiffness·(its mean over the rows)</c>, so that a row that was free can become
+    /// dear.
+    /// </summary>
+    public double LeastStiffness { get; init; } = 0.01;
+
+    /// <summary>A price in a sweep is at least <c>PriceFloor·y</c>. A price of 0 would draw every column that can use the row.</summary>
+    public double PriceFloor { get; init; } = 0.5;
+
+    /// <summary>
+    /// After a sweep, y moves this part of the way to the price. The groups have not finished answering it, so a full step swings.
+    /// </summary>
+    public double MultiplierStep { get; init; } = 0.75;
 
     /// <summary>
     /// The settings for a warm start whose prices are nearly right and whose rates are not. So the rows stay nearer their limits, weigh

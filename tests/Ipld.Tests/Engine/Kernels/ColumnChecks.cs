@@ -16,15 +16,15 @@ internal static class ColumnChecks
         double Deviation(int group, int at) => gradient[at] - (Sum(group, other => weights[other] * gradient[other]) / Total(group));
 
         SimplexLanes lanes = new(weights, c.Make((_, group) => 1 / Total(group)));
-        Buffer<double> step = c.Copy(gradient), diagonal = c.Draw(each: Width), energies = c.Copy(c.Box.X);
+        Buffer<double> step = c.Copy(gradient), diagonal = c.Draw(each: Width), energies = c.Copy(gradient);
         c.Run(new ColumnKernels.Solve(lanes, step));
         c.Run(new ColumnKernels.Diagonal(lanes, diagonal));
         c.Run(new ColumnKernels.Energy(lanes, gradient, energies));
-        c.Each(energies, (v, group) => v.X + Sum(group, at => weights[at] * Math.Pow(Deviation(group, at), 2)));
         for (int at = 0; at < weights.Length; at++)
         {
             Expect.Near(-weights[at] * Deviation(at % c.Length, at), step[at], 1e-12);
             Expect.Near(weights[at] - (weights[at] * weights[at] / Total(at % c.Length)), diagonal[at], 1e-12);
+            Expect.Near(gradient[at] + (diagonal[at] * Math.Pow(gradient[at] - gradient[at % c.Length], 2)), energies[at], 1e-12);
         }
     }
 

@@ -1,6 +1,8 @@
-namespace Ipld.Blocks.Schur;
+namespace Ipld.Core;
 
-/// <summary>The union of the ranks' patterns of S. Every rank forms it in the same order, so that their values can be added.</summary>
+/// <summary>
+/// The union of the ranks' patterns of a symmetric matrix. Every rank forms it in the same order, so that their values can be added.
+/// </summary>
 internal sealed class CommonPattern(Ranks ranks, BufferPool pool)
 {
     private readonly int[] _counts = new int[ranks.Count];

@@ -1,4 +1,4 @@
-namespace Ipld.Blocks.Schur;
+namespace Ipld.Core;
 
 /// <summary>The inner step of merging sparse patterns a column at a time.</summary>
 internal static class PatternUnion
