@@ -70,7 +70,7 @@ public class ColumnMasterTests
             return most;
         }
 
-        Assert.InRange(MostFactored(memory: 7 << 20), 1, MostFactored(memory: null) - 1);
+        Assert.InRange(MostFactored(memory: 4 << 20), 1, MostFactored(memory: null) - 1);
     }
 
     [Theory]

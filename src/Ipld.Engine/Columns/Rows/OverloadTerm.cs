@@ -10,6 +10,9 @@ namespace Ipld.Columns.Rows;
 /// </summary>
 internal sealed class OverloadTerm(RowState rows, BufferPool pool) : CapacityTerm(rows, pool)
 {
+    // A price is pressed against M if w = M − y is below this multiple of M. Where floors only fill a row exactly, y stays near M/2.
+    private const double Pressed = 0.1;
+
     private readonly Buffer<RowPair> _overloads = pool.TakeCleared<RowPair>(rows.Count);
     private readonly Buffer<double> _w = pool.TakeCleared<double>(rows.Count);
     private double _penalty;
@@ -71,13 +74,17 @@ internal sealed class OverloadTerm(RowState rows, BufferPool pool) : CapacityTer
         _penalty *= factor;
     }
 
-    /// <summary>An overload persists if it is beyond rounding, and its price is nearer to M than to 0.</summary>
+    /// <summary>
+    /// An overload persists if it is beyond what a point may have, and its price is nearer to M than to 0. A smaller one persists if its
+    /// price is pressed against M, since the bound then waits for a higher price.
+    /// </summary>
     public override double PersistentPenalty()
     {
         double overload = 0;
         for (int r = 0; r < Rows.Count; r++)
         {
-            bool isOverloaded = Rows.Loads[r] > (1 + (0.1 * MostOverload)) * Rows.Capacities[r];
+            double allowed = _w[r] < Pressed * _penalty ? Floats.Rounding : 0.1 * MostOverload;
+            bool isOverloaded = Rows.Loads[r] > (1 + allowed) * Rows.Capacities[r];
             overload += isOverloaded && Rows.Y[r] > _w[r] ? -Room(r) : 0;
         }
 
