@@ -25,6 +25,7 @@ Dictionary<string, Action<Bench>> studies = new()
     ["rules"] = TuningStudies.Rules,
     ["tune"] = TuningStudies.Tune,
     ["suites"] = SuiteRunner.Run,
+    ["factors"] = FactorStudy.Run,
     ["routing"] = RoutingStudies.Peers,
     ["backbones"] = RoutingStudies.Backbones,
     ["rerouting"] = RoutingStudies.ReSolves,

@@ -14,9 +14,13 @@ internal sealed unsafe class BlasAlgebra : IDenseAlgebra
     {
         Name = name;
         _blas = blas;
+        Blocks = new(blas);
     }
 
     public string Name { get; }
+
+    /// <summary>The same library's kernels for the parts of a factor.</summary>
+    public BlasBlocks Blocks { get; }
 
     public string Path => _blas.Path;
 
@@ -136,13 +140,5 @@ internal sealed unsafe class BlasAlgebra : IDenseAlgebra
         using OneThread scope = new(_blas);
         fixed (double* a = matrix, input = x, output = y)
             _blas.Gemv(&form, &rows, &columns, &scale, a, &rows, input, &step, &one, output, &step, 1);
-    }
-
-    /// <summary>The solver's own workers supply the parallelism, so the library must start none.</summary>
-    private readonly struct OneThread(Blas blas) : IDisposable
-    {
-        private readonly int _previous = blas.SwapThreads(1);
-
-        public void Dispose() => blas.SwapThreads(_previous);
     }
 }

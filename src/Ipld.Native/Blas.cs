@@ -7,6 +7,8 @@ using unsafe SyevdFunction = delegate* unmanaged<
     byte*, byte*, long*, double*, long*, double*, double*, long*, void*, long*, long*, nint, nint, void>;
 using unsafe SyrkFunction = delegate* unmanaged<
     byte*, byte*, long*, long*, double*, double*, long*, double*, double*, long*, nint, nint, void>;
+using unsafe TrsmFunction = delegate* unmanaged<
+    byte*, byte*, byte*, byte*, long*, long*, double*, double*, long*, double*, long*, nint, nint, nint, nint, void>;
 using unsafe TrsvFunction = delegate* unmanaged<byte*, byte*, byte*, long*, double*, long*, double*, long*, nint, nint, nint, void>;
 
 namespace Ipld.Native;
@@ -26,6 +28,8 @@ internal abstract unsafe class Blas(OpenLibrary library)
     public PotrfFunction Potrf { get; } = (PotrfFunction)library.Export("dpotrf");
 
     public TrsvFunction Trsv { get; } = (TrsvFunction)library.Export("dtrsv");
+
+    public TrsmFunction Trsm { get; } = (TrsmFunction)library.Export("dtrsm");
 
     public GemmFunction Gemm { get; } = (GemmFunction)library.Export("dgemm");
 

@@ -54,6 +54,34 @@ public class ColumnMasterTests
         Assert.InRange(factored, 10_001, links.Length);
     }
 
+    [Theory]
+    [InlineData(Backend.Managed, "managed", "managed")]
+    [InlineData(Backend.Auto, "managed", "cholmod+managed")]
+    [InlineData(Backend.Mkl, "managed+mkl", "cholmod+")]
+    [InlineData(Backend.OpenBlas, "managed+openblas", "cholmod+")]
+    public void TheBackEndSaysWhatTheFactorsCalled(Backend backend, string ifDense, string ifSparse)
+    {
+        Needs.Algebra(backend is Backend.Auto ? Backend.OpenBlas : backend);
+        string Solve(RoutingInstance instance)
+        {
+            RoutingModel model = instance.Build();
+            using ColumnSolver solver = new(model.Problem, new() { Backend = backend, Threads = 1 });
+            Expect.Proved(instance, model.Read(solver.Solve()));
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            ColumnSolution again = solver.Solve();
+            Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
+            return again.Backend;
+        }
+
+        (Link[] links, Flow[] flows) = RoutingDraws.Neighbours(nodes: 30, new(1));
+        Assert.Equal(ifDense, Solve(new(links, flows, new() { Paths = 3, Directed = true })));
+
+        // In its own order a chain is a narrow band, which needs no library.
+        (links, flows) = RoutingDraws.Chain(2000, new(1));
+        new Random(1).Shuffle(links);
+        Assert.StartsWith(ifSparse, Solve(new(links, flows, new() { Paths = 2, Directed = true })), StringComparison.Ordinal);
+    }
+
     [Fact]
     public void AFactorThatDoesNotFitTakesOnlyTheTightestRows()
     {

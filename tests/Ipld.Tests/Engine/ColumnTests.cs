@@ -1,5 +1,4 @@
 using Ipld.Benchmarks.Corpus;
-using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine;
 
@@ -165,40 +164,6 @@ public class ColumnTests
         Assert.Throws<ArgumentOutOfRangeException>(() => problem.RemoveGroup(-1));
         solver.Dispose();
         Assert.Throws<ObjectDisposedException>(() => solver.Solve());
-    }
-
-    [Theory]
-    [InlineData(8, 1)]
-    [InlineData(56, 1)]
-    [InlineData(208, 3)]
-    public void ThePanelFactorSolvesItsMatrix(int size, int shares)
-    {
-        using BufferPool pool = new();
-        Random random = new(size);
-        double[][] vectors = [.. Enumerable.Range(0, size).Select(_ => random.Vector(size + 5, -1, 1))];
-        double Entry(int row, int column) => vectors[row].Zip(vectors[column], (left, right) => left * right).Sum();
-        double[] wanted = random.Vector(size, -1, 1);
-        PanelMatrix matrix = new(pool.TakeCleared<double>(PanelMatrix.LengthOf(size)), size);
-        Buffer<double> vector = pool.Take<double>(size);
-        for (int row = 0; row < size; row++)
-        {
-            vector[row] = wanted.Select((x, column) => x * Entry(row, column)).Sum();
-            for (int column = 0; column <= row; column++)
-                matrix[row, column] = Entry(row, column);
-        }
-
-        PanelCholesky factor = new(size, pool);
-        factor.Begin(matrix);
-        for (int block = 0; block < size; block += PanelCholesky.BlockWidth)
-        {
-            factor.FactorBlock(block);
-            for (int share = 0; share < shares; share++)
-                factor.FactorBelow(block, share, shares);
-        }
-
-        factor.SolveLower(vector);
-        factor.SolveUpper(vector);
-        Expect.Near(wanted, vector, 1e-9);
     }
 
     private sealed record Pattern(double Cost, int[] Rows, double[] Entries)

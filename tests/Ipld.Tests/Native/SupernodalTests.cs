@@ -7,9 +7,11 @@ namespace Ipld.Tests.Native;
 public class SupernodalTests
 {
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void AnyThreadsAndSlabsGiveTheSameBits(bool isIndefinite)
+    [InlineData(false, Backend.Managed)]
+    [InlineData(true, Backend.Managed)]
+    [InlineData(false, Backend.Mkl)]
+    [InlineData(true, Backend.OpenBlas)]
+    public void AnyThreadsAndSlabsGiveTheSameBits(bool isIndefinite, Backend backend)
     {
         Grid grid = new(side: 12, isIndefinite);
         double[] x = new Random(1).Vector(grid.Size);
@@ -17,10 +19,11 @@ public class SupernodalTests
         {
             using BufferPool pool = new();
             using Dispatcher dispatcher = new(threads, lent: null);
-            SupernodalFactor factor = new(pool, dispatcher, new(pool, slabLength));
+            SupernodalFactor factor = new(pool, dispatcher, Needs.Algebra(backend).FactorBlas, new(pool, slabLength));
             factor.Analyze(grid.Starts, grid.Rows, [.. Enumerable.Range(0, grid.Size).OrderBy(j => j % 2)]);
             Assert.Equal(!isIndefinite, factor.TryFactor(grid.Values, isDefinite: true));
             Assert.True(factor.TryFactor(grid.Values, isDefinite: false));
+            Assert.Equal(backend is not Backend.Managed, factor.HasCalledBlas);
             double[] solution = grid.Times(x);
             factor.Solve(solution);
             return solution;
@@ -45,6 +48,26 @@ public class SupernodalTests
         Assert.True(factor.TryFactor(grid.Starts, grid.Rows, grid.Values));
         factor.Solve(solution);
         Expect.Near(x, solution, 1e-12);
+    }
+
+    [Theory]
+    [InlineData(Backend.Auto)]
+    [InlineData(Backend.Mkl)]
+    [InlineData(Backend.OpenBlas)]
+    public void ALargeFactorIsGivenUpHalfwayOnAnyBackEnd(Backend backend)
+    {
+        Grid grid = new(side: 16, isIndefinite: false);
+        using BufferPool pool = new();
+        int polls = 0, allowed = int.MaxValue;
+        using SparseFactor factor = Needs.Algebra(backend).CreateCholesky(pool, givesUp: () => ++polls > allowed);
+        factor.Analyze(grid.Starts, grid.Rows, FactorUse.Once);
+        Assert.True(factor.TryFactor(grid.Starts, grid.Rows, grid.Values));
+        Assert.Equal(backend is not Backend.Auto, factor.HasCalledBlas);
+        Assert.InRange(polls, 20, int.MaxValue);
+
+        (allowed, polls) = (polls / 2, 0);
+        Assert.False(factor.TryFactor(grid.Starts, grid.Rows, grid.Values));
+        Assert.Equal(allowed + 1, polls);
     }
 
     /// <summary>A cube. If it is indefinite, every other point has a negative diagonal, which makes it quasi-definite.</summary>

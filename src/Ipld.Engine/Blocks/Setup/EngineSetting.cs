@@ -28,9 +28,9 @@ internal sealed record EngineSetting(
         ShortStepOptions shortStep = Options.ShortStep;
         double[] shared =
         [
-            problem.Rows, Kernel.Width, .. Algebra.Name, Options.Tolerance, Options.MaxIterations ?? -1, (int)Options.Method,
-            (int)Options.Master, shortStep.InitialBarrier, shortStep.Beta, shortStep.SlaveAccuracy, shortStep.MasterAccuracy,
-            shortStep.Sigma ?? 0,
+            problem.Rows, Kernel.Width, .. Algebra.Name, .. Algebra.FactorName, Options.Tolerance, Options.MaxIterations ?? -1,
+            (int)Options.Method, (int)Options.Master, shortStep.InitialBarrier, shortStep.Beta, shortStep.SlaveAccuracy,
+            shortStep.MasterAccuracy, shortStep.Sigma ?? 0,
         ];
         problem.Ranks.Meet(Purpose.Setup, Fingerprint.Of<double>(shared));
     }

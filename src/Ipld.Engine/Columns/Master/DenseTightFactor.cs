@@ -18,13 +18,16 @@ internal sealed class DenseTightFactor : ITightSolver
     private readonly Action<int> _addRows;
     private int _size;
 
-    public DenseTightFactor(int rows, ColumnRunner runner, Dispatcher dispatcher, Ranks ranks, Interrupt interrupt, BufferPool pool)
+    public DenseTightFactor(
+        int rows, ColumnRunner runner, LinearAlgebra algebra, Dispatcher dispatcher, Ranks ranks, Interrupt interrupt, BufferPool pool)
     {
         (_runner, _dispatcher, _ranks, _interrupt) = (runner, dispatcher, ranks, interrupt);
-        _cholesky = new(rows, dispatcher, () => interrupt.IsDue, pool);
+        _cholesky = DenseCholesky.Create(algebra.FactorBlas, dispatcher, () => interrupt.IsDue, pool);
         _sums = Array.ConvertAll(runner.Workers, _ => pool.Take<double>(rows));
         _addRows = AddRows;
     }
+
+    public bool HasCalledBlas => _cholesky.HasCalledBlas;
 
     /// <summary>Whether every rank has the memory for a factor of this order.</summary>
     public bool Fits(int size) => !_ranks.Any(!_cholesky.Fits(size));

@@ -43,6 +43,10 @@ internal sealed class SparseTightFactor(
     private Buffer<double> _values;
     private int _size;
 
+    public bool HasCalledCholmod => _factor.HasCalledCholmod;
+
+    public bool HasCalledBlas => _factor.HasCalledBlas;
+
     /// <summary>Finds the pattern of the listed terms. Returns whether its factor would cost less than this many dense flops.</summary>
     public bool IsCheaper(int size, double denseFlops)
     {

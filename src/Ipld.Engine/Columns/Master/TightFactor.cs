@@ -32,6 +32,9 @@ internal sealed class TightFactor(
 
     private double Pairs => _groups.Pairs + tight.Slots.Length;
 
+    /// <summary>Names the libraries that the factors have called so far.</summary>
+    public string NameIn(LinearAlgebra algebra) => algebra.NameOf(sparse.HasCalledCholmod, dense.HasCalledBlas || sparse.HasCalledBlas);
+
     /// <summary>Begins a run of steps. A warm one is near the answer, where the diagonal alone never does.</summary>
     public void Forget(bool isWarm)
     {

@@ -22,6 +22,8 @@ internal sealed class ColumnEngine : IStoredLoop
     private readonly ColumnProblem _problem;
     private readonly ColumnRows _rows;
     private readonly ColumnRunner _runner;
+    private readonly LinearAlgebra _algebra;
+    private readonly TightFactor _factor;
     private readonly ColumnIncumbent _best;
     private readonly FarkasSearch _farkas;
     private readonly ColumnMethod _method;
@@ -32,9 +34,12 @@ internal sealed class ColumnEngine : IStoredLoop
     {
         if (options.Method is not Method.Adaptive || options.Master is not (MasterMethod.Auto or MasterMethod.Pcg))
             throw new NotSupportedException("Columns are solved by the adaptive method with the pcg master, and by no other.");
-        (Ranks ranks, LinearAlgebra algebra) = (problem.Ranks, LinearAlgebra.For(options.Backend));
+        (Ranks ranks, _algebra) = (problem.Ranks, LinearAlgebra.For(options.Backend));
         ranks.Meet(Purpose.Setup, Fingerprint.Of<double>(
-            [problem.Rows, problem.Fairness, problem.MinimizesUtilisation ? 1 : 0, options.Tolerance, options.MaxIterations ?? -1]));
+        [
+            problem.Rows, problem.Fairness, problem.MinimizesUtilisation ? 1 : 0, options.Tolerance, options.MaxIterations ?? -1,
+            .. _algebra.FactorName,
+        ]));
         _problem = problem;
         _interrupt = new(ranks);
         _pool = BufferPool.Within(options.MemoryLimit);
@@ -54,7 +59,8 @@ internal sealed class ColumnEngine : IStoredLoop
                     throw new OperationCanceledException(token);
             }
 
-            ColumnMaster master = new(_rows, _runner, CreatePreconditioner(algebra), _interrupt, _clock, _pool);
+            _factor = CreatePreconditioner();
+            ColumnMaster master = new(_rows, _runner, _factor, _interrupt, _clock, _pool);
             _best = new(_rows, _runner, new(options.Tolerance), _pool);
             _farkas = new(_rows, _runner, _pool);
             NewtonSystem newton = new(_rows, _runner, master, _pool);
@@ -117,6 +123,7 @@ internal sealed class ColumnEngine : IStoredLoop
             _farkas.Certificate.CopyTo(Solution.WritableCertificate);
 
         SolveStatus status = Optimality.FinalStatus(reached, _best.IsProved);
+        Solution.Backend = _factor.NameIn(_algebra);
         Solution.Conclude(status, hasPoint ? _best.Figures : null, _method.Iterations, Attempt.RowBarriers, _clock.Read(setup));
         CanResume = (hasPoint && status is not SolveStatus.NumericalTrouble) || (request.Start is Start.Last && _method.IsUnmoved);
     }
@@ -141,11 +148,11 @@ internal sealed class ColumnEngine : IStoredLoop
         return (sole ?? new CapacityTerm(rows, _pool), sole ?? new OverloadTerm(rows, _pool));
     }
 
-    private TightFactor CreatePreconditioner(LinearAlgebra algebra)
+    private TightFactor CreatePreconditioner()
     {
         TightRows tight = new(_rows.Count, _pool);
-        DenseTightFactor dense = new(_rows.Count, _runner, _dispatcher, _problem.Ranks, _interrupt, _pool);
-        SparseTightFactor sparse = new(_rows.Count, _runner, algebra, _dispatcher, _problem.Ranks, _interrupt, _pool);
+        DenseTightFactor dense = new(_rows.Count, _runner, _algebra, _dispatcher, _problem.Ranks, _interrupt, _pool);
+        SparseTightFactor sparse = new(_rows.Count, _runner, _algebra, _dispatcher, _problem.Ranks, _interrupt, _pool);
         return new(tight, new(tight, _runner, _problem.Ranks, _pool), dense, sparse, _interrupt, _clock);
     }
 

@@ -79,7 +79,7 @@ public abstract class SolveResult
     public SolveTimes Times { get; private set; }
 
     /// <summary>The linear algebra that ran, such as <c>cholmod+mkl</c> or <c>managed</c>.</summary>
-    public string Backend { get; }
+    public string Backend { get; internal set; }
 
     internal Span<double> WritablePrices => _prices;
 

@@ -3,13 +3,13 @@ namespace Ipld;
 /// <summary>The linear algebra of the master step.</summary>
 public enum Backend
 {
-    /// <summary>The best that is installed, for this processor.</summary>
+    /// <summary>For each job the fastest of the installed libraries and the engine's own kernels.</summary>
     Auto,
 
-    /// <summary>CHOLMOD and Intel MKL. It is an error if either is missing.</summary>
+    /// <summary>CHOLMOD and Intel MKL, for the factors too. It is an error if either is missing.</summary>
     Mkl,
 
-    /// <summary>CHOLMOD and OpenBLAS. It is an error if either is missing.</summary>
+    /// <summary>CHOLMOD and OpenBLAS, for the factors too. It is an error if either is missing.</summary>
     OpenBlas,
 
     /// <summary>No native library.</summary>

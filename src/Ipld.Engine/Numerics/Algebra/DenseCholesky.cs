@@ -1,85 +1,66 @@
+using Ipld.Interop;
+
 namespace Ipld.Numerics;
 
 /// <summary>
 /// A dense symmetric matrix, and then its Cholesky factor L in the same memory. The threads share the work, and the bits do not depend on
 /// how many there are. It serves as a preconditioner: a pivot that rounding has wiped out is replaced, and nothing fails.
 /// </summary>
-internal sealed class DenseCholesky
+internal abstract class DenseCholesky(BufferPool pool)
 {
     /// <summary>From this order on, the threads share the work. A smaller factor takes less time than waking them.</summary>
     public const int LeastShared = 192;
 
-    private readonly IParallel _threads;
-    private readonly Func<bool> _givesUp;
-    private readonly BufferPool _pool;
-    private readonly PanelCholesky _factor;
-    private readonly Buffer<double> _padded;
-    private readonly Action<int> _factorBelow;
-    private Buffer<double> _entries;
-    private PanelMatrix _matrix;
-    private int _size, _block;
+    /// <summary>No pivot is less than this share of its diagonal entry.</summary>
+    protected const double LeastPivot = 1e-14;
 
-    /// <param name="capacity">The largest order that it will be given.</param>
+    private Buffer<double> _room;
+
+    /// <summary>The stored numbers. Matrices of one order and kind can be added through them.</summary>
+    public Buffer<double> Entries { get; private set; }
+
+    /// <summary>Whether a BLAS has made a factor here.</summary>
+    public bool HasCalledBlas { get; protected set; }
+
+    protected int Order { get; private set; }
+
+    protected BufferPool Pool => pool;
+
+    /// <param name="blas">What does the arithmetic, or null for the engine's own kernels.</param>
     /// <param name="threads">The solver's threads.</param>
-    /// <param name="givesUp">Is asked between blocks of columns whether to leave the factor unfinished.</param>
+    /// <param name="givesUp">Is asked between blocks whether to leave the factor unfinished.</param>
     /// <param name="pool">The solver's memory.</param>
-    public DenseCholesky(int capacity, IParallel threads, Func<bool> givesUp, BufferPool pool)
-    {
-        (_threads, _givesUp, _pool) = (threads, givesUp, pool);
-        _factor = new(capacity, pool);
-        _padded = pool.Take<double>(PanelMatrix.Padded(capacity));
-        _factorBelow = share => _factor.FactorBelow(_block, share, threads.Shares);
-    }
-
-    /// <summary>The stored numbers. Matrices of one order can be added through them.</summary>
-    public Buffer<double> Entries => _matrix.Entries;
+    public static DenseCholesky Create(BlasBlocks? blas, IParallel threads, Func<bool> givesUp, BufferPool pool) =>
+        blas is null ? new PanelCholesky(threads, givesUp, pool) : new BlasCholesky(blas, threads, givesUp, pool);
 
     /// <summary>Whether the pool has room for a matrix of this order, with as much again to spare.</summary>
-    public bool Fits(int size)
+    public bool Fits(int order)
     {
-        long length = PanelMatrix.LengthOf(PanelMatrix.Padded(size));
-        return length <= _entries.Length || (length <= int.MaxValue && _pool.HasRoomFor(2 * sizeof(double) * length));
+        long length = LengthOf(order);
+        return length <= _room.Length || (length <= int.MaxValue && pool.HasRoomFor(2 * sizeof(double) * length));
     }
 
     /// <summary>Begins a matrix of zeros.</summary>
-    public void Begin(int size)
+    public virtual void Begin(int order)
     {
-        int padded = PanelMatrix.Padded(_size = size);
-        _pool.Reserve(ref _entries, PanelMatrix.LengthOf(padded));
-        _matrix = new(_entries.First((int)PanelMatrix.LengthOf(padded)), padded);
+        pool.Reserve(ref _room, LengthOf(order));
+        (Order, Entries) = (order, _room.First((int)LengthOf(order)));
         Entries.Clear();
     }
 
-    /// <summary>Adds a whole row, of which it keeps one triangle's part. Threads may add different rows at once.</summary>
-    [MethodImpl(Jit.Hot)]
-    public void AddRow(int row, Buffer<double> values)
-    {
-        Buffer<double> entries = Entries;
-        for (nint column = 0, place = PanelMatrix.StartOf(row); column <= row; column++, place += PanelMatrix.Height)
-            entries[place] += values[column];
-    }
+    /// <summary>Adds a row's values up to the diagonal. Threads may add different rows at once.</summary>
+    public abstract void AddRow(int row, Buffer<double> values);
 
-    public void AddToDiagonal(int row, double value) => _matrix[row, row] += value;
+    public abstract void AddToDiagonal(int row, double value);
 
-    public void Factor()
-    {
-        for (int row = _size; row < _matrix.Size; row++)
-            _matrix[row, row] = 1;
-        _factor.Begin(_matrix);
-        for (_block = 0; _block < _size && !_givesUp(); _block += PanelCholesky.BlockWidth)
-        {
-            _factor.FactorBlock(_block);
-            _threads.Run(_factorBelow, inParallel: _size >= LeastShared);
-        }
-    }
+    public abstract void Factor();
 
     /// <summary>vector = (L·Lᵀ)⁻¹·vector.</summary>
-    public void Solve(Buffer<double> vector)
-    {
-        _padded.First(_matrix.Size).Clear();
-        vector.CopyTo(_padded);
-        _factor.SolveLower(_padded);
-        _factor.SolveUpper(_padded);
-        _padded.First(_size).CopyTo(vector);
-    }
+    public abstract void Solve(Buffer<double> vector);
+
+    /// <summary>The entry on L's diagonal, for a pivot that rounding may have wiped out.</summary>
+    protected static double RootOf(double pivot, double diagonal) => Math.Sqrt(Math.Max(Math.Abs(pivot), LeastPivot * diagonal));
+
+    /// <summary>How many numbers a matrix of this order takes.</summary>
+    protected abstract long LengthOf(int order);
 }

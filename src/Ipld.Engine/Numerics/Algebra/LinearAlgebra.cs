@@ -4,15 +4,28 @@ using Ipld.Interop;
 namespace Ipld.Numerics;
 
 /// <summary>The sparse and dense providers that a <see cref="Backend"/> comes down to on this machine.</summary>
-internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense)
+/// <param name="usesCholmod">Whether CHOLMOD orders sparse matrices, and factors the small ones.</param>
+/// <param name="dense">The dense algebra, but for the large factors.</param>
+/// <param name="factorBlas">
+/// The arithmetic of the large factors, dense and supernodal. It is null for the engine's own kernels, which <see cref="Backend.Auto"/>
+/// takes because the study <c>factors</c> finds them the faster.
+/// </param>
+internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense, BlasBlocks? factorBlas = null)
 {
     public const string Cholmod = "cholmod", OpenBlas = "openblas", Mkl = "mkl";
 
     private static readonly Lazy<LinearAlgebra> Best = new(FindBest);
 
+    private readonly string[] _names = ["managed", NameOf(false, dense), NameOf(true, ManagedAlgebra.Instance), NameOf(true, dense)];
+
     public IDenseAlgebra Dense { get; } = dense;
 
+    public BlasBlocks? FactorBlas => factorBlas;
+
     public string Name { get; } = NameOf(usesCholmod, dense);
+
+    /// <summary>The name of all that the factors may call. Ranks that differ in it would not get the same bits.</summary>
+    public string FactorName => NameOf(usesCholmod, hasCalledBlas: factorBlas is not null);
 
     /// <summary>Why each library that <see cref="Backend.Auto"/> would have taken, and that was there, could not be.</summary>
     public IReadOnlyList<(string Name, FileLoadException Fault)> PassedOver { get; private init; } = [];
@@ -26,11 +39,15 @@ internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense)
             return new(usesCholmod: false, ManagedAlgebra.Instance);
 
         CholmodCholesky.EnsureLoaded();
-        return new(usesCholmod: true, backend is Backend.Mkl ? BlasAlgebra.LoadMkl() : BlasAlgebra.LoadOpenBlas());
+        BlasAlgebra blas = backend is Backend.Mkl ? BlasAlgebra.LoadMkl() : BlasAlgebra.LoadOpenBlas();
+        return new(usesCholmod: true, blas, blas.Blocks);
     }
 
+    /// <summary>The name of what some factors have called. It allocates nothing.</summary>
+    public string NameOf(bool hasCalledCholmod, bool hasCalledBlas) => _names[(hasCalledCholmod ? 2 : 0) + (hasCalledBlas ? 1 : 0)];
+
     public SparseFactor CreateCholesky(BufferPool pool, IParallel? threads = null, Func<bool>? givesUp = null) =>
-        new(usesCholmod, pool, threads, givesUp);
+        new(usesCholmod, factorBlas, pool, threads, givesUp);
 
     private static string NameOf(bool usesCholmod, IDenseAlgebra dense)
     {

@@ -4,43 +4,80 @@ namespace Ipld.Numerics;
 
 /// <summary>
 /// Left-looking Cholesky of a <see cref="PanelMatrix"/> in place, a block of columns at a time. The rows below a block are independent,
-/// so threads can share them, and the bits do not depend on how. It serves as a preconditioner: a pivot that rounding has wiped out is
-/// replaced, and nothing fails.
+/// so the threads share them.
 /// </summary>
-internal sealed unsafe class PanelCholesky(int capacity, BufferPool pool)
+internal sealed unsafe class PanelCholesky : DenseCholesky
 {
-    /// <summary>The columns in a block: few enough that its own rows, which one thread takes, are little of the work.</summary>
-    public const int BlockWidth = 48;
+    // The columns in a block: few enough that its own rows, which one thread takes, are little of the work.
+    private const int BlockWidth = 48;
 
     // A tile is three vectors of rows by four columns. Its twelve sums fit the registers of every width.
     private const int TileVectors = 3, TileColumns = 4;
     private const int Height = PanelMatrix.Height;
 
-    // No pivot is less than this share of its diagonal entry.
-    private const double LeastPivot = 1e-14;
+    private readonly IParallel _threads;
+    private readonly Func<bool> _givesUp;
+    private readonly Action<int> _factorBelow;
 
     // One over L's diagonal. Until a column is reached, it holds the matrix's own diagonal entry.
-    private readonly Buffer<double> _inverse = pool.Take<double>(PanelMatrix.Padded(capacity));
+    private Buffer<double> _inverse, _padded;
     private PanelMatrix _matrix;
+    private int _block;
 
-    public int Size => _matrix.Size;
-
-    public void Begin(PanelMatrix matrix)
+    public PanelCholesky(IParallel threads, Func<bool> givesUp, BufferPool pool)
+        : base(pool)
     {
-        _matrix = matrix;
-        for (int row = 0; row < Size; row++)
-            _inverse[row] = matrix[row, row];
+        (_threads, _givesUp) = (threads, givesUp);
+        _factorBelow = share => AtWidest(_block, share, threads.Shares);
     }
 
-    /// <summary>Factors the block from this column, on its own rows. All earlier blocks must be complete.</summary>
-    public void FactorBlock(int first) => AtWidest(first, share: 0, shares: 0);
+    private int Size => _matrix.Size;
 
-    /// <summary>Completes one share of the rows below that block.</summary>
-    public void FactorBelow(int first, int share, int shares) => AtWidest(first, share, shares);
+    public override void Begin(int order)
+    {
+        base.Begin(order);
+        _matrix = new(Entries, PanelMatrix.Padded(order));
+        Pool.Reserve(ref _inverse, Size);
+        Pool.Reserve(ref _padded, Size);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void AddRow(int row, Buffer<double> values)
+    {
+        Buffer<double> entries = _matrix.Entries;
+        for (nint column = 0, place = PanelMatrix.StartOf(row); column <= row; column++, place += Height)
+            entries[place] += values[column];
+    }
+
+    public override void AddToDiagonal(int row, double value) => _matrix[row, row] += value;
+
+    public override void Factor()
+    {
+        for (int row = Order; row < Size; row++)
+            _matrix[row, row] = 1;
+        for (int row = 0; row < Size; row++)
+            _inverse[row] = _matrix[row, row];
+        for (_block = 0; _block < Size && !_givesUp(); _block += BlockWidth)
+        {
+            AtWidest(_block, share: 0, shares: 0);
+            _threads.Run(_factorBelow, inParallel: Order >= LeastShared);
+        }
+    }
+
+    public override void Solve(Buffer<double> vector)
+    {
+        _padded.First(Size).Clear();
+        vector.CopyTo(_padded);
+        SolveLower(_padded);
+        SolveUpper(_padded);
+        _padded.First(Order).CopyTo(vector);
+    }
+
+    protected override long LengthOf(int order) => PanelMatrix.LengthOf(PanelMatrix.Padded(order));
 
     /// <summary>vector = L⁻¹·vector.</summary>
     [MethodImpl(Jit.Hot)]
-    public void SolveLower(Buffer<double> vector)
+    private void SolveLower(Buffer<double> vector)
     {
         for (int first = 0; first < Size; first += Height)
         {
@@ -64,7 +101,7 @@ internal sealed unsafe class PanelCholesky(int capacity, BufferPool pool)
 
     /// <summary>vector = L⁻ᵀ·vector.</summary>
     [MethodImpl(Jit.Hot)]
-    public void SolveUpper(Buffer<double> vector)
+    private void SolveUpper(Buffer<double> vector)
     {
         for (int first = Size - Height; first >= 0; first -= Height)
         {
@@ -170,10 +207,10 @@ internal sealed unsafe class PanelCholesky(int capacity, BufferPool pool)
     {
         for (int column = first; column < first + TileColumns; column++)
         {
-            double pivot = _matrix[column, column], least = LeastPivot * _inverse[column];
+            double pivot = _matrix[column, column];
             for (int k = first; k < column; k++)
                 pivot -= _matrix[column, k] * _matrix[column, k];
-            _inverse[column] = 1 / Math.Sqrt(Math.Max(Math.Abs(pivot), least));
+            _inverse[column] = 1 / RootOf(pivot, diagonal: _inverse[column]);
             for (int row = column + 1; row < first + TileColumns; row++)
                 ScaleEntry(row, column, first);
         }

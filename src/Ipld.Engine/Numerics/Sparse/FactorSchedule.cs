@@ -9,7 +9,7 @@ internal readonly record struct FactorTask(int First, int End, int Round, double
 
 /// <summary>
 /// Orders a factorisation into rounds of independent tasks. Round 0 factors small subtrees. Each supernode above them has the round after
-/// its children's, and takes every update in the round after its source's. None of this depends on the threads, so the factor's bits do
+/// its children's, and takes its updates in a few of the rounds until then. None of this depends on the threads, so the factor's bits do
 /// not.
 /// </summary>
 internal sealed class FactorSchedule(Supernodes supernodes, BufferPool pool)
@@ -22,6 +22,9 @@ internal sealed class FactorSchedule(Supernodes supernodes, BufferPool pool)
 
     // Fetching a row costs as much as this many multiplications for each column.
     private const int RowOverhead = 8;
+
+    // A supernode lets the updates of this many rounds gather, so that it comes from memory once for them all.
+    private const int RoundsAVisit = 6;
 
     private Buffer<double> _subtreeWork;
     private Buffer<int> _rounds, _updateStarts, _next;
@@ -46,7 +49,8 @@ internal sealed class FactorSchedule(Supernodes supernodes, BufferPool pool)
     public Buffer<SupernodeUpdate> UpdatesOf(int node, int round)
     {
         Buffer<SupernodeUpdate> all = UpdatesOf(node);
-        int first = CountBefore(all, round - 1);
+        int lastVisit = round == _rounds[node] ? round - 1 : Math.Max(round - RoundsAVisit, 1);
+        int first = round == 1 ? 0 : CountBefore(all, lastVisit);
         return all.Slice(first, CountBefore(all, round) - first);
     }
 
@@ -191,7 +195,7 @@ internal sealed class FactorSchedule(Supernodes supernodes, BufferPool pool)
         for (int round = 1, k = 0; ;)
         {
             double work = round == _rounds[node] ? (double)target.Height * target.Width * target.Width : 0;
-            for (; k < updates.Length && _rounds[updates[k].Source] == round - 1; k++)
+            for (; k < updates.Length && _rounds[updates[k].Source] < round; k++)
             {
                 ref Supernode source = ref supernodes.All[updates[k].Source];
                 work += (double)(source.Height - updates[k].FirstRow) * updates[k].Columns * (source.Width + RowOverhead);
@@ -200,9 +204,13 @@ internal sealed class FactorSchedule(Supernodes supernodes, BufferPool pool)
             Add(new(node, node + 1, round, work), isAwaited: round == _rounds[node]);
             if (round == _rounds[node])
                 return;
-            round = k < updates.Length ? _rounds[updates[k].Source] + 1 : _rounds[node];
+            round = k < updates.Length ? NextVisit(node, _rounds[updates[k].Source] + 1) : _rounds[node];
         }
     }
+
+    /// <summary>Visits are counted back from the round before a supernode's own, so that the awaited task has little to do.</summary>
+    private int NextVisit(int node, int earliest) =>
+        earliest == _rounds[node] ? earliest : earliest + ((_rounds[node] - 1 - earliest) % RoundsAVisit);
 
     private void Add(FactorTask task, bool isAwaited)
     {

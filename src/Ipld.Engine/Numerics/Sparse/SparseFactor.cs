@@ -16,10 +16,12 @@ internal readonly record struct FactorUse(int Factorizations, bool IsIndefinite 
 
 /// <summary>
 /// A sparse factor, by the best means that the machine has. A narrow band needs no order. Otherwise CHOLMOD orders, and factors what is
-/// cheap and definite. The engine's own <see cref="SupernodalFactor"/> does the rest, since CHOLMOD's is only for definite matrices and has
-/// no use for the solver's threads.
+/// cheap and definite. The engine's own <see cref="SupernodalFactor"/> does the rest, since CHOLMOD's is only for definite matrices, has
+/// no use for the solver's threads, and cannot be given up. A back end that is named has CHOLMOD factor all that needs none of
+/// those, and its BLAS update the large supernodes of the rest.
 /// </summary>
-internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel? threads, Func<bool>? givesUp) : IDisposable
+internal sealed class SparseFactor(bool usesCholmod, BlasBlocks? blas, BufferPool pool, IParallel? threads, Func<bool>? givesUp)
+    : IDisposable
 {
     // Nested dissection takes about as long as this many flops for each entry and unknown, and may save half of a factor's.
     private const double DissectionFlops = 1e5;
@@ -27,8 +29,11 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
     // Below this many flops a factor takes too little time to share.
     private const double LeastShared = 2e7;
 
+    // From this many flops on, the engine's own factor repays its layout at the first use. The study "factors" shows where they cross.
+    private const double LeastLaidOut = 4e6;
+
     private readonly CholmodCholesky? _cholmod = usesCholmod ? new() : null;
-    private readonly SupernodalFactor _supernodal = new(pool, threads) { GivesUp = givesUp };
+    private readonly SupernodalFactor _supernodal = new(pool, threads, blas) { GivesUp = givesUp };
     private readonly MinimumDegree _minimumDegree = new(pool);
     private readonly BandCholesky _band = new(pool);
     private Buffer<int> _order;
@@ -40,6 +45,12 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
 
     /// <summary>Whether the pattern is a narrow band, and is factored as one.</summary>
     public bool IsBand { get; private set; }
+
+    /// <summary>Whether CHOLMOD has ordered or factored any matrix here.</summary>
+    public bool HasCalledCholmod { get; private set; }
+
+    /// <inheritdoc cref="SupernodalFactor.HasCalledBlas"/>
+    public bool HasCalledBlas => _supernodal.HasCalledBlas;
 
     /// <inheritdoc cref="SupernodalFactor.Border"/>
     public Buffer<Supernode> Border => IsBand ? default : _supernodal.Border;
@@ -65,7 +76,10 @@ internal sealed class SparseFactor(bool usesCholmod, BufferPool pool, IParallel?
         }
 
         FactorCost cost = _cholmod.Analyze(ownStarts, ownRows);
-        _isCholmods = use == FactorUse.Once && cost.Flops < LeastShared;
+        HasCalledCholmod = true;
+
+        bool isFaster = use == FactorUse.Once && cost.Flops < LeastLaidOut;
+        _isCholmods = isFaster || (blas is not null && use is { IsIndefinite: false, Border: 0 } && cost.Flops < LeastShared);
         if (_isCholmods)
             return cost;
 

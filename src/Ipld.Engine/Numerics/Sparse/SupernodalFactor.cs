@@ -30,19 +30,22 @@ internal sealed unsafe class SupernodalFactor
     private int _tasksTaken;
     private volatile bool _hasFailed;
 
-    public SupernodalFactor(BufferPool pool, IParallel? threads, Supernodes? supernodes = null)
+    public SupernodalFactor(BufferPool pool, IParallel? threads, BlasBlocks? blas, Supernodes? supernodes = null)
     {
         _pool = pool;
         _threads = threads;
         _tree = new(pool);
         _supernodes = supernodes ?? new(pool);
         _schedule = new(_supernodes, pool);
-        _workers = [.. Enumerable.Range(0, threads?.Shares ?? 1).Select(_ => new SupernodeWorker(pool))];
+        _workers = [.. Enumerable.Range(0, threads?.Shares ?? 1).Select(_ => new SupernodeWorker(blas, pool))];
         _takeTasks = TakeTasks;
     }
 
     /// <summary>Is asked between supernodes whether to give up. The factorisation then fails.</summary>
     public Func<bool>? GivesUp { get; init; }
+
+    /// <summary>Whether the back end's BLAS has updated any supernode here.</summary>
+    public bool HasCalledBlas => Array.Exists(_workers, static worker => worker.HasCalledBlas);
 
     /// <summary>The border's supernodes, which hold the lower triangle of its Schur complement.</summary>
     public Buffer<Supernode> Border => _supernodes.All.Slice(_supernodes.Pivotal, _supernodes.All.Length - _supernodes.Pivotal);

@@ -3,6 +3,9 @@ namespace Ipld.Numerics;
 /// <summary>Substitution with one supernode of L, on a vector in the order of elimination.</summary>
 internal static unsafe class SupernodeSolves
 {
+    // A large factor streams from memory, so its numbers are asked for this far ahead.
+    private const int Lead = 512;
+
     [MethodImpl(Jit.Hot)]
     [SkipLocalsInit]
     public static void Forward<TV>(Buffer<Supernode> nodes, Buffer<double> x)
@@ -91,13 +94,17 @@ internal static unsafe class SupernodeSolves
     private static void SubtractBelow<TV>(in Supernode node, Buffer<double> own, Buffer<double> x)
         where TV : struct, ILanes<TV>
     {
-        for (int row = node.Width; row < node.Height; row++)
+        (Buffer<int> rows, Buffer<double> values) = (node.Rows, node.Values);
+        for (nint row = node.Width, at = row * own.Length; row < rows.Length; row++)
         {
-            Buffer<double> entries = node.Row(row);
             TV sum = 0.0;
-            for (nint column = 0; column < own.Length; column += TV.Count)
-                sum = TV.MultiplyAdd(entries.Load<TV>(column), own.Load<TV>(column), sum);
-            x[node.Rows[row]] -= TV.SumOfLanes(sum);
+            for (nint column = 0; column < own.Length; column += TV.Count, at += TV.Count)
+            {
+                Cache.Prefetch(values.Pointer + at + Lead);
+                sum = TV.MultiplyAdd(values.Load<TV>(at), own.Load<TV>(column), sum);
+            }
+
+            x[rows[row]] -= TV.SumOfLanes(sum);
         }
     }
 
@@ -112,8 +119,11 @@ internal static unsafe class SupernodeSolves
         for (; row + 4 <= rows.Length; row += 4)
         {
             TV x0 = x[rows[row]], x1 = x[rows[row + 1]], x2 = x[rows[row + 2]], x3 = x[rows[row + 3]];
-            for (nint column = 0, at = row * stride; column < stride; column += TV.Count, at += TV.Count)
+            double* ahead = values.Pointer + (row * stride) + Lead;
+            for (nint column = 0, at = row * stride; column < stride; column += TV.Count, at += TV.Count, ahead += 4 * TV.Count)
             {
+                for (int line = 0; line < 4 * TV.Count; line += 8)
+                    Cache.Prefetch(ahead + line);
                 TV upper = TV.MultiplyAdd(values.Load<TV>(at), x0, values.Load<TV>(at + stride) * x1);
                 TV lower = TV.MultiplyAdd(values.Load<TV>(at + (2 * stride)), x2, values.Load<TV>(at + (3 * stride)) * x3);
                 own.Add(column, -(upper + lower));

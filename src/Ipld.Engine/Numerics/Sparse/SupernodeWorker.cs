@@ -1,10 +1,14 @@
+using Ipld.Interop;
+
 namespace Ipld.Numerics;
 
 /// <summary>One thread's part in a factor <c>L·D·Lᵀ</c>: it loads, updates and completes one supernode at a time.</summary>
-internal sealed unsafe class SupernodeWorker(BufferPool pool)
+internal sealed unsafe class SupernodeWorker(BlasBlocks? blas, BufferPool pool)
 {
     // An update with fewer multiplications for each column of its source is not worth laying out for the tiles.
     private const int LeastForTiles = 48;
+
+    private readonly BlasUpdate? _byBlas = blas is null ? null : new(blas, pool);
 
     // Which of the present target's rows each place is.
     private Buffer<int> _positions;
@@ -12,12 +16,15 @@ internal sealed unsafe class SupernodeWorker(BufferPool pool)
     // The tiles' B, and a row that stands in for those that a last tile lacks.
     private Buffer<double> _packed, _spareRow;
 
+    public bool HasCalledBlas => _byBlas is { HasRun: true };
+
     public void Reserve(int size)
     {
         pool.Reserve(ref _positions, size);
         pool.Reserve(ref _packed, Supernode.MostColumns * Supernode.MostColumns);
         pool.Reserve(ref _spareRow, Supernode.MostColumns);
         _spareRow.Clear();
+        _byBlas?.Reserve(size);
     }
 
     [MethodImpl(Jit.Inline)]
@@ -34,11 +41,16 @@ internal sealed unsafe class SupernodeWorker(BufferPool pool)
     {
         for (int row = 0; row < target.Height; row++)
             _positions[target.Rows[row]] = row;
-        foreach (SupernodeUpdate update in updates.Span)
+        for (int index = 0; index < updates.Length; index++)
         {
+            Prefetch(updates, index, nodes);
+            SupernodeUpdate update = updates[index];
             ref Supernode source = ref nodes[update.Source];
-            if (source.Width == 1 && (update.Columns <= 2 || (source.Height - update.FirstRow) * update.Columns < LeastForTiles))
+            long entries = (long)(source.Height - update.FirstRow) * update.Columns;
+            if (source.Width == 1 && (update.Columns <= 2 || entries < LeastForTiles))
                 UpdateByColumn(target, source, update, pivots[source.First]);
+            else if (_byBlas is not null && BlasUpdate.Pays(entries, source.Width))
+                _byBlas.Apply(target, source, update, pivots.Slice(source.First, source.Width), _positions);
             else
                 UpdateByTiles<TV>(target, source, update, pivots.Slice(source.First, source.Width));
         }
@@ -68,10 +80,22 @@ internal sealed unsafe class SupernodeWorker(BufferPool pool)
                 own[column] = pivot;
             }
 
-            EliminateBelow(node, first, end, own);
+            EliminateBelow<TV>(node, first, end, own);
         }
 
         return true;
+    }
+
+    /// <summary>Most sources are small and far apart. This asks for the next but one, and for the rows of the next.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static void Prefetch(Buffer<SupernodeUpdate> updates, int index, Buffer<Supernode> nodes)
+    {
+        if (index + 2 >= updates.Length)
+            return;
+        Cache.Prefetch(nodes.Pointer + updates[index + 2].Source);
+        (int next, int row, _) = updates[index + 1];
+        Cache.Prefetch(nodes[next].Rows.Pointer + row);
+        Cache.Prefetch(nodes[next].Row(row).Pointer);
     }
 
     /// <summary>Turns a row's entries in some columns into those of L, given the rows of those columns.</summary>
@@ -87,29 +111,38 @@ internal sealed unsafe class SupernodeWorker(BufferPool pool)
         }
     }
 
-    /// <summary>The same for all the rows below those columns. It goes down each column, since the rows are independent.</summary>
+    /// <summary>The same for all the rows below those columns, which are one vector. The rows take turns at each column.</summary>
     [MethodImpl(Jit.Hot)]
-    private static void EliminateBelow(in Supernode node, int first, int end, Buffer<double> pivots)
+    private void EliminateBelow<TV>(in Supernode node, int first, int end, Buffer<double> pivots)
+        where TV : struct, ILanes<TV>
     {
-        // An update takes this many rows at a time, so that they stay in cache across its tiles.
-        const int RowsInCache = 32;
-        Buffer<double> values = node.Values;
-        nint stride = node.Stride;
-        for (int top = end; top < node.Height; top += RowsInCache)
+        // So many rows stay in cache, and the first one's store has ended when its turn comes again.
+        const int RowsAtATime = 32;
+
+        // Each column of L beneath the diagonal as a vector, and in the last one's place the inverse pivots.
+        Buffer<double> steps = _packed.First(TV.Count * TV.Count), values = node.Values;
+        int last = end - first - 1;
+        for (int lane = 0; lane < TV.Count; lane++)
         {
-            nint start = top * stride, stop = Math.Min(top + RowsInCache, node.Height) * stride;
-            for (nint column = first; column < end; column++)
+            for (int k = 0; k < last; k++)
+                steps[(k * TV.Count) + lane] = k < lane && lane <= last ? -node.Row(first + lane)[first + k] : 0;
+            steps[(last * TV.Count) + lane] = lane <= last ? 1 / pivots[first + lane] : 0;
+        }
+
+        nint stride = node.Stride;
+        for (int top = end; top < node.Height; top += RowsAtATime)
+        {
+            nint start = (top * stride) + first, stop = Math.Min(top + RowsAtATime, node.Height) * stride;
+            for (nint k = 0; k < last; k++)
             {
-                double inverse = 1 / pivots[column];
-                Buffer<double> own = node.Row((int)column);
+                TV column = steps.Load<TV>(k * TV.Count);
                 for (nint row = start; row < stop; row += stride)
-                {
-                    double entry = values[row + column];
-                    for (nint k = first; k < column; k++)
-                        entry -= values[row + k] * (pivots[k] * own[k]);
-                    values[row + column] = entry * inverse;
-                }
+                    values.Store(row, TV.MultiplyAdd(column, values[row + k], values.Load<TV>(row)));
             }
+
+            TV inverses = steps.Load<TV>(last * TV.Count);
+            for (nint row = start; row < stop; row += stride)
+                values.Store(row, values.Load<TV>(row) * inverses);
         }
     }
 
@@ -121,10 +154,10 @@ internal sealed unsafe class SupernodeWorker(BufferPool pool)
         for (int column = first; column < end; column++)
             Pack(node.Row(column), pivots.First(first), column - first, TV.Count);
 
-        double** rows = stackalloc double*[SupernodeTiles.Height];
-        for (int row = first; row < node.Height; row += SupernodeTiles.Height)
+        double** rows = stackalloc double*[SupernodeTiles.MostRows];
+        for (int row = first; row < node.Height; row += SupernodeTiles.Height<TV>())
         {
-            for (int k = 0; k < SupernodeTiles.Height; k++)
+            for (int k = 0; k < SupernodeTiles.Height<TV>(); k++)
                 rows[k] = row + k < node.Height ? node.Row(row + k).Pointer : _spareRow.Pointer;
             SupernodeTiles.SubtractOne<TV>(rows, _packed.Pointer, first, rows, first);
         }
@@ -172,20 +205,43 @@ internal sealed unsafe class SupernodeWorker(BufferPool pool)
             Pack(source.Row(update.FirstRow + j), pivots, start, side * TV.Count);
         }
 
-        double** from = stackalloc double*[SupernodeTiles.Height];
-        double** to = stackalloc double*[SupernodeTiles.Height];
-        for (int row = update.FirstRow; row < source.Height; row += SupernodeTiles.Height)
+        SubtractTiles<TV>(target, source, update.FirstRow, offsets, vectors);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    [SkipLocalsInit]
+    private void SubtractTiles<TV>(in Supernode target, in Supernode source, int firstRow, int* offsets, int vectors)
+        where TV : struct, ILanes<TV>
+    {
+        double** from = stackalloc double*[SupernodeTiles.MostRows];
+        double** to = stackalloc double*[SupernodeTiles.MostRows];
+        (Buffer<int> rows, Buffer<int> positions) = (source.Rows, _positions);
+        (Buffer<double> sources, Buffer<double> targets) = (source.Values, target.Values);
+        nint depth = source.Width, sourceStride = source.Stride, stride = target.Stride, vectorLength = depth * TV.Count;
+        for (nint row = firstRow; row < rows.Length; row += SupernodeTiles.Height<TV>())
         {
-            for (int k = 0; k < SupernodeTiles.Height; k++)
+            nint k = 0, count = Math.Min(SupernodeTiles.Height<TV>(), rows.Length - row);
+            for (; k < count; k++)
             {
-                bool isThere = row + k < source.Height;
-                from[k] = source.Row(isThere ? row + k : row).Pointer;
-                to[k] = isThere ? target.Row(_positions[source.Rows[row + k]]).Pointer : _spareRow.Pointer;
+                from[k] = sources.Pointer + ((row + k) * sourceStride);
+                to[k] = targets.Pointer + (positions[rows[row + k]] * stride);
             }
 
-            for (int vector = 0; vector < inThrees; vector += 3)
-                SupernodeTiles.SubtractThree<TV>(from, _packed.Pointer + (vector * vectorLength), depth, to, offsets + vector);
-            for (int vector = inThrees; vector < vectors; vector++)
+            for (; k < SupernodeTiles.Height<TV>(); k++)
+            {
+                from[k] = from[0];
+                to[k] = _spareRow.Pointer;
+            }
+
+            // Nothing reads the entries above the target's diagonal.
+            int vector = 0, lowest = positions[rows[row + count - 1]];
+            for (; vector + 3 <= vectors; vector += 3)
+            {
+                if (offsets[vector] <= lowest)
+                    SupernodeTiles.SubtractThree<TV>(from, _packed.Pointer + (vector * vectorLength), depth, to, offsets + vector);
+            }
+
+            for (; vector < vectors && offsets[vector] <= lowest; vector++)
                 SupernodeTiles.SubtractOne<TV>(from, _packed.Pointer + (vector * vectorLength), depth, to, offsets[vector]);
         }
     }
