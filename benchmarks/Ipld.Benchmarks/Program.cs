@@ -75,6 +75,9 @@ Option<string[]> families = new("--family")
 };
 Option<string[]> measures = new("--measure") { Description = "Only this table of 'hosts'. It may be repeated." };
 measures.AcceptOnlyFromAmong([.. HostStudy.Measures.Keys]);
+Option<string[]> instances = new("--instance") { Description = "Only this instance of 'peers' or 'limit'. It may be repeated." };
+Option<string[]> peers = new("--peer") { Description = "Only this peer in 'peers'. It may be repeated." };
+peers.AcceptOnlyFromAmong(Trial.Solvers);
 Option<bool> tuning = new("--tuning") { Description = "Run 'hosts' and 'churn' on even seeds, and leave the held-out ones unseen." };
 Option<bool> alone = new("--alone") { Description = "Run 'hosts' without its peers and without the release." };
 Option<string> python = new("--python")
@@ -86,7 +89,7 @@ Option<int> seeds = new("--seeds") { Description = "This many times the usual se
 Option<bool> record = new("--record") { Description = "Write the corpus's outcomes as main's baseline." };
 RootCommand root = new("Ipld's benchmarks. Tables and plots go to artifacts/bench.")
 {
-    names, graphs, graph, binders, sets, programs, cap, quick, families, measures, tuning, alone, python, seeds, record,
+    names, graphs, graph, binders, sets, programs, cap, quick, families, measures, instances, peers, tuning, alone, python, seeds, record,
 };
 root.SetAction(parsed =>
 {
@@ -101,6 +104,8 @@ root.SetAction(parsed =>
         Programs = parsed.GetValue(programs) ?? [],
         Families = parsed.GetValue(families) ?? [],
         Measures = parsed.GetValue(measures) ?? [],
+        Instances = parsed.GetValue(instances) ?? [],
+        Peers = parsed.GetValue(peers) ?? [],
         IsTuning = parsed.GetValue(tuning),
         IsAlone = parsed.GetValue(alone),
         Python = parsed.GetRequiredValue(python),

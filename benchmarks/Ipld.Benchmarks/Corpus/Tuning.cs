@@ -48,6 +48,8 @@ internal sealed record Tuning(
         new("blocks", nameof(SolverOptions.BlockTuning), Corpus.Cases.OfBlocks,
         [
             ("projected Newton steps", [(nameof(BlockTuning.TakesProjectedSteps), false)]),
+            ("exact slaves", [(nameof(BlockTuning.SolvesSlavesExactly), false)]),
+            ("updates of H", [(nameof(BlockTuning.MostSwitched), -1)]),
             ("active rows", [(nameof(BlockTuning.PicksActiveRows), false)]),
             ("a packing start", [(nameof(BlockTuning.StartsAtPackingCentre), false)]),
             ("deep cuts of t", [(nameof(BlockTuning.LeastCut), 0.1)]),

@@ -16,6 +16,8 @@ internal static class LimitStudy
             "Setup", "Slave", "Hessian", "Factor", "Master");
         foreach ((string name, int threads) in ((string, int)[])[("pgp-paper", 2), ("routers-all", 2), ("pgp-all", 2), ("pgp-all", 1)])
         {
+            if (!bench.Wants(name))
+                continue;
             NumReference instance = bench.Instance(name);
             double triad = Triad(instance.Variables, threads);
             Trial trial = Trial.RunApart("Ipld", instance, bench, threads);
@@ -25,7 +27,8 @@ internal static class LimitStudy
                 $"{(double)trial.PeakBytes / instance.Variables:F1}", .. trial.Shares.Select(share => $"{100 * share:F0}%")]);
         }
 
-        StartUp(bench);
+        if (bench.Wants("pgp-paper"))
+            StartUp(bench);
     }
 
     /// <summary>The best of five times for <c>a[i] += b[i] + 2·c[i]</c>.</summary>

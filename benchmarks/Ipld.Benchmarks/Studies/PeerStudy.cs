@@ -12,11 +12,14 @@ internal static class PeerStudy
     {
         List<(string Solver, double Variables, double Seconds)> points = [];
         Dictionary<string, int> timeouts = Trial.Solvers.ToDictionary(solver => solver, _ => 0);
+        bool IsTried(string solver, NumReference instance) =>
+            (solver is "Ipld" or Trial.ReadyIpld || bench.Peers is [] || bench.Peers.Contains(solver))
+            && (timeouts[solver] < 2 || IsTarget(solver, instance));
         bench.Table("Instance", "Variables", "Solver", "Seconds", "Against Ipld", "Iterations", "Violation", "Utility", "Peak (MB)");
-        foreach (NumReference instance in Instances(bench))
+        foreach (NumReference instance in Instances(bench).Where(instance => bench.Wants(instance.Name)))
         {
             double own = 0;
-            foreach (string solver in Trial.Solvers.Where(solver => timeouts[solver] < 2 || IsTarget(solver, instance)))
+            foreach (string solver in Trial.Solvers.Where(solver => IsTried(solver, instance)))
             {
                 Trial trial = Trial.RunApart(solver, instance, bench);
                 own = solver == "Ipld" ? trial.Seconds : own;

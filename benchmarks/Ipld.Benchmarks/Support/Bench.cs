@@ -30,6 +30,12 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
     /// <summary>The families of the corpus, or the hosts' jobs, that are wanted, or none for all.</summary>
     public string[] Families { get; init; } = [];
 
+    /// <summary>The network utility instances that are wanted, or none for all.</summary>
+    public string[] Instances { get; init; } = [];
+
+    /// <summary>The peers that are wanted on them, or none for all.</summary>
+    public string[] Peers { get; init; } = [];
+
     /// <summary>How many times as many seeds are wanted as the baselines hold.</summary>
     public int Seeds { get; init; } = 1;
 
@@ -94,6 +100,8 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
 
     /// <summary>A named instance, or in the quick form a small generated stand-in.</summary>
     public NumReference Instance(string name) => isQuick ? new($"generated for {name}", null, 60, null, 60 * 59) : NumReference.Named(name);
+
+    public bool Wants(string instance) => Instances is [] || Instances.Contains(instance);
 
     public NumModel Model(string name) => Instance(name).Build(Instance(name).ReadGraph(graphs));
 

@@ -53,6 +53,9 @@ internal sealed class Interrupt(Ranks ranks)
         (_agreed, HasGivenUp) = (Reason.None, false);
     }
 
+    /// <summary>Asks all ranks whether their solve has a deadline.</summary>
+    public bool AnyHasDeadline() => ranks.Any(_deadline != NoDeadline);
+
     /// <summary>Asks all ranks whether to stop. Only the solving thread may, and not within a pass.</summary>
     public bool Poll()
     {

@@ -32,6 +32,9 @@ internal sealed class BlockBatch(BatchParts parts)
 
     public required IHessianAssembler Assembler { get; init; }
 
+    /// <summary>Its slave, if that has a closed form.</summary>
+    public ExactSlave? ExactSlave { get; init; }
+
     public bool LoadsRows => Coupling.RowCount > 0;
 
     public BoxView Box => parts.Box;

@@ -25,12 +25,20 @@ internal sealed class Scratch(BufferPool pool, int length, int rows)
 
     public Buffer<WorkingEdge> WorkingEdges { get; } = pool.Take<WorkingEdge>(length + 2);
 
+    public Buffer<TreePair> TreePairs { get; } = pool.TakeRarelyUsed<TreePair>(length + 1);
+
     public Buffer<WorkingEntry> WorkingEntries { get; } = pool.Take<WorkingEntry>(rows + 1);
 
     public Buffer<SegmentLoad> SegmentLoads { get; } = pool.TakeRarelyUsed<SegmentLoad>(rows);
 
     /// <summary>For each slot, where it is in <see cref="SegmentLoads"/> if it is there, and otherwise anything.</summary>
     public Buffer<int> Places { get; } = pool.TakeRarelyUsed<int>(rows);
+
+    /// <summary>The variables that a slave clamps to their lower bounds.</summary>
+    public Bits Below { get; } = new(pool.Take<ulong>(Bits.WordsFor(length)));
+
+    /// <summary>Those that it clamps to their upper bounds.</summary>
+    public Bits Above { get; } = new(pool.Take<ulong>(Bits.WordsFor(length)));
 
     public Buffer<double> Gradient(int count) => _gradient.First(count);
 

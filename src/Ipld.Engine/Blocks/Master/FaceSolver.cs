@@ -1,6 +1,5 @@
 using Ipld.Core;
 using Ipld.Execution;
-using Ipld.Modeling;
 
 namespace Ipld.Blocks.Master;
 
@@ -23,7 +22,7 @@ internal sealed class FaceSolver(MasterProblem problem, Interrupt interrupt, Buf
     // A face is abandoned as wrong once the error on it is this fraction of the error that only another face can remove.
     private const double WrongFaceRatio = 1e-2;
 
-    private readonly Buffer<bool> _face = pool.Take<bool>(problem.Capacity);
+    private readonly Face _face = new(problem, pool);
     private readonly Buffer<double> _anchors = pool.Take<double>(problem.Capacity);
     private readonly Buffer<double> _residual = pool.Take<double>(problem.Capacity);
     private readonly Buffer<double> _preconditioned = pool.Take<double>(problem.Capacity);
@@ -44,7 +43,7 @@ internal sealed class FaceSolver(MasterProblem problem, Interrupt interrupt, Buf
     /// <summary>The prices that the last solve started from.</summary>
     public Buffer<double> Anchors => _anchors.First(problem.Size);
 
-    private Buffer<bool> Face => _face.First(problem.Size);
+    private Buffer<bool> Face => _face.IsFree;
 
     private bool OnlyUndoesRounding => problem.IsSmooth && _factor.IsExact;
 
@@ -55,10 +54,9 @@ internal sealed class FaceSolver(MasterProblem problem, Interrupt interrupt, Buf
     public bool TrySolve(FaceFactor factor, Buffer<double> prices, Buffer<double> loads)
     {
         prices.CopyTo(_anchors);
-        for (int slot = 0; slot < problem.Size; slot++)
-            _face[slot] = problem.Pieces[slot].IsFreeAt(prices[slot]);
+        _face.FindAt(prices);
         (_factor, _prices, _loads, _leastEnergy) = (factor, prices, loads, double.PositiveInfinity);
-        _error = Measure(prices, loads);
+        _error = _face.Measure(prices, loads, _residual);
         if (_error.OnFace <= 1)
             return true;
 
@@ -96,57 +94,13 @@ internal sealed class FaceSolver(MasterProblem problem, Interrupt interrupt, Buf
     public double MultiplyDirection()
     {
         problem.Multiply(Direction, _product.First(problem.Size));
-        return Curvature(Direction, _product);
+        return _face.Curvature(Direction, _product);
     }
 
     public void Move(double length)
     {
         Vectors.AddScaled(_prices, length, Direction);
         Vectors.AddScaled(_loads, -length, _product.First(problem.Size));
-        _error = Measure(_prices, _loads);
-    }
-
-    /// <summary>dᵀ(H + Θ)·d, given the product H·d.</summary>
-    [MethodImpl(Jit.Hot)]
-    private double Curvature(Buffer<double> direction, Buffer<double> product)
-    {
-        Buffer<RowPiece> pieces = problem.Pieces;
-        double sum = 0;
-        for (int slot = 0; slot < direction.Length; slot++)
-            sum += direction[slot] * (product[slot] + (pieces[slot].DualCurvature * direction[slot]));
-        return sum;
-    }
-
-    /// <summary>
-    /// Writes the residual on the face. Returns its largest entry, and the largest error that only another face can remove: a free
-    /// price past the end of its piece, or a fixed price that should move. Both are multiples of the tolerance.
-    /// </summary>
-    [MethodImpl(Jit.Hot)]
-    private (double OnFace, double OffFace) Measure(Buffer<double> prices, Buffer<double> loads)
-    {
-        Buffer<RowPiece> pieces = problem.Pieces;
-        Buffer<double> tolerances = problem.Tolerances;
-        double onFace = 0, offFace = 0;
-        for (int slot = 0; slot < prices.Length; slot++)
-        {
-            ref readonly RowPiece piece = ref pieces[slot];
-            double price = prices[slot];
-            double violation;
-            if (_face[slot])
-            {
-                _residual[slot] = loads[slot] - (piece.DualCurvature * price) - piece.LimitAt(_anchors[slot]);
-                onFace = double.MaxNative(onFace, Math.Abs(_residual[slot]) / tolerances[slot]);
-                violation = (price - piece.ClampToPiece(price, _anchors[slot])) * problem.Hessian.Sparse.Diagonal(slot);
-            }
-            else
-            {
-                _residual[slot] = 0;
-                violation = piece.Residual(price, loads[slot]);
-            }
-
-            offFace = double.MaxNative(offFace, Math.Abs(violation) / tolerances[slot]);
-        }
-
-        return (onFace, offFace);
+        _error = _face.Measure(_prices, _loads, _residual);
     }
 }

@@ -9,9 +9,9 @@ namespace Ipld.Blocks.Methods;
 /// has come, so that a solve that was stopped can go on.
 /// </summary>
 internal sealed class AdaptiveMethod(
-    ProjectedNewtonMethod projectedNewton, PrimalDualMethod primalDual, FeasibilityPhase feasibility, RaySearch raySearch,
-    PrimalDualStarts starts, Restarter restarter, Incumbent incumbent, SolveMonitor monitor, ProblemTraits traits, MasterStep master,
-    BlockTuning tuning)
+    ExactNewtonMethod exactNewton, ProjectedNewtonMethod projectedNewton, PrimalDualMethod primalDual, FeasibilityPhase feasibility,
+    RaySearch raySearch, PrimalDualStarts starts, Restarter restarter, Incumbent incumbent, SolveMonitor monitor, ProblemTraits traits,
+    MasterStep master, BlockTuning tuning)
     : IMethod
 {
     private Stage _stage;
@@ -22,8 +22,10 @@ internal sealed class AdaptiveMethod(
     /// <summary>The attempts in their order. Those from Optimum to Feasibility are made for each restart in turn.</summary>
     private enum Stage
     {
+        LastPrices,
         LastSolution,
         EarlyPackingCentre,
+        ExactSlaves,
         ProjectedSteps,
         ActiveRows,
         PackingCentre,
@@ -42,6 +44,8 @@ internal sealed class AdaptiveMethod(
 
     private bool MayTakeProjectedSteps => tuning.TakesProjectedSteps && traits.AllowsProjectedNewton;
 
+    private bool MaySolveSlavesExactly => tuning.SolvesSlavesExactly && traits.HasExactSlaves && MayPickActiveRows && MayTakeProjectedSteps;
+
     private bool MayHaveHiddenRay =>
         traits.NeedsScaling && traits.HasOnlyBoxes && !traits.HasJointTerms;
 
@@ -54,7 +58,7 @@ internal sealed class AdaptiveMethod(
     public SolveStatus Run(bool isWarm, double lastScale)
     {
         Forget();
-        (_stage, _lastScale) = (isWarm ? Stage.LastSolution : Stage.EarlyPackingCentre, lastScale);
+        (_stage, _lastScale) = (isWarm ? Stage.LastPrices : Stage.EarlyPackingCentre, lastScale);
         return GoOn();
     }
 
@@ -99,6 +103,7 @@ internal sealed class AdaptiveMethod(
     {
         primalDual.Forget();
         projectedNewton.Forget();
+        exactNewton.Forget();
         (_restart, _hasRay, _isFeasible, _wasTrapped) = (0, false, false, false);
     }
 
@@ -115,8 +120,12 @@ internal sealed class AdaptiveMethod(
     {
         < Stage.Optimum when primalDual.GoOn() is { } resumed => resumed.Status,
         Stage.LastSolution or Stage.ProjectedSteps when projectedNewton.GoOn() is { } resumed => FinishByPrimalDual(resumed),
+        Stage.LastPrices or Stage.ExactSlaves when exactNewton.IsSuspended => AfterExactSlaves(exactNewton.GoOn()),
+        Stage.LastPrices when MaySolveSlavesExactly && !starts.LastPlan.HasRowBarriers && !restarter.IsPointGiven =>
+            AfterExactSlaves(exactNewton.RunFromWarmPrices()),
         Stage.LastSolution => FromLastSolution(),
         Stage.EarlyPackingCentre when traits.HasFlatDirections => FromPackingCentre(),
+        Stage.ExactSlaves when MaySolveSlavesExactly => WithExactSlaves(),
         Stage.ProjectedSteps when MayPickActiveRows && MayTakeProjectedSteps => ByProjectedSteps(),
         Stage.ActiveRows when MayPickActiveRows => starts.TryColdPoint() is null ? monitor.Interrupted : WithActiveRows(),
         Stage.PackingCentre when !traits.HasFlatDirections => FromPackingCentre(),
@@ -140,6 +149,20 @@ internal sealed class AdaptiveMethod(
         return isProjected
             ? FinishByPrimalDual(projectedNewton.RunFromWarmPoint())
             : primalDual.Run(starts.TryWarm(needsRowBarriers, _lastScale), Patience.Hasty).Status;
+    }
+
+    private SolveStatus? WithExactSlaves()
+    {
+        starts.LastPlan = default;
+        return AfterExactSlaves(exactNewton.RunFromColdPrices());
+    }
+
+    /// <summary>The next stage's steps on x would find the same bounds. They are taken only if the exact slaves left no guide.</summary>
+    private SolveStatus? AfterExactSlaves(ProjectedOutcome outcome)
+    {
+        if (outcome is { Status: null, HasDiverged: false })
+            _stage++;
+        return FinishByPrimalDual(outcome);
     }
 
     /// <summary>If too many variables press on their bounds, the next attempt is made at once, from the same cold point.</summary>

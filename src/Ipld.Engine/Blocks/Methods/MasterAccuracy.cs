@@ -2,9 +2,13 @@ using Ipld.Modeling;
 
 namespace Ipld.Blocks.Methods;
 
-/// <summary>The relative error in each load to which the master is solved in a primal-dual step.</summary>
+/// <summary>The relative error in each load to which the master is solved in a step.</summary>
 internal sealed class MasterAccuracy(double tolerance, BlockTuning tuning)
 {
+    /// <summary>For a projected Newton step from a point with this error.</summary>
+    public double OfProjectedStep(double error) => Math.Max(
+        error * Math.Clamp(error, tuning.LeastForcing, tuning.MostForcing), tuning.FinestProjectedAccuracy * Math.Min(tolerance, error));
+
     public double OfPredictor(in Assessment point, bool hasRowBarriers) => tuning.PredictorError * Error(point, hasRowBarriers);
 
     /// <summary>For a master that iterates, at a point whose barriers make up this relative gap.</summary>

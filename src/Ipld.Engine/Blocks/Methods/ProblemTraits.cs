@@ -48,6 +48,9 @@ internal sealed class ProblemTraits(ProblemStatement problem, SolverOptions opti
     /// <summary>Whether every block <see cref="Block.AllowsProjectedNewton"/>.</summary>
     public bool AllowsProjectedNewton { get; private set; }
 
+    /// <summary>Whether every batch has an exact slave.</summary>
+    public required bool HasExactSlaves { get; init; }
+
     /// <summary>Whether every block <see cref="Block.HasOwnScale"/>, and every row is a constraint.</summary>
     public bool HasOwnScales { get; private set; }
 

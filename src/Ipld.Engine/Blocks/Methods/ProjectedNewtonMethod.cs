@@ -8,7 +8,7 @@ namespace Ipld.Blocks.Methods;
 
 /// <summary>How an attempt by projected Newton steps ended.</summary>
 /// <param name="Status">Null if the steps did not settle.</param>
-/// <param name="HasDiverged">Whether they reached numbers that are not finite, so that their best point is no guide.</param>
+/// <param name="HasDiverged">Whether they were declined or reached numbers that are not finite, and so left no guide.</param>
 internal readonly record struct ProjectedOutcome(SolveStatus? Status, bool HasDiverged = false);
 
 /// <summary>Whole Newton steps at t = 0, clamped to the bounds. Near the answer they need no predictor and no ratio test.</summary>
@@ -17,6 +17,7 @@ internal sealed class ProjectedNewtonMethod(
     BlockTuning tuning, BufferPool pool)
 {
     private readonly Buffer<double> _priceChange = pool.Take<double>(iterate.Prices.Length);
+    private readonly MasterAccuracy _accuracy = new(monitor.Tolerance, tuning);
 
     // The running attempt. It outlasts a solve that is stopped early.
     private double _leastError, _leastObjective;
@@ -102,9 +103,7 @@ internal sealed class ProjectedNewtonMethod(
 
         // There is no barrier, so the objective's share for one variable stands in for t.
         double t = point.Scale / traits.Variables;
-        double forcing = Math.Clamp(error, tuning.LeastForcing, tuning.MostForcing);
-        double accuracy = Math.Max(error * forcing, tuning.FinestProjectedAccuracy * Math.Min(monitor.Tolerance, error));
-        master.Solve(accuracy, t, _priceChange);
+        master.Solve(_accuracy.OfProjectedStep(error), t, _priceChange);
         master.MovePrices(iterate.Prices, 1);
         return !interrupt.IsRaised;
     }

@@ -13,6 +13,9 @@ internal sealed class Restarter(
     /// <summary>Whether some blocks have no point in the solution. All ranks must ask together.</summary>
     public bool HasArrivals => ranks.Any(!solution.Point.IsEmpty && TensorPrimitives.IsNaNAny<double>(solution.Point));
 
+    /// <summary>Whether the caller gave the solution's point, which may then be a better guide than its prices.</summary>
+    public bool IsPointGiven { get; set; }
+
     /// <summary>Forgets what the master has learnt, and sets prices of zero, or as near as φ allows.</summary>
     public void ResetRows(bool illConditioned)
     {
@@ -20,6 +23,13 @@ internal sealed class Restarter(
         iterate.Prices.Clear();
         iterate.Loads.Clear();
         terms.ProjectPrices(iterate.Prices, iterate.Loads);
+    }
+
+    /// <summary>Sets the prices of a cold start, and no point. False if it was interrupted.</summary>
+    public bool TryColdPrices(bool withScales)
+    {
+        ResetRows(illConditioned: false);
+        return !withScales || scaleFinder.TryEnsure();
     }
 
     /// <inheritdoc cref="HessianForm.PreferForming"/>
@@ -34,9 +44,15 @@ internal sealed class Restarter(
     {
         if (withScales && !scaleFinder.TryEnsure())
             return false;
+        LoadPrices();
+        return iterate.TryMove<WarmStartPass, Done>(new(solution.Point, search)) is not null;
+    }
+
+    /// <summary>Takes only those prices.</summary>
+    public void LoadPrices()
+    {
         solution.GetRows(iterate.Loads, iterate.Prices);
         terms.ProjectPrices(iterate.Prices, iterate.Loads);
-        return iterate.TryMove<WarmStartPass, Done>(new(solution.Point, search)) is not null;
     }
 
     /// <summary>After that, takes the multipliers of the solution's polytopes too. False if it was interrupted.</summary>

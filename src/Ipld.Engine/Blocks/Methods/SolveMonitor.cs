@@ -34,6 +34,9 @@ internal sealed class SolveMonitor(
 
     public bool IsOutOfIterations => IsRehearsing ? Iterations > _iterationsBeforeAttempt : Iterations >= options.MostIterations;
 
+    /// <inheritdoc cref="Incumbent.KeepsCopy"/>
+    public bool KeepsCopy => incumbent.KeepsCopy;
+
     /// <summary>Whether the best point so far is proved optimal. The searches for a feasible point or a ray keep none.</summary>
     public bool HasProof => Attempt is not (Attempt.Feasibility or Attempt.RaySearch) && incumbent.Best.ProofError <= Tolerance;
 
@@ -59,11 +62,24 @@ internal sealed class SolveMonitor(
             check.Rehearse(evaluation, iterate.Loads, iterate.Prices);
         Assessment point = check.Assess(evaluation, iterate.Loads, iterate.Prices);
         _largestScale = Math.Max(_largestScale, point.Scale);
+        if (mayFindScales && NeedsScales(point) && scaleFinder.TryEnsure())
+            return check.Assess(evaluation, iterate.Loads, iterate.Prices);
+        return point;
+    }
+
+    /// <summary>Whether a point cannot be judged by its own sizes, and the data's scales are not yet known.</summary>
+    public bool NeedsScales(in Assessment point)
+    {
         bool isStubborn = point.Error > StubbornError && point.Scale < StubbornFall * _largestScale;
         bool isUnproved = point.Error <= Tolerance && point.ProofError > Tolerance && point.Trouble is not Trouble.SteepObjective;
-        bool needsScales = double.IsInfinity(point.Error) || isStubborn || isUnproved;
-        if (needsScales && mayFindScales && !scaleFinder.AreKnown && scaleFinder.TryEnsure())
-            return check.Assess(evaluation, iterate.Loads, iterate.Prices);
+        return !scaleFinder.AreKnown && (double.IsInfinity(point.Error) || isStubborn || isUnproved);
+    }
+
+    /// <inheritdoc cref="TerminationCheck.Estimate"/>
+    public Assessment Estimate(in Evaluation evaluation)
+    {
+        Assessment point = check.Estimate(evaluation, iterate.Loads, iterate.Prices);
+        _largestScale = Math.Max(_largestScale, point.Scale);
         return point;
     }
 

@@ -70,8 +70,11 @@ internal sealed class BlockRunner(Worker[] workers, PassRunner runner)
             return workers[share].Batches.Length;
         }
 
-        public void Visit(int share, int batch, ref TResult result) =>
+        public void Visit(int share, int batch, ref TResult result)
+        {
+            workers[share].Position = batch;
             pass.Visit(workers[share].Batches[batch], workers[share], ref result);
+        }
 
         public readonly void End(int share) => TPass.End(workers[share]);
     }

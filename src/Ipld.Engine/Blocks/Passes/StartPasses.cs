@@ -55,8 +55,13 @@ internal readonly struct RefreshPass : IPass<Done>
     {
         batch.Parts.Refresh();
         batch.HasFoundStart = false;
-        if (!Array.Exists(batch.Terms, term => term.HasPoleAtZero))
-            return;
+        if (Array.Exists(batch.Terms, term => term.HasPoleAtZero))
+            SwitchOffPoles(batch, worker);
+        batch.ExactSlave?.Refresh();
+    }
+
+    private static void SwitchOffPoles(BlockBatch batch, Worker worker)
+    {
         Buffer<double> isHeld = batch.MarkHeldAtZero(worker.Scratch);
         if (!isHeld.Span.Contains(1))
             return;

@@ -9,6 +9,12 @@ internal sealed class Worker(BlockBatch[] batches, HessianShare hessian, int row
 {
     public BlockBatch[] Batches => batches;
 
+    /// <summary>Which of them is being visited.</summary>
+    public int Position { get; set; }
+
+    /// <summary>The batch that the running pass visits next.</summary>
+    public BlockBatch? Next => Position + 1 < batches.Length ? batches[Position + 1] : null;
+
     public HessianShare Hessian => hessian;
 
     public Scratch Scratch { get; } = new(pool, batches.Select(batch => batch.Length).Append(0).Max(), rows);

@@ -20,6 +20,9 @@ internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
     // With this few rows, leaving some out saves nothing and risks a wasted step.
     private const int AlwaysAll = 64;
 
+    // With this fraction of the rows, the others add a third to H at most, which is about what a new pattern and analysis cost.
+    private const double NearlyAll = 0.85;
+
     private readonly Buffer<int> _rows = pool.Take<int>(terms.Count);
     private bool _isInOrder;
 
@@ -62,6 +65,26 @@ internal sealed class WorkingSet(RowTerms terms, BufferPool pool)
             if (Slots[row] < 0 && Matters(row, prices[row], loads[row], loads[row] + stepLoads[row], JoinMargin))
                 Admit(row);
         }
+    }
+
+    /// <summary>Whether it has every row that is priced, or past a limit now or after the slaves' step.</summary>
+    [MethodImpl(Jit.Hot)]
+    public bool Covers(Buffer<double> prices, Buffer<double> loads, Buffer<double> stepLoads)
+    {
+        for (int row = 0; row < terms.Count; row++)
+        {
+            if (Slots[row] < 0 && Matters(row, prices[row], loads[row], loads[row] + stepLoads[row], margin: 0))
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>If it has most rows, admits the rest. They add little to H, and each that joined later would cost a new pattern.</summary>
+    public void AdmitLastFew()
+    {
+        if (Size > NearlyAll * terms.Count)
+            AdmitAll(inOrder: false);
     }
 
     /// <param name="inOrder">Whether each row must have the slot of its own number.</param>

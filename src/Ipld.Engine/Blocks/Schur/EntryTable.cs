@@ -52,16 +52,31 @@ internal unsafe struct EntryTable(BufferPool pool)
         _queued = 0;
     }
 
+    /// <summary>Frees the cells. It must be cleared before it is used again.</summary>
+    public void Release()
+    {
+        Buffer<Entry> cells = Cells;
+        Cells = default;
+        pool.Release(ref cells);
+    }
+
     /// <summary>Queues an addition. A large table misses the cache at every cell, and only a queue lets the misses overlap.</summary>
     [MethodImpl(Jit.Inline)]
     public void Add(int slot, int other, double value)
     {
         ulong key = KeyOf(slot, other);
         _queue[_queued++] = new() { Key = key, Value = value };
-        if (Sse.IsSupported)
-            Sse.Prefetch0(Cells.Pointer + Home(key));
+        Fetch(Home(key));
         if (_queued == QueueLength)
             Flush();
+    }
+
+    /// <summary>Asks for a cell that will soon be needed.</summary>
+    [MethodImpl(Jit.Inline)]
+    public readonly void Fetch(nint cell)
+    {
+        if (Sse.IsSupported)
+            Sse.Prefetch0(Cells.Pointer + cell);
     }
 
     /// <summary>Makes the queued additions.</summary>

@@ -9,6 +9,7 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
 
     private readonly DenseSums _sums = new(pool);
     private readonly CliqueTrail _trail = new(working.Slots.Length, pool);
+    private readonly ShortColumns _shortColumns = new(columnCount, pool);
     private Buffer<double> _diagonal, _columns, _thresholds;
     private bool _isFiltered;
     private int _written, _generation;
@@ -26,6 +27,9 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
 
     public int ColumnCount => columnCount;
 
+    /// <summary>Its columns of W, if they are kept in single precision. <see cref="Columns"/> then has room for just one.</summary>
+    public ShortColumns? ShortColumns { get; private set; }
+
     /// <summary>Whether every row is working, in its own order, and entries off the diagonal are not wanted.</summary>
     public bool IsDiagonalOnly { get; private set; }
 
@@ -41,10 +45,13 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
         _isFiltered = isDiagonalOnly || !thresholds.IsEmpty;
     }
 
-    public void Begin()
+    /// <param name="hasShortColumns">Whether W is to be kept in single precision. No batch may then write more than one column.</param>
+    public void Begin(bool hasShortColumns = false)
     {
+        ShortColumns = hasShortColumns && columnCount > 0 ? _shortColumns : null;
+        ShortColumns?.Begin(working.Size);
         pool.Reserve(ref _diagonal, working.Size);
-        pool.Reserve(ref _columns, (long)working.Size * columnCount);
+        pool.Reserve(ref _columns, (long)working.Size * (ShortColumns is null ? columnCount : 1));
         Diagonal.Clear();
 
         // The table can be reused only if its slots still mean the same rows, and the last pass ran to its end and so left it zeros.
@@ -61,6 +68,37 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
         _sums.End(ref Entries, Diagonal);
         Sorted.Take(ref Entries, working.Size);
         _generation = working.Generation;
+    }
+
+    /// <summary>Frees its largest buffers, until the next <see cref="Begin"/>.</summary>
+    public void Release()
+    {
+        _generation = Unfinished;
+        _shortColumns.Release();
+        Entries.Release();
+        Sorted.Release();
+    }
+
+    /// <summary>Begins a pass that adds to the last one's result. It may add only to entries that this had.</summary>
+    public void BeginUpdate() => (_written, _generation) = (0, Unfinished);
+
+    public void EndUpdate()
+    {
+        Sorted.Add(ref Entries);
+        _generation = working.Generation;
+    }
+
+    /// <summary>Adds weight·a·aᵀ, for a column with these entries.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void AddOuterProduct(Buffer<WorkingEntry> entries, double weight)
+    {
+        for (nint a = 0; a < entries.Length; a++)
+        {
+            (int slot, double weighted) = (entries[a].Slot, entries[a].Value * weight);
+            AddDiagonal(slot, weighted * entries[a].Value);
+            for (nint b = 0; b < a; b++)
+                Entries.Add(slot, entries[b].Slot, weighted * entries[b].Value);
+        }
     }
 
     [MethodImpl(Jit.Inline)]
@@ -95,10 +133,23 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
     /// <summary>The next column of W, cleared.</summary>
     public Buffer<double> NewColumn()
     {
-        Buffer<double> column = Columns(_written++, 1);
+        Buffer<double> column = Columns(ShortColumns is null ? _written : 0, 1);
+        _written++;
         column.Clear();
         return column;
     }
+
+    /// <summary>Divides the newest column by a number, which completes it.</summary>
+    public void FinishColumn(double divisor)
+    {
+        if (ShortColumns is null)
+            Vectors.Scale(RecentColumn(0), 1 / divisor);
+        else
+            ShortColumns.Write(_written - 1, Columns(0, 1), divisor);
+    }
+
+    /// <summary>In an update, the next column of W as it stands.</summary>
+    public ShortColumn NextShortColumn() => _shortColumns[_written++];
 
     /// <summary>The column written <paramref name="back"/> columns before the newest.</summary>
     public Buffer<double> RecentColumn(int back) => Columns(_written - 1 - back, 1);

@@ -59,7 +59,16 @@ internal sealed class LowRankPart
         if (_ranks.Rank > 0)
             square.Clear();
         foreach (HessianShare share in _shares)
-            _algebra.AddGram(-1, share.Columns(0, share.ColumnCount), size, square);
+        {
+            if (share.ShortColumns is null)
+                _algebra.AddGram(-1, share.Columns(0, share.ColumnCount), size, square);
+            for (int index = 0; share.ShortColumns is not null && index < share.ColumnCount; index++)
+            {
+                share.ShortColumns.Read(index, share.Columns(0, 1));
+                _algebra.AddGram(-1, share.Columns(0, 1), size, square);
+            }
+        }
+
         _ranks.Sum(square);
     }
 
@@ -68,6 +77,12 @@ internal sealed class LowRankPart
         HessianShare share = _shares[index];
         Buffer<double> sum = _partials[index].Sum.First(_vector.Length);
         sum.Clear();
+        if (share.ShortColumns is { } columns)
+        {
+            columns.AddProduct(_vector, sum);
+            return;
+        }
+
         int columnsInCache = PanelBytes / sizeof(double) / _vector.Length;
         int width = Math.Max(1, columnsInCache / PanelMultiple) * PanelMultiple;
         for (int first = 0; first < share.ColumnCount; first += width)

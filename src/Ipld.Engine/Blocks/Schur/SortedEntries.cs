@@ -3,6 +3,9 @@ namespace Ipld.Blocks.Schur;
 /// <summary>One worker's entries of S by columns, with rows ascending. They are sorted again only when the keys have changed.</summary>
 internal sealed class SortedEntries(BufferPool pool)
 {
+    // The cells are read in no order, so each is asked for this many ahead.
+    private const int FetchDistance = 32;
+
     private Buffer<int> _starts, _next;
     private Buffer<(int Row, int Cell)> _places;
     private Buffer<(int Row, int Column, int Cell)> _work;
@@ -18,22 +21,38 @@ internal sealed class SortedEntries(BufferPool pool)
 
     public Buffer<double> Values => _values.First(_starts[_size]);
 
+    public void Release()
+    {
+        _size = -1;
+        pool.Release(ref _places);
+        pool.Release(ref _values);
+        pool.Release(ref _work);
+    }
+
     /// <summary>Moves the table's sums here, and leaves zeros in their cells.</summary>
-    [MethodImpl(Jit.Hot)]
     public void Take(ref EntryTable table, int size)
     {
         table.Flush();
         if (table.HasChanged || size != _size)
             Sort(table.Cells, table.Count, size);
         table.HasChanged = false;
+        Values.Clear();
+        Add(ref table);
+    }
 
+    /// <summary>The same, but adds them to those that are here. The table's keys must not have changed since those were taken.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Add(ref EntryTable table)
+    {
+        table.Flush();
         Buffer<Entry> cells = table.Cells;
         Buffer<(int Row, int Cell)> places = Places;
         Buffer<double> values = Values;
         for (int k = 0; k < places.Length; k++)
         {
+            table.Fetch(places[Math.Min(k + FetchDistance, places.Length - 1)].Cell);
             ref Entry cell = ref cells[places[k].Cell];
-            values[k] = cell.Value;
+            values[k] += cell.Value;
             cell.Value = 0;
         }
     }

@@ -32,6 +32,9 @@ internal sealed class SparsePart(HessianShare[] shares, Ranks ranks, BufferPool 
             share.Filter(thresholds, isDiagonalOnly);
     }
 
+    /// <summary>Runs <see cref="HessianShare.Release"/> on each share.</summary>
+    public void ReleaseShares() => Array.ForEach(shares, share => share.Release());
+
     [MethodImpl(Jit.Hot)]
     public void Assemble(int size)
     {

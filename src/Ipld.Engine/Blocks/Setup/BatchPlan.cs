@@ -36,6 +36,7 @@ internal sealed record BatchPlan(Structure Structure, BatchLayout Layout)
             System = system,
             Coupling = coupling,
             Assembler = CreateAssembler(system, coupling, rows, pool),
+            ExactSlave = barrier is null && system is DiagonalSystem ? ClosedForm.SlaveOf(parts, terms) : null,
         };
     }
 

@@ -30,6 +30,7 @@ internal sealed class BlockEngine : IDisposable
     private readonly ScaleFinder _scaleFinder;
     private readonly InfeasibilityDetector _detector;
     private readonly SolveMonitor _monitor;
+    private readonly Restarter _restarter;
     private readonly IMethod _method;
     private readonly ClaimCheck _claims;
     private readonly StandInPoint _standIn;
@@ -46,7 +47,8 @@ internal sealed class BlockEngine : IDisposable
         (SolverOptions options, LinearAlgebra algebra, BufferPool budget, DomainSearcher search, _interrupt) = setting;
         Ranks ranks = problem.Ranks;
         (_problem, _options, Solution) = (problem, options, solution);
-        _traits = new(problem, options);
+        bool lacksExactSlave = batches.Shares.Exists(share => share.Exists(plan => batches[plan].ExactSlave is null));
+        _traits = new(problem, options) { HasExactSlaves = !ranks.Any(lacksExactSlave) };
         _defects = new(problem);
         Pool = new(budget);
         try
@@ -72,7 +74,7 @@ internal sealed class BlockEngine : IDisposable
             _monitor = new(Iterate, _check, _incumbent, _detector, _scaleFinder, working, _interrupt, _clock, options);
 
             Oracle oracle = new(Runner, working, Master, _interrupt, _clock, Pool);
-            Restarter restarter = new(Iterate, _terms, Master, _scaleFinder, Solution, search, ranks);
+            Restarter restarter = _restarter = new(Iterate, _terms, Master, _scaleFinder, Solution, search, ranks);
             _claims = new(Iterate, restarter, _monitor, _detector, Solution);
             _standIn = new(Iterate, Runner, restarter, _monitor);
             InexactOracle = new(Iterate, oracle, _terms, _traits, _interrupt);
@@ -145,6 +147,7 @@ internal sealed class BlockEngine : IDisposable
             return true;
 
         _scaleFinder.Forget();
+        _restarter.IsPointGiven = request.Start is Start.Given || request.Claim is not null;
         if (request.Start is Start.Given)
             Solution.SetStart(request.X, request.Prices);
         _incumbent.Clear();
@@ -267,7 +270,9 @@ internal sealed class BlockEngine : IDisposable
         ProjectedNewtonMethod projectedNewton = new(Iterate, oracle, Master, _monitor, _traits, _interrupt, tuning, Pool);
         FeasibilityPhase feasibility = new(Iterate, starts, primalDual, _incumbent, _monitor);
         RaySearch raySearch = new(Runner, _terms, starts, primalDual);
-        return new(projectedNewton, primalDual, feasibility, raySearch, starts, restarter, _incumbent, _monitor, _traits, Master, tuning);
+        ExactNewtonMethod exact = new(Iterate, Runner, restarter, oracle, Master, _monitor, _traits, _interrupt, tuning, Pool);
+        return new(
+            exact, projectedNewton, primalDual, feasibility, raySearch, starts, restarter, _incumbent, _monitor, _traits, Master, tuning);
     }
 
     private ShortStepMethod CreateShortStepMethod(Restarter restarter)

@@ -39,10 +39,16 @@ internal sealed class TerminationCheck(
     /// <summary>Assesses the point that the blocks last linearised. Near the answer that may take more passes.</summary>
     public Assessment Assess(in Evaluation blocks, Buffer<double> loads, Buffer<double> prices)
     {
-        RowAssessment rows = terms.Assess(loads, prices, scales.Rows, Operand.Zero);
-        Assessment quick = Combine(blocks, new() { Terms = blocks.Bound, RoundedMagnitude = rows.Magnitude }, rows, prices);
+        Assessment quick = Estimate(blocks, loads, prices);
         bool isWorthProving = scales.AreKnown && quick.Error <= _growth * tolerance && (quick.PolishError > tolerance || HasQuadraticForms);
         return isWorthProving ? Prove(blocks, loads, prices, quick) : quick;
+    }
+
+    /// <summary>The same with no further pass, so the blocks need not hold the point.</summary>
+    public Assessment Estimate(in Evaluation blocks, Buffer<double> loads, Buffer<double> prices)
+    {
+        RowAssessment rows = terms.Assess(loads, prices, scales.Rows, Operand.Zero);
+        return Combine(blocks, new() { Terms = blocks.Bound, RoundedMagnitude = rows.Magnitude }, rows, prices);
     }
 
     /// <summary>Runs the code of a proof, which few solves need, so that it has been compiled when one does.</summary>

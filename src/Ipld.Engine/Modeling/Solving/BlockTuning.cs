@@ -22,6 +22,9 @@ internal sealed record BlockTuning
     /// <summary>Whether a strictly convex problem in boxes first gets whole Newton steps with no barrier.</summary>
     public bool TakesProjectedSteps { get; init; } = true;
 
+    /// <summary>Whether those steps are first tried with the slaves solved in closed form, where all have one.</summary>
+    public bool SolvesSlavesExactly { get; init; } = true;
+
     /// <summary>Whether a curved problem first gets primal-dual steps in which the master picks the active rows.</summary>
     public bool PicksActiveRows { get; init; } = true;
 
@@ -63,8 +66,22 @@ internal sealed record BlockTuning
     /// <summary>The most projected steps on a quadratic objective. They find its active set in a few steps, or else they cycle.</summary>
     public int MostProjectedSteps { get; init; } = 7;
 
+    /// <summary>With exact slaves they go on after that for as long as each cuts the least error so far to this fraction.</summary>
+    public double SettlingRate { get; init; } = 0.1;
+
     /// <summary>
-    /// The same if variables must stay positive. A step changes such a variable only by a bounded factor, so more are needed.
+    /// An exact slave solves for its logarithm's price to the relative error <c>SlaveError·(the error that the step should leave)</c>.
+    /// </summary>
+    public double SlaveError { get; init; } = 0.03;
+
+    /// <summary>
+    /// H is updated, and not assembled again, if at most this fraction of the variables have met or left a bound. To update it for one
+    /// costs about as much as to assemble it for ten.
+    /// </summary>
+    public double MostSwitched { get; init; } = 0.1;
+
+    /// <summary>
+    /// The most projected steps if variables must stay positive. A step changes those only by a bounded factor, so more are needed.
     /// </summary>
     public int MostProjectedStepsIfPositive { get; init; } = 40;
 

@@ -49,4 +49,10 @@ internal unsafe interface ILanes<TSelf>
 
     /// <summary>Lane by lane, <c>left &lt; right ? then : otherwise</c>.</summary>
     static abstract TSelf IfLess(TSelf left, TSelf right, TSelf then, TSelf otherwise);
+
+    /// <summary>A bit for each lane, from the lowest, that says whether <c>left &lt; right</c>.</summary>
+    static abstract uint BitsOfLess(TSelf left, TSelf right);
+
+    /// <summary>Lane by lane, <c>its bit is set ? then : otherwise</c>.</summary>
+    static abstract TSelf IfBit(uint bits, TSelf then, TSelf otherwise);
 }

@@ -73,4 +73,15 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
     [MethodImpl(Jit.Inline)]
     public static Lanes128 IfLess(Lanes128 left, Lanes128 right, Lanes128 then, Lanes128 otherwise) =>
         new(Vector128.ConditionalSelect(Vector128.LessThan(left._value, right._value), then._value, otherwise._value));
+
+    [MethodImpl(Jit.Inline)]
+    public static uint BitsOfLess(Lanes128 left, Lanes128 right) =>
+        Vector128.LessThan(left._value, right._value).ExtractMostSignificantBits();
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes128 IfBit(uint bits, Lanes128 then, Lanes128 otherwise)
+    {
+        Vector128<long> own = Vector128.Create((long)bits) & Vector128.Create(1L, 2);
+        return new(Vector128.ConditionalSelect(Vector128.Equals(own, Vector128<long>.Zero).AsDouble(), otherwise._value, then._value));
+    }
 }

@@ -74,4 +74,15 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
     [MethodImpl(Jit.Inline)]
     public static Lanes256 IfLess(Lanes256 left, Lanes256 right, Lanes256 then, Lanes256 otherwise) =>
         new(Vector256.ConditionalSelect(Vector256.LessThan(left._value, right._value), then._value, otherwise._value));
+
+    [MethodImpl(Jit.Inline)]
+    public static uint BitsOfLess(Lanes256 left, Lanes256 right) =>
+        Vector256.LessThan(left._value, right._value).ExtractMostSignificantBits();
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes256 IfBit(uint bits, Lanes256 then, Lanes256 otherwise)
+    {
+        Vector256<long> own = Vector256.Create((long)bits) & Vector256.Create(1L, 2, 4, 8);
+        return new(Vector256.ConditionalSelect(Vector256.Equals(own, Vector256<long>.Zero).AsDouble(), otherwise._value, then._value));
+    }
 }

@@ -74,4 +74,15 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     [MethodImpl(Jit.Inline)]
     public static Lanes512 IfLess(Lanes512 left, Lanes512 right, Lanes512 then, Lanes512 otherwise) =>
         new(Vector512.ConditionalSelect(Vector512.LessThan(left._value, right._value), then._value, otherwise._value));
+
+    [MethodImpl(Jit.Inline)]
+    public static uint BitsOfLess(Lanes512 left, Lanes512 right) =>
+        (uint)Vector512.LessThan(left._value, right._value).ExtractMostSignificantBits();
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes512 IfBit(uint bits, Lanes512 then, Lanes512 otherwise)
+    {
+        Vector512<long> own = Vector512.Create((long)bits) & Vector512.Create(1L, 2, 4, 8, 16, 32, 64, 128);
+        return new(Vector512.ConditionalSelect(Vector512.Equals(own, Vector512<long>.Zero).AsDouble(), otherwise._value, then._value));
+    }
 }

@@ -69,4 +69,10 @@ internal readonly unsafe struct Lanes64(double value) : ILanes<Lanes64>
     [MethodImpl(Jit.Inline)]
     public static Lanes64 IfLess(Lanes64 left, Lanes64 right, Lanes64 then, Lanes64 otherwise) =>
         new(left._value < right._value ? then._value : otherwise._value);
+
+    [MethodImpl(Jit.Inline)]
+    public static uint BitsOfLess(Lanes64 left, Lanes64 right) => left._value < right._value ? 1u : 0;
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes64 IfBit(uint bits, Lanes64 then, Lanes64 otherwise) => (bits & 1) != 0 ? then : otherwise;
 }

@@ -59,6 +59,15 @@ internal sealed class KernelCase : IDisposable
         return steps;
     }
 
+    /// <summary>Memory of any kind and length, filled with ones so that nothing can count on zeros.</summary>
+    public Buffer<T> Room<T>(int count)
+        where T : unmanaged
+    {
+        Buffer<T> room = _pool.Take<T>(count);
+        System.Runtime.InteropServices.MemoryMarshal.AsBytes(room.Span).Fill(byte.MaxValue);
+        return room;
+    }
+
     public void Each(Buffer<double> actual, Func<Variable, int, double> formula) =>
         Expect.Near([.. Variables.Select(formula)], actual, 1e-12);
 

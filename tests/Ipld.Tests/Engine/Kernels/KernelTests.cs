@@ -7,7 +7,9 @@ namespace Ipld.Tests.Engine.Kernels;
 public class KernelTests
 {
     private static readonly Dictionary<string, Action<KernelCase>> Checks =
-        ((Type[])[typeof(BoxChecks), typeof(ObjectiveChecks), typeof(SystemChecks), typeof(MasterChecks), typeof(ColumnChecks)])
+        ((Type[])[
+            typeof(BoxChecks), typeof(ObjectiveChecks), typeof(SlaveChecks), typeof(SystemChecks), typeof(MasterChecks),
+            typeof(ColumnChecks)])
         .SelectMany(type => type.GetMethods(BindingFlags.Public | BindingFlags.Static))
         .ToDictionary(method => method.Name, method => method.CreateDelegate<Action<KernelCase>>());
 

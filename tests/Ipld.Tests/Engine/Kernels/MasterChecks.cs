@@ -3,7 +3,7 @@ using Ipld.Numerics;
 
 namespace Ipld.Tests.Engine.Kernels;
 
-/// <summary>The formulas of the matrix-free master's kernels.</summary>
+/// <summary>The formulas of the masters' kernels.</summary>
 internal static class MasterChecks
 {
     public static void SearchDirection(KernelCase c)
@@ -28,6 +28,25 @@ internal static class MasterChecks
         c.Each(preconditioned, (_, j) => inverse[j] * residuals[j]);
         c.Sum(totals.Sum, (_, j) => residuals[j] * preconditioned[j]);
         c.Max(totals.Max, (_, j) => Math.Abs(residuals[j]) * strictness[j]);
+    }
+
+    public static void ErrorsOnAFace(KernelCase c)
+    {
+        FaceRows rows = new(c.Draw(each: FaceRows.Arrays), c.Length);
+        (Buffer<double> tolerances, Buffer<double> prices, Buffer<double> loads) = (c.Draw(1, 2), c.Draw(-2, 2), c.Draw(-2, 2));
+        foreach ((int j, Variable v) in c.Variables.Index())
+            (rows.LeastLoad[j], rows.MostLoad[j], rows.LeastPrice[j], rows.MostPrice[j]) = (v.Lower, v.Upper, 0, 1);
+        double Net(int j) => loads[j] - (rows.Curvature[j] * prices[j]);
+        double Excess(Variable v, int j) => Net(j) - v.Clamp(Net(j));
+        double Overshoot(int j) => rows.Stiffness[j] * (prices[j] - Math.Clamp(prices[j], 0, 1));
+
+        Buffer<double> residual = c.Draw();
+        Totals<double> errors = c.Run(new Face.Errors(rows, tolerances, prices, loads, residual));
+        c.Each(residual, (v, j) => rows.Stiffness[j] < 0 ? 0 : Excess(v, j));
+        c.Max(errors.Max, (_, j) => Math.Abs(residual[j]) / tolerances[j]);
+        c.Max(errors.SecondMax, (v, j) => Math.Abs(rows.Stiffness[j] < 0 ? Excess(v, j) : Overshoot(j)) / tolerances[j]);
+        double energy = c.Run(new Face.Energy(rows.Curvature, prices, loads)).Sum;
+        c.Sum(energy, (_, j) => prices[j] * (loads[j] + (rows.Curvature[j] * prices[j])));
     }
 
     public static void LooseRows(KernelCase c)

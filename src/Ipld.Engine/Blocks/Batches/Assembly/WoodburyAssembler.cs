@@ -24,7 +24,7 @@ internal sealed class WoodburyAssembler(DiagonalSystem system, BatchCoupling cou
             coupling.AddHessian(inverse, system.Rows[k], column, columnOnly: k > 0, share, scratch);
             for (int j = 0; j < k; j++)
                 Vectors.AddScaled(column, -system.Capacitance[(j * rank) + k], share.RecentColumn(k - j));
-            Vectors.Scale(column, 1 / system.Capacitance[(k * rank) + k]);
+            share.FinishColumn(system.Capacitance[(k * rank) + k]);
         }
     }
 }

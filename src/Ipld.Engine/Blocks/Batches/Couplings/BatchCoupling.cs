@@ -13,10 +13,17 @@ internal abstract class BatchCoupling
     public abstract void MultiplyTransposed(Buffer<double> prices, Buffer<double> result);
 
     /// <summary>loads += (A·first, A·second). Most passes need two products, and they cost little more than one.</summary>
-    public abstract void Multiply(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch);
+    public abstract void Multiply(
+        Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch, Lookahead ahead = default);
 
     /// <summary>loads += A·vector.</summary>
     public abstract void Multiply(Buffer<double> vector, Buffer<double> loads, Scratch scratch);
+
+    /// <summary>loads += (A·vector, 0), for a <see cref="Scratch"/> vector that may be overwritten.</summary>
+    public abstract void MultiplyInPlace(Buffer<double> vector, Buffer<Vector128<double>> loads, Lookahead ahead);
+
+    /// <summary>Lists one column's entries in the working rows, in <paramref name="room"/>.</summary>
+    public abstract Buffer<WorkingEntry> ListColumn(int column, Buffer<int> slots, Buffer<WorkingEntry> room);
 
     /// <summary>Adds what A·diag·Aᵀ takes. False if the coupling has a way to form it that beats any number of products.</summary>
     public virtual bool TrySurvey(HessianSurvey survey) => false;
@@ -49,4 +56,7 @@ internal abstract class BatchCoupling
     /// </summary>
     public abstract void AddHessian(
         Buffer<double> weights, Buffer<double> lowRankRow, Buffer<double> column, bool columnOnly, HessianShare share, Scratch scratch);
+
+    [MethodImpl(Jit.Inline)]
+    protected static ref double FirstOf(ref Vector128<double> pair) => ref Unsafe.As<Vector128<double>, double>(ref pair);
 }

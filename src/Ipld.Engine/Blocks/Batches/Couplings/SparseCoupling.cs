@@ -68,7 +68,8 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
     }
 
     [MethodImpl(Jit.Hot)]
-    public override void Multiply(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch)
+    public override void Multiply(
+        Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch, Lookahead ahead = default)
     {
         Buffer<int> starts = Starts;
         Buffer<int> rows = matrix.Rows;
@@ -97,6 +98,35 @@ internal sealed class SparseCoupling(CompressedColumns matrix, int firstColumn, 
             for (nint end = starts[j + 1]; k < end; k++)
                 loads[rows[k]] += own * values[k];
         }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override void MultiplyInPlace(Buffer<double> vector, Buffer<Vector128<double>> loads, Lookahead ahead)
+    {
+        Buffer<int> starts = Starts;
+        Buffer<int> rows = matrix.Rows;
+        Operand values = matrix.Values;
+        loads = FromFirstRow(loads);
+        nint k = starts[0];
+        for (nint j = 0; j < vector.Length; j++)
+        {
+            double own = vector[j];
+            for (nint end = starts[j + 1]; k < end; k++)
+                FirstOf(ref loads[rows[k]]) += own * values[k];
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override Buffer<WorkingEntry> ListColumn(int column, Buffer<int> slots, Buffer<WorkingEntry> room)
+    {
+        int found = 0;
+        for (int k = Starts[column], end = Starts[column + 1]; k < end; k++)
+        {
+            room[found] = new(slots[firstRow + matrix.Rows[k]], matrix.Values[k]);
+            found += ~room[found].Slot >>> 31;
+        }
+
+        return room.First(found);
     }
 
     public override bool TrySurvey(HessianSurvey survey)

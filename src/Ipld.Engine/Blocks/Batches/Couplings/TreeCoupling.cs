@@ -23,13 +23,14 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
     }
 
     [MethodImpl(Jit.Hot)]
-    public override void Multiply(Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch)
+    public override void Multiply(
+        Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Scratch scratch, Lookahead ahead = default)
     {
         Buffer<TreeEdge<TIndex>> edges = _edges;
         Buffer<Vector128<double>> below = scratch.ZeroPairs;
         if (isBreadthFirst)
         {
-            MultiplyBreadthFirst(first, second, loads, below);
+            MultiplyBreadthFirst(first, second, loads, below, ahead);
             return;
         }
 
@@ -58,6 +59,59 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
         below[0] = default;
     }
 
+    [MethodImpl(Jit.Hot)]
+    public override void MultiplyInPlace(Buffer<double> vector, Buffer<Vector128<double>> loads, Lookahead ahead)
+    {
+        Buffer<TreeEdge<TIndex>> edges = _edges;
+        double* atNode = vector.Pointer - 1;
+        nint j = edges.Length - 1;
+
+        // Four links at a time, while none is another's parent. Siblings are summed first, or each would wait for the last through memory.
+        for (; isBreadthFirst && j >= 3 && edges[j].Parent <= j - 3; j -= 4)
+        {
+            ahead.Fetch(edges.Length - 1 - j);
+            (TreeEdge<TIndex> a, TreeEdge<TIndex> b, TreeEdge<TIndex> c, TreeEdge<TIndex> d) =
+                (edges[j], edges[j - 1], edges[j - 2], edges[j - 3]);
+            (double ofA, double ofB, double ofC, double ofD) = (vector[j], vector[j - 1], vector[j - 2], vector[j - 3]);
+            FirstOf(ref loads[a.Row]) += ofA;
+            FirstOf(ref loads[b.Row]) += ofB;
+            FirstOf(ref loads[c.Row]) += ofC;
+            FirstOf(ref loads[d.Row]) += ofD;
+            if (a.Parent == d.Parent)
+            {
+                atNode[a.Parent] += ofA + ofB + (ofC + ofD);
+                continue;
+            }
+
+            atNode[a.Parent] += ofA;
+            atNode[b.Parent] += ofB;
+            atNode[c.Parent] += ofC;
+            atNode[d.Parent] += ofD;
+        }
+
+        for (; j >= 0; j--)
+        {
+            atNode[edges[j].Parent] += vector[j];
+            FirstOf(ref loads[edges[j].Row]) += vector[j];
+        }
+
+        atNode[0] = 0;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public override Buffer<WorkingEntry> ListColumn(int column, Buffer<int> slots, Buffer<WorkingEntry> room)
+    {
+        int found = 0;
+        for (nint node = column + 1; node > 0; node = _edges[node - 1].Parent)
+        {
+            int slot = slots[_edges[node - 1].Row];
+            room[found] = new(slot, 1);
+            found += ~slot >>> 31;
+        }
+
+        return room.First(found);
+    }
+
     public override void MultiplyMagnitudesTransposed(Buffer<double> prices, Buffer<double> result)
     {
         for (nint j = 0; j < _edges.Length; j++)
@@ -72,6 +126,8 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
         int count = Contract(weights, lowRankRow, share.Slots, scratch);
         Buffer<WorkingEdge> tree = scratch.WorkingEdges;
         Buffer<Vector128<double>> sums = scratch.ZeroPairs;
+        Buffer<TreePair> pairs = scratch.TreePairs;
+        int left = 0;
         for (int node = count; node > 0; node--)
         {
             WorkingEdge edge = tree[node];
@@ -84,11 +140,32 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
                 continue;
 
             share.AddDiagonal(edge.Slot, sum[0]);
-            for (int ancestor = edge.Parent; ancestor > 0; ancestor = tree[ancestor].Parent)
-                share.Add(edge.Slot, tree[ancestor].Slot, sum[0]);
+            pairs[left] = new(edge.Slot, edge.Parent, sum[0]);
+            left += -edge.Parent >>> 31;
         }
 
         sums[0] = default;
+        while (left > 0)
+            left = AddLevel(pairs.First(left), tree, share);
+    }
+
+    /// <summary>
+    /// Adds each pair, and moves its upper link one up. Returns how many are left. Going level by level, and not link by link, leaves the
+    /// processor no loop's length to guess.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    private static int AddLevel(Buffer<TreePair> pairs, Buffer<WorkingEdge> tree, HessianShare share)
+    {
+        int left = 0;
+        for (nint k = 0; k < pairs.Length; k++)
+        {
+            (int slot, double weight, WorkingEdge upper) = (pairs[k].Slot, pairs[k].Weight, tree[pairs[k].Ancestor]);
+            share.Add(slot, upper.Slot, weight);
+            pairs[left] = new(slot, upper.Parent, weight);
+            left += -upper.Parent >>> 31;
+        }
+
+        return left;
     }
 
     /// <summary>
@@ -96,7 +173,7 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
     /// </summary>
     [MethodImpl(Jit.Hot)]
     private void MultiplyBreadthFirst(
-        Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Buffer<Vector128<double>> below)
+        Buffer<double> first, Buffer<double> second, Buffer<Vector128<double>> loads, Buffer<Vector128<double>> below, Lookahead ahead)
     {
         Buffer<TreeEdge<TIndex>> edges = _edges;
         Vector128<double> siblings = default;
@@ -110,6 +187,8 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
             below[edge.Parent] = siblings;
             loads[edge.Row] += load;
             lastParent = edge.Parent;
+            if ((j & (Lookahead.Line - 1)) == 0)
+                ahead.Fetch(edges.Length - 1 - j);
         }
 
         below.First(edges.Length + 1).Clear();
@@ -133,14 +212,25 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
             int above = owners[edges[j].Parent];
             tree[count + 1] = new(slot, above);
             count -= working;
-            int owner = above ^ ((above ^ count) & working);
-            owners[j + 1] = owner;
-            sums[owner] += Vector128.Create(weights[j], weights[j] * lowRankRow[j]);
+            owners[j + 1] = above ^ ((above ^ count) & working);
         }
 
+        // Neighbours often have one owner, and each addition to it would wait for the last. So two halves of the tree take turns.
+        nint half = edges.Length / 2;
+        for (nint j = 0, k = half; j < half; j++, k++)
+        {
+            sums[owners[j + 1]] += Vector128.Create(weights[j], weights[j] * lowRankRow[j]);
+            sums[owners[k + 1]] += Vector128.Create(weights[k], weights[k] * lowRankRow[k]);
+        }
+
+        for (nint j = 2 * half; j < edges.Length; j++)
+            sums[owners[j + 1]] += Vector128.Create(weights[j], weights[j] * lowRankRow[j]);
         return count;
     }
 }
 
 /// <summary>A link of a tree that has been shrunk to the working rows.</summary>
 internal readonly record struct WorkingEdge(int Slot, int Parent);
+
+/// <summary>A working link, a node above it in that tree, and the weight of the flows that pass both.</summary>
+internal readonly record struct TreePair(int Slot, int Ancestor, double Weight);

@@ -47,6 +47,9 @@ internal sealed class AffineTerm<TProfile>(IForms rows, BatchParameter offsets, 
         return TProfile.IsLogarithm ? ObjectiveValue.WithNoOrigin(totals.Sum, totals.SecondSum) : totals.Sum;
     }
 
+    public override bool TryJoin(ClosedForm form) =>
+        TProfile.IsLogarithm && rows is LowRankRows { Count: 1, Lanes: 1 } only && form.TryAddLogarithm(new(only, offsets, weights));
+
     public override double AddTangent(Buffer<double> x, in Slopes slopes)
     {
         rows.AddCombination(_slopes, slopes.Gradient);

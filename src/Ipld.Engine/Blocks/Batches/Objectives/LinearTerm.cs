@@ -6,6 +6,8 @@ internal sealed class LinearTerm(BatchParameter costs, double sign) : Term
     public override ObjectiveValue Evaluate(Buffer<double> x, Buffer<double> gradient) =>
         Kernel.Run(x.Length, new Evaluation(costs.Value, sign, x, gradient)).Sum;
 
+    public override bool TryJoin(ClosedForm form) => sign > 0 && form.TryAddLinear(costs);
+
     public override double AddTangent(Buffer<double> x, in Slopes slopes)
     {
         Evaluate(x, slopes.Gradient);

@@ -21,6 +21,8 @@ internal sealed class QuadraticTerm : Term, ISeparableTerm
     public override ObjectiveValue Evaluate(Buffer<double> x, Buffer<double> gradient) =>
         Kernel.Run(x.Length, new Evaluation(_weights.Value, _targets.Value, x, gradient, _curvature)).Sum / 2;
 
+    public override bool TryJoin(ClosedForm form) => form.TryAddQuadratic(_weights, _targets);
+
     public Totals<double> MostDescent(BoxView box, Operand sizes, Buffer<double> gradient) =>
         Kernel.Run(gradient.Length, new Descent(box, _weights.Value, sizes, gradient));
 

@@ -14,6 +14,9 @@ internal abstract class Term
     {
     }
 
+    /// <summary>Declares which part of a slave with a closed form it is. False if it is none, or that part is taken.</summary>
+    public virtual bool TryJoin(ClosedForm form) => false;
+
     /// <summary>In place of an evaluation while the objective is left out: takes its low-rank rows out of the Newton matrix.</summary>
     public virtual void Omit()
     {

@@ -10,7 +10,7 @@ internal static class ProjectedKernels
     // An active variable keeps this fraction of its inverse curvature. A row that needs it to move then has a finite price, and frees it.
     // The variable does not make the move that H then expects, so a step on the right active set leaves about this share of its error. At
     // 1e-9 that costs one more step. Near the machine epsilon, the fraction is lost in the sums of H.
-    private const double ActiveFraction = 1e-12;
+    public const double ActiveFraction = 1e-12;
 
     // A variable that must stay positive keeps at least this fraction of its value in one step.
     private const double LeastKept = 0.3;
