@@ -6,7 +6,7 @@ namespace Ipld.Tests.Engine;
 /// <summary>Projected Newton steps whose slaves are solved in closed form.</summary>
 public class ExactSlaveTests
 {
-    private const int Rows = 90, Size = 70;
+    private const int Rows = 160, Size = 140;
 
     [Fact]
     public void AnswersMeetTheOptimalityConditionsInAnyUnits()
@@ -15,9 +15,11 @@ public class ExactSlaveTests
         for (int seed = 0; seed < 60; seed++)
         {
             Instance instance = new(seed, unit: Math.Pow(1000, (seed % 5) - 2));
-            using Solver solver = new(instance.Problem, new() { Threads = 1 + (seed % 2), MostCopiedVariables = seed % 7 == 0 ? 0 : 1000 });
+            SolverOptions options = new() { Tolerance = 1e-9, Threads = 1 + (seed % 2), MostCopiedVariables = seed % 7 == 0 ? 0 : 9999 };
+            using Solver solver = new(instance.Problem, options);
             Solution solution = instance.Check(solver.Solve());
-            byExactSlaves += solution.Attempt is Attempt.ProjectedNewton && solution.Iterations <= 7 ? 1 : 0;
+            Assert.True(options.Threads > 1 || Insides.BatchesOf(solver).TrueForAll(batch => batch.ExactSlave is not null));
+            byExactSlaves += solution.Attempt is Attempt.ProjectedNewton ? 1 : 0;
             for (int round = 0; round < 4; round++)
             {
                 instance.Change(ofBlocks: round == 2);
@@ -51,12 +53,14 @@ public class ExactSlaveTests
     {
         double[] Product(double mostSwitched)
         {
-            SolverOptions options = new() { MaxIterations = 3, BlockTuning = new() { MostSwitched = mostSwitched } };
-            using Solver solver = new(new Instance(seed, unit: 1, rows: 64).Problem, options);
+            SolverOptions options = new() { Threads = 1, MaxIterations = 3, BlockTuning = new() { MostSwitched = mostSwitched } };
+            using Solver solver = new(new Instance(seed, unit: 1).Problem, options);
             Assert.Equal(3, solver.Solve().Iterations);
-            double[] vector = new Random(seed).Vector(64), product = new double[64];
+            Assert.All(Insides.BatchesOf(solver), batch => Assert.NotNull(batch.ExactSlave));
+            double[] vector = new Random(seed).Vector(Rows), product = new double[Rows];
+            Assert.Equal(Rows, solver.Engine.Master.Problem.Size);
             fixed (double* input = vector, output = product)
-                solver.Engine.Master.Problem.Multiply(new Buffer<double>(input, 64), new(output, 64));
+                solver.Engine.Master.Problem.Multiply(new Buffer<double>(input, Rows), new(output, Rows));
             return product;
         }
 
@@ -66,11 +70,11 @@ public class ExactSlaveTests
     [Fact]
     public void OnlyTermsWithAClosedFormGetOne()
     {
-        static bool HasExactSlave(Objective objective, ConvexSet? set = null)
+        static bool HasExactSlave(Objective objective)
         {
             Problem problem = new();
-            problem.AddRows(1, Limits.AtMost(1));
-            problem.AddBlock(40, objective, set ?? new Box(0, 1), Coupling.FromMatrix(new Random(1).Rows(1, 40).AsMatrix()));
+            problem.AddRows(40, Limits.AtMost(10));
+            problem.AddBlock(40, objective, new Box(0, 1), Coupling.Tree([.. Enumerable.Range(-1, 40)], [.. Enumerable.Range(0, 40)]));
             using Solver solver = new(problem, new() { Threads = 1 });
             solver.Solve();
             return Insides.BatchesOf(solver).Single().ExactSlave is not null;
@@ -102,19 +106,18 @@ public class ExactSlaveTests
         private readonly Limits _limits;
         private readonly double _unit;
 
-        public Instance(int seed, double unit, int rows = Rows)
+        public Instance(int seed, double unit)
         {
             (_random, _unit) = (new(seed), unit);
-            int size = Math.Min(Size, rows);
             (Member Member, Objective Objective, Coupling Coupling)[] blocks =
-                [.. Enumerable.Range(0, 12).Select(k => Draw(rows, size, isTree: (seed + k) % 3 > 0, hasLogarithm: seed % 4 > 0))];
+                [.. Enumerable.Range(0, 12).Select(k => Draw(Rows, Size, isTree: (seed + k) % 3 > 0, hasLogarithm: seed % 4 > 0))];
             _members = Array.ConvertAll(blocks, block => block.Member);
             double[] loads = Loads([.. _members.SelectMany(member => member.Lower.Select((_, j) => Inside(member, j)))]);
             _lower = [.. loads.Select((load, row) => row % 5 == 0 ? double.NegativeInfinity : load - (unit * _random.Between(0.1, 1)))];
             _upper = Array.ConvertAll(loads, load => load + (unit * _random.Between(0.1, 1)));
-            Problem.AddRows(rows, _limits = new(_lower, _upper));
+            Problem.AddRows(Rows, _limits = new(_lower, _upper));
             foreach ((Member member, Objective objective, Coupling coupling) in blocks)
-                Problem.AddBlock(size, objective, new Box(member.Lower, member.Upper), coupling);
+                Problem.AddBlock(Size, objective, new Box(member.Lower, member.Upper), coupling);
         }
 
         public Problem Problem { get; } = new();

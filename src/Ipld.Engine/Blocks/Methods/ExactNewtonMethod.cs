@@ -125,7 +125,7 @@ internal sealed class ExactNewtonMethod(
         // With no room for a second x, there is none for H beside the first.
         if (!monitor.KeepsCopy && point.Error <= monitor.Tolerance)
             oracle.ReleaseHessian();
-        return TryVisit(recall, expectedError: 0, ref keepsPoint);
+        return TryVisit(Recall.SameStep, expectedError, ref keepsPoint);
     }
 
     private ExactPass Pass(Recall recall, double expectedError, bool keepsPoint)

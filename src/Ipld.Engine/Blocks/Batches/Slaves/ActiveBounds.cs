@@ -9,6 +9,8 @@ namespace Ipld.Blocks.Batches;
 /// </summary>
 internal sealed class ActiveBounds(int length, BufferPool pool)
 {
+    private BoundCounts _counts;
+
     public Bits Lower { get; } = new(pool.Take<ulong>(Bits.WordsFor(length)));
 
     public Bits Upper { get; } = new(pool.Take<ulong>(Bits.WordsFor(length)));
@@ -19,6 +21,9 @@ internal sealed class ActiveBounds(int length, BufferPool pool)
     [MethodImpl(Jit.Hot)]
     public BoundCounts Take(Bits below, Bits above, Recall recall)
     {
+        if (recall is Recall.SameStep)
+            return _counts;
+
         (Buffer<ulong> lower, Buffer<ulong> upper, Buffer<ulong> inHessian) = (Lower.Words, Upper.Words, InHessian);
         (int clamped, int released, int switched) = (0, 0, 0);
         (ulong remembered, ulong always) = (recall is Recall.LastStep ? ulong.MaxValue : 0, recall is Recall.Cold ? ulong.MaxValue : 0);
@@ -35,7 +40,7 @@ internal sealed class ActiveBounds(int length, BufferPool pool)
             switched += BitOperations.PopCount((lower[k] | upper[k]) ^ inHessian[k]);
         }
 
-        return new() { Clamped = clamped, Released = released, Switched = switched };
+        return _counts = new() { Clamped = clamped, Released = released, Switched = switched };
     }
 
     /// <summary>Notes that H has been assembled on the present bounds.</summary>
@@ -76,6 +81,9 @@ internal enum Recall
 
     /// <summary>Its last solve.</summary>
     LastStep,
+
+    /// <summary>Its last solve, which was at the same prices and is only to be repeated.</summary>
+    SameStep,
 }
 
 /// <summary>How many variables are on a bound, how many of those are released, and how many H has otherwise than the model.</summary>

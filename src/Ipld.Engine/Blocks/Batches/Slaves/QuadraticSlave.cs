@@ -98,12 +98,12 @@ internal sealed class QuadraticSlave(
         int trials = 0;
         do
         {
-            if (weight > 0)
+            if (weight > 0 && recall is not Recall.SameStep)
                 MovePrice(Kernel.Run(x.Length, new SlaveKernels.Probe<T>(response, _price)), ref low, ref high);
             at = Kernel.Run(x.Length, new SlaveKernels.Minimize<T>(response, _price, x, below, above));
             miss = weight > 0 ? (_price * (at.Sum + offset) / weight) - 1 : 0;
         }
-        while (Math.Abs(miss) > accuracy && ++trials < MostTrials);
+        while (Math.Abs(miss) > accuracy && recall is not Recall.SameStep && ++trials < MostTrials);
 
         ObjectiveValue value = at.SecondSum;
         if (weight > 0)
