@@ -172,7 +172,8 @@ public class ExactSlaveTests
         private (Member, Objective, Coupling) Draw(int rows, int size, bool isTree, bool hasLogarithm)
         {
             double[][] matrix = _random.Rows(rows, size, 0, 0);
-            int[] parents = [.. Enumerable.Range(0, size).Select(j => _random.Next(-1, j / 2))];
+            int reach = _random.Next(2) == 0 ? size : 12; // The second makes a deep tree.
+            int[] parents = [.. Enumerable.Range(0, size).Select(j => _random.Next(Math.Max(-1, j - reach), j))];
             int[] links = [.. Enumerable.Range(0, rows).OrderBy(_ => _random.Next()).Take(size)];
             if (_random.Next(2) == 0)
                 Array.Sort(parents);

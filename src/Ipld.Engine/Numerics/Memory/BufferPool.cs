@@ -57,7 +57,7 @@ internal sealed unsafe class BufferPool : IDisposable
 
     /// <summary>The same, for a buffer that may never be used. It shares no page with the others, so until then it is free.</summary>
     public Buffer<T> TakeRarelyUsed<T>(long count)
-        where T : unmanaged => Take<T>(count, ref _reserve);
+        where T : unmanaged => Take<T>(count, ref _reserve, isRarelyUsed: true);
 
     public Buffer<T> TakeCleared<T>(long count)
         where T : unmanaged
@@ -136,7 +136,7 @@ internal sealed unsafe class BufferPool : IDisposable
         return RoundUp(count * sizeof(T), Alignment);
     }
 
-    private Buffer<T> Take<T>(long count, ref Slab slab)
+    private Buffer<T> Take<T>(long count, ref Slab slab, bool isRarelyUsed = false)
         where T : unmanaged
     {
         long bytes = BytesFor<T>(count);
@@ -145,9 +145,9 @@ internal sealed unsafe class BufferPool : IDisposable
             if (bytes > slab.FreeBytes)
             {
                 if (bytes > LargestForNewSlab)
-                    return new((T*)Allocate(bytes), (int)count);
+                    return new((T*)Allocate(bytes, isRarelyUsed), (int)count);
                 long size = Math.Max(Math.Clamp(slab.Taken, SmallestSlab, LargestSlab), bytes);
-                slab.Free = Allocate(size);
+                slab.Free = Allocate(size, isRarelyUsed);
                 slab.FreeBytes = size;
             }
 
@@ -159,7 +159,7 @@ internal sealed unsafe class BufferPool : IDisposable
         }
     }
 
-    private byte* Allocate(long bytes)
+    private byte* Allocate(long bytes, bool isRarelyUsed = false)
     {
         // Linux grants memory that it does not have, and kills the process on first touch. So the refusal must come from here.
         if (!HasRoomFor(bytes))
@@ -170,7 +170,10 @@ internal sealed unsafe class BufferPool : IDisposable
         long alignment = bytes >= LeastForHugePages ? HugePage : Alignment;
         nuint total = (nuint)RoundUp(bytes + Alignment, alignment);
         Header* header = (Header*)NativeMemory.AlignedAlloc(total, (nuint)alignment);
-        PageAdvice.PreferHugePages(header, total);
+
+        // The header alone would fault in a whole huge page of memory that may never be used.
+        nuint plain = isRarelyUsed && total > HugePage ? (nuint)HugePage : 0;
+        PageAdvice.PreferHugePages((byte*)header + plain, total - plain);
         *header = new() { Older = _newest, Bytes = bytes };
         if (_newest is not null)
             _newest->Newer = header;

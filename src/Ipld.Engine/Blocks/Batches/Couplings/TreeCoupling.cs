@@ -9,6 +9,10 @@ namespace Ipld.Blocks.Batches;
 internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges, bool isBreadthFirst) : BatchCoupling
     where TIndex : unmanaged, IBinaryInteger<TIndex>
 {
+    // From this many working links above a typical one, H is added to row by row, which lets it be summed densely. The end of each
+    // route then costs a wrong guess of the processor's, which shorter routes do not repay.
+    private const int DeepTree = 8;
+
     private readonly Buffer<TreeEdge<TIndex>> _edges = edges;
 
     public override int RowCount => _edges.Length;
@@ -145,8 +149,29 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
         }
 
         sums[0] = default;
+        int depth = 0;
+        for (int node = count / 2; node > 0; node = tree[node].Parent)
+            depth++;
+        if (depth > DeepTree)
+        {
+            AddRoutes(pairs.First(left), depth, tree, share);
+            return;
+        }
+
         while (left > 0)
             left = AddLevel(pairs.First(left), tree, share);
+    }
+
+    /// <summary>Adds each pair, and those of its lower link with all links further up, of which there are about so many.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static void AddRoutes(Buffer<TreePair> pairs, int depth, Buffer<WorkingEdge> tree, HessianShare share)
+    {
+        foreach (ref TreePair pair in pairs.Span)
+        {
+            (HessianRow row, double weight) = (share.Row(pair.Slot, depth), pair.Weight);
+            for (nint node = pair.Ancestor; node > 0; node = tree[node].Parent)
+                row.Add(tree[node].Slot, weight);
+        }
     }
 
     /// <summary>

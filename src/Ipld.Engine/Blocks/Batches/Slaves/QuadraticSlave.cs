@@ -65,7 +65,9 @@ internal sealed class QuadraticSlave(
         foreach (int listed in _active.ListSwitched(scratch.Indices).Span)
         {
             int isFreed = listed >> 31, j = listed ^ isFreed;
-            double change = _lower[j] < _upper[j] ? (activeShare - 1) * (isFreed | 1) / _weights[j] : 0;
+            if (_lower[j] == _upper[j])
+                continue;
+            double change = (activeShare - 1) * (isFreed | 1) / _weights[j];
             Buffer<WorkingEntry> entries = coupling.ListColumn(j, share.Slots, scratch.WorkingEntries);
             share.AddOuterProduct(entries, change);
             column.Add(entries, change * _form[j]);
