@@ -25,8 +25,6 @@ internal sealed class Scratch(BufferPool pool, int length, int rows)
 
     public Buffer<WorkingEdge> WorkingEdges { get; } = pool.Take<WorkingEdge>(length + 2);
 
-    public Buffer<TreePair> TreePairs { get; } = pool.TakeRarelyUsed<TreePair>(length + 1);
-
     public Buffer<WorkingEntry> WorkingEntries { get; } = pool.Take<WorkingEntry>(rows + 1);
 
     public Buffer<SegmentLoad> SegmentLoads { get; } = pool.TakeRarelyUsed<SegmentLoad>(rows);

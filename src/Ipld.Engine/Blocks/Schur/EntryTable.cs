@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.Intrinsics.X86;
 
 namespace Ipld.Blocks.Schur;
 
@@ -73,11 +72,7 @@ internal unsafe struct EntryTable(BufferPool pool)
 
     /// <summary>Asks for a cell that will soon be needed.</summary>
     [MethodImpl(Jit.Inline)]
-    public readonly void Fetch(nint cell)
-    {
-        if (Sse.IsSupported)
-            Sse.Prefetch0(Cells.Pointer + cell);
-    }
+    public readonly void Fetch(nint cell) => Cache.Prefetch(Cells.Pointer + cell);
 
     /// <summary>Makes the queued additions.</summary>
     [MethodImpl(Jit.Hot)]

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Ipld.Blocks.Schur;
 
 /// <summary>
@@ -6,16 +8,25 @@ namespace Ipld.Blocks.Schur;
 /// </summary>
 internal sealed class ShortColumns(int count, BufferPool pool)
 {
+    // Columns are multiplied this many at a time.
+    private const int Panel = 4;
+
+    // The floats in a cache line, and in the widest vector. Each column is padded with zeros to a multiple of this.
+    private const int Line = 16;
+
     private readonly Buffer<ColumnScale> _scales = pool.TakeRarelyUsed<ColumnScale>(count);
+
+    // The columns, and then two more for the input and output of a product.
     private Buffer<float> _entries;
-    private int _size;
+    private int _size, _stride;
 
     public ShortColumn this[int index] => new(Column(index), _scales.Slice(index, 1));
 
     public void Begin(int size)
     {
-        pool.Reserve(ref _entries, (long)size * count);
-        _size = size;
+        (_size, _stride) = (size, (size + Line - 1) / Line * Line);
+        pool.Reserve(ref _entries, _stride * (count + 2L));
+        Column(count).Clear();
     }
 
     public void Release() => pool.Release(ref _entries);
@@ -26,6 +37,7 @@ internal sealed class ShortColumns(int count, BufferPool pool)
         double unit = Kernel.Run(_size, new Largest(column)).Max;
         _scales[index] = new(unit > 0 ? unit : 1, divisor);
         Kernel.Run(_size, new Shorten(column, 1 / _scales[index].Unit, Column(index)));
+        Column(index).Span[_size..].Clear();
     }
 
     public void Read(int index, Buffer<double> column)
@@ -34,27 +46,61 @@ internal sealed class ShortColumns(int count, BufferPool pool)
             column[slot] = _scales[index].Factor * Column(index)[slot];
     }
 
-    /// <summary>sum += W·Wᵀ·vector. Each pair of columns is added while the next is on its way from memory.</summary>
+    /// <summary>sum += W·Wᵀ·vector, also in single precision. Both factors are scaled to 1, so their units do not matter.</summary>
     [MethodImpl(Jit.Hot)]
     public void AddProduct(Buffer<double> vector, Buffer<double> sum)
     {
-        ColumnPair last = Pair(0);
-        (double first, double second) = (0, 0);
-        for (int index = 0; index < count + 2; index += 2)
+        double unit = Kernel.Run(_size, new Largest(vector)).Max + Floats.Tiny, largest = Floats.Tiny;
+        for (int index = 0; index < count; index++)
+            largest = double.MaxNative(largest, _scales[index].Factor);
+        (Buffer<float> input, Buffer<float> output) = (Column(count), Column(count + 1));
+        Kernel.Run(_size, new Shorten(vector, 1 / unit, input));
+        output.Clear();
+        for (int first = 0; first < count; first += Panel)
+            AddPanel(first, 1 / largest, input, output);
+        for (int slot = 0; slot < _size; slot++)
+            sum[slot] += output[slot] * largest * unit * largest;
+    }
+
+    /// <summary>The second loop finds the columns in cache, and asks for the next ones.</summary>
+    [MethodImpl(Jit.Hot)]
+    private unsafe void AddPanel(int first, double factor, Buffer<float> input, Buffer<float> output)
+    {
+        float* a = Column(first).Pointer, b = Column(Math.Min(first + 1, count - 1)).Pointer;
+        float* c = Column(Math.Min(first + 2, count - 1)).Pointer, d = Column(Math.Min(first + 3, count - 1)).Pointer;
+        Vector<float> ofA = default, ofB = default, ofC = default, ofD = default;
+        for (nint i = 0; i < input.Length; i += Vector<float>.Count)
         {
-            ColumnPair next = index < count ? Pair(index) : last;
-            Totals<double> products = Kernel.Run(_size, new Relay(next, vector, last, first, second, sum));
-            (last, first, second) = (next, Weigh(index, products.Sum), Weigh(index + 1, products.SecondSum));
+            Vector<float> own = Vector.Load(input.Pointer + i);
+            ofA += own * Vector.Load(a + i);
+            ofB += own * Vector.Load(b + i);
+            ofC += own * Vector.Load(c + i);
+            ofD += own * Vector.Load(d + i);
+        }
+
+        ofA = new(Weigh(first, factor, Vector.Sum(ofA)));
+        ofB = new(Weigh(first + 1, factor, Vector.Sum(ofB)));
+        ofC = new(Weigh(first + 2, factor, Vector.Sum(ofC)));
+        ofD = new(Weigh(first + 3, factor, Vector.Sum(ofD)));
+        float* next = d + input.Length;
+        for (nint i = 0; i < input.Length; i += Vector<float>.Count)
+        {
+            Cache.Prefetch(next + (Panel * i));
+            Cache.Prefetch(next + (Panel * i) + Line);
+            Vector<float> change = Vector.MultiplyAddEstimate(ofA, Vector.Load(a + i), ofB * Vector.Load(b + i))
+                + Vector.MultiplyAddEstimate(ofC, Vector.Load(c + i), ofD * Vector.Load(d + i));
+            (Vector.Load(output.Pointer + i) + change).Store(output.Pointer + i);
         }
     }
 
-    private double Weigh(int index, double product) => index < count ? _scales[index].Factor * product * _scales[index].Factor : 0;
+    [MethodImpl(Jit.Inline)]
+    private float Weigh(int index, double factor, float product)
+    {
+        double weight = index < count ? factor * _scales[index].Factor : 0;
+        return (float)(weight * weight * product);
+    }
 
-    private Buffer<float> Column(int index) => _entries.Slice(index * _size, _size);
-
-    private ColumnPair Pair(int index) => new(Column(index), Column(Math.Min(index + 1, count - 1)));
-
-    internal readonly record struct ColumnPair(Buffer<float> First, Buffer<float> Second);
+    private Buffer<float> Column(int index) => _entries.Slice(index * _stride, _stride);
 
     /// <summary>Maximum: the largest magnitude.</summary>
     internal readonly struct Largest(Buffer<double> column) : IKernel
@@ -69,21 +115,6 @@ internal sealed class ShortColumns(int count, BufferPool pool)
         [MethodImpl(Jit.Inline)]
         public void Apply<TV>(nint i, ref Totals<TV> totals)
             where TV : struct, ILanes<TV> => result.Store(i, factor * column.Load<TV>(i));
-    }
-
-    /// <summary>Adds these multiples of the last pair to the sum. Sums: the products of the next pair with the vector.</summary>
-    internal readonly struct Relay(
-        ColumnPair next, Buffer<double> vector, ColumnPair last, double first, double second, Buffer<double> sum) : IKernel
-    {
-        [MethodImpl(Jit.Inline)]
-        public void Apply<TV>(nint i, ref Totals<TV> totals)
-            where TV : struct, ILanes<TV>
-        {
-            TV own = vector.Load<TV>(i);
-            totals.Sum += own * next.First.Load<TV>(i);
-            totals.SecondSum += own * next.Second.Load<TV>(i);
-            sum.Store(i, TV.MultiplyAdd(first, last.First.Load<TV>(i), TV.MultiplyAdd(second, last.Second.Load<TV>(i), sum.Load<TV>(i))));
-        }
     }
 }
 

@@ -19,18 +19,22 @@ internal static class SlaveChecks
 
     public static void ShortColumnsOfW(KernelCase c)
     {
-        (Buffer<double> column, Buffer<double> other, Buffer<double> vector) = (c.Draw(), c.Draw(), c.Draw());
-        (Buffer<float> first, Buffer<float> second) = (c.Room<float>(c.Length), c.Room<float>(c.Length));
+        (Buffer<double> column, Buffer<float> shortened) = (c.Draw(), c.Room<float>(c.Length));
         c.Max(c.Run(new ShortColumns.Largest(column)).Max, (_, j) => Math.Abs(column[j]));
-        c.Run(new ShortColumns.Shorten(column, 3, first));
-        c.Run(new ShortColumns.Shorten(other, 1, second));
-        Assert.Equal(c.Variables.Select((_, j) => (float)(3 * column[j])), first.Span.ToArray());
+        c.Run(new ShortColumns.Shorten(column, 3, shortened));
+        Assert.Equal(c.Variables.Select((_, j) => (float)(3 * column[j])), shortened.Span.ToArray());
 
-        Buffer<double> sum = c.Copy(c.Box.X);
-        Totals<double> products = c.Run(new ShortColumns.Relay(new(first, second), vector, new(second, first), 2, 5, sum));
-        c.Sum(products.Sum, (_, j) => first[j] * vector[j]);
-        c.Sum(products.SecondSum, (_, j) => second[j] * vector[j]);
-        c.Each(sum, (v, j) => v.X + (2.0 * second[j]) + (5.0 * first[j]));
+        // W·Wᵀ·v for up to six columns, in units that a float cannot hold.
+        using BufferPool pool = new();
+        Buffer<double>[] columns = [.. Enumerable.Range(0, 1 + (c.Length % 6)).Select(_ => c.Draw(-1e30, 1e30))];
+        ShortColumns w = new(columns.Length, pool);
+        w.Begin(c.Length);
+        foreach ((int index, Buffer<double> own) in columns.Index())
+            w.Write(index, own, divisor: 1 + index);
+        (Buffer<double> vector, Buffer<double> sum) = (c.Draw(-1e-60, 1e-60), c.Copy(c.Box.X));
+        w.AddProduct(vector, sum);
+        double Product(int j) => columns.Select((own, k) => own[j] * Vectors.Dot(own, vector) / Math.Pow(1 + k, 2)).Sum();
+        Expect.Near([.. c.Variables.Select((v, j) => v.X + Product(j))], sum, 1e-5);
     }
 
     private static void Check<T>(KernelCase c, Operand lower, Operand upper, Operand weights, Operand costs)

@@ -9,8 +9,8 @@ namespace Ipld.Blocks.Batches;
 internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges, bool isBreadthFirst) : BatchCoupling
     where TIndex : unmanaged, IBinaryInteger<TIndex>
 {
-    // From this many working links above a typical one, H is added to row by row, which lets it be summed densely. The end of each
-    // route then costs a wrong guess of the processor's, which shorter routes do not repay.
+    // If a typical route has more working links than this, its pairs may be summed densely. Shorter ones add to too few entries of each
+    // row to keep it in cache.
     private const int DeepTree = 8;
 
     private readonly Buffer<TreeEdge<TIndex>> _edges = edges;
@@ -130,8 +130,9 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
         int count = Contract(weights, lowRankRow, share.Slots, scratch);
         Buffer<WorkingEdge> tree = scratch.WorkingEdges;
         Buffer<Vector128<double>> sums = scratch.ZeroPairs;
-        Buffer<TreePair> pairs = scratch.TreePairs;
-        int left = 0;
+        int depth = 0;
+        for (int node = count / 2; node > 0; node = tree[node].Parent)
+            depth++;
         for (int node = count; node > 0; node--)
         {
             WorkingEdge edge = tree[node];
@@ -144,53 +145,24 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
                 continue;
 
             share.AddDiagonal(edge.Slot, sum[0]);
-            pairs[left] = new(edge.Slot, edge.Parent, sum[0]);
-            left += -edge.Parent >>> 31;
+            if (depth > DeepTree)
+            {
+                AddRoute(share.Row(edge.Slot, depth), tree, edge.Parent, sum[0]);
+                continue;
+            }
+
+            for (int ancestor = edge.Parent; ancestor > 0; ancestor = tree[ancestor].Parent)
+                share.Add(edge.Slot, tree[ancestor].Slot, sum[0]);
         }
 
         sums[0] = default;
-        int depth = 0;
-        for (int node = count / 2; node > 0; node = tree[node].Parent)
-            depth++;
-        if (depth > DeepTree)
-        {
-            AddRoutes(pairs.First(left), depth, tree, share);
-            return;
-        }
-
-        while (left > 0)
-            left = AddLevel(pairs.First(left), tree, share);
     }
 
-    /// <summary>Adds each pair, and those of its lower link with all links further up, of which there are about so many.</summary>
     [MethodImpl(Jit.Hot)]
-    private static void AddRoutes(Buffer<TreePair> pairs, int depth, Buffer<WorkingEdge> tree, HessianShare share)
+    private static void AddRoute(HessianRow row, Buffer<WorkingEdge> tree, nint last, double weight)
     {
-        foreach (ref TreePair pair in pairs.Span)
-        {
-            (HessianRow row, double weight) = (share.Row(pair.Slot, depth), pair.Weight);
-            for (nint node = pair.Ancestor; node > 0; node = tree[node].Parent)
-                row.Add(tree[node].Slot, weight);
-        }
-    }
-
-    /// <summary>
-    /// Adds each pair, and moves its upper link one up. Returns how many are left. Going level by level, and not link by link, leaves the
-    /// processor no loop's length to guess.
-    /// </summary>
-    [MethodImpl(Jit.Hot)]
-    private static int AddLevel(Buffer<TreePair> pairs, Buffer<WorkingEdge> tree, HessianShare share)
-    {
-        int left = 0;
-        for (nint k = 0; k < pairs.Length; k++)
-        {
-            (int slot, double weight, WorkingEdge upper) = (pairs[k].Slot, pairs[k].Weight, tree[pairs[k].Ancestor]);
-            share.Add(slot, upper.Slot, weight);
-            pairs[left] = new(slot, upper.Parent, weight);
-            left += -upper.Parent >>> 31;
-        }
-
-        return left;
+        for (nint node = last; node > 0; node = tree[node].Parent)
+            row.Add(tree[node].Slot, weight);
     }
 
     /// <summary>
@@ -237,25 +209,14 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
             int above = owners[edges[j].Parent];
             tree[count + 1] = new(slot, above);
             count -= working;
-            owners[j + 1] = above ^ ((above ^ count) & working);
+            int owner = above ^ ((above ^ count) & working);
+            owners[j + 1] = owner;
+            sums[owner] += Vector128.Create(weights[j], weights[j] * lowRankRow[j]);
         }
 
-        // Neighbours often have one owner, and each addition to it would wait for the last. So two halves of the tree take turns.
-        nint half = edges.Length / 2;
-        for (nint j = 0, k = half; j < half; j++, k++)
-        {
-            sums[owners[j + 1]] += Vector128.Create(weights[j], weights[j] * lowRankRow[j]);
-            sums[owners[k + 1]] += Vector128.Create(weights[k], weights[k] * lowRankRow[k]);
-        }
-
-        for (nint j = 2 * half; j < edges.Length; j++)
-            sums[owners[j + 1]] += Vector128.Create(weights[j], weights[j] * lowRankRow[j]);
         return count;
     }
 }
 
 /// <summary>A link of a tree that has been shrunk to the working rows.</summary>
 internal readonly record struct WorkingEdge(int Slot, int Parent);
-
-/// <summary>A working link, a node above it in that tree, and the weight of the flows that pass both.</summary>
-internal readonly record struct TreePair(int Slot, int Ancestor, double Weight);
