@@ -20,7 +20,8 @@ internal sealed class QuadraticSlave(
     private double _weight, _offset;
     private bool _isUniform;
 
-    private double _price;
+    // s and dᵀx at the last minimiser.
+    private double _price, _formValue;
 
     // dᵀ·diag(inverse)·d, as H has it. It is NaN if H is not of the present data.
     private double _formSlope = double.NaN;
@@ -84,7 +85,7 @@ internal sealed class QuadraticSlave(
         (_costs, _form) = (costs?.Value ?? Operand.Zero, logarithm is null ? Operand.Zero : logarithm.Form.Entries);
         (_weight, _offset) = (logarithm?.Weight.Value[0] ?? 0, logarithm?.Offset.Value[0] ?? 0);
         _isUniform = _lower.IsUniform && _upper.IsUniform && _weights.IsUniform && _costs.IsUniform;
-        _formSlope = double.NaN;
+        _formSlope = _formValue = double.NaN;
     }
 
     [MethodImpl(Jit.Hot)]
@@ -101,12 +102,19 @@ internal sealed class QuadraticSlave(
         do
         {
             if (weight > 0 && recall is not Recall.SameStep)
-                MovePrice(Kernel.Run(x.Length, new SlaveKernels.Probe<T>(response, _price)), ref low, ref high);
+            {
+                // A warm start at which nothing has changed is to find the very point that the last solve proved.
+                Totals<double> tangent = Kernel.Run(x.Length, new SlaveKernels.Probe<T>(response, _price));
+                if (recall is not Recall.Warm || trials > 0 || tangent.Sum != _formValue)
+                    MovePrice(tangent, ref low, ref high);
+            }
+
             at = Kernel.Run(x.Length, new SlaveKernels.Minimize<T>(response, _price, x, below, above));
             miss = weight > 0 ? (_price * (at.Sum + offset) / weight) - 1 : 0;
         }
         while (Math.Abs(miss) > accuracy && recall is not Recall.SameStep && ++trials < MostTrials);
 
+        _formValue = at.Sum;
         ObjectiveValue value = at.SecondSum;
         if (weight > 0)
             value.Add(ObjectiveValue.WithNoOrigin(-weight * Math.Log(at.Sum + offset), weight));
