@@ -112,7 +112,11 @@ internal sealed class ExactNewtonMethod(
     /// <summary>Visits the batches. If that shows that the solve may end here, it does so again to keep the point.</summary>
     private (Assessment Point, BoundCounts Bounds)? TryVisit(Recall recall, double expectedError, ref bool keepsPoint)
     {
-        if (iterate.TryEvaluate<ExactPass, ExactEvaluation>(Pass(recall, expectedError, keepsPoint)) is not { } at)
+        ExactPass pass = Pass(recall, expectedError, keepsPoint);
+        ExactEvaluation? visited = recall is Recall.SameStep
+            ? iterate.TryMove<ExactPass, ExactEvaluation>(pass)
+            : iterate.TryEvaluate<ExactPass, ExactEvaluation>(pass);
+        if (visited is not { } at)
             return null;
         if (keepsPoint)
             return (monitor.Assess(at.Evaluation), at.Bounds);

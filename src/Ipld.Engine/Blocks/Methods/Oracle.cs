@@ -60,11 +60,11 @@ internal sealed class Oracle(
         return true;
     }
 
-    /// <summary>Frees the workers' shares of H. The next model assembles it again.</summary>
+    /// <summary>Frees H. The next model assembles it again.</summary>
     public void ReleaseHessian()
     {
         _exactModel.Version = -1;
-        master.Problem.Hessian.Sparse.ReleaseShares();
+        master.Problem.Hessian.Sparse.Release();
     }
 
     /// <summary>Builds the model on every row, around these prices and loads. False if it was interrupted.</summary>

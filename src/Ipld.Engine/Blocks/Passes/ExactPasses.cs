@@ -20,6 +20,7 @@ internal struct ExactEvaluation : IPartialResult<ExactEvaluation>
 /// <summary>
 /// Prices a batch's variables, solves its slave, and adds its loads, all in one visit. Unless the point is to be kept, x never leaves
 /// the cache. One that is kept is evaluated and bounded by its terms, like any other. Loads: Ax, and AΔx⁰ of the released variables.
+/// A repeated visit finds no loads.
 /// </summary>
 /// <param name="prices">The prices, or none if all are 0.</param>
 /// <param name="accuracy">See <see cref="ExactSlave.Solve"/>.</param>
@@ -42,12 +43,8 @@ internal readonly struct ExactPass(Buffer<double> prices, double accuracy, Recal
         result.Bounds.Add(value.Bounds);
         if (keepsPoint)
             x.CopyTo(batch.X);
-
-        Lookahead ahead = worker.Next?.ExactSlave!.Lookahead ?? default;
-        if (value.Bounds.Released > 0)
-            batch.Coupling.Multiply(x, ReleasedStep(batch, pull, scratch), worker.Loads, scratch, ahead);
-        else
-            batch.Coupling.MultiplyInPlace(x, worker.Loads, ahead);
+        if (recall is not Recall.SameStep)
+            AddLoads(batch, worker, pull, x, hasReleased: value.Bounds.Released > 0);
 
         if (keepsPoint)
         {
@@ -59,6 +56,15 @@ internal readonly struct ExactPass(Buffer<double> prices, double accuracy, Recal
             result.Evaluation.Objective.Add(value.Objective);
             result.Evaluation.Bound.Descent += value.Descent;
         }
+    }
+
+    private void AddLoads(BlockBatch batch, Worker worker, Buffer<double> pull, Buffer<double> x, bool hasReleased)
+    {
+        Lookahead ahead = worker.Next?.ExactSlave!.Lookahead ?? default;
+        if (hasReleased)
+            batch.Coupling.Multiply(x, ReleasedStep(batch, pull, worker.Scratch), worker.Loads, worker.Scratch, ahead);
+        else
+            batch.Coupling.MultiplyInPlace(x, worker.Loads, ahead);
     }
 
     private Buffer<double> ReleasedStep(BlockBatch batch, Buffer<double> pull, Scratch scratch)

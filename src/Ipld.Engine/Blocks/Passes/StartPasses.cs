@@ -55,7 +55,8 @@ internal readonly struct RefreshPass : IPass<Done>
     {
         batch.Parts.Refresh();
         batch.HasFoundStart = false;
-        if (Array.Exists(batch.Terms, term => term.HasPoleAtZero))
+        bool mayHoldAtZero = batch.Barrier is not null || !batch.Box.Upper.IsUniform || batch.Box.Upper[0] == 0;
+        if (mayHoldAtZero && Array.Exists(batch.Terms, term => term.HasPoleAtZero))
             SwitchOffPoles(batch, worker);
         batch.ExactSlave?.Refresh();
     }

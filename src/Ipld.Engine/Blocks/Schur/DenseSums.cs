@@ -35,6 +35,8 @@ internal sealed class DenseSums(BufferPool pool)
         (_size, _isInUse, _additionsToWait) = (size, false, isAllowed && fits ? cells / CellsAnAddition : long.MaxValue);
     }
 
+    public void Release() => pool.Release(ref _cells);
+
     /// <summary>The row of a slot, for so many additions. It is empty while they are to go to the table.</summary>
     [MethodImpl(Jit.Inline)]
     public Buffer<double> Row(int slot, int additions)

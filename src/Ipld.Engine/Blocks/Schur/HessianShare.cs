@@ -75,6 +75,7 @@ internal sealed class HessianShare(WorkingSet working, DenseColumns dense, int c
     {
         _generation = Unfinished;
         _shortColumns.Release();
+        _sums.Release();
         Entries.Release();
         Sorted.Release();
     }

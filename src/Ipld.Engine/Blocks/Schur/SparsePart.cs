@@ -32,8 +32,18 @@ internal sealed class SparsePart(HessianShare[] shares, Ranks ranks, BufferPool 
             share.Filter(thresholds, isDiagonalOnly);
     }
 
-    /// <summary>Runs <see cref="HessianShare.Release"/> on each share.</summary>
-    public void ReleaseShares() => Array.ForEach(shares, share => share.Release());
+    /// <summary>Frees its entries and those of the shares, until they are next assembled.</summary>
+    public void Release()
+    {
+        _sharePatterns = -1;
+        pool.Release(ref _rows);
+        pool.Release(ref _values);
+        for (int s = 0; s < shares.Length; s++)
+        {
+            pool.Release(ref _positions[s]);
+            shares[s].Release();
+        }
+    }
 
     [MethodImpl(Jit.Hot)]
     public void Assemble(int size)

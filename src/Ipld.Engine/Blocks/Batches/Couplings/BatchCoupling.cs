@@ -25,6 +25,11 @@ internal abstract class BatchCoupling
     /// <summary>Lists one column's entries in the working rows, in <paramref name="room"/>.</summary>
     public abstract Buffer<WorkingEntry> ListColumn(int column, Buffer<int> slots, Buffer<WorkingEntry> room);
 
+    /// <summary>Asks the cache for what listing so many columns will read, if that pays.</summary>
+    public virtual void PrefetchFor(int columns)
+    {
+    }
+
     /// <summary>Adds what A·diag·Aᵀ takes. False if the coupling has a way to form it that beats any number of products.</summary>
     public virtual bool TrySurvey(HessianSurvey survey) => false;
 

@@ -116,6 +116,15 @@ internal sealed unsafe class TreeCoupling<TIndex>(Buffer<TreeEdge<TIndex>> edges
         return room.First(found);
     }
 
+    [MethodImpl(Jit.Hot)]
+    public override void PrefetchFor(int columns)
+    {
+        // A walk up a route waits for each of its links in turn, which takes about as long as streaming LinksAWalk of them.
+        const int LinksAWalk = 1024, LineBytes = 64;
+        for (nint j = 0; j < _edges.Length && columns > _edges.Length / LinksAWalk; j += LineBytes / sizeof(TreeEdge<TIndex>))
+            Cache.Prefetch(_edges.Pointer + j);
+    }
+
     public override void MultiplyMagnitudesTransposed(Buffer<double> prices, Buffer<double> result)
     {
         for (nint j = 0; j < _edges.Length; j++)

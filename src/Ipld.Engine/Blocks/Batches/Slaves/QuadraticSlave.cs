@@ -63,7 +63,11 @@ internal sealed class QuadraticSlave(
     public override void UpdateHessian(double activeShare, BatchCoupling coupling, HessianShare share, Scratch scratch)
     {
         ShortColumn column = logarithm is null ? default : share.NextShortColumn();
-        foreach (int listed in _active.ListSwitched(scratch.Indices).Span)
+        (Buffer<int> switched, Lookahead ahead) = (_active.ListSwitched(scratch.Indices), new(_form, _weights, parts.Length));
+        coupling.PrefetchFor(switched.Length);
+        foreach (int listed in switched.Span)
+            ahead.Fetch(listed ^ (listed >> 31));
+        foreach (int listed in switched.Span)
         {
             int isFreed = listed >> 31, j = listed ^ isFreed;
             if (_lower[j] == _upper[j])
