@@ -1,5 +1,7 @@
 using Ipld.Core;
 
+using Ipld.Interop;
+
 namespace Ipld.Blocks.Schur;
 
 /// <summary>The matrix S, summed over all workers and ranks: its upper triangle by columns, with each diagonal entry last.</summary>
@@ -43,6 +45,8 @@ internal sealed class SparsePart(HessianShare[] shares, Ranks ranks, BufferPool 
             pool.Release(ref _positions[s]);
             shares[s].Release();
         }
+
+        PageAdvice.ReturnFreedPages();
     }
 
     [MethodImpl(Jit.Hot)]
