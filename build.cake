@@ -229,7 +229,7 @@ Task("Publish")
     .Does(CompileAheadOfTime);
 
 Task("Bench")
-    .Description("Runs the benchmarks: --study=NAME for one, --quick, --graphs=FOLDER, --graph=FILE, --binders=FOLDER, --sets=FOLDER, --program=FILE, --cap=SECONDS, --family=NAME, --seeds=N, --record, --measure=NAME, --tuning, --alone, --python=FILE.")
+    .Description("Runs the benchmarks: --study=NAME for one, --quick, --graphs=FOLDER, --graph=FILE, --binders=FOLDER, --sets=FOLDER, --program=FILE, --cap=SECONDS, --family=NAME, --seeds=N, --record, --measure=NAME, --instance=NAME, --peer=NAME, --tuning, --alone, --python=FILE.")
     .IsDependentOn("Build")
     .IsDependentOn("Publish")
     .IsDependentOn("Peers")
@@ -238,7 +238,7 @@ Task("Bench")
         Benchmarks,
         .. Arguments<string>("study", Array.Empty<string>()),
         .. new[] { "quick", "record", "tuning", "alone" }.Where(HasArgument).Select(flag => $"--{flag}"),
-        .. new[] { "graphs", "graph", "binders", "sets", "program", "cap", "family", "seeds", "measure", "python" }
+        .. new[] { "graphs", "graph", "binders", "sets", "program", "cap", "family", "seeds", "measure", "instance", "peer", "python" }
             .SelectMany(flag => Arguments<string>(flag, Array.Empty<string>()).Select(value => $"--{flag}={value}")),
     ]));
 
