@@ -30,6 +30,7 @@ Dictionary<string, Action<Bench>> studies = new()
     ["backbones"] = RoutingStudies.Backbones,
     ["rerouting"] = RoutingStudies.ReSolves,
     ["churn"] = RoutingStudies.Churn,
+    ["congestion"] = CongestionStudy.Run,
     ["cold"] = ColdStudy.Run,
     ["hosts"] = HostStudy.Run,
     ["latency"] = HostingStudies.Latency,
@@ -71,7 +72,7 @@ Option<double> cap = new("--cap") { Description = "The seconds that a peer may t
 Option<bool> quick = new("--quick") { Description = "Small generated instances, to check that everything runs and every answer is right." };
 Option<string[]> families = new("--family")
 {
-    Description = "Only this family of the corpus, or the jobs of 'hosts' whose names begin so. It may be repeated.",
+    Description = "Only this family of the corpus, this network, or the jobs of 'hosts' whose names begin so. It may be repeated.",
 };
 Option<string[]> measures = new("--measure") { Description = "Only this table of 'hosts'. It may be repeated." };
 measures.AcceptOnlyFromAmong([.. HostStudy.Measures.Keys]);

@@ -8,8 +8,10 @@ internal static class Cases
         Chosen(bench, BlockFamilies.Generated(bench.Seeds), Directory.Exists(bench.Sets) ? BlockFamilies.Public(bench.Sets) : []);
 
     /// <summary>The same for the column method.</summary>
-    public static IEnumerable<Case> OfColumns(Bench bench) =>
-        Chosen(bench, RoutingFamilies.Generated(bench.Seeds), Directory.Exists(bench.Sets) ? RoutingFamilies.Public(bench.Sets) : []);
+    public static IEnumerable<Case> OfColumns(Bench bench) => Chosen(
+        bench,
+        [.. RoutingFamilies.Generated(bench.Seeds), .. CongestionFamilies.Generated(bench.Seeds)],
+        Directory.Exists(bench.Sets) ? [.. RoutingFamilies.Public(bench.Sets), .. CongestionFamilies.Public(bench.Sets)] : []);
 
     private static IEnumerable<Case> Chosen(Bench bench, IEnumerable<Case> generated, IEnumerable<Case> published) => generated
         .Concat(published)

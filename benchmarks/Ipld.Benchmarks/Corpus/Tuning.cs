@@ -42,6 +42,7 @@ internal sealed record Tuning(
             ("leaving only if dear", [(nameof(ColumnTuning.ExitExcess), 0)]),
             ("a factor on tight rows only", [(nameof(ColumnTuning.Tightness), 1e-4)]),
             ("sweeps first", [(nameof(ColumnTuning.StartsWithSweeps), false)]),
+            ("steps along detours", [(nameof(ColumnTuning.TakesDetourSteps), false)]),
             ("a factor that is put off", [(nameof(ColumnTuning.PutsOffFactors), false)]),
             ("a sample of the terms", [(nameof(ColumnTuning.Oversampling), Infinity)]),
         ]),

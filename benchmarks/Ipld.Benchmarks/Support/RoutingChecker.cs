@@ -37,9 +37,12 @@ internal sealed class RoutingChecker
 
     public double[] Demands { get; }
 
+    /// <summary>The nodes that no path may pass through.</summary>
+    public HashSet<string> Zones { get; init; } = [];
+
     private bool IsOneWay => _options.Directed || _options.Duplex;
 
-    private bool CarriesAll => _options.Objective is RoutingObjective.Utilisation or RoutingObjective.Cost;
+    private bool CarriesAll => _options.Objective is not (RoutingObjective.Fair or RoutingObjective.Throughput);
 
     public static IEnumerable<PathRate> PathsOf(Routing routing) => Enumerable.Range(0, routing.Rates.Length).SelectMany(flow =>
         Enumerable.Range(0, routing.PathCount(flow))
@@ -56,15 +59,7 @@ internal sealed class RoutingChecker
         if (!prices.All(price => price >= 0))
             throw new InvalidDataException("A price is negative.");
         double[] weights = [.. Rows.Select((_, row) => Capacities[row] > 0 ? CostOf(row) + prices[row] : double.PositiveInfinity)];
-        double[] loads = new double[Rows.Length], totals = new double[_flows.Length], cheapest = LeastOfAllPaths(weights);
-        foreach (PathRate path in paths)
-        {
-            Follow(path);
-            totals[path.Flow] += path.Rate;
-            Array.ForEach(path.Rows, row => loads[row] += path.Rate);
-            cheapest[path.Flow] = Math.Min(cheapest[path.Flow], path.Rows.Sum(row => weights[row]));
-        }
-
+        (double[] loads, double[] totals, double[] cheapest) = Survey(paths, weights);
         double utilisation = loads.Select((load, row) => load > 0 ? load / Capacities[row] : 0).Max();
         double worth = prices.Zip(Capacities, (price, capacity) => price * capacity).Sum();
         double violation = Math.Max(0, totals.Select(Miss).Max());
@@ -83,6 +78,21 @@ internal sealed class RoutingChecker
         double AtEnds(Flow flow) => Math.Min(leaving[_nodes[flow.From]], entering[_nodes[flow.To]]);
         double surplus = served.Sum(flow => Surplus(flow, cheapest[flow], AtEnds(_flows[flow])));
         return new(served.Sum(flow => Utility(flow, totals[flow])), surplus + worth, Math.Max(violation, utilisation - 1));
+    }
+
+    /// <summary>The rows' loads; and each flow's total, and the least weight of a path that it may take.</summary>
+    public (double[] Loads, double[] Totals, double[] Cheapest) Survey(IEnumerable<PathRate> paths, double[] weights)
+    {
+        double[] loads = new double[Rows.Length], totals = new double[_flows.Length], cheapest = LeastOfAllPaths(weights);
+        foreach (PathRate path in paths)
+        {
+            Follow(path);
+            totals[path.Flow] += path.Rate;
+            Array.ForEach(path.Rows, row => loads[row] += path.Rate);
+            cheapest[path.Flow] = Math.Min(cheapest[path.Flow], path.Rows.Sum(row => weights[row]));
+        }
+
+        return (loads, totals, cheapest);
     }
 
     /// <summary>The least weighted load that the flows' floors force, and the weighted capacity.</summary>
@@ -143,7 +153,7 @@ internal sealed class RoutingChecker
             visited.Add(next is null || visited.Contains(next) ? throw new InvalidDataException($"Flow {flow.Id} goes astray.") : next);
         }
 
-        if (visited[^1] != flow.To || !(path.Rate >= 0))
+        if (visited[^1] != flow.To || !(path.Rate >= 0) || visited[1..^1].Exists(Zones.Contains))
             throw new InvalidDataException($"Flow {flow.Id} sends {path.Rate} to {visited[^1]}.");
     }
 
@@ -171,6 +181,8 @@ internal sealed class RoutingChecker
             if (!(distance < distances[node]))
                 continue;
             distances[node] = distance;
+            if (node != source && _exits[node] is [var any, ..] && Zones.Contains(Rows[any.Row].From))
+                continue;
             foreach ((int next, int row) in _exits[node].Where(exit => double.IsInfinity(distances[exit.Node])))
                 reached.Enqueue(next, distance + weights[row]);
         }

@@ -32,7 +32,7 @@ internal sealed record NetworkInput(Network Network, IReadOnlyList<Link> Links, 
         [
             ["Objective", Objective()],
             ["Paths", Paths()],
-            ["Flows", Demands()],
+            ["Flows", Options.Growth == 1 ? Demands() : $"{Demands()}; each demand times {Options.Growth}"],
             ["Links", Directions()],
             ["Default capacity", defaulted == 0 ? "None was needed" : ofDefault],
             ["Unit", Unit?.Name ?? "None is stated, so all rates are taken to have the same"],
@@ -46,7 +46,12 @@ internal sealed record NetworkInput(Network Network, IReadOnlyList<Link> Links, 
             $"Fair rates with α = {Options.Fairness}{(Options.Fairness == 1 ? ", which is proportional fairness" : "")}",
         RoutingObjective.Throughput => "The most throughput",
         RoutingObjective.Utilisation => "Carry every demand, at the least utilisation of the busiest link",
-        _ => "Carry every demand, at the least cost",
+        RoutingObjective.Cost => "Carry every demand, at the least cost",
+        RoutingObjective.Delay => "Carry every demand, with the fewest packets waiting in queues",
+        RoutingObjective.Congestion =>
+            $"Carry every demand, at the least congestion by {(Options.Curve is null ? "Fortz and Thorup's" : "the given")} curve",
+        RoutingObjective.Equilibrium => "The user equilibrium, in which no traveller has a quicker path",
+        _ => "Carry every demand, in the least total time",
     };
 
     private string Paths()

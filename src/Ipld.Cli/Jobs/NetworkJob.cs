@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Ipld.Cli.Output;
 using Ipld.Cli.Reports;
 using Ipld.Models;
+using Ipld.Models.MultiPath;
 using Ipld.Models.Planning;
 using Ipld.Models.Text;
 
@@ -71,6 +72,7 @@ internal sealed class NetworkJob : Job
                 new("unit", _input.Unit?.Name, _input.Unit is null ? null : "unit", _input.Unit?.Name),
                 new("carried", _last.HasPoint ? Outcome.Number(_last.Carried) : null),
                 new("demanded", _last.HasPoint ? Outcome.Number(_last.Demanded) : null),
+                .. _input.Options.Objective.HasCurve() ? [RelativeGap()] : Array.Empty<Fact>(),
                 .. _moments is [] ? [] : SeriesFacts(failures),
                 .. ConflictFact.Of(_last.Conflict, _input.Unit, request.Log),
             ],
@@ -142,6 +144,10 @@ internal sealed class NetworkJob : Job
         else
             log.Notify($"time {answer.Case}: {Names.Of(answer.Status)}. {why}".TrimEnd());
     }
+
+    private Fact RelativeGap() =>
+        new("relativeGap", Outcome.Number(_last.RelativeGap), _last.HasPoint ? "excess cost" : null,
+            $"{_last.RelativeGap:0.0e+00}, the relative gap");
 
     private Fact[] SeriesFacts(int failures) =>
     [

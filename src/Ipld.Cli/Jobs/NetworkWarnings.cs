@@ -1,4 +1,5 @@
 using Ipld.Models;
+using Ipld.Models.MultiPath;
 using Ipld.Models.Networks;
 using Ipld.Models.Text;
 
@@ -19,6 +20,9 @@ internal static class NetworkWarnings
                 "--default-capacity gives one to links that are left blank, or have none installed in SNDlib.");
         }
 
+        if (input.Options.Objective.IsOfRoads() && input.Links.Count(link => link.FreeTime is null) is > 0 and int lacking)
+            input.Warn(
+                $"{Labels.Count(lacking, "link has no free_time, and takes", "links have no free_time, and take")} the length as that.");
         if (ListedBothWays(input) is [_, ..] pairs)
         {
             string count = Labels.Count(pairs.Length, "pair of nodes is", "pairs of nodes are");

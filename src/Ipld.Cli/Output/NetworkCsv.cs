@@ -1,4 +1,5 @@
 using Ipld.Models;
+using Ipld.Models.MultiPath;
 
 namespace Ipld.Cli.Output;
 
@@ -17,23 +18,27 @@ internal static class NetworkCsv
 
     public static void WriteRates(CsvWriter table, NetworkView view)
     {
-        Begin(table, view, ["id", "from", "to", "rate", "demand", "route", "bottleneck"]);
+        bool hasMarginals = view.Answer.Goal.HasCurve();
+        Begin(table, view, ["id", "from", "to", "rate", "demand", "route", "bottleneck", .. hasMarginals ? ["marginal"] : (string[])[]]);
         foreach (FlowResult flow in view.Flows)
         {
             RatedPath[] paths = view.Answer.UsedPaths(flow);
             table.Cells([flow.Id, flow.From, flow.To], flow.Rate, flow.Demand);
             table.Cells([Route(view, flow, paths), view.Answer.Bottlenecks.Of(flow, paths) is { } link ? view.Links[link].Link.Id : ""]);
+            table.Cells([], hasMarginals ? [flow.Marginal] : []);
             End(table, view);
         }
     }
 
     public static void WriteLinks(CsvWriter table, NetworkView view)
     {
-        Begin(table, view, ["id", "from", "to", "load", "min", "capacity", "price"]);
+        (string Name, Func<LinkResult, double> Of)[] more = [.. MoreOfLinks(view)];
+        Begin(table, view, ["id", "from", "to", "load", "min", "capacity", "price", .. more.Select(column => column.Name)]);
         foreach (LinkResult result in view.Links)
         {
             Link link = result.Link;
             table.Cells([link.Id, link.From, link.To], result.Load, link.Min, link.Capacity, result.Price);
+            table.Cells([], Array.ConvertAll(more, column => column.Of(result)));
             End(table, view);
         }
     }
@@ -50,6 +55,15 @@ internal static class NetworkCsv
                 End(table, view);
             }
         }
+    }
+
+    /// <summary>The columns that only some runs have.</summary>
+    private static IEnumerable<(string Name, Func<LinkResult, double> Of)> MoreOfLinks(NetworkView view)
+    {
+        if (view.Answer.Goal.HasCurve())
+            yield return ("marginal", link => link.Marginal);
+        if (view.Answer.Goal.IsOfRoads())
+            yield return ("time", link => link.Link.Capacity > 0 ? link.Link.TimeAt(link.Load) : double.NaN);
     }
 
     /// <summary>The nodes of a flow's path, or of each with its share. One that gets nothing has the first that it would take.</summary>

@@ -80,8 +80,12 @@ internal sealed class NetworkSummary(NetworkView view)
             RoutingObjective.Fair => "utility gained",
             RoutingObjective.Throughput => "throughput gained",
             RoutingObjective.Utilisation => "what comes off the largest utilisation",
-            _ => "cost saved",
+            RoutingObjective.Cost => "cost saved",
+            RoutingObjective.SystemOptimum => "time saved",
+            _ => "what comes off the objective",
         };
+        if (_answer.Goal.HasCurve())
+            return $"Worth is {gain}, at the margin.";
         int count = _answer.Upgrades.Sum(upgrade => upgrade.Links.Count);
         string groups = count > UpgradeGroups.MostGrouped ? " They are too many to tell which pay only together."
             : Array.Exists(shown, upgrade => upgrade.Links.Count > 1) ? " A group pays only together: one link alone may gain nothing."

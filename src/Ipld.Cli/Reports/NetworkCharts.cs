@@ -1,5 +1,6 @@
 using Ipld.Cli.Output;
 using Ipld.Models;
+using Ipld.Models.MultiPath;
 using OxyPlot;
 
 namespace Ipld.Cli.Reports;
@@ -16,7 +17,7 @@ internal static class NetworkCharts
     public static void Add(Page page, NetworkView network)
     {
         IEnumerable<double> percentages = network.Links.Where(link => link.Link.Capacity > 0).Select(link => 100 * link.Utilisation);
-        double top = 100 * Math.Max(1, network.Answer.Bottlenecks.Level);
+        double top = 100 * Math.Max(1, network.Answer.Goal.MayExceedCapacities() ? network.Answer.LargestUtilisation : 1);
         PlotModel chart = Charts.Histogram("utilisation", "links", percentages, 0, top, value => $"{value:F0}%");
         page.AddChart("Utilisation", $"Links by their load over capacity{When(network)}.", chart);
         if (network.Flows.Any(flow => flow.Rate > 0))

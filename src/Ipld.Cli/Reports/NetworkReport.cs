@@ -1,5 +1,6 @@
 using Ipld.Cli.Output;
 using Ipld.Models;
+using Ipld.Models.MultiPath;
 using Ipld.Models.Planning;
 
 namespace Ipld.Cli.Reports;
@@ -54,7 +55,7 @@ internal sealed class NetworkReport(NetworkView view)
     {
         const string Use = "Click a link for its flows, or a flow in the table for its paths. Drag to move, and hold Ctrl and scroll to " +
             "zoom; or use the arrow keys, + and −.";
-        return Conflict is not null && Series is []
+        return (Conflict is not null && Series is []) || Answer.Goal is RoutingObjective.Delay || Answer.Goal.IsOfRoads()
             ? Use
             : $"{Use} Loads off the bottlenecks are not unique: another routing that is just as good may load those links differently.";
     }

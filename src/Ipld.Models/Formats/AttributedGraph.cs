@@ -44,7 +44,7 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
     /// <param name="edges">The edges.</param>
     public NetworkDraft ToNetwork(List<GraphItem>? nodes, List<GraphItem> edges)
     {
-        string[] known = ["capacity", "min", "length", "cost"];
+        string[] known = ["capacity", "min", "length", "cost", "free_time", "b", "power"];
         if (_mapped.Keys.FirstOrDefault(name => !known.Contains(name)) is { } unknown)
             throw file.Error(null, $"{TextFile.Quote(unknown)} is not an attribute that is read from it: {string.Join(", ", known)}.");
 
@@ -62,7 +62,10 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
             {
                 Min = Amount(edge, "min", "min") ?? 0,
                 Length = FindNumber(edge, "length", "length") is var (_, length) ? Number(length) ?? throw NoNumber(edge, length) : 1,
-                Cost = FindNumber(edge, "cost", "cost") is var (_, cost) ? Number(cost) ?? double.NaN : null,
+                Cost = NumberOrNaN(edge, "cost", "cost"),
+                FreeTime = NumberOrNaN(edge, "free_time", "freetime", "freeflowtime"),
+                B = NumberOrNaN(edge, "b", "b") ?? Link.UsualB,
+                Power = NumberOrNaN(edge, "power", "power") ?? Link.UsualPower,
                 IsOneWay = edge.IsOneWay,
                 Origin = new(file.Path, edge.Line),
             });
@@ -168,6 +171,10 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
             ? "Add them as an attribute 'capacity'"
             : $"If one of the attributes {Labels.Some(numeric)} holds them, say so with --columns capacity=NAME";
     }
+
+    /// <summary>For an attribute that few runs use: what is no number is NaN, for those runs to refuse.</summary>
+    private double? NumberOrNaN(GraphItem edge, string what, params string[] names) =>
+        FindNumber(edge, what, names) is var (_, text) ? Number(text) ?? double.NaN : null;
 
     private double? Amount(GraphItem edge, string what, params string[] names) =>
         FindNumber(edge, what, names) is var (header, text) ? Take(edge, header, text) : null;

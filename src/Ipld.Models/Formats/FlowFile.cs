@@ -40,6 +40,7 @@ internal static class FlowFile
             NetworkFormat.Table => throw NoHeader(file),
             NetworkFormat.Sndlib => FlowsOf(file, SndlibReader.Read(file, units, hasDefault: false)),
             NetworkFormat.Repetita => FlowsOf(file, RepetitaReader.Read(file, units, network?.ListedNodes)),
+            NetworkFormat.Tntp => new(TntpReader.ReadTrips(file)),
             _ => throw file.Error(null, $"this is {FormatMarks.NameOf(format.Value)}. {FormatMarks.OfFlows} {NetworkTables.SwapHint}"),
         };
         units.Close();

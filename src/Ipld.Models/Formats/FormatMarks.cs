@@ -8,11 +8,11 @@ internal static partial class FormatMarks
 {
     public const string OfLinks =
         "Links are read from a table whose header has from, to and capacity (CSV, TSV or .xlsx), GraphML, GML, node-link JSON, SNDlib, " +
-        "REPETITA, an edge list or Matrix Market.";
+        "REPETITA, TNTP, an edge list or Matrix Market.";
 
     public const string OfFlows =
         "Flows are read from a table whose header has 'from' and 'to' (CSV, TSV or .xlsx), a square matrix with the nodes' names, " +
-        "SNDlib or REPETITA.";
+        "SNDlib, REPETITA or TNTP.";
 
     // A format's mark is within so many characters of the start.
     private const int Opening = 1 << 16;
@@ -26,6 +26,7 @@ internal static partial class FormatMarks
         string content = start[Comments().Match(start).Length..];
         NetworkFormat? named = file.Options.Format, declared = content switch
         {
+            _ when Tntp().IsMatch(start) => NetworkFormat.Tntp,
             _ when Xml().IsMatch(start) => named ?? OfXml(file, wanted),
             _ when !file.IsSheet && SndlibReader.Recognizes(file) => NetworkFormat.Sndlib,
             _ when Repetita().IsMatch(content) => NetworkFormat.Repetita,
@@ -53,6 +54,7 @@ internal static partial class FormatMarks
         NetworkFormat.Gml => "GML",
         NetworkFormat.NodeLink => "JSON",
         NetworkFormat.Sndlib => "SNDlib",
+        NetworkFormat.Tntp => "TNTP",
         _ => "REPETITA",
     };
 
@@ -83,6 +85,10 @@ internal static partial class FormatMarks
 
     [GeneratedRegex(@"\A\s*<(?![^\n<>]*>[,;\t])")]
     private static partial Regex Xml();
+
+    [GeneratedRegex(
+        @"^[ \t]*<(NUMBER\s+OF\s+(ZONES|NODES|LINKS)|END\s+OF\s+METADATA)[ \t]*>", RegexOptions.IgnoreCase | RegexOptions.Multiline)]
+    private static partial Regex Tntp();
 
     [GeneratedRegex(@"\A(NODES|EDGES|DEMANDS)([ \t]+[0-9]+)?\s*\n\s*(#[ \t]*)?label\s", RegexOptions.IgnoreCase)]
     private static partial Regex Repetita();

@@ -64,6 +64,9 @@ internal sealed class LinkFile(TextFile file, UnitLedger units, bool directed, b
         if ((file.Options.Columns is not null && !hasColumns) || (file.Options.Header is not null && format is not NetworkFormat.Table))
             throw file.Error(null, $"this is {FormatMarks.NameOf(format)}, whose columns cannot be named in that way.");
 
+        if ((file.Options.TollWeight ?? file.Options.DistanceWeight) is not null && format is not NetworkFormat.Tntp)
+            throw file.Error(
+                null, $"tolls and distances are weighted only in TNTP, and this is {FormatMarks.NameOf(format)}. Give the links a cost.");
         return format switch
         {
             NetworkFormat.Table => ReadTable(),
@@ -73,6 +76,7 @@ internal sealed class LinkFile(TextFile file, UnitLedger units, bool directed, b
             NetworkFormat.NodeLink => NodeLinkReader.Read(file, units),
             NetworkFormat.Sndlib => SndlibReader.Read(file, units, hasDefault),
             NetworkFormat.Repetita => RepetitaReader.Read(file, units),
+            NetworkFormat.Tntp => TntpReader.ReadLinks(file),
             _ => new EdgeLinks(file, units, directed, hasDefault).Read(format),
         };
     }

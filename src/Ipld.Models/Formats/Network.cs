@@ -39,6 +39,9 @@ public sealed class Network
     internal bool IsGeographic =>
         _draft.MayBeGeographic && Positions.Values.All(place => Math.Abs(place.X) <= 180 && Math.Abs(place.Y) <= 90);
 
+    /// <inheritdoc cref="NetworkDraft.IsOfRoads"/>
+    internal bool IsOfRoads => _draft.IsOfRoads;
+
     /// <summary>The nodes in the order of the file's own list, if it has one.</summary>
     internal IReadOnlyList<string>? ListedNodes => _draft.Nodes.Count >= LinkedNodes.Count ? _draft.Nodes : null;
 
@@ -72,6 +75,19 @@ public sealed class Network
     /// <exception cref="InputFileException">The file cannot be read as one.</exception>
     public static IReadOnlyList<Tunnel> ReadTunnels(string path, ReadOptions? options = null) =>
         NetworkTables.ReadTunnels(TableFile.Open(path, options, NetworkTables.FitAsTunnels));
+
+    /// <summary>
+    /// The same network with the <see cref="Positions"/> of a TNTP node file, which has rows of a node's number, x and y.
+    /// </summary>
+    /// <exception cref="InputFileException">The file cannot be read as one, or has none of the nodes.</exception>
+    public Network WithPositions(string path, ReadOptions? options = null)
+    {
+        TextFile file = TextFile.Open(path, options);
+        Dictionary<string, (double X, double Y)> places = TntpReader.ReadPlaces(file);
+        if (!LinkedNodes.Any(places.ContainsKey))
+            throw file.Error(null, "none of these nodes is in the network.");
+        return new(_draft with { Positions = places, MayBeGeographic = true }, Units) { Sheet = Sheet, Defaulted = Defaulted };
+    }
 
     /// <summary>Reads with a default capacity that may have a unit.</summary>
     internal static Network ReadWith(string path, Rate? defaultCapacity, bool directed, ReadOptions? options)

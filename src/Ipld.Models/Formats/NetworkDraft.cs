@@ -16,6 +16,9 @@ internal sealed record NetworkDraft(List<Link> Links)
     /// <summary>Whether the positions are longitudes and latitudes, if they are within their ranges.</summary>
     public bool MayBeGeographic { get; init; }
 
+    /// <summary>Whether the format is one for roads.</summary>
+    public bool IsOfRoads { get; init; }
+
     /// <summary>What else to say if capacities are lacking.</summary>
     public string CapacityAdvice { get; init; } = "Add them";
 }

@@ -25,6 +25,8 @@ internal static class NetworkTables
     private static readonly Column Max = Column.Rate("max", "maximum", "maxrate") with { Looser = ["ratelimit", "pir"] };
     private static readonly Column Length = Column.Named("length", "distance", "metric") with { IsNumber = true };
     private static readonly Column Cost = Column.Named("cost") with { IsNumber = true };
+    private static readonly Column FreeTime = Column.Named("free_time", "freetime", "freeflowtime", "fft") with { IsNumber = true };
+    private static readonly Column B = Column.Named("b") with { IsNumber = true }, Power = Column.Named("power") with { IsNumber = true };
     private static readonly Column Directed = Column.Named("directed", "isdirected", "oneway", "unidirectional");
     private static readonly Column OtherDirection = Column.Named("direction", "dir", "bidirectional", "twoway", "undirected");
     private static readonly Column Time = Column.Named("time", "timestamp") with { Looser = ["datetime"] };
@@ -69,6 +71,9 @@ internal static class NetworkTables
                 Min = row.Number(Min) ?? 0,
                 Length = row.Number(Length) ?? 1,
                 Cost = row.NumberOrNaN(Cost),
+                FreeTime = row.NumberOrNaN(FreeTime),
+                B = row.NumberOrNaN(B) ?? Link.UsualB,
+                Power = row.NumberOrNaN(Power) ?? Link.UsualPower,
                 IsOneWay = IsOneWay(file, row),
                 Origin = new(file.Path, row.Line),
             };
@@ -79,7 +84,8 @@ internal static class NetworkTables
             file.Warn(heading.Line, "a link's direction is read only from a column 'directed', which holds true or false.");
 
         Table table = new(file, heading, units);
-        return new([.. table.Rows([Id, Column.From, Column.To, Capacity, Min, Length, Cost, Directed]).Select(ReadLink)])
+        Column[] columns = [Id, Column.From, Column.To, Capacity, Min, Length, Cost, Directed, FreeTime, B, Power];
+        return new([.. table.Rows(columns).Select(ReadLink)])
         {
             CapacityAdvice = heading.Has(Capacity) ? "Add them" : "Add a column 'capacity', or name it with --columns capacity=HEADER",
         };

@@ -27,7 +27,7 @@ public sealed class Traffic
     public RateUnit? Unit { get; private set; }
 
     /// <summary>
-    /// Reads a table, a square matrix, or SNDlib's or REPETITA's demands. A table with times and demands is a series.
+    /// Reads a table, a square matrix, or the demands of SNDlib, REPETITA or TNTP. A table with times and demands is a series.
     /// </summary>
     /// <param name="path">The file.</param>
     /// <param name="network">
@@ -71,6 +71,7 @@ public sealed class Traffic
                 (leaving[from], entering[to]) = (leaving[from] + (link.Capacity / widest), entering[to] + (link.Capacity / widest));
         }
 
+        entering = [.. Enumerable.Range(0, topology.NamedNodes).Select(node => entering[topology.ArrivalAt(node)])];
         double sum = (leaving.Sum() * entering.Sum()) - leaving.Zip(entering, (first, second) => first * second).Sum();
         if (!(sum > 0))
             throw new ArgumentException("No link has a capacity, so there are no gravity demands.", nameof(links));

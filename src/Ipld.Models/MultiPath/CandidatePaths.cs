@@ -142,7 +142,8 @@ internal sealed class CandidatePaths
         int Number(string node) => _topology.NumberOf(node) is >= 0 and int number
             ? number
             : throw Fault(tunnel, $"has the node {TextFile.Quote(node)}, which no link has.{Spelling.Suggestion(node, _topology.Nodes)}");
-        return ((Number(tunnel.From), Number(tunnel.To)), Follow(tunnel.From, tunnel.To, tunnel.Path, what => Fault(tunnel, what)));
+        return ((Number(tunnel.From), _topology.ArrivalAt(Number(tunnel.To))),
+            Follow(tunnel.From, tunnel.To, tunnel.Path, what => Fault(tunnel, what)));
     }
 
     private int[] Follow(string from, string to, IReadOnlyList<string> names, Func<string, Exception> fault)

@@ -1,36 +1,19 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Ipld.Models.Graphs;
 
 namespace Ipld.Models.MultiPath;
 
-/// <summary>
-/// The distances from many sources at once, one to a vector lane, by Bellman and Ford's method. It sweeps to and fro over the nodes in
-/// breadth-first order, so a path needs a sweep for each time that it turns back, and not for each link.
-/// </summary>
-internal sealed class DistanceSweep
+/// <summary>The distances from many sources at once, one to a vector lane.</summary>
+internal sealed class DistanceSweep(ArcGraph graph)
 {
     private const int Vectors = 4;
 
-    // After so many visits a node, searching from each source in turn would have been quicker.
-    private const int MostVisits = 100;
-
-    private readonly ArcGraph _graph;
-    private readonly int[] _order, _path;
-    private readonly Distances[] _distances;
-    private readonly bool[] _isDue;
-
-    // The last arc of a path to each node, which holds while the node's stamp is the present one.
-    private readonly (int Stamp, int Node, int Row)[] _previous;
-    private readonly int[] _sources = new int[Lanes];
-    private int _stamp, _tracedLane;
-
-    public DistanceSweep(ArcGraph graph)
-    {
-        (_graph, _order) = (graph, graph.BreadthFirstOrder);
-        (_distances, _isDue, _path) = (new Distances[graph.Nodes], new bool[graph.Nodes], new int[graph.Nodes]);
-        _previous = new (int, int, int)[graph.Nodes];
-    }
+    private readonly Distances[] _distances = new Distances[graph.Nodes];
+    private readonly bool[] _isDue = new bool[graph.Nodes];
+    private readonly int[] _order = graph.BreadthFirstOrder;
 
     /// <summary>The most sources of one search.</summary>
     public static int Lanes => Vectors * Vector<double>.Count;
@@ -38,48 +21,61 @@ internal sealed class DistanceSweep
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Distance(int lane, int node) => LanesOf(node)[lane];
 
-    /// <summary>Returns false if it gave up.</summary>
+    /// <summary>
+    /// Bellman and Ford's method. It sweeps to and fro over the nodes in breadth-first order, so a path needs a sweep for each time that it
+    /// turns back, and not for each link. Returns how many visits to a node it made. If that is above the most, it gave up.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TrySearch(ReadOnlySpan<int> sources, ReadOnlySpan<double> weights)
+    public long Search(ReadOnlySpan<int> sources, ReadOnlySpan<double> weights, long mostVisits)
     {
-        MemoryMarshal.Cast<Distances, double>(_distances.AsSpan()).Fill(double.PositiveInfinity);
-        Array.Clear(_isDue);
-        sources.CopyTo(_sources);
-        _tracedLane = -1;
-        for (int lane = 0; lane < sources.Length; lane++)
-        {
-            LanesOf(sources[lane])[lane] = 0;
-            TellNeighbours(sources[lane]);
-        }
-
-        long allowed = (long)MostVisits * _order.Length;
-        for (int sweep = 0, visits = 1; visits > 0 && allowed > 0; sweep++, allowed -= visits + (_order.Length / Lanes))
+        Begin(sources);
+        foreach (int source in sources)
+            TellNeighbours(source);
+        long spent = 0;
+        for (int sweep = 0, visits = 1; visits > 0 && spent <= mostVisits; sweep++, spent += visits + (_order.Length / Lanes))
             visits = Sweep(weights, isForward: sweep % 2 == 0);
-        return allowed > 0;
+        return spent;
     }
 
     /// <summary>
-    /// The rows from a lane's source to a node that it reaches, which are valid until the next call. It is empty if it would have to cross
-    /// a link that adds nothing to the distance, since such links may form a loop.
+    /// PHAST (Delling and others, 2013): one sweep up a <see cref="Hierarchy"/> from the sources, and one down all of it.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public ReadOnlySpan<int> PathTo(int lane, int node, ReadOnlySpan<double> weights)
+    public void Search(ReadOnlySpan<int> sources, Elimination edges, Vector128<double>[] lengths)
     {
-        if (lane != _tracedLane)
-            (_tracedLane, _stamp) = (lane, _stamp + 1);
-        int start = _path.Length;
-        while (node != _sources[lane])
+        Begin(sources);
+        (int[] order, Distances[] distances, bool[] isDue) = (edges.Order, _distances, _isDue);
+        ReadOnlySpan<int> starts = edges.Starts, heads = edges.Heads;
+        foreach (int source in sources)
+            isDue[source] = true;
+        for (int rank = 0; rank < order.Length; rank++)
         {
-            if (_previous[node].Stamp != _stamp && !TryFindPrevious(lane, node, weights))
-                return [];
-            (_, node, _path[--start]) = _previous[node];
+            for (int edge = starts[rank], end = isDue[order[rank]] ? starts[rank + 1] : 0; edge < end; edge++)
+            {
+                distances[heads[edge]].Lower(distances[order[rank]], lengths[edge][0]);
+                isDue[heads[edge]] = true;
+            }
         }
 
-        return _path.AsSpan(start);
+        for (int rank = order.Length - 1; rank >= 0; rank--)
+        {
+            Distances own = distances[order[rank]];
+            for (int edge = starts[rank], end = starts[rank + 1]; edge < end; edge++)
+                own.Lower(distances[heads[edge]], lengths[edge][1]);
+            distances[order[rank]] = own;
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> LanesOf(int node) => MemoryMarshal.CreateSpan(ref Unsafe.As<Distances, double>(ref _distances[node]), Lanes);
+
+    private void Begin(ReadOnlySpan<int> sources)
+    {
+        MemoryMarshal.Cast<Distances, double>(_distances.AsSpan()).Fill(double.PositiveInfinity);
+        Array.Clear(_isDue);
+        for (int lane = 0; lane < sources.Length; lane++)
+            LanesOf(sources[lane])[lane] = 0;
+    }
 
     /// <summary>Returns how many nodes it visited.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -94,21 +90,17 @@ internal sealed class DistanceSweep
                 continue;
             isDue[node] = false;
             visits++;
-            ref Distances known = ref distances[node];
-            (Vector<double> a, Vector<double> b, Vector<double> c, Vector<double> d) = (known.A, known.B, known.C, known.D);
-            foreach (Arc arc in _graph.Into(node))
-            {
-                ref Distances before = ref distances[arc.Node];
-                Vector<double> weight = new(weights[arc.Row]);
-                (a, b) = (Vector.MinNative(a, before.A + weight), Vector.MinNative(b, before.B + weight));
-                (c, d) = (Vector.MinNative(c, before.C + weight), Vector.MinNative(d, before.D + weight));
-            }
 
+            ref Distances known = ref distances[node];
+            Distances own = known;
+            foreach (Arc arc in graph.Into(node))
+                own.Lower(distances[arc.Node], weights[arc.Row]);
             Vector<long> isSame =
-                Vector.Equals(a, known.A) & Vector.Equals(b, known.B) & Vector.Equals(c, known.C) & Vector.Equals(d, known.D);
+                Vector.Equals(own.A, known.A) & Vector.Equals(own.B, known.B) & Vector.Equals(own.C, known.C) & Vector.Equals(
+                    own.D, known.D);
             if (isSame == Vector<long>.AllBitsSet)
                 continue;
-            (known.A, known.B, known.C, known.D) = (a, b, c, d);
+            known = own;
             TellNeighbours(node);
         }
 
@@ -119,28 +111,23 @@ internal sealed class DistanceSweep
     private void TellNeighbours(int node)
     {
         bool[] isDue = _isDue;
-        foreach (Arc arc in _graph.From(node))
+        foreach (Arc arc in graph.From(node))
             isDue[arc.Node] = true;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryFindPrevious(int lane, int node, ReadOnlySpan<double> weights)
-    {
-        double distance = Distance(lane, node);
-        foreach (Arc arc in _graph.Into(node))
-        {
-            double before = Distance(lane, arc.Node);
-            if (before + weights[arc.Row] != distance || before == distance)
-                continue;
-            _previous[node] = (_stamp, arc.Node, arc.Row);
-            return true;
-        }
-
-        return false;
     }
 
     private struct Distances
     {
         public Vector<double> A, B, C, D;
+
+        /// <summary>Takes the way from another node over an arc, in each lane where that is shorter.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Lower(in Distances before, double length)
+        {
+            Vector<double> weight = new(length);
+            A = Vector.MinNative(A, before.A + weight);
+            B = Vector.MinNative(B, before.B + weight);
+            C = Vector.MinNative(C, before.C + weight);
+            D = Vector.MinNative(D, before.D + weight);
+        }
     }
 }

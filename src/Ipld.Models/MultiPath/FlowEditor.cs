@@ -79,5 +79,5 @@ internal sealed class FlowEditor(
             problem.RemoveColumn(group, index);
     }
 
-    private IEnumerable<int> GroupsOn(Tunnel tunnel) => groups.Between(topology.NumberOf(tunnel.From), topology.NumberOf(tunnel.To));
+    private IEnumerable<int> GroupsOn(Tunnel tunnel) => groups.Between(topology.NumberOf(tunnel.From), topology.ArrivalAt(tunnel.To));
 }

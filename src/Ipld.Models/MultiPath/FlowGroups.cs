@@ -9,7 +9,7 @@ internal readonly record struct FlowEnds(int Flow, int From, int To, bool HasPat
     public bool IsVacant => Flow < 0;
 
     public static FlowEnds Of(Flow flow, int number, Topology topology) =>
-        new(number, topology.NumberOf(flow.From), topology.NumberOf(flow.To), flow.Path is { Count: > 0 });
+        new(number, topology.NumberOf(flow.From), topology.ArrivalAt(flow.To), flow.Path is { Count: > 0 });
 
     /// <summary>A group that waits for a flow from this source. It lacks no path.</summary>
     public static FlowEnds Vacant(int source) => new(-1, source, source, HasPath: true);

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ipld.Models.Networks;
@@ -15,6 +16,7 @@ internal sealed class FlowLimits
     private readonly ArcGraph _graph;
     private readonly FlowGroups _groups;
     private readonly bool _isFair;
+    private readonly double _growth;
     private readonly double[] _capacities, _leaving, _entering;
     private readonly List<double> _demands;
     private readonly List<(double Min, double Max, bool HasLeft)> _own;
@@ -24,8 +26,9 @@ internal sealed class FlowLimits
     public FlowLimits(List<Flow> flows, Link[] links, ArcGraph graph, FlowGroups groups, RoutingOptions options)
     {
         (_flows, _links, _graph, _groups, CarriesAll) = (flows, links, graph, groups, options.CarriesAll);
+        _growth = options.Growth;
         _isFair = options.Objective is RoutingObjective.Fair;
-        MayExceedCapacities = options.Objective is RoutingObjective.Utilisation;
+        MayExceedCapacities = options.Objective.MayExceedCapacities();
         (_capacities, _leaving, _entering) = (new double[links.Length], new double[graph.Nodes], new double[graph.Nodes]);
         flows.ForEach(Check);
         (_demands, _own, _present) = (flows.ConvertAll(DemandOf), flows.ConvertAll(flow => (flow.Min, flow.Max, false)), flows.Count);
@@ -79,11 +82,11 @@ internal sealed class FlowLimits
         ArgumentOutOfRangeException.ThrowIfNotEqual(demands.Length, _demands.Count, nameof(demands));
         for (int flow = 0; flow < demands.Length; flow++)
         {
-            if (!Allows(demands[flow], _own[flow].Max) && !_own[flow].HasLeft)
-                throw BadDemand(_flows[flow], demands[flow]);
+            if (!Allows(_growth * demands[flow], _own[flow].Max) && !_own[flow].HasLeft)
+                throw BadDemand(_flows[flow], _growth * demands[flow]);
         }
 
-        demands.CopyTo(CollectionsMarshal.AsSpan(_demands));
+        TensorPrimitives.Multiply(demands, _growth, CollectionsMarshal.AsSpan(_demands));
         SumUp();
     }
 

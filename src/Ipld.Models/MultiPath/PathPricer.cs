@@ -1,66 +1,52 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Ipld.Models.MultiPath;
 
 /// <summary>Prices all paths by the distances from each source. A flow that has its own path lacks no other.</summary>
-internal sealed class PathPricer(ArcGraph graph, FlowGroups groups, FlowLimits limits, double[] costs) : IColumnPricer
+internal sealed class PathPricer(ArcGraph graph, Hierarchy? hierarchy, FlowGroups groups, FlowLimits limits, double[] costs) : IColumnPricer
 {
-    // A sweep takes about as long as so many single searches.
-    private const int LeastSwept = 3;
-
-    private readonly CheapestPaths _paths = new(graph);
-    private readonly DistanceSweep _sweep = new(graph);
+    private readonly PathSearch _search = new(graph, hierarchy);
     private readonly ManyPaths _many = new(graph, limits, costs);
-    private readonly double[] _weights = new double[costs.Length];
-    private readonly int[] _sources = new int[DistanceSweep.Lanes];
+    private readonly double[] _prices = new double[costs.Length], _weights = new double[costs.Length];
+    private readonly bool _hasCosts = Array.Exists(costs, cost => cost != 0);
+    private double _costWeight;
+    private int _lastEnd = int.MaxValue;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Price(ColumnPricing pricing)
     {
-        ReadOnlySpan<double> prices = pricing.Prices;
-        double costWeight = pricing.CostWeight;
-        for (int row = 0; row < prices.Length; row++)
-            _weights[row] = (costWeight * costs[row]) + prices[row];
+        // A pass asks about one batch after another at the same prices. Once that shows, a search may look ahead to later batches.
+        (int first, int end) = (pricing.Groups.Start.Value, pricing.Groups.End.Value);
+        bool goesOn = first >= _lastEnd && pricing.CostWeight == _costWeight
+            && MemoryMarshal.AsBytes(pricing.Prices).SequenceEqual(MemoryMarshal.AsBytes(_prices.AsSpan()));
+        if (!goesOn)
+            Weigh(pricing.Prices, pricing.CostWeight);
+        _lastEnd = end;
 
-        for (int first = pricing.Groups.Start.Value, last = pricing.Groups.End.Value; first < last;)
+        ReadOnlySpan<FlowEnds> flows = groups[..(goesOn ? groups.Count : end)];
+        for (int group = first; group < end; group++)
         {
-            int count = 0, end = first;
-            for (; end < last; end++)
-            {
-                if (count > 0 && groups[end].From == _sources[count - 1])
-                    continue;
-                if (count == _sources.Length)
-                    break;
-                _sources[count++] = groups[end].From;
-            }
-
-            Price(pricing, first, end, isSwept: count >= LeastSwept && _sweep.TrySearch(_sources.AsSpan(0, count), _weights));
-            first = end;
-        }
-    }
-
-    /// <summary>A source is searched from alone if there was no sweep, or it cannot trace a path.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Price(ColumnPricing pricing, int first, int end, bool isSwept)
-    {
-        for (int group = first, lane = 0, searched = -1; group < end; group++)
-        {
-            FlowEnds flow = groups[group];
-            lane += flow.From == _sources[lane] ? 0 : 1;
-            if (!isSwept && searched != flow.From)
-                _paths.Search(searched = flow.From, _weights);
-            double distance = isSwept ? _sweep.Distance(lane, flow.To) : _paths.DistanceTo(flow.To);
-            double price = flow.HasPath ? double.PositiveInfinity : distance;
+            FlowEnds flow = flows[group];
+            if (!flow.HasPath)
+                _search.Select(flows[group..]);
+            double price = flow.HasPath ? double.PositiveInfinity : _search.DistanceTo(flow.To);
             pricing.Bound(group, price);
             if (!(price < pricing.Threshold(group)))
                 continue;
-
-            ReadOnlySpan<int> path = searched == flow.From ? [] : _sweep.PathTo(lane, flow.To, _weights);
-            if (path.IsEmpty && searched != flow.From)
-                _paths.Search(searched = flow.From, _weights);
-            path = path.IsEmpty ? _paths.PathTo(flow.To) : path;
-            pricing.Add(group, PathList.Sum(path, costs), path);
+            ReadOnlySpan<int> path = _search.PathTo(flow.To);
+            pricing.Add(group, _hasCosts ? PathList.Sum(path, costs) : 0, path);
             _many.Offer(pricing, group, flow, path, _weights);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Weigh(ReadOnlySpan<double> prices, double costWeight)
+    {
+        prices.CopyTo(_prices);
+        _costWeight = costWeight;
+        for (int row = 0; row < prices.Length; row++)
+            _weights[row] = (costWeight * costs[row]) + prices[row];
+        _search.Weigh(_weights);
     }
 }

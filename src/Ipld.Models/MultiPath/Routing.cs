@@ -11,6 +11,7 @@ namespace Ipld.Models;
 public sealed class Routing
 {
     private readonly FlowGroups _groups;
+    private readonly FlowLimits _limits;
     private readonly double[] _loads, _prices;
     private readonly List<double> _rates;
 
@@ -20,9 +21,9 @@ public sealed class Routing
     private ColumnSolution _solution = null!;
     private bool _isUnproved;
 
-    internal Routing(FlowGroups groups, int flows, int links, double unit, double objectiveScale)
+    internal Routing(FlowGroups groups, FlowLimits limits, int flows, double unit, double objectiveScale)
     {
-        (_groups, _unit, _objectiveScale) = (groups, unit, objectiveScale);
+        (_groups, _limits, _unit, _objectiveScale, int links) = (groups, limits, unit, objectiveScale, limits.Capacities.Length);
         (_rates, _groupOfFlow, _loads, _prices) = (new(flows), new(flows), new double[links], new double[links]);
     }
 
@@ -38,7 +39,7 @@ public sealed class Routing
     /// <summary>Whether there are rates. Every solve that is not infeasible has some, however early it is stopped.</summary>
     public bool HasPoint => _solution.HasPoint;
 
-    /// <summary>The utility, throughput, largest utilisation or cost of the rates.</summary>
+    /// <summary>The value of the objective at the rates.</summary>
     public double Objective => InOwnSense(_solution.Objective);
 
     /// <summary>No routing on the allowed paths is better than this. The prices prove it.</summary>
@@ -61,6 +62,18 @@ public sealed class Routing
     /// objective.
     /// </summary>
     public ReadOnlySpan<double> Prices => HasPoint ? _prices : default;
+
+    /// <summary>
+    /// Under an objective with a curve, what one more unit of each link's load costs: the curve's slope there, or at a kink a number
+    /// between its two slopes. They prove the bound. Under any other objective it is empty.
+    /// </summary>
+    public ReadOnlySpan<double> Marginals => _solution.Problem.Curve is null ? default : _solution.Prices;
+
+    /// <summary>
+    /// Under an objective with a curve, <c>1 − Σ demand·least/Σ marginal·load</c>, where least is the least sum of the marginals on a path
+    /// of the flow. Otherwise NaN.
+    /// </summary>
+    public double RelativeGap { get; private set; } = double.NaN;
 
     /// <summary>Why there is no routing, if the status is <see cref="SolveStatus.Infeasible"/>.</summary>
     public Conflict? Conflict { get; private set; }
@@ -91,6 +104,7 @@ public sealed class Routing
         (_solution, Conflict, _isUnproved) = (solution, conflict, solution.Status is SolveStatus.Infeasible && conflict is null);
         _groupOfFlow.Clear();
         _groupOfFlow.AddRange(_groups.OfFlows);
+        RelativeGap = double.NaN;
         if (!HasPoint)
             return;
 
@@ -102,6 +116,25 @@ public sealed class Routing
         ranks.Sum(rates);
         for (int link = 0; link < _loads.Length; link++)
             (_loads[link], _prices[link]) = (_unit * solution.Loads[link], Math.Abs(_objectiveScale) * solution.Prices[link] / _unit);
+        if (solution.Problem.Curve is { } curve)
+            TakeMarginals(curve);
+    }
+
+    /// <summary>The bound is <c>Σ demand·least − Σ φ*(marginal)</c>, which gives the first sum without a search.</summary>
+    private void TakeMarginals(RowCurve curve)
+    {
+        double paid = 0, least = Bound;
+        for (int link = 0; link < _loads.Length; link++)
+        {
+            (double marginal, double capacity) = (Marginals[link], _limits.Capacities[link]);
+            double conjugate = capacity > 0 ? curve.Conjugate(link, marginal, capacity) : 0;
+            (paid, least) = (paid + (marginal * _loads[link]), least + conjugate);
+
+            // A queue's delay depends on the utilisation alone. The other curves are the capacity times a function of that.
+            _prices[link] = capacity > 0 ? (curve is QueueDelay ? marginal * _loads[link] : conjugate) / capacity : 0;
+        }
+
+        RelativeGap = paid > 0 ? Math.Max(0, (paid - least) / paid) : 0;
     }
 
     /// <summary>Adding 0 turns −0 into 0.</summary>

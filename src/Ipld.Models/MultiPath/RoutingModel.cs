@@ -21,6 +21,8 @@ public sealed class RoutingModel
     private readonly Link[] _links;
     private readonly List<Flow> _flows;
     private readonly Topology _topology;
+    private readonly ArcGraph _graph;
+    private readonly Hierarchy? _hierarchy;
     private readonly FlowGroups _groups;
     private readonly FlowLimits _limits;
     private readonly FlowEditor _editor;
@@ -62,7 +64,7 @@ public sealed class RoutingModel
         (_topology, Options) = (topology, options);
         Check(topology.Links, Options);
         _links = topology.LinksBothWays(Options.Duplex);
-        _flows = [.. flows ?? PairsOf(Options.Tunnels) ?? topology.AllPairs()];
+        _flows = [.. (flows ?? PairsOf(Options.Tunnels) ?? topology.AllPairs()).Select(flow => flow.Grown(options.Growth))];
         if (_flows is [])
             throw new ArgumentException("There are no flows.", nameof(flows));
 
@@ -73,7 +75,8 @@ public sealed class RoutingModel
         token.ThrowIfCancellationRequested();
         topology.Check(_flows);
         token.ThrowIfCancellationRequested();
-        CandidatePaths candidates = new(topology, graph, _flows, Options, hasCosts ? costs : lengths);
+        CandidatePaths candidates =
+            new(topology, graph, _flows, Options, Array.ConvertAll(_links, link => Options.Objective.LengthOf(link)));
         _groups = new(topology, _flows, ranks);
         _limits = new(_flows, _links, graph, _groups, Options);
 
@@ -81,18 +84,22 @@ public sealed class RoutingModel
         _unit = fairness > 1 ? ChooseUnit() : 1;
         ObjectiveScale = Options.CarriesAll ? 1 : -Math.Pow(_unit, 1 - fairness);
         _capacitiesInUnits = Array.ConvertAll(_links, link => link.Capacity / _unit);
+        Hierarchy? hierarchy =
+            Options.Paths is RoutingOptions.AllPaths && _groups.BySource.Count >= Hierarchy.LeastSources ? Hierarchy.Of(graph) : null;
+        (_graph, _hierarchy) = (graph, hierarchy);
         Problem = new(_capacitiesInUnits, ranks)
         {
+            Curve = RoutingObjectives.CurveOf(Options, _links),
             MinimizesUtilisation = Options.Objective is RoutingObjective.Utilisation,
             Fairness = fairness,
             Lengths = lengths,
-            Pricer = Options.Paths is RoutingOptions.AllPaths ? () => new PathPricer(graph, _groups, _limits, costs) : null,
+            Pricer = Options.Paths is RoutingOptions.AllPaths ? () => new PathPricer(graph, hierarchy, _groups, _limits, costs) : null,
             GroupKey = new FlowKeys(topology, _flows, _groups, costs).Of,
         };
         _editor = new(Problem, topology, _flows, _groups, _limits, candidates, costs, _unit);
         Unrouted = CheckUnrouted(topology, ranks.Together(() => AddGroups(candidates.Find(_groups, token))));
         _proof = new(this, graph, _groups, _limits);
-        _routing = new(_groups, _flows.Count, _links.Length, _unit, ObjectiveScale);
+        _routing = new(_groups, _limits, _flows.Count, _unit, ObjectiveScale);
     }
 
     /// <summary>The problem to solve, in its own units and order. <see cref="Read"/> turns its solution into a routing.</summary>
@@ -123,7 +130,7 @@ public sealed class RoutingModel
     /// </summary>
     /// <returns>Its number in <see cref="Flows"/> and in a <see cref="Routing"/>, which is its own until it is removed.</returns>
     /// <exception cref="ArgumentException">It is not valid, its id is in use, or it needs disjoint paths and has none.</exception>
-    public int AddFlow(Flow flow) => _editor.Add(flow ?? throw new ArgumentNullException(nameof(flow)));
+    public int AddFlow(Flow flow) => _editor.Add((flow ?? throw new ArgumentNullException(nameof(flow))).Grown(Options.Growth));
 
     /// <summary>Removes the flow that has this one's id. No solve may be running.</summary>
     public void RemoveFlow(Flow flow) => _editor.Remove(flow ?? throw new ArgumentNullException(nameof(flow)));
@@ -189,16 +196,44 @@ public sealed class RoutingModel
     {
         double hop = TieBreak * prices.Append(double.Epsilon / TieBreak).Max();
         double[] weights = [.. prices.Select(price => double.IsNaN(price) ? double.PositiveInfinity : price + hop)];
-        CheapestPaths search = new(new(_topology, Options.Duplex));
+        CheapestPaths search = new(_graph);
         Dictionary<int, int[]> paths = [];
         foreach (IGrouping<string, int> fromOneSource in flows.GroupBy(flow => _flows[flow].From))
         {
             search.Search(_topology.NumberOf(fromOneSource.Key), weights);
-            foreach (int flow in fromOneSource.Where(flow => double.IsFinite(search.DistanceTo(_topology.NumberOf(_flows[flow].To)))))
-                paths[flow] = [.. search.PathTo(_topology.NumberOf(_flows[flow].To))];
+            foreach (int flow in fromOneSource.Where(flow => double.IsFinite(search.DistanceTo(_topology.ArrivalAt(_flows[flow].To)))))
+                paths[flow] = [.. search.PathTo(_topology.ArrivalAt(_flows[flow].To))];
         }
 
         return paths;
+    }
+
+    /// <summary>Each flow's least sum of the last routing's marginal costs, over the paths that it may take. Every rank must ask.</summary>
+    internal double[] LeastMarginals()
+    {
+        double[] weights = [.. _routing.Marginals], least = new double[_flows.Count];
+        for (int link = 0; link < weights.Length; link++)
+            weights[link] = _limits.Capacities[link] > 0 ? weights[link] : double.PositiveInfinity;
+        PathSearch search = new(_graph, _hierarchy);
+        search.Weigh(weights);
+        for (int group = 0; group < _groups.Count; group++)
+        {
+            FlowEnds flow = _groups[group];
+            if (Problem.Pricer is not null && !flow.HasPath)
+            {
+                search.Select(_groups[group..]);
+                least[flow.Flow] = search.DistanceTo(flow.To);
+            }
+            else if (!flow.IsVacant)
+            {
+                IEnumerable<int> paths = Enumerable.Range(0, _routing.PathCount(flow.Flow));
+                least[flow.Flow] =
+                    paths.Select(path => PathList.Sum(_routing.Path(flow.Flow, path).Links, weights)).Append(double.PositiveInfinity).Min();
+            }
+        }
+
+        Problem.Ranks.Sum(least);
+        return least;
     }
 
     private static void Check(IEnumerable<Link> links, RoutingOptions options)
@@ -207,14 +242,10 @@ public sealed class RoutingModel
             throw new ArgumentException("Links cannot be both directed, which is one-way, and duplex.", nameof(options));
         if (options is { Tunnels: not null, Paths: not 1 })
             throw new ArgumentException("The tunnels are the paths, so a number of paths cannot be given too.", nameof(options));
+        if (options is { Curve: not null, Objective: not RoutingObjective.Congestion })
+            throw new ArgumentException("A curve serves only the objective Congestion.", nameof(options));
         foreach (Link link in links)
-        {
-            if (link.Min > 0)
-                throw Topology.Fault(link, "has a minimum load, which only fair rates on one path a flow can keep");
-            if (options.Objective is RoutingObjective.Cost && link.Cost is { } cost && !(cost >= 0 && double.IsFinite(cost)))
-                throw Topology.Fault(
-                    link, cost < 0 ? Invariant($"has the negative cost {cost}") : "has a cost that is not a finite number");
-        }
+            options.Objective.Check(link);
     }
 
     internal static IEnumerable<Flow>? PairsOf(IEnumerable<Tunnel>? tunnels) => tunnels?

@@ -16,6 +16,22 @@ public enum RoutingObjective
 
     /// <summary>Carry every demand within the capacities, and minimise <c>Σ cost·load</c>.</summary>
     Cost,
+
+    /// <summary>Carry every demand, and minimise <c>Σ load/(capacity − load)</c>: Kleinrock's mean number of packets waiting.</summary>
+    Delay,
+
+    /// <summary>
+    /// Carry every demand, and minimise <c>Σ capacity·Φ(load/capacity)</c>, for the <see cref="RoutingOptions.Curve"/> Φ.
+    /// </summary>
+    Congestion,
+
+    /// <summary>
+    /// Carry every demand, and minimise Beckmann's <c>Σ ∫ time</c>. The optimum is the user equilibrium: no traveller has a quicker path.
+    /// </summary>
+    Equilibrium,
+
+    /// <summary>Carry every demand, and minimise <c>Σ load·time</c>.</summary>
+    SystemOptimum,
 }
 
 /// <summary>The objective of a <see cref="RoutingModel"/>, and the paths that it chooses among.</summary>
@@ -36,12 +52,23 @@ public sealed record RoutingOptions
 
     /// <summary>
     /// The most link-disjoint paths of a flow: a shortest, then a shortest without its links, and so on. By default 1. Shortest is by cost
-    /// under that objective, and otherwise by length. A flow with a <see cref="Flow.Path"/> takes only that.
+    /// under that objective, by time on an empty road under the two for roads, and otherwise by length.
+    /// A flow with a <see cref="Flow.Path"/> takes only that.
     /// </summary>
     public int Paths { get; init => field = value is >= 1 or AllPaths ? value : throw Refuse(value, "must be positive, or AllPaths"); } = 1;
 
     /// <summary>The candidate paths, in place of <see cref="Paths"/>.</summary>
     public IReadOnlyList<Tunnel>? Tunnels { get; init; }
+
+    /// <summary>Φ of <see cref="RoutingObjective.Congestion"/>. By default <see cref="PiecewiseLinear.FortzThorup"/>.</summary>
+    public PiecewiseLinear? Curve { get; init; }
+
+    /// <summary>The factor by which every demand is multiplied, those of later updates and cases too. By default 1.</summary>
+    public double Growth
+    {
+        get;
+        init => field = value > 0 && double.IsFinite(value) ? value : throw Refuse(value, "must be finite and positive");
+    } = 1;
 
     /// <summary>Whether links carry only from their first end to their second.</summary>
     public bool Directed { get; init; }

@@ -7,14 +7,32 @@ namespace Ipld.Models;
 /// <param name="Capacity">The most that it carries, both ways together. At 0 the link is down.</param>
 public sealed record Link(string Id, string From, string To, double Capacity)
 {
+    // The curve of the Bureau of Public Roads, 1964.
+    internal const double UsualB = 0.15, UsualPower = 4;
+
     /// <summary>The least that it must carry. By default 0.</summary>
     public double Min { get; init; }
 
     /// <summary>What it adds to the length of a route. By default 1.</summary>
     public double Length { get; init; } = 1;
 
-    /// <summary>What a unit of its load costs under <see cref="RoutingObjective.Cost"/>. By default its length.</summary>
+    /// <summary>
+    /// What a unit of its load costs under <see cref="RoutingObjective.Cost"/>, by default its length. On a road it is added to the time,
+    /// and is 0 by default.
+    /// </summary>
     public double? Cost { get; init; }
+
+    /// <summary>The time that it takes as an empty road. By default its length.</summary>
+    public double? FreeTime { get; init; }
+
+    /// <summary>The multiple of its free time by which it is slower at its capacity: see <see cref="TimeAt"/>. By default 0.15.</summary>
+    public double B { get; init; } = UsualB;
+
+    /// <summary>How steeply its time rises with its load: see <see cref="TimeAt"/>. By default 4.</summary>
+    public double Power { get; init; } = UsualPower;
+
+    /// <summary>Whether its second end is a zone, where paths start and end but never pass. A zone's links must all be one-way.</summary>
+    public bool EntersZone { get; init; }
 
     /// <summary>Whether it carries only from its first end to its second. By default it does if the model is directed.</summary>
     public bool? IsOneWay { get; init; }
@@ -23,6 +41,10 @@ public sealed record Link(string Id, string From, string To, double Capacity)
     internal double? StandIn { get; init; }
 
     internal Origin Origin { get; init; }
+
+    /// <summary>Its time as a road: <c>FreeTime·(1 + B·(load/Capacity)^Power) + Cost</c>.</summary>
+    public double TimeAt(double load) =>
+        ((FreeTime ?? Length) * (1 + (B * Math.Pow(load == 0 ? 0 : load / Capacity, Power)))) + (Cost ?? 0);
 }
 
 /// <summary>A flow that wants a rate.</summary>
@@ -52,6 +74,14 @@ public sealed record Flow(string Id, string From, string To)
     internal double Most => Math.Min(Max, Demand ?? Max);
 
     internal Origin Origin { get; init; }
+
+    /// <summary>With its demand multiplied by a factor, or its maximum if it has no demand. A lower demand lowers its minimum.</summary>
+    internal Flow Grown(double factor) => factor == 1 ? this : this with
+    {
+        Demand = factor * Demand,
+        Max = Demand is null ? factor * Max : Max,
+        Min = Min <= Most ? Math.Min(Min, factor * (Demand ?? Max)) : Min,
+    };
 }
 
 /// <summary>A path that the flows between two nodes may take.</summary>

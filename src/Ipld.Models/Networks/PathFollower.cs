@@ -34,7 +34,7 @@ internal sealed class PathFollower
     /// <param name="fault">Makes the error, given what is wrong with the path's owner.</param>
     public int[] Follow(string from, string to, IReadOnlyList<string> path, Func<string, Exception> fault)
     {
-        (int start, int end) = (_topology.NumberOf(from), _topology.NumberOf(to));
+        (int start, int end) = (_topology.NumberOf(from), _topology.ArrivalAt(to));
         List<int> route = new(path.Count);
         if (path.Count == 0 || ByLinks(start, end, path, route) is not { } asLinks)
             return [.. route];
@@ -83,8 +83,9 @@ internal sealed class PathFollower
         while (text.AsSpan(position).ContainsAnyExcept(Separators))
         {
             int from = at;
-            if (Longest(text, position, node => Steps.ContainsKey((from, node))) is not var (next, after))
+            if (Longest(text, position, node => Steps.ContainsKey((from, _topology.ArrivalAt(node)))) is not var (next, after))
                 return Stranded(text, position, at);
+            next = _topology.ArrivalAt(next);
             if (route.Contains(Steps[(at, next)]))
                 return Twice(Steps[(at, next)])();
             route.Add(Steps[(at, next)]);

@@ -14,7 +14,7 @@ internal sealed class Reach(Topology topology)
     private RouteTree? _search;
 
     public bool Joins(string from, string to) =>
-        (topology.NumberOf(from), topology.NumberOf(to)) is ( >= 0 and int source, >= 0 and int end) && Joins(source, end);
+        (topology.NumberOf(from), topology.ArrivalAt(to)) is ( >= 0 and int source, >= 0 and int end) && Joins(source, end);
 
     public bool Joins(int source, int end) =>
         _components[source] == _components[end] || (_components[source] > _components[end] && From(source)[end]);

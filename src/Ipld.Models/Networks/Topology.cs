@@ -16,6 +16,7 @@ internal sealed class Topology
     private readonly bool _directed;
     private readonly Dictionary<string, int> _nodeNumbers = new(StringComparer.Ordinal), _linkNumbers = [];
     private readonly List<string> _nodes = [];
+    private readonly Dictionary<int, int> _arrivals = [];
     private readonly (int From, int To)[] _ends;
 
     public Topology(IReadOnlyList<Link> links, bool directed)
@@ -28,11 +29,17 @@ internal sealed class Topology
             Check(link, number);
             _ends[number] = (Number(link.From), Number(link.To));
         }
+
+        SplitZones();
     }
 
     public IReadOnlyList<Link> Links => _links;
 
+    /// <summary>The nodes' names. After them each zone comes again, as the node where paths into it end.</summary>
     public IReadOnlyList<string> Nodes => _nodes;
+
+    /// <summary>The number of nodes, with each zone counted once.</summary>
+    public int NamedNodes => _nodeNumbers.Count;
 
     /// <summary>The numbers of each link's nodes.</summary>
     public ReadOnlySpan<(int From, int To)> Ends => _ends;
@@ -57,6 +64,12 @@ internal sealed class Topology
     public int NumberOf(ReadOnlySpan<char> node) =>
         _nodeNumbers.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(node, out int number) ? number : -1;
 
+    /// <summary>The number of the node where paths to this one end, or −1. It is the node's own, unless that is a zone.</summary>
+    public int ArrivalAt(string node) => ArrivalAt(NumberOf(node));
+
+    /// <inheritdoc cref="ArrivalAt(string)"/>
+    public int ArrivalAt(int node) => _arrivals.Count == 0 ? node : _arrivals.GetValueOrDefault(node, node);
+
     /// <summary>A search over the links that are up.</summary>
     public RouteTree SearchUp() => new(AdjacencyUp());
 
@@ -70,16 +83,16 @@ internal sealed class Topology
     /// <param name="demandOf">The demand between two nodes' numbers. By default there is none.</param>
     public Flow[] AllPairs(Func<int, int, double>? demandOf = null)
     {
-        double count = (double)_nodes.Count * (_nodes.Count - 1);
+        double count = (double)NamedNodes * (NamedNodes - 1);
         double bytes = count * (BytesPerFlow + BytesPerHop);
         MemoryGuard.Require(Invariant($"A flow for each of the {count:N0} pairs of nodes"), count, bytes);
         if (demandOf is null)
             CheckConnected();
 
         List<Flow> flows = new((int)count);
-        for (int from = 0; from < _nodes.Count; from++)
+        for (int from = 0; from < NamedNodes; from++)
         {
-            for (int to = 0; to < _nodes.Count; to++)
+            for (int to = 0; to < NamedNodes; to++)
             {
                 if (to != from)
                     flows.Add(new(Invariant($"{flows.Count}"), _nodes[from], _nodes[to]) { Demand = demandOf?.Invoke(from, to) });
@@ -174,7 +187,7 @@ internal sealed class Topology
         RouteTree tree = SearchUp();
         if (_nodes.Count > 0)
             tree.Grow(0);
-        int[] apart = [.. Enumerable.Range(1, Math.Max(0, _nodes.Count - 1)).Except(tree.Nodes.ToArray())];
+        int[] apart = [.. Enumerable.Range(1, Math.Max(0, NamedNodes - 1)).Select(ArrivalAt).Except(tree.Nodes.ToArray())];
         if (apart is [])
             return;
 
@@ -182,7 +195,24 @@ internal sealed class Topology
         string names = Labels.Some(apart, node => TextFile.Quote(_nodes[node]));
         throw link.Origin.Fault(
             $"every pair of nodes is a flow, but the network is not connected: there is no route from {TextFile.Quote(_nodes[0])} " +
-            $"to {apart.Length} of its {_nodes.Count} nodes: {names}. Give the flows in a file.{NoRouteHint()}");
+            $"to {apart.Length} of its {NamedNodes} nodes: {names}. Give the flows in a file.{NoRouteHint()}");
+    }
+
+    /// <summary>Links into a zone end at a node of their own, which no link leaves. So no search needs to know of zones.</summary>
+    private void SplitZones()
+    {
+        for (int link = 0; link < _links.Length; link++)
+        {
+            if (_links[link].EntersZone && _arrivals.TryAdd(_ends[link].To, _nodes.Count))
+                _nodes.Add(_links[link].To);
+        }
+
+        for (int link = 0; link < _links.Length && _arrivals.Count > 0; link++)
+        {
+            if (!IsOneWay(link) && (_arrivals.ContainsKey(_ends[link].From) || _arrivals.ContainsKey(_ends[link].To)))
+                throw Fault(_links[link], "carries both ways, but ends at a zone, whose links must be one-way");
+            _ends[link].To = ArrivalAt(_ends[link].To);
+        }
     }
 
     private int Number(string node)
@@ -256,7 +286,7 @@ internal sealed class Topology
         {
             token.ThrowIfCancellationRequested();
             shortest.Start(_nodeNumbers[fromOneSource.Key]);
-            (int Flow, int End)[] ends = [.. fromOneSource.Select(flow => (flow, _nodeNumbers[flows[flow].To]))];
+            (int Flow, int End)[] ends = [.. fromOneSource.Select(flow => (flow, ArrivalAt(flows[flow].To)))];
             if (ends.Length >= SmallestTree && shortest.TreeOf(ends) is { Count: >= SmallestTree } tree)
             {
                 routes.AddTree(tree);

@@ -2,7 +2,10 @@ using Ipld.Models.MultiPath;
 
 namespace Ipld.Models.Planning;
 
-/// <summary>Tells which links limit an optimal answer: those that are full and hold a flow back, or that have a price.</summary>
+/// <summary>
+/// Tells which links limit an optimal answer: those that are full and hold a flow back, or that have a price. Under a curve a link need not
+/// be full to have one.
+/// </summary>
 internal sealed class Bottlenecks
 {
     // A link is full if its utilisation is above Full·Level. A solved load only approaches its limit.
@@ -25,7 +28,7 @@ internal sealed class Bottlenecks
     /// <summary>The utilisation of a full link: 1, or under the utilisation objective the largest.</summary>
     public double Level { get; }
 
-    public bool Contains(LinkResult link) => link.Price > _leastPrice && IsFull(link);
+    public bool Contains(LinkResult link) => link.Price > _leastPrice && (IsFull(link) || _answer.Goal.HasCurve());
 
     public bool IsFull(LinkResult link) => link.Utilisation > Full * Level;
 

@@ -11,12 +11,13 @@ internal sealed class CheckedNetwork
 {
     // For each flow, its place among the routed ones or −1. Null if all are routed.
     private readonly int[]? _places;
+    private readonly double _growth;
 
     public CheckedNetwork(IEnumerable<Link> links, IEnumerable<Flow>? flows, RoutingOptions options, Ranks ranks)
     {
-        (Options, Ranks) = (options, ranks);
+        (Options, Ranks, _growth) = (options with { Growth = 1 }, ranks, options.Growth);
         Topology = new([.. links], options.Directed) { AllowsDownLinks = true };
-        Flow[]? given = (flows ?? RoutingModel.PairsOf(options.Tunnels))?.ToArray();
+        Flow[]? given = (flows ?? RoutingModel.PairsOf(options.Tunnels))?.Select(flow => flow.Grown(_growth)).ToArray();
         Routed = Flows = given ?? Topology.AllPairs();
         if (given is null || options.CarriesAll || FindUnroutable() is not { Count: > 0 } unroutable || unroutable.Count == given.Length)
             return;
@@ -30,6 +31,7 @@ internal sealed class CheckedNetwork
 
     public Topology Topology { get; }
 
+    /// <summary>The options, without the growth. That is in the flows and the demands already.</summary>
     public RoutingOptions Options { get; }
 
     public Ranks Ranks { get; }
@@ -52,7 +54,7 @@ internal sealed class CheckedNetwork
             return Array.ConvertAll(Routed, flow => flow.Demand ?? flow.Max);
         if (demands.Count != Flows.Length)
             throw new ArgumentException($"The case {TextFile.Quote(state.Name)} has {demands.Count} demands for {Flows.Length} flows.");
-        return [.. demands.Where((_, flow) => PlaceOf(flow) >= 0)];
+        return [.. demands.Where((_, flow) => PlaceOf(flow) >= 0).Select(demand => _growth * demand)];
     }
 
     /// <summary>Some links with the capacities of a case.</summary>
@@ -67,13 +69,17 @@ internal sealed class CheckedNetwork
     }
 
     /// <summary>The result of every flow, given the rates of the routed ones, or null if there is no point.</summary>
-    public IEnumerable<FlowResult> Results(NetworkCase? state, double[]? rates)
+    public IEnumerable<FlowResult> Results(NetworkCase? state, double[]? rates, double[]? marginals = null)
     {
         double[]? demands = state?.Demands?.ToArray();
         FlowResult ResultOf(Flow flow, int number)
         {
             double rate = rates is null ? double.NaN : PlaceOf(number) is >= 0 and int place ? rates[place] : 0;
-            return new(number, flow.Id, flow.From, flow.To, rate, Math.Min(flow.Max, demands?[number] ?? flow.Most)) { Min = flow.Min };
+            return new(number, flow.Id, flow.From, flow.To, rate, Math.Min(flow.Max, (_growth * demands?[number]) ?? flow.Most))
+            {
+                Min = flow.Min,
+                Marginal = marginals?[PlaceOf(number)] ?? double.NaN,
+            };
         }
 
         return Flows.Select(ResultOf);

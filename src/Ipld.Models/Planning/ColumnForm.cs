@@ -47,8 +47,11 @@ internal sealed class ColumnForm : INetworkForm
     {
         Routing routing = _model.Read(solution);
         KeptPaths paths = routing.KeepPaths();
-        IEnumerable<FlowResult> flows = _network.Results(state, routing.HasPoint ? [.. routing.Rates] : null);
+        IEnumerable<FlowResult> flows = _network.Results(
+            state, routing.HasPoint ? [.. routing.Rates] : null, routing.Marginals.IsEmpty ? null : _model.LeastMarginals());
         LinkResult[] loaded = LinkResult.Of(links, [.. routing.Loads], [.. routing.Prices]);
+        for (int link = 0; link < routing.Marginals.Length; link++)
+            loaded[link] = loaded[link] with { Marginal = links[link].Capacity > 0 ? routing.Marginals[link] : double.NaN };
 
         // Where paths are generated, a flow that gets nothing has none. It is shown with its cheapest, by the prices or the conflict.
         double[] weights = routing.HasPoint ? [.. routing.Prices] : [.. solution.Certificate];
@@ -62,6 +65,7 @@ internal sealed class ColumnForm : INetworkForm
             Trouble = routing.Trouble,
             Objective = routing.Objective,
             Bound = routing.Bound,
+            RelativeGap = routing.RelativeGap,
             Conflict = routing.Conflict,
             Goal = _network.Options.Objective,
             Ranks = _network.Ranks,

@@ -27,6 +27,12 @@ public readonly struct FlowResult
     /// <summary>The most that it wants: its demand or its maximum, whichever is less. It is infinite if it has neither.</summary>
     public double Demand { get; }
 
+    /// <summary>
+    /// Under an objective with a curve, the least sum of <see cref="LinkResult.Marginal"/> on a path that it may take. At a road
+    /// equilibrium that is its travel time. Otherwise NaN.
+    /// </summary>
+    public double Marginal { get; internal init; } = double.NaN;
+
     /// <summary>Whether it gets all that it wants, to within 0.01%.</summary>
     public bool IsServed => Rate >= (1 - Near) * Demand;
 

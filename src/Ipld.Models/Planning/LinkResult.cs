@@ -17,6 +17,9 @@ public readonly struct LinkResult
     /// </summary>
     public double Price { get; }
 
+    /// <summary>Under an objective with a curve, what one more unit of its load costs. Otherwise NaN.</summary>
+    public double Marginal { get; internal init; } = double.NaN;
+
     /// <summary><c>load / capacity</c>.</summary>
     public double Utilisation => Load / Link.Capacity;
 

@@ -31,11 +31,14 @@ public sealed class NetworkAnswer
     /// <summary>Whether there are rates.</summary>
     public bool HasPoint => double.IsFinite(Objective);
 
-    /// <summary>The utility, throughput, largest utilisation or cost of the rates.</summary>
+    /// <summary>The value of the objective at the rates.</summary>
     public double Objective { get; internal init; } = double.NaN;
 
     /// <summary>No routing on the allowed paths is better than this. The prices prove it.</summary>
     public double Bound { get; internal init; } = double.NaN;
+
+    /// <inheritdoc cref="Routing.RelativeGap"/>
+    public double RelativeGap { get; internal init; } = double.NaN;
 
     /// <summary>The worst link's relative excess over its limit.</summary>
     public double Violation { get; internal init; }

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Ipld.Models.Graphs;
+using Ipld.Models.MultiPath;
 
 namespace Ipld.Models.Planning;
 
@@ -32,7 +33,8 @@ internal static class UpgradeGroups
             answer.Bottlenecks.Contains(link) || (answer.BlockSolution is not null && answer.Bottlenecks.IsFull(link));
         int[] links = [.. answer.Links.Index().Where(link => MayHavePrice(link.Item)).Select(link => link.Index)];
         double[] capacities = Array.ConvertAll(links, link => answer.Links[link].Link.Capacity);
-        List<double[]> changes = links.Length is 0 or > MostGrouped ? [] : NullSpace.Of(Conditions(answer, links), Zero);
+        List<double[]> changes =
+            links.Length is 0 or > MostGrouped || answer.Goal.HasCurve() ? [] : NullSpace.Of(Conditions(answer, links), Zero);
         if (answer.Goal is RoutingObjective.Utilisation)
             KeepWorth(changes, capacities);
 

@@ -29,4 +29,7 @@ public enum NetworkFormat
 
     /// <summary>REPETITA's topologies and demands.</summary>
     Repetita,
+
+    /// <summary>The networks and trips of Transportation Networks for Research.</summary>
+    Tntp,
 }

@@ -37,6 +37,12 @@ public sealed record ReadOptions
     /// </summary>
     public RateUnit? Unit { get; init; }
 
+    /// <summary>The time that a unit of a TNTP link's toll is worth. By default the file's <c>TOLL FACTOR</c>, or 0.</summary>
+    public double? TollWeight { get; init => field = CheckWeight(value, nameof(TollWeight)); }
+
+    /// <summary>The time that a unit of its length is worth. By default the file's <c>DISTANCE FACTOR</c>, or 0.</summary>
+    public double? DistanceWeight { get; init => field = CheckWeight(value, nameof(DistanceWeight)); }
+
     /// <summary>Opens what the path <c>-</c> stands for. Without it that is a file like any other.</summary>
     internal Func<Stream>? StandardInput { get; init; }
 
@@ -57,4 +63,8 @@ public sealed record ReadOptions
             throw new ArgumentException(Invariant($"ConvexityTolerance is {value}, but must be finite and not negative."), nameof(value));
         return value;
     }
+
+    private static double? CheckWeight(double? value, string name) => value is null or (>= 0 and < double.PositiveInfinity)
+        ? value
+        : throw new ArgumentOutOfRangeException(name, value, $"{name} must be finite and not negative.");
 }

@@ -8,10 +8,13 @@ public sealed class RoutingCommandTests : IDisposable
     // From a to b there is a cheap way of 10 and a dear one of 5.
     private const string Triangle = "id,from,to,capacity,cost\nab,a,b,10,1\nac,a,c,5,2\ncb,c,b,8,2\n";
 
+    private static readonly RoutingObjective[] WithoutCurves =
+        [RoutingObjective.Fair, RoutingObjective.Throughput, RoutingObjective.Utilisation, RoutingObjective.Cost];
+
     private readonly Sandbox _sandbox = new();
 
     public static MatrixTheoryData<RoutingObjective, string, string> Combinations =>
-        new(Enum.GetValues<RoutingObjective>(), ["1", "3", "all", "tunnels"], ["", "--directed", "--duplex"]);
+        new(WithoutCurves, ["1", "3", "all", "tunnels"], ["", "--directed", "--duplex"]);
 
     public void Dispose() => _sandbox.Dispose();
 

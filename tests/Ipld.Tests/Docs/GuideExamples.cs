@@ -47,6 +47,20 @@ public partial class GuideExamples
     }
 
     [Fact]
+    public void Town()
+    {
+        string folder = Path.Combine(Needs.Checkout, "samples", "town");
+        Network network = Network.Read(Path.Combine(folder, "town_net.tntp"), options: new() { TollWeight = 1.5 });
+        Traffic trips = Traffic.Read(Path.Combine(folder, "town_trips.tntp"), network);
+        RoutingOptions options = new() { Objective = RoutingObjective.Equilibrium, Paths = RoutingOptions.AllPaths };
+        NetworkAnswer answer = new NetworkModel(network.Links, trips.Flows, options).Solve(new() { Tolerance = 1e-12 });
+
+        // At an equilibrium every trip takes its least time.
+        double spent = answer.Links.Sum(link => link.Load * link.Link.TimeAt(link.Load));
+        Expect.Near(spent, answer.Flows.Sum(flow => flow.Rate * flow.Marginal), 1e-11);
+    }
+
+    [Fact]
     public void Offers()
     {
         // Each of two users takes at most one of the offers that it has, and each of three items can be given once.

@@ -79,10 +79,16 @@ internal sealed class RoutingInstance(Link[] links, Flow[] flows, RoutingOptions
         RoutingObjective ofSamePaths = options.Objective is RoutingObjective.Cost ? options.Objective : RoutingObjective.Fair;
         RoutingModel idle = new(links, flows.Select(flow => flow with { Min = 0 }), options with { Objective = ofSamePaths, Threads = 1 });
         idle.UpdateDemands(new double[flows.Length]);
+        return JudgeConflict(conflict, Checker, idle.Solve());
+    }
+
+    /// <summary>Judges a conflict, given a routing that lists every candidate path.</summary>
+    public static (Mark, string) JudgeConflict(Conflict conflict, RoutingChecker checker, Routing idle)
+    {
         double[] weights = Array.ConvertAll(
-            Checker.Rows,
+            checker.Rows,
             row => conflict.Links.Where(part => (part.Link.Id, part.Link.From) == (row.Id, row.From)).Sum(part => part.Weight));
-        (double needed, double available) = Checker.Weigh(RoutingChecker.PathsOf(idle.Solve()), weights);
+        (double needed, double available) = checker.Weigh(RoutingChecker.PathsOf(idle), weights);
         bool isProved = needed > available && weights.All(weight => weight >= 0);
         return (isProved ? Mark.Right : Mark.False, $"Infeasible, since {needed} is needed and {available} available");
     }

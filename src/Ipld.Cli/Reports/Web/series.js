@@ -42,12 +42,14 @@ class SeriesChart {
     }
 
     static #objectiveName() {
-        return { fair: "utility", throughput: "throughput", utilisation: "largest utilisation", cost: "cost" }[network.objective];
+        /** @type {Record<string, string>} */
+        const names = { fair: "utility", utilisation: "largest utilisation", equilibrium: "Beckmann's objective", "system-optimum": "total time" };
+        return names[network.objective] ?? network.objective;
     }
 
     /** @param {number} value */
     static #showObjective(value) {
-        return { fair: showNumber, throughput: showRate, utilisation: showShare, cost: showNumber }[network.objective](value);
+        return (network.objective === "throughput" ? showRate : network.objective === "utilisation" ? showShare : showNumber)(value);
     }
 
     /** @param {Moment} moment */

@@ -16,6 +16,10 @@ internal sealed class TreeIndex(BufferPool pool)
     private ColumnTree? _tree;
     private int _mask, _shift;
 
+    // The rows of the last column and their nodes, if its entries were all 1. The next one often starts with the same.
+    private Buffer<int> _lastRows, _lastNodes;
+    private int _lastLength;
+
     /// <summary>Must be called once the last tree has been changed by anything else.</summary>
     public void Forget() => _tree = null;
 
@@ -27,8 +31,13 @@ internal sealed class TreeIndex(BufferPool pool)
             Build(tree, rows.Length);
 
         Buffer<int> cells = _cells;
-        int at = 0;
-        for (int k = 0; k < rows.Length; k++)
+        int shared = entries.IsEmpty ? rows.CommonPrefixLength(_lastRows.First(_lastLength)) : 0,
+            at = shared > 0 ? _lastNodes[shared - 1] : 0;
+        pool.Reserve(ref _lastRows, rows.Length);
+        pool.Reserve(ref _lastNodes, rows.Length, keep: shared);
+        rows.CopyTo(_lastRows);
+        _lastLength = entries.IsEmpty ? rows.Length : 0;
+        for (int k = shared; k < rows.Length; k++)
         {
             TreeNode node = new(at, rows[k]);
             double entry = entries.IsEmpty ? 1 : entries[k];
@@ -37,6 +46,7 @@ internal sealed class TreeIndex(BufferPool pool)
                 cell = (cell + 1) & _mask;
             if (at == 0)
                 at = cells[cell] = tree.Append(node, entry);
+            _lastNodes[k] = at;
         }
 
         return at;
@@ -56,7 +66,7 @@ internal sealed class TreeIndex(BufferPool pool)
             (long)System.Numerics.BitOperations.RoundUpToPowerOf2((ulong)Math.Max(LeastCells, CellsANode * (tree.Count + (long)more)));
         pool.Reserve(ref _cells, size);
         _cells.First((int)size).Clear();
-        (_tree, _mask, _shift) = (tree, (int)size - 1, 64 - (int)long.Log2(size));
+        (_lastLength, _tree, _mask, _shift) = (0, tree, (int)size - 1, 64 - (int)long.Log2(size));
         for (int node = 1; node < tree.Count; node++)
         {
             nint cell = Home(tree.Nodes[node]);

@@ -13,11 +13,12 @@ namespace Ipld.Columns.Methods;
 /// <summary>
 /// A primal-dual interior-point method with barriers on the columns and the rows. Every iteration prices all columns, so new ones join the
 /// same run of steps, and the bound always holds over all of them. Bold steps come first, and textbook steps take over if they fail.
-/// Where a factor is dear, sweeps find the start.
+/// Where a factor is dear, sweeps find the start. Under a smooth curve, steps along detours come before all.
 /// </summary>
 internal sealed class ColumnMethod(
     ColumnStart start, ColumnRows rows, ColumnRunner runner, ColumnMaster master, ColumnIncumbent best, FarkasSearch farkas,
-    SweepSteps sweeps, BoldSteps bold, TextbookSteps textbook, Ranks ranks, Interrupt interrupt, PhaseClock clock, SolverOptions options)
+    SweepSteps sweeps, DetourSteps? detours, BoldSteps bold, TextbookSteps textbook, Ranks ranks, Interrupt interrupt, PhaseClock clock,
+    SolverOptions options)
 {
     // The first textbook step recentres, and the second runs the rest of their code.
     private const int RehearsedSteps = 2;
@@ -27,7 +28,7 @@ internal sealed class ColumnMethod(
     // Where the run of steps stands, which is all that the next solve needs if this one is stopped. The columns may not yet have made the
     // last move. If they have, the point's standing may be known, and a step from it may have been tried.
     private IColumnSteps _steps = bold;
-    private bool _isWarm, _isSuspended, _hasTriedStep;
+    private bool _isWarm, _isSuspended, _hasTriedStep, _hasStepped;
     private Move? _unfinished;
     private Standing? _standing;
     private PolishWatch _polish;
@@ -36,6 +37,8 @@ internal sealed class ColumnMethod(
 
     /// <summary>Whether the solve ended before it had changed the prices.</summary>
     public bool IsUnmoved { get; private set; }
+
+    public Attempt Attempt => _steps == detours ? Attempt.ProjectedNewton : Attempt.RowBarriers;
 
     public SolveStatus Solve(in SolveRequest request)
     {
@@ -94,25 +97,27 @@ internal sealed class ColumnMethod(
         if (request.IsWarm && !takesBoldSteps)
             start.TryStart(isWarm: false);
         Begin(takesBoldSteps);
-        if (takesBoldSteps && !_isWarm && sweeps.TryBegin(start.Counts))
+        if (takesBoldSteps && detours is not null && detours.TryBegin(start.Counts, start.GroupWeight, _isWarm))
+            _steps = detours;
+        else if (takesBoldSteps && !_isWarm && sweeps.TryBegin(start.Counts))
             _steps = sweeps;
         return true;
     }
 
     /// <summary>
-    /// Sweeps give bold steps a warm start. Bold steps that have failed from a warm start are taken again from a cold one. After that come
-    /// textbook steps.
+    /// Sweeps and detours give bold steps a warm start. Bold steps that have failed from a warm start are taken again from a cold one,
+    /// which keeps what the detours won. After that come textbook steps.
     /// </summary>
     private void FallBack()
     {
-        if (_steps == sweeps)
+        if (_steps == sweeps || _steps == detours)
         {
             _isWarm = start.TryStart(isWarm: true, keepsBest: true);
             Begin(takesBoldSteps: true);
             return;
         }
 
-        bool startsCold = _isWarm && start.TryStart(isWarm: false);
+        bool startsCold = _isWarm && start.TryStart(isWarm: false, keepsBest: detours is not null);
         _isWarm = false;
         Begin(takesBoldSteps: startsCold);
     }
@@ -120,7 +125,7 @@ internal sealed class ColumnMethod(
     private void Begin(bool takesBoldSteps)
     {
         _steps = takesBoldSteps ? bold : textbook;
-        (_standing, _polish) = (null, new(PolishWatch.Halving));
+        (_standing, _polish, _hasStepped) = (null, new(PolishWatch.Halving), false);
         if (takesBoldSteps)
         {
             bold.Begin(start.GroupWeight, start.Tuning);
@@ -163,7 +168,7 @@ internal sealed class ColumnMethod(
                     return best.IsProved ? SolveStatus.Optimal : null;
             }
 
-            (_standing, _unfinished) = (null, _steps.Last);
+            (_standing, _unfinished, _hasStepped) = (null, _steps.Last, true);
         }
     }
 
@@ -181,19 +186,28 @@ internal sealed class ColumnMethod(
         bool mayStop = best.HasPoint || runner.Workers[0].Generator is not null;
         if (runner.TryRun<ReviewPass, Review>(pass, rows.Loads, mayStop) is not { } review)
         {
-            if (!best.HasPoint && TryLook(mayStop: false) is { } ofGroups)
-                best.OfferPoint(rows.Term.ValueOf(ofGroups, rows.Loads), displacement: double.PositiveInfinity, start.Counts);
+            if (!best.HasPoint && TryLook(mayStop: false) is { } first)
+                best.OfferPoint(rows.Term.ValueOf(first, rows.Loads), displacement: double.PositiveInfinity, start.Counts);
             return null;
         }
 
         _unfinished = null;
         Valuation value = rows.Term.ValueOf(review.Value, rows.Loads);
         double bound = review.Lagrangian - rows.Term.Conjugate();
-        best.OfferPrices(bound);
-        best.OfferPoint(value, review.Displacement, start.Counts);
+        if (_steps == detours)
+        {
+            best.OfferBoth(value, bound);
+        }
+        else
+        {
+            best.OfferPrices(bound);
+            best.OfferPoint(value, review.Displacement, start.Counts);
+        }
+
         Report(_steps.Last);
         (double overload, double overloadWorth) = rows.Overload();
-        return new(value, rows.Term.ObjectiveOfIterate(value.Objective) - bound, overload, overloadWorth);
+        double ofGroups = review.Value.Objective, difference = rows.Term.ObjectiveOfIterate(value.Objective, ofGroups) - bound;
+        return new(value, difference, overload, overloadWorth, ofGroups - review.Lagrangian);
     }
 
     /// <summary>Prices the known columns, and finds the point's loads and value.</summary>
@@ -203,13 +217,13 @@ internal sealed class ColumnMethod(
     private void Report(Move? move) => options.Progress?.Invoke(new()
     {
         Iteration = Iterations,
-        Attempt = Attempt.RowBarriers,
+        Attempt = Attempt,
         Objective = best.Objective,
         Bound = best.Bound,
         Gap = Assessment.RelativeGap(best.Objective, best.Bound),
         Violation = best.Violation,
         Barrier = move?.Barrier ?? 0,
-        Step = move?.Primal ?? 0,
+        Step = move?.Primal ?? (_hasStepped ? 1 : 0),
         WorkingRows = move is null ? 0 : master.TightRows,
         Elapsed = clock.Elapsed,
     });

@@ -45,7 +45,7 @@ internal sealed class ColumnStart(
         {
             problem.Ranks.Meet(Purpose.Solve, Fingerprint.Of(problem.Capacities, request.IsWarm ? 1 : 0));
             _version = problem.Version;
-            problem.Capacities.CopyTo(rows.Capacities);
+            rows.TakeCapacities(problem.Capacities);
             solution.Reshape();
             intake.TryTakeUp(isCold: request.Start is not Start.Last);
             runner.Run<LimitsPass, Done>(new(problem, rows.Capacities, resumes: request.Start is Start.Last, best.Slot));
@@ -55,7 +55,7 @@ internal sealed class ColumnStart(
             return;
         if (request.X.Length != solution.WritableRates.Length)
             throw new InvalidOperationException("Columns came or went on another thread, so the guess does not fit them.");
-        rows.SetPrices(request.Prices);
+        rows.SetWholePrices(request.Prices);
         fixed (double* rates = request.X)
             runner.Run<GuessPass, Done>(new(solution, new(rates, request.X.Length)));
     }
@@ -82,10 +82,17 @@ internal sealed class ColumnStart(
 
         double worth = sizes.Worth > 0 ? sizes.Worth : sizes.Total;
         (GroupWeight, _firstPenalty) = (sizes.BarrierWeight, tuning.StartPenalty * worth / sizes.Total);
+        if (rows.Term.Curve is not null)
+        {
+            if (!isWarm)
+                rows.PriceByCurve();
+            _firstPenalty = tuning.CurvePenalty * Math.Max(sizes.Worth / sizes.Total, Vectors.MaxAbs(rows.Y));
+        }
+
         rows.Begin(hasFloors: Counts.Floored > 0, _firstPenalty, keepsPenalty: isWarm);
         Tuning = isWarm && Counts.InUse >= (double)ManyGroupsARow * rows.Count && rows.Term.Penalty == 0 ? _warmTuning : tuning;
         rows.Weigh(Tuning.RowWeight * GroupWeight * Math.Sqrt(rows.Count / Math.Max(1, Counts.InUse)));
-        if (!isWarm && Counts.InUse > 0)
+        if (!isWarm && Counts.InUse > 0 && rows.Term.Curve is null)
             rows.GuessPrices(tuning.StartWorth * worth, tuning.RecentringSlack);
         return true;
     }

@@ -8,7 +8,8 @@ namespace Ipld.Columns.Methods;
 /// <param name="Difference">The objective that the steps are reducing, less the bound that the present prices prove.</param>
 /// <param name="Overload">The sum of the loads above their rows' limits.</param>
 /// <param name="OverloadWorth">The same with each row's overload times its price.</param>
-internal readonly record struct Standing(Valuation Value, double Difference, double Overload, double OverloadWorth);
+/// <param name="OfGroups">The groups' part of the objective, less their part of the Lagrangian.</param>
+internal readonly record struct Standing(Valuation Value, double Difference, double Overload, double OverloadWorth, double OfGroups);
 
 /// <summary>Why a rule for steps has no further one.</summary>
 internal enum Halt

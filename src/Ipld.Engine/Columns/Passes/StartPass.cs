@@ -47,7 +47,7 @@ internal readonly struct StartPass(Buffer<double> prices, bool isWarm, int? slot
     [MethodImpl(Jit.Hot)]
     public void Visit(GroupBatch batch, ColumnWorker worker, ref GroupCounts result)
     {
-        if (worker.Generator is not null && !isWarm)
+        if (worker.Generator is not null && !isWarm && slot is null)
             ColumnGenerator.DropGenerated(batch, worker.Scratch);
         batch.Price(prices, costWeight: 1, worker.Scratch);
         if (worker.Generator is not null)

@@ -1,4 +1,3 @@
-using Ipld.Columns.Groups;
 using Ipld.Columns.Pairs;
 using Ipld.Modeling;
 
@@ -24,10 +23,6 @@ internal class CapacityTerm(RowState rows, BufferPool pool) : RowTerm(rows)
 
     public override bool HasCost => false;
 
-    public override Valuation ValueOf(in Valuation ofGroups, Buffer<double> loads) => ofGroups;
-
-    public override double Conjugate() => Rows.Worth();
-
     public override double Violation(Buffer<double> loads) => Math.Max(0, Rows.LargestUtilisation(loads) - 1);
 
     public override double FactorToFit(int row, double load) =>
@@ -42,7 +37,7 @@ internal class CapacityTerm(RowState rows, BufferPool pool) : RowTerm(rows)
     public override void Recentre(int row, double product, double mostSlack, double mostPrice)
     {
         ref double s = ref _slacks[row].X, y = ref Rows.Y[row];
-        s = Math.Max(Room(row), Math.Min(mostSlack * Limit(row), product / y));
+        s = Math.Max(Room(row), Math.Min(mostSlack * Size(row), product / y));
         s = Math.Max(s, product / Math.Max(y, mostPrice));
         y = Math.Max(y, product / s);
     }
@@ -60,7 +55,7 @@ internal class CapacityTerm(RowState rows, BufferPool pool) : RowTerm(rows)
     }
 
     public override void Complete(int row, double priceStep, ColumnTuning tuning, ref StepOutlook outlook) => _slacks[row].Complete(
-        Rows.Y[row], priceStep, SlackCost(row, priceStep, tuning), tuning.RowPriceCost * Level * Rows.Capacities[row], ref outlook);
+        Rows.Y[row], priceStep, SlackCost(row, priceStep, tuning), tuning.RowPriceCost * Size(row), ref outlook);
 
     public override double Ratio(int row) => _slacks[row].Ratio(Rows.Y[row]);
 
@@ -79,5 +74,9 @@ internal class CapacityTerm(RowState rows, BufferPool pool) : RowTerm(rows)
     protected double SlackCost(int row, double priceStep, ColumnTuning tuning) =>
         tuning.RowSlackCost * (Rows.Y[row] + double.MaxNative(priceStep, 0));
 
-    private double Limit(int row) => Level * Rows.Capacities[row];
+    /// <summary>The load that the row is meant to stay within.</summary>
+    protected virtual double Limit(int row) => Level * Rows.Capacities[row];
+
+    /// <summary>How large the row's loads are.</summary>
+    protected virtual double Size(int row) => Limit(row);
 }

@@ -10,6 +10,9 @@ internal sealed class ColumnRows : RowState
     // pricer's first columns go through wide rows.
     private const double TinyWorth = 1e-100;
 
+    // Θ of a row that is not open. Columns do load a straight row, and no load may move its price.
+    private const double Immovable = 1e200;
+
     private readonly RowTerm _withoutFloors, _withFloors;
 
     /// <param name="count">The number of rows.</param>
@@ -26,11 +29,27 @@ internal sealed class ColumnRows : RowState
     /// <summary>The φ of the running solve.</summary>
     public RowTerm Term { get; private set; }
 
-    /// <summary>y as the columns see it, which is infinite for a closed row.</summary>
+    /// <summary>y as the columns see it: with the first slope, and infinite for a closed row.</summary>
     public Buffer<double> Prices { get; }
 
     /// <summary>Σ ω over the rows' pairs.</summary>
     public double BarrierWeight { get; private set; }
+
+    public void TakeCapacities(ReadOnlySpan<double> capacities)
+    {
+        capacities.CopyTo(Capacities);
+        for (int r = 0; Term.Curve is { } curve && r < Count; r++)
+            (FirstSlopes[r], AreStraight[r]) =
+                capacities[r] > 0 ? (curve.FirstSlope(r, capacities[r]), curve.IsStraight(r, capacities[r])) : (0, false);
+    }
+
+    /// <summary>Starts from prices as a caller states them, with the first slopes; or from almost 0 if there are none.</summary>
+    public void SetWholePrices(ReadOnlySpan<double> prices)
+    {
+        if (!prices.IsEmpty)
+            TensorPrimitives.Subtract(prices, FirstSlopes, Y);
+        SetPrices(prices.IsEmpty ? prices : Y);
+    }
 
     /// <summary>Starts from these prices, which may be <see cref="RowState.Y"/> itself, or from almost 0 if there are none.</summary>
     public void SetPrices(ReadOnlySpan<double> prices)
@@ -54,7 +73,7 @@ internal sealed class ColumnRows : RowState
     {
         double sum = 0;
         for (int r = 0; r < Count; r++)
-            sum += Weights[r] = Math.Cbrt(Capacities[r]);
+            sum += Weights[r] = IsOpen(r) ? Math.Cbrt(Capacities[r]) : 0;
         Vectors.Scale(Weights, sum > 0 ? weight / sum : 0);
         BarrierWeight = sum > 0 ? weight * Term.PairsARow : 0;
     }
@@ -77,6 +96,14 @@ internal sealed class ColumnRows : RowState
         for (int r = 0; r < Count; r++)
             Y[r] = Math.Min(Y[r] * (sum > 0 ? worth / sum : 0), Term.MostStartPrice);
         Publish();
+    }
+
+    /// <summary>Sets each price to what a curve suggests for the row's load.</summary>
+    public void PriceByCurve()
+    {
+        for (int r = 0; r < Count; r++)
+            Y[r] = IsOpen(r) ? Term.SuggestedPrice(r) : 0;
+        SetPrices(Y);
     }
 
     /// <summary>Puts each row near the central path for t, as <see cref="RowTerm.Recentre"/> does.</summary>
@@ -140,7 +167,7 @@ internal sealed class ColumnRows : RowState
     public void Linearise(Buffer<double> diagonal, Buffer<double> errorCosts, ColumnTuning tuning)
     {
         for (int r = 0; r < Count; r++)
-            (diagonal[r], errorCosts[r]) = IsOpen(r) ? (Term.Diagonal(r, tuning), Y[r] / Weights[r]) : (1, 0);
+            (diagonal[r], errorCosts[r]) = IsOpen(r) ? (Term.Diagonal(r, tuning), Y[r] / Weights[r]) : (Immovable, 0);
     }
 
     /// <summary>Aims at a correction's targets, and writes the master's right-hand side.</summary>
@@ -180,6 +207,6 @@ internal sealed class ColumnRows : RowState
     {
         Term.ProjectPrices();
         for (int r = 0; r < Count; r++)
-            Prices[r] = IsOpen(r) ? Y[r] : double.PositiveInfinity;
+            Prices[r] = Capacities[r] > 0 ? FirstSlopes[r] + Y[r] : double.PositiveInfinity;
     }
 }

@@ -8,7 +8,7 @@ namespace Ipld.Columns.Rows;
 /// The multiplier of v is w, which the steps bring to <c>M − y</c>. Once M is above the optimal prices, v ends at 0. The penalty only
 /// steers: the objective, the bound and the violation are those of the hard capacities.
 /// </summary>
-internal sealed class OverloadTerm(RowState rows, BufferPool pool) : CapacityTerm(rows, pool)
+internal class OverloadTerm(RowState rows, BufferPool pool) : CapacityTerm(rows, pool)
 {
     // A price is pressed against M if w = M − y is below this multiple of M. Where floors only fill a row exactly, y stays near M/2.
     private const double Pressed = 0.1;
@@ -55,7 +55,7 @@ internal sealed class OverloadTerm(RowState rows, BufferPool pool) : CapacityTer
     public override void Complete(int row, double priceStep, ColumnTuning tuning, ref StepOutlook outlook)
     {
         base.Complete(row, priceStep, tuning, ref outlook);
-        double costOfW = tuning.RowPriceCost * Rows.Capacities[row];
+        double costOfW = tuning.RowPriceCost * Size(row);
         _overloads[row].Complete(_w[row], DualError(row) - priceStep, SlackCost(row, priceStep, tuning), costOfW, ref outlook);
     }
 
@@ -84,7 +84,7 @@ internal sealed class OverloadTerm(RowState rows, BufferPool pool) : CapacityTer
         for (int r = 0; r < Rows.Count; r++)
         {
             double allowed = _w[r] < Pressed * _penalty ? Floats.Rounding : 0.1 * MostOverload;
-            bool isOverloaded = Rows.Loads[r] > (1 + allowed) * Rows.Capacities[r];
+            bool isOverloaded = Rows.Loads[r] > (1 + allowed) * Limit(r);
             overload += isOverloaded && Rows.Y[r] > _w[r] ? -Room(r) : 0;
         }
 

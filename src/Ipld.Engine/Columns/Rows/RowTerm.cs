@@ -12,11 +12,20 @@ namespace Ipld.Columns.Rows;
 /// <remarks>The defaults are those of a smooth φ that has no limits and no variables of its own.</remarks>
 internal abstract class RowTerm(RowState rows)
 {
+    /// <summary>A load that a limited curve cannot take is a violation, and is charged as if it had this utilisation.</summary>
+    protected const double NearlyFull = 0.999;
+
     /// <summary>The number of complementary pairs that each row has.</summary>
     public virtual int PairsARow => 0;
 
     /// <summary>Whether φ adds to the objective, rather than only limiting the loads.</summary>
     public virtual bool HasCost => true;
+
+    /// <summary>The curve that φ is on each row, if it is one.</summary>
+    public virtual RowCurve? Curve => null;
+
+    /// <summary>Whether no load may pass its capacity, so that floors may fail to fit.</summary>
+    public bool HasLimits => Curve is not { IsLimited: false };
 
     /// <summary>The multiple of its capacity that a row's load is meant to stay within.</summary>
     public virtual double Level => 1;
@@ -36,13 +45,44 @@ internal abstract class RowTerm(RowState rows)
     protected RowState Rows => rows;
 
     /// <summary>The whole objective, given the groups' part of it and the loads.</summary>
-    public abstract Valuation ValueOf(in Valuation ofGroups, Buffer<double> loads);
+    /// <remarks>By default it is that of the <see cref="Curve"/>, or the groups' part alone.</remarks>
+    [MethodImpl(Jit.Hot)]
+    public virtual Valuation ValueOf(in Valuation ofGroups, Buffer<double> loads)
+    {
+        if (Curve is not { } curve)
+            return ofGroups;
+        double sum = 0;
+        for (int r = 0; r < rows.Count; r++)
+        {
+            (double load, double capacity) = (loads[r], rows.Capacities[r]);
+            sum += load > 0 && capacity > 0
+                ? curve.Cost(r, curve.IsLimited && load >= capacity ? NearlyFull * capacity : load, capacity)
+                : 0;
+        }
+
+        Valuation value = ofGroups;
+        value.Add(Valuation.Of(sum));
+        return value;
+    }
 
     /// <summary>φ*(y). The groups' part of the Lagrangian, less this, is a lower bound on the optimum.</summary>
-    public abstract double Conjugate();
+    /// <remarks>By default it is that of the <see cref="Curve"/>, or of hard capacities.</remarks>
+    [MethodImpl(Jit.Hot)]
+    public virtual double Conjugate()
+    {
+        if (Curve is not { } curve)
+            return rows.Worth();
+        double sum = 0;
+        for (int r = 0; r < rows.Count; r++)
+            sum += rows.IsOpen(r) ? curve.ConjugateAbove(r, rows.Y[r], rows.Capacities[r]) : 0;
+        return sum;
+    }
 
-    /// <summary>The objective that the steps are reducing, given the true one at the iterate.</summary>
-    public virtual double ObjectiveOfIterate(double objective) => objective;
+    /// <summary>The objective that the steps are reducing, given the true one at the iterate and the groups' part of that.</summary>
+    public virtual double ObjectiveOfIterate(double objective, double ofGroups) => objective;
+
+    /// <summary>Under a curve, the y that goes with a row's present load at a cold start.</summary>
+    public virtual double SuggestedPrice(int row) => 0;
 
     /// <summary>The factor that turns y into the derivatives of this objective with respect to the capacities.</summary>
     public virtual double PriceScale(double objective) => 1;

@@ -20,7 +20,7 @@ internal sealed class UtilisationTerm(RowState rows, BufferPool pool) : Capacity
 
     public override double Conjugate() => 0;
 
-    public override double ObjectiveOfIterate(double objective) => _level;
+    public override double ObjectiveOfIterate(double objective, double ofGroups) => _level;
 
     /// <summary>A unit of capacity raises a row's limit by θ.</summary>
     public override double PriceScale(double objective) => objective;

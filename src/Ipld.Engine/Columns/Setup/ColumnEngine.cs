@@ -34,11 +34,13 @@ internal sealed class ColumnEngine : IStoredLoop
     {
         if (options.Method is not Method.Adaptive || options.Master is not (MasterMethod.Auto or MasterMethod.Pcg))
             throw new NotSupportedException("Columns are solved by the adaptive method with the pcg master, and by no other.");
+        if (problem is { MinimizesUtilisation: true, Curve: not null })
+            throw new ArgumentException("A problem cannot both minimise its utilisation and have a curve.", nameof(problem));
         (Ranks ranks, _algebra) = (problem.Ranks, LinearAlgebra.For(options.Backend));
         ranks.Meet(Purpose.Setup, Fingerprint.Of<double>(
         [
             problem.Rows, problem.Fairness, problem.MinimizesUtilisation ? 1 : 0, options.Tolerance, options.MaxIterations ?? -1,
-            .. _algebra.FactorName,
+            problem.Curve switch { null => 0, SmoothCurve => 1, _ => 2 }, .. _algebra.FactorName,
         ]));
         _problem = problem;
         _interrupt = new(ranks);
@@ -65,10 +67,14 @@ internal sealed class ColumnEngine : IStoredLoop
             _farkas = new(_rows, _runner, _pool);
             NewtonSystem newton = new(_rows, _runner, master, _pool);
             SweepSteps sweeps = new(problem, _rows, _runner, _best, options.ColumnTuning, _pool);
+            DetourSteps? detours = _rows.Term.Curve is SmoothCurve curve
+                ? new(curve, _rows, _runner, _farkas, _dispatcher, ranks, _interrupt, _clock, options.ColumnTuning, _pool)
+                : null;
             BoldSteps bold = new(_rows, newton, _best, _farkas, _interrupt, options.Tolerance);
             TextbookSteps textbook = new(_rows, _runner, newton, _best, _farkas, _interrupt);
             ColumnStart start = new(Solution, intake, _rows, _runner, master, _best, options.ColumnTuning, _pool);
-            _method = new(start, _rows, _runner, master, _best, _farkas, sweeps, bold, textbook, ranks, _interrupt, _clock, options);
+            _method =
+                new(start, _rows, _runner, master, _best, _farkas, sweeps, detours, bold, textbook, ranks, _interrupt, _clock, options);
             _tidier = new(problem, _rows, _runner, _best, _interrupt, options.Tolerance, _pool);
             _state = new(problem, _rows, _runner, intake);
         }
@@ -124,7 +130,7 @@ internal sealed class ColumnEngine : IStoredLoop
 
         SolveStatus status = Optimality.FinalStatus(reached, _best.IsProved);
         Solution.Backend = _factor.NameIn(_algebra);
-        Solution.Conclude(status, hasPoint ? _best.Figures : null, _method.Iterations, Attempt.RowBarriers, _clock.Read(setup));
+        Solution.Conclude(status, hasPoint ? _best.Figures : null, _method.Iterations, _method.Attempt, _clock.Read(setup));
         CanResume = (hasPoint && status is not SolveStatus.NumericalTrouble) || (request.Start is Start.Last && _method.IsUnmoved);
     }
 
@@ -144,7 +150,13 @@ internal sealed class ColumnEngine : IStoredLoop
     /// <summary>The φ that the problem states, for solves without floors and with them. A new term is chosen here.</summary>
     private (RowTerm WithoutFloors, RowTerm WithFloors) BindTerms(RowState rows, RowTerm? given)
     {
-        RowTerm? sole = given ?? (_problem.MinimizesUtilisation ? new UtilisationTerm(rows, _pool) : null);
+        RowTerm? sole = given ?? _problem switch
+        {
+            { MinimizesUtilisation: true } => new UtilisationTerm(rows, _pool),
+            { Curve: SmoothCurve smooth } => new SmoothTerm(smooth, rows, _pool),
+            { Curve: PiecewiseLinear pieces } => new KinkTerm(pieces, rows, _pool),
+            _ => null,
+        };
         return (sole ?? new CapacityTerm(rows, _pool), sole ?? new OverloadTerm(rows, _pool));
     }
 
@@ -167,7 +179,8 @@ internal sealed class ColumnEngine : IStoredLoop
     /// <summary>Writes the tidied point, unless tidying has cost it its proof or its polish.</summary>
     private void WritePoint()
     {
-        (bool wasProved, bool wasPolished, bool tidies) = (_best.IsProved, _best.IsPolished, !_interrupt.IsRaised);
+        (bool wasProved, bool wasPolished, bool tidies) =
+            (_best.IsProved, _best.IsPolished, !_interrupt.IsRaised && _method.Attempt is Attempt.RowBarriers);
         if (tidies)
         {
             _best.KeepSpare();
@@ -186,6 +199,7 @@ internal sealed class ColumnEngine : IStoredLoop
             WriteGenerated();
         Solution.SetRows(_rows.Loads, _best.Prices);
         TensorPrimitives.Multiply(Solution.WritablePrices, _rows.Term.PriceScale(_best.Objective), Solution.WritablePrices);
+        TensorPrimitives.Add(Solution.WritablePrices, _rows.FirstSlopes, Solution.WritablePrices);
     }
 
     [MethodImpl(Jit.Hot)]

@@ -9,7 +9,7 @@ namespace Ipld.Columns.Setup;
 /// <summary>Writes and reads what a warm start of the columns begins from: the prices, the penalty and the groups' rates.</summary>
 internal sealed class ColumnState(ColumnProblem problem, ColumnRows rows, ColumnRunner runner, GroupIntake intake)
 {
-    private int Goal => problem.MinimizesUtilisation ? 1 : 0;
+    private int Goal => problem.MinimizesUtilisation ? 1 : problem.Curve is null ? 0 : 2;
 
     public void Save(StateWriter state, int bestSlot)
     {

@@ -82,6 +82,20 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, Opti
             (Slot, _best) = (TrialSlot, point);
     }
 
+    /// <summary>
+    /// Offers that point together with the present prices, which are its own slopes. The two are kept as a pair, if their gap is the least
+    /// so far, so that the answer's loads alone prove its bound.
+    /// </summary>
+    public void OfferBoth(in Valuation value, double bound)
+    {
+        Point point = new(value, rows.Term.Violation(rows.Loads), Displacement: 0);
+        bool isBetter = point.Violation == Violation ? value.Objective - bound <= Objective - Bound : point.Violation < Violation;
+        if (!isBetter || !double.IsFinite(value.Objective - bound))
+            return;
+        (Slot, _best, Bound) = (TrialSlot, point, bound);
+        rows.Y.CopyTo(Prices);
+    }
+
     /// <summary>Copies the best point into the trial slot, so that <see cref="Restore"/> can undo any change to it.</summary>
     public void KeepSpare() => runner.Run<CopyPass, Done>(new(Slot));
 

@@ -21,6 +21,9 @@ internal sealed class FarkasSearch(ColumnRows rows, ColumnRunner runner, BufferP
 
     public bool TryProve()
     {
+        if (!rows.Term.HasLimits)
+            return false;
+
         // The prices may be no proof yet, while weights of 1 on the dearest rows (a cut) already are.
         if (!Holds(negligible: 0, isCut: false))
             return Holds(Negligible[0], isCut: true) || Holds(Negligible[1], isCut: true);

@@ -42,6 +42,13 @@ internal sealed class Tidier(
     /// <summary>Tidies the best point, for as long as there is time.</summary>
     public void Tidy()
     {
+        // Under a curve no row has room that is free.
+        if (rows.Term.Curve is not null)
+        {
+            runner.Run<DustPass, Done>(new(best.Slot));
+            return;
+        }
+
         for (int round = 0; round < MostRounds && best.IsFeasible && !interrupt.Poll(); round++)
         {
             best.Revalue(_loads);
@@ -256,6 +263,28 @@ internal sealed class Tidier(
         from.Saved[best.Slot] -= rate;
         to.Saved[best.Slot] += rate;
         _gain += rate * (from.Price - to.Price);
+    }
+
+    /// <summary>Moves each group's dust to its largest column.</summary>
+    private readonly struct DustPass(int slot) : IColumnPass<Done>
+    {
+        [MethodImpl(Jit.Hot)]
+        public void Visit(GroupBatch batch, ColumnWorker worker, ref Done result)
+        {
+            foreach (ref Group group in batch.Groups.Span)
+            {
+                Span<Column> columns = batch.ColumnsOf(group)[1..];
+                int largest = 0;
+                for (int j = 1; j < columns.Length; j++)
+                    largest = columns[j].Saved[slot] > columns[largest].Saved[slot] ? j : largest;
+                foreach (ref Column column in columns)
+                {
+                    double dust = column.Saved[slot] < Dust * batch.Utility.MostRate(group, column) ? column.Saved[slot] : 0;
+                    column.Saved[slot] -= dust;
+                    columns[largest].Saved[slot] += dust;
+                }
+            }
+        }
     }
 
     /// <summary>Asks for columns that are cheaper than any known.</summary>

@@ -42,6 +42,18 @@ public sealed class ColumnProblem
     /// </summary>
     public bool MinimizesUtilisation { get; init; }
 
+    /// <summary>
+    /// What each row's load costs, in place of a hard limit at its capacity. By default there is none. A row with no capacity is still
+    /// closed, and a solution's prices are the curve's slopes.
+    /// </summary>
+    public RowCurve? Curve
+    {
+        get;
+        init => field = value?.FindMisfit(Rows) is { } misfit
+            ? throw new ArgumentException($"The problem has {Rows} rows, but {misfit}.", nameof(Curve))
+            : value;
+    }
+
     /// <summary>α in the utility <c>U(r) = r^(1−α)/(1−α)</c>, or <c>ln(r)</c> at 1. By default 0, so that U is the total itself.</summary>
     public double Fairness
     {

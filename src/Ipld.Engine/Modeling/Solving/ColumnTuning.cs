@@ -250,6 +250,66 @@ internal sealed record ColumnTuning
     /// </summary>
     public double MultiplierStep { get; init; } = 0.75;
 
+    /// <summary>Whether a solve begins with steps along detours, where the curve is smooth and every total is fixed.</summary>
+    public bool TakesDetourSteps { get; init; } = true;
+
+    /// <summary>They end when more than this many in a row have set no record for the gap.</summary>
+    public double DetourPatience { get; init; } = 10;
+
+    /// <summary>A record is a gap below <c>DetourGain·(the last record)</c>.</summary>
+    public double DetourGain { get; init; } = 0.7;
+
+    /// <summary>
+    /// A step ends once the gap among the known columns is below <c>DetourCut·gap·gap/(the gap before)</c>. This is Eisenstat and
+    /// Walker's forcing term: while the gap falls slowly it comes from missing columns, and more accuracy would be wasted.
+    /// </summary>
+    public double DetourCut { get; init; } = 0.12;
+
+    /// <summary>It also ends after this many sweeps.</summary>
+    public double MostDetourSweeps { get; init; } = 30;
+
+    /// <summary>A Newton step follows each run of this many sweeps. They find the rates that are 0, which it cannot.</summary>
+    public double SweepsANewtonStep { get; init; } = 3;
+
+    /// <summary>The most products of its conjugate gradients. After more, the detours that have room would be others.</summary>
+    public double DetourProducts { get; init; } = 60;
+
+    /// <summary>They stop once the residual's energy is below <c>DetourResidual·(its first value)</c>.</summary>
+    public double DetourResidual { get; init; } = 1e-4;
+
+    /// <summary>
+    /// Its diagonal gains <c>(|slope| + DetourDamping·(the mean |slope|))/room</c>. The second part holds back a detour that has little
+    /// room and happens to be level, whose step would otherwise be cut off.
+    /// </summary>
+    public double DetourDamping { get; init; } = 2;
+
+    /// <summary>
+    /// New columns are not wanted while all that they could save is below the gap left among the known ones, and below
+    /// <c>NegligibleGap·(the last gap)</c>. Near the optimum nearly every group has a column that is cheaper by a trifle.
+    /// </summary>
+    public double NegligibleGap { get; init; } = 0.1;
+
+    /// <summary>
+    /// A Newton step takes the <c>DetoursARow·rows</c> detours that have the most room. No more than one a row can be independent, so the
+    /// others' slopes vanish with theirs.
+    /// </summary>
+    public double DetoursARow { get; init; } = 1.5;
+
+    /// <summary>
+    /// Below this relative gap every step has a Newton step. Sweeps hardly reduce an error that is spread over many rows, and the gap among
+    /// the known columns hardly shows it.
+    /// </summary>
+    public double GapForNewtonSteps { get; init; } = 1e-3;
+
+    /// <summary>A sweep goes this multiple of each Newton step. Going too far spreads a change faster, and takes more rates to 0.</summary>
+    public double Relaxation { get; init; } = 1.5;
+
+    /// <summary>
+    /// Under a smooth curve, a unit of overload first costs <c>CurvePenalty·(the largest price)</c>. A queue's price grows with the inverse
+    /// square of its room, so the first prices may be far too low.
+    /// </summary>
+    public double CurvePenalty { get; init; } = 1e4;
+
     /// <summary>
     /// The settings for a warm start whose prices are nearly right and whose rates are not. So the rows stay nearer their limits, weigh
     /// more and are damped less; and the columns start further from 0, and leave later. They do not pay where overloads have a penalty.
