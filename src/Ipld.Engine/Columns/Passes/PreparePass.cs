@@ -60,7 +60,9 @@ internal readonly struct PreparePass(ColumnSelection selection, Buffer<double> p
         Buffer<double> changes = worker.Scratch.ByNode(batch.Tree.Count);
         changes.Clear();
         Utility utility = batch.Utility;
-        bool hasChanged = false;
+
+        // A batch that has not moved since its columns were chosen is being prepared again, after a deadline. It keeps that choice.
+        bool selects = batch.HasMoved || selection.Recentres, hasChanged = false;
         foreach (ref Group group in batch.Groups.Span)
         {
             if (group.Width == 0)
@@ -70,7 +72,7 @@ internal readonly struct PreparePass(ColumnSelection selection, Buffer<double> p
             if (hasTotalTerms && (columns[0].X == 0 || selection.Recentres))
                 (group.Marginal, group.FloorDual) = (utility.Slope(group, group.Total), 0);
             columns[0].Price = hasTotalTerms ? group.Marginal + group.FloorDual : group.Weight;
-            hasChanged |= selection.Apply(ref group, columns, utility, changes);
+            hasChanged |= selects && selection.Apply(ref group, columns, utility, changes);
             group.Width = Simplex.CountActive(columns);
             if (hasTotalTerms && group.HasFloor && group.FloorDual == 0)
                 group.FloorDual = selection.Barrier * group.BarrierWeight / TotalTerms.Room(group);
