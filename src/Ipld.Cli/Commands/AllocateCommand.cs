@@ -11,14 +11,15 @@ internal sealed class AllocateCommand : SolvingCommand
 {
     private readonly ObjectiveFlags _objective = new();
     private readonly NetworkFlags _network = new();
+    private readonly FailureFlags _failures = new();
 
     public AllocateCommand(Terminal terminal)
         : base("allocate", "Routes a network's flows, and shares its capacity among them.", terminal) =>
-        Takes(_network.Files, [.. _objective.All, .. _network.All, Mpi]);
+        Takes(_network.Files, [.. _objective.All, .. _network.All, .. _failures.All, Mpi]);
 
     protected override string[] Tables => [NetworkCsv.Rates, NetworkCsv.Links];
 
-    protected override Option<string?>[] FileFlags => _network.FileFlags;
+    protected override Option<string?>[] FileFlags => [.. _network.FileFlags, _failures.File];
 
     protected override bool HasSummary => true;
 
@@ -30,10 +31,11 @@ internal sealed class AllocateCommand : SolvingCommand
             return options with { Paths = options.Objective.IsOfRoads() ? RoutingOptions.AllPaths : 1, Threads = solving.Threads };
         }
 
-        NetworkInput input = _network.Read(arguments, reading, OptionsFor, Memory);
+        NetworkInput input = _network.Read(arguments, reading with { SkipsUpgrades = true }, OptionsFor, Memory);
         NetworkWarnings.OfLinks(input);
         bool listsPaths = _objective.NamesObjective(arguments) || _network.AsksForPaths(arguments)
             || input.Options.Duplex || input.Flows?.Any(flow => flow.Demand is not null) is true;
-        return new NetworkJob(input, solving, Ranks, listsPaths);
+        Failure[] failures = _failures.Read(arguments, reading, input.Links);
+        return new NetworkJob(input, solving, Ranks, listsPaths) { Sweep = failures is [] ? null : new(input, failures, Ranks) };
     }
 }

@@ -33,16 +33,22 @@ internal sealed class NetworkJob : Job
         NetworkWarnings.OfFlows(input, [.. _model.SetAside, .. _form.CutOff], _form.FlowsWithFewerPaths);
     }
 
+    /// <summary>The failures to go through afterwards, if any.</summary>
+    public SweepTask? Sweep { get; init; }
+
     public override (int Variables, int Rows) Size => _form.Size;
 
     public override string[] MoreTables =>
-        _input.Series is not null ? [NetworkCsv.Paths, SeriesTable] : _listsPaths ? [NetworkCsv.Paths] : [];
+    [
+        .. _input.Series is not null ? [NetworkCsv.Paths, SeriesTable] : _listsPaths ? [NetworkCsv.Paths] : (string[])[],
+        .. Sweep is null ? (string[])[] : [SweepSummary.Table],
+    ];
 
     public override bool IsSeries => _input.Series is not null;
 
     public override string? WhichSolve => _last.Case is { } time ? $"At the last time ({time}). " : null;
 
-    public override bool NeedsNoPoint(string table) => table == SeriesTable;
+    public override bool NeedsNoPoint(string table) => table is SeriesTable or SweepSummary.Table;
 
     /// <summary>Of a series, only the last solve's iterations are logged.</summary>
     public override Outcome Solve(SolveRequest request)
@@ -53,6 +59,7 @@ internal sealed class NetworkJob : Job
                 request.Log.Add(progress, _form.ObjectiveScale);
         }
 
+        Stopwatch clock = Stopwatch.StartNew();
         SolverOptions options = request.Options with { Progress = Log };
         if (_input.Series is { } series)
             Follow(_model.SolveEach(series.Cases, options, request.TimeLimit, request.Cancellation), series.Times.Count, request.Log);
@@ -63,7 +70,7 @@ internal sealed class NetworkJob : Job
             NetworkWarnings.OfIdleLinks(_input, _last.Links);
 
         int failures = _moments.Count(moment => moment.Status is not SolveStatus.Optimal);
-        return Outcome.Of(_last, Size) with
+        Outcome outcome = Outcome.Of(_last, Size) with
         {
             SolveTime = TimeSpan.FromSeconds(_moments is [.., Moment last] ? last.Seconds : 0),
             HasEarlierFailure = failures > 0,
@@ -77,6 +84,7 @@ internal sealed class NetworkJob : Job
                 .. ConflictFact.Of(_last.Conflict, _input.Unit, request.Log),
             ],
         };
+        return Sweep?.Follow(request, outcome, clock.Elapsed) ?? outcome;
     }
 
     public override void Collect(Outcome outcome)
@@ -88,6 +96,7 @@ internal sealed class NetworkJob : Job
     public override string Summarise()
     {
         string summary = new NetworkSummary(View(_last)).ToText();
+        summary += Sweep is null ? "" : $"\n\n{new SweepSummary(Sweep.Answer, View(_last)).ToText()}";
         return _last.Case is { } time ? $"At the last time, {Labels.Printable(time)}: {summary}" : summary;
     }
 
@@ -103,6 +112,9 @@ internal sealed class NetworkJob : Job
                 break;
             case NetworkCsv.Paths:
                 NetworkCsv.WritePaths(table, View(_last));
+                break;
+            case SweepSummary.Table:
+                new SweepSummary(Sweep!.Answer, View(_last)).Write(table);
                 break;
             default:
                 table.Row(["time", "status", "objective", "seconds"]);
@@ -121,7 +133,7 @@ internal sealed class NetworkJob : Job
     }
 
     private NetworkView View(NetworkAnswer answer) =>
-        new(answer) { Unit = _input.Unit, OneWay = (_input.Options.Directed, _input.Options.Duplex) };
+        new(answer) { Unit = _input.Unit, OneWay = (_input.Options.Directed, _input.Options.Duplex), Sweep = Sweep?.Answer };
 
     private void Follow(IEnumerable<NetworkAnswer> answers, int count, IterationLog log)
     {

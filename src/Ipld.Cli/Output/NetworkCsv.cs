@@ -33,12 +33,19 @@ internal static class NetworkCsv
     public static void WriteLinks(CsvWriter table, NetworkView view)
     {
         (string Name, Func<LinkResult, double> Of)[] more = [.. MoreOfLinks(view)];
-        Begin(table, view, ["id", "from", "to", "load", "min", "capacity", "price", .. more.Select(column => column.Name)]);
-        foreach (LinkResult result in view.Links)
+        string[] ofSweep = view.Sweep is null ? [] : ["worst_load", "worst_failure"];
+        Begin(table, view, ["id", "from", "to", "load", "min", "capacity", "price", .. more.Select(column => column.Name), .. ofSweep]);
+        foreach ((int place, LinkResult result) in view.Links.Index())
         {
             Link link = result.Link;
             table.Cells([link.Id, link.From, link.To], result.Load, link.Min, link.Capacity, result.Price);
             table.Cells([], Array.ConvertAll(more, column => column.Of(result)));
+            if (view.Sweep is { } sweep)
+            {
+                table.Cells([], sweep.WorstLoads[place]);
+                table.Cells([sweep.WorstFailures[place]?.Name ?? ""]);
+            }
+
             End(table, view);
         }
     }

@@ -10,6 +10,9 @@ internal sealed record NetworkView(NetworkAnswer Answer)
     /// <summary>Whether links carry one way unless they say otherwise, or always.</summary>
     public (bool ByDefault, bool Always) OneWay { get; init; }
 
+    /// <summary>What failures do to the network, if that was asked.</summary>
+    public SweepAnswer? Sweep { get; init; }
+
     public IEnumerable<FlowResult> Flows => Answer.Flows;
 
     public IReadOnlyList<LinkResult> Links => Answer.Links;

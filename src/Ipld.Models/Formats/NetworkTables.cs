@@ -27,6 +27,9 @@ internal static class NetworkTables
     private static readonly Column Cost = Column.Named("cost") with { IsNumber = true };
     private static readonly Column FreeTime = Column.Named("free_time", "freetime", "freeflowtime", "fft") with { IsNumber = true };
     private static readonly Column B = Column.Named("b") with { IsNumber = true }, Power = Column.Named("power") with { IsNumber = true };
+    private static readonly Column RiskGroups = Column.Named("srlg", "srlgs");
+    private static readonly Column UpgradeCost = Column.Named("upgrade_cost", "upgradecost") with { IsNumber = true };
+    private static readonly Column MaxCapacity = Column.Rate("max_capacity", "maxcapacity"), Module = Column.Rate("module");
     private static readonly Column Directed = Column.Named("directed", "isdirected", "oneway", "unidirectional");
     private static readonly Column OtherDirection = Column.Named("direction", "dir", "bidirectional", "twoway", "undirected");
     private static readonly Column Time = Column.Named("time", "timestamp") with { Looser = ["datetime"] };
@@ -74,6 +77,10 @@ internal static class NetworkTables
                 FreeTime = row.NumberOrNaN(FreeTime),
                 B = row.NumberOrNaN(B) ?? Link.UsualB,
                 Power = row.NumberOrNaN(Power) ?? Link.UsualPower,
+                RiskGroups = row.Text(RiskGroups)?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries) ?? [],
+                UpgradeCost = row.NumberOrNaN(UpgradeCost),
+                MaxCapacity = RateOrNaN(row, MaxCapacity) ?? double.PositiveInfinity,
+                Module = RateOrNaN(row, Module) ?? 0,
                 IsOneWay = IsOneWay(file, row),
                 Origin = new(file.Path, row.Line),
             };
@@ -84,8 +91,10 @@ internal static class NetworkTables
             file.Warn(heading.Line, "a link's direction is read only from a column 'directed', which holds true or false.");
 
         Table table = new(file, heading, units);
-        Column[] columns = [Id, Column.From, Column.To, Capacity, Min, Length, Cost, Directed, FreeTime, B, Power];
-        return new([.. table.Rows(columns).Select(ReadLink)])
+        Column[] columns = [Id, Column.From, Column.To, Capacity, Min, Length, Cost, Directed, FreeTime, B, Power, RiskGroups];
+        Column[] ofPlans = [UpgradeCost, MaxCapacity, Module];
+        IEnumerable<Table> rows = file.Options.SkipsUpgrades ? table.Rows(columns, ofPlans) : table.Rows([.. columns, .. ofPlans]);
+        return new([.. rows.Select(ReadLink)])
         {
             CapacityAdvice = heading.Has(Capacity) ? "Add them" : "Add a column 'capacity', or name it with --columns capacity=HEADER",
         };
@@ -177,6 +186,10 @@ internal static class NetworkTables
             throw file.Error(line, "the file holds several tables. Give each table a file or a sheet of its own.");
         file.Warn(line, $"these lines look like another table, and are not read. The one that is read starts at line {heading.Line}.");
     }
+
+    /// <summary>An inventory's column 'module' may as well name a part. Only a plan refuses that.</summary>
+    private static double? RateOrNaN(Table row, Column column) =>
+        row.Text(column) is { } text && RateText.Split(text).Number is [>= 'A', ..] ? row.NumberOrNaN(column) : row.Number(column);
 
     private static bool? IsOneWay(TextFile file, Table row) => row.Checked(Directed)?.ToLowerInvariant() switch
     {

@@ -4,8 +4,8 @@ using Ipld.Models.Text;
 namespace Ipld.Models.Formats;
 
 /// <summary>
-/// What SNDlib's two forms mean. A link has its pre-installed capacity, and modules that could be added to it are ignored. A demand is a
-/// flow whose greatest rate is its value times its routing unit, and which may take any of its admissible paths.
+/// What SNDlib's two forms mean. A link has its pre-installed capacity, and the module that is cheapest for a unit prices its upgrade.
+/// A demand is a flow whose greatest rate is its value times its routing unit, and which may take any of its admissible paths.
 /// </summary>
 /// <param name="file">The file.</param>
 /// <param name="hasDefault">Whether links with nothing installed are to count as having no capacity given.</param>
@@ -35,6 +35,13 @@ internal sealed class SndlibDraft(TextFile file, bool hasDefault)
             Origin = new(file.Path, line),
         });
 
+    /// <summary>Offers a module to the last link.</summary>
+    public void AddModule(double capacity, double cost)
+    {
+        if (capacity > 0 && !(cost / capacity >= _links[^1].UpgradeCost))
+            _links[^1] = _links[^1] with { UpgradeCost = cost / capacity, Module = capacity };
+    }
+
     public void AddDemand(int line, string id, (string From, string To) ends, double routingUnit, double value, bool limitsLength)
     {
         if (!(routingUnit > 0))
@@ -59,10 +66,13 @@ internal sealed class SndlibDraft(TextFile file, bool hasDefault)
 
         // Most files give every link the routing cost 0, which says that they have none.
         bool hasCosts = _links.Exists(link => link.Cost != 0);
+        double Port(Link link) => link.Module > 0 ? capacities.Take(new(link.Module), link.Origin.Line) : 0;
         Link Converted(Link link) => link with
         {
             Capacity = double.IsNaN(link.Capacity) ? double.NaN : capacities.Take(new(link.Capacity), link.Origin.Line),
             Cost = hasCosts ? link.Cost : null,
+            UpgradeCost = link.UpgradeCost * (link.Module / Port(link)),
+            Module = file.Options.ReadsPorts ? Port(link) : 0,
         };
         Flow Completed(Flow flow) => flow with
         {

@@ -104,7 +104,10 @@ internal sealed partial class SndlibReader(TextFile file, SndlibDraft draft, IEn
         Number(); // What the installed capacity costs.
         draft.AddLink(line, id, ends, capacity, routingCost: Number());
         Number(); // What setting the link up costs.
-        Group(() => Number());
+        List<double> modules = [];
+        Group(() => modules.Add(Number()));
+        for (int at = 0; at + 1 < modules.Count; at += 2)
+            draft.AddModule(capacity: modules[at], cost: modules[at + 1]);
     }
 
     private void ReadDemand() => draft.AddDemand(

@@ -25,6 +25,9 @@ internal static class SndlibXmlReader
                 case "link":
                     double capacity = entry.Part("preInstalledModule")?.Number("capacity") ?? 0;
                     draft.AddLink(line, entry.Id, entry.Ends, capacity, entry.NumberOr("routingCost", 0));
+                    foreach (Entry module in XmlFile.Named(element.Descendants(), "addModule").Select(
+                        part => entry with { Element = part }))
+                        draft.AddModule(module.NumberOr("capacity", 0), module.NumberOr("cost", 0));
                     break;
                 default:
                     (double unit, double value) = (entry.NumberOr("routingUnit", 1), entry.Number("demandValue"));

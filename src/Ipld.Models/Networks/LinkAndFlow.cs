@@ -37,6 +37,18 @@ public sealed record Link(string Id, string From, string To, double Capacity)
     /// <summary>Whether it carries only from its first end to its second. By default it does if the model is directed.</summary>
     public bool? IsOneWay { get; init; }
 
+    /// <summary>The names of its shared-risk groups, such as ducts, whose links fail together. By default it has none.</summary>
+    public IReadOnlyList<string> RiskGroups { get; init; } = [];
+
+    /// <summary>What one more unit of its capacity costs in a plan. By default its length.</summary>
+    public double? UpgradeCost { get; init; }
+
+    /// <summary>The most capacity that a plan may give it, with what it has. By default any.</summary>
+    public double MaxCapacity { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The size of a port, if a plan can add only whole ones. By default 0, which allows any amount.</summary>
+    public double Module { get; init; }
+
     /// <summary>The capacity that its reader chose for it, if its file gives it no limit.</summary>
     internal double? StandIn { get; init; }
 

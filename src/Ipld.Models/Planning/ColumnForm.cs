@@ -39,7 +39,7 @@ internal sealed class ColumnForm : INetworkForm
                 _model.UpdateCapacities(Array.ConvertAll(links, link => link.Capacity));
             }
 
-            yield return Read(solver.Resolve(timeLeft(), token), state, links);
+            yield return Read(state?.Solve(solver, timeLeft(), token) ?? solver.Resolve(timeLeft(), token), state, links);
         }
     }
 

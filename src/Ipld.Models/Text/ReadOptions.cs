@@ -48,6 +48,12 @@ public sealed record ReadOptions
 
     internal bool IsOfFlows { get; init; }
 
+    /// <summary>Whether an SNDlib link's cheapest module for a unit is also its port, so that a plan adds only whole ones.</summary>
+    public bool ReadsPorts { get; init; }
+
+    /// <summary>Whether a table's columns for plans are left unread, so that their units and faults have no bearing on the rest.</summary>
+    internal bool SkipsUpgrades { get; init; }
+
     /// <summary>The command's flag for one of these settings, as messages name it.</summary>
     internal string Flag(string name) => IsOfFlows ? $"--flow-{name}" : $"--{name}";
 
