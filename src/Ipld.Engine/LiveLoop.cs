@@ -39,7 +39,7 @@ internal sealed class LiveLoop : IStoredLoop
             long shapes = _parts.Sum(part => (long)part.Shape);
             _statement = problem.State(earlier: null, token);
             _setting.Check(_statement);
-            _solution.Resize(_statement.Variables, _statement.PolytopeRows);
+            _solution.Resize(_statement.Variables, _statement.PolytopeRows, _statement.Paid.Variables);
             _batches.Plan(_statement, token);
             _planned = (problem.Edition, shapes);
             _interrupt.Arm(timeLimit: null, token);
@@ -156,6 +156,7 @@ internal sealed class LiveLoop : IStoredLoop
             if (_engine is null)
                 TryWire();
             saved.CopyTo(_solution);
+            _statement.Paid.Guess(_solution, _solution.WritablePrices);
             Engine.Starts?.LastPlan = saved.Plan;
         }
         finally
@@ -184,7 +185,11 @@ internal sealed class LiveLoop : IStoredLoop
             }
         }
 
+        if (request.Start is Start.Given)
+            _statement.Paid.Guess(_solution, request.Prices);
         Engine.Solve(request with { TimeLimit = TimeLeft(request, started) }, numbers, earlier);
+        if (request.Start is not Start.Rehearsal)
+            _statement.Paid.Restate(_solution, _setting.Options.Tolerance);
         return true;
     }
 
@@ -195,7 +200,7 @@ internal sealed class LiveLoop : IStoredLoop
     {
         Unwire();
         (ProblemStatement earlier, ProblemStatement present) = (_statement, _problem.State(_statement));
-        _solution.Resize(present.Variables, present.PolytopeRows);
+        _solution.Resize(present.Variables, present.PolytopeRows, present.Paid.Variables);
         _statement = present;
         foreach (Run gap in _statement.GapsOfRows)
             _solution.WritablePolytopePrices.Span[gap.Range].Clear();

@@ -122,8 +122,11 @@ public sealed class Problem(Ranks? ranks = null)
             pieces.Add(piece);
         }
 
-        return new([.. pieces], [.. _rowGroups], Variables, Rows, _polytopeRows.Length, Ranks)
+        PaidLoads paid = earlier?.Paid ?? new(_rowGroups, Rows, Ranks);
+        pieces.AddRange(paid.BlocksAfter(Variables));
+        return new([.. pieces], [.. _rowGroups], checked(Variables + paid.Variables), Rows, _polytopeRows.Length, Ranks)
         {
+            Paid = paid,
             Gaps = _variables.Gaps,
             GapsOfRows = _polytopeRows.Gaps,
             BlocksAdded = _blocksAdded,
@@ -137,6 +140,7 @@ public sealed class Problem(Ranks? ranks = null)
     internal ProblemPart[] Parts()
     {
         HashSet<ProblemPart> parts = [.. _rowGroups.Select(group => group.Term)];
+        parts.UnionWith([.. parts.OfType<CurveCost>().SelectMany(term => term.Pieces()).Select(piece => piece.Bounds)]);
         foreach (Block block in _blocks.Values)
         {
             parts.Add(block.Set);

@@ -18,6 +18,9 @@ internal sealed record ProblemStatement(Block[] Blocks, RowGroup[] RowGroups, in
     /// <summary>How many blocks had ever been added. Every later one has at least this index.</summary>
     public long BlocksAdded { get; init; }
 
+    /// <summary>The variables that serve the rows' curves. They are the last of x, and their blocks are among the others.</summary>
+    public required PaidLoads Paid { get; init; }
+
     /// <summary>How many variables its blocks have.</summary>
     public int PresentVariables => Variables - Gaps.Sum(gap => gap.Count);
 }

@@ -82,6 +82,7 @@ internal static class Binder
             Entropy => at.Separable(default(EntropyProfile), at.Gather<Entropy>(term => term.Weights)),
             LogAffine => at.Affine<LogProfile>(),
             Logistic => at.Affine<LogisticProfile>(),
+            CurveObjective curve => new CurveTerm(parts, curve),
             CustomObjective custom => new CustomObjectiveTerm(parts, custom.Function),
             var other => throw Unknown(other),
         };

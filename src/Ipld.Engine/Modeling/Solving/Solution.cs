@@ -10,7 +10,7 @@ public sealed class Solution : SolveResult
 
     private double[] _x = [], _polytopePrices = [], _polytopeCertificate = [];
     private double[]? _ray;
-    private int _variables, _polytopeRows;
+    private int _variables, _polytopeRows, _paidLoads;
     private double _scaling = 1;
     private Assessment _point = Assessment.None;
 
@@ -20,7 +20,7 @@ public sealed class Solution : SolveResult
     }
 
     /// <summary>The variables, block after block. The places that members have left hold 0.</summary>
-    public ReadOnlySpan<double> X => HasPoint ? _x.AsSpan(0, _variables) : default;
+    public ReadOnlySpan<double> X => HasPoint ? _x.AsSpan(0, _variables - _paidLoads) : default;
 
     /// <summary>The prices of the rows of each block's <see cref="Polytope"/>, block after block.</summary>
     public ReadOnlySpan<double> PolytopePrices => HasPoint ? _polytopePrices.AsSpan(0, _polytopeRows) : default;
@@ -71,7 +71,7 @@ public sealed class Solution : SolveResult
         }
     }
 
-    private protected override ReadOnlySpan<double> FoundRay => _ray;
+    private protected override ReadOnlySpan<double> FoundRay => _ray is null ? default : _ray.AsSpan(0, _variables - _paidLoads);
 
     /// <summary>A result with no point, for a model whose deadline has passed before its solver was set up.</summary>
     /// <param name="status"><see cref="SolveStatus.TimeLimit"/> or <see cref="SolveStatus.Cancelled"/>.</param>
@@ -84,13 +84,17 @@ public sealed class Solution : SolveResult
         return solution;
     }
 
-    /// <summary>Takes the sizes of a problem whose members may have changed. The point stays, and new places hold anything.</summary>
-    internal void Resize(int variables, int polytopeRows)
+    /// <summary>
+    /// Takes the sizes of a problem whose members may have changed. The point stays, with its <see cref="PaidLoads"/> at its end, and new
+    /// places hold anything.
+    /// </summary>
+    internal void Resize(int variables, int polytopeRows, int paidLoads)
     {
         Grow(ref _x, _variables, variables);
+        _x.AsSpan(_variables - _paidLoads, _paidLoads).CopyTo(_x.AsSpan(variables - paidLoads));
         Grow(ref _polytopePrices, _polytopeRows, polytopeRows);
         Grow(ref _polytopeCertificate, 0, polytopeRows);
-        (_variables, _polytopeRows, _ray) = (variables, polytopeRows, null);
+        (_variables, _polytopeRows, _paidLoads, _ray) = (variables, polytopeRows, paidLoads, null);
         Array.Clear(_polytopeCertificate);
     }
 

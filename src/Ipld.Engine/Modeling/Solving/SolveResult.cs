@@ -9,6 +9,7 @@ namespace Ipld;
 public abstract class SolveResult
 {
     private readonly double[] _prices, _loads, _certificate;
+    private double[]? _restatedLoads;
 
     private protected SolveResult(int rows, string backend)
     {
@@ -40,7 +41,7 @@ public abstract class SolveResult
     public ReadOnlySpan<double> Prices => HasPoint ? _prices : default;
 
     /// <summary>The load of each row, which is <c>Ax</c>.</summary>
-    public ReadOnlySpan<double> Loads => HasPoint ? _loads : default;
+    public ReadOnlySpan<double> Loads => HasPoint ? _restatedLoads ?? _loads : default;
 
     /// <summary><c>g(x) + φ(Ax)</c>, with hard limits counted as met.</summary>
     public double Objective => Figures.Objective;
@@ -102,6 +103,14 @@ public abstract class SolveResult
     {
         (Status, Iterations, Attempt, Times) = (status, iterations, attempt, times);
         (HasPoint, Figures) = (point is not null, point ?? PointFigures.None);
+    }
+
+    /// <summary>Shows other loads than the loop's own, and the objective at them. An optimum must still be within the tolerance.</summary>
+    internal void Restate(double[] loads, double objective, double tolerance)
+    {
+        (_restatedLoads, Figures) = (loads, Figures with { Objective = objective });
+        if (Status is SolveStatus.Optimal && !(Gap <= tolerance))
+            (Status, Figures) = (SolveStatus.NumericalTrouble, Figures with { Trouble = Trouble.Gap });
     }
 
     private protected void ForgetOutcome() => Conclude(SolveStatus.Unsolved, point: null, iterations: 0, Attempt.None, times: default);
