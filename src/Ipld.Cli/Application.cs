@@ -37,6 +37,7 @@ internal static class Application
             new NumCommand(terminal),
             new DslCommand(terminal),
             new AllocateCommand(terminal),
+            new PlanCommand(terminal),
             new SolveCommand(terminal),
             new InfoCommand(terminal),
         };

@@ -10,7 +10,8 @@ internal static class Cases
     /// <summary>The same for the column method.</summary>
     public static IEnumerable<Case> OfColumns(Bench bench) => Chosen(
         bench,
-        [.. RoutingFamilies.Generated(bench.Seeds), .. CongestionFamilies.Generated(bench.Seeds)],
+        [.. RoutingFamilies.Generated(bench.Seeds), .. CongestionFamilies.Generated(bench.Seeds),
+            .. FailureFamilies.Generated(bench.Seeds)],
         Directory.Exists(bench.Sets) ? [.. RoutingFamilies.Public(bench.Sets), .. CongestionFamilies.Public(bench.Sets)] : []);
 
     private static IEnumerable<Case> Chosen(Bench bench, IEnumerable<Case> generated, IEnumerable<Case> published) => generated

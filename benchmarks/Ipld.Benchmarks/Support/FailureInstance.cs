@@ -5,6 +5,9 @@ namespace Ipld.Benchmarks.Support;
 /// <summary>A network with failures, and each one's case stated with no code of the sweep's or the planner's.</summary>
 internal sealed record FailureInstance(Link[] Links, Flow[] Flows, RoutingOptions Options, Failure[] Failures)
 {
+    /// <summary>The whole network.</summary>
+    public static Failure None { get; } = new("no failure", []);
+
     /// <summary>The times of a series, or one that has the flows' own demands.</summary>
     public NetworkCase[] Times { get; init; } = [new("") { Demands = Array.ConvertAll(Flows, flow => flow.Demand ?? flow.Max) }];
 
@@ -39,6 +42,47 @@ internal sealed record FailureInstance(Link[] Links, Flow[] Flows, RoutingOption
         IEnumerable<Failure> more = random.Pick([], Failure.OfNodes(links), Failure.OfRiskGroups(links));
         return new(links, flows, options, [.. random.Chance(0.5) ? Failure.OfLinks(links) : Failure.OfCircuits(links), .. more]);
     }
+
+    /// <summary>A published network, under the failure of each link if it has a plan's columns, and otherwise of each circuit.</summary>
+    /// <param name="sets">The folder of the public sets.</param>
+    /// <param name="name">The stem of its files.</param>
+    /// <param name="gravity">The sum of its demands, if it has no file of them.</param>
+    public static FailureInstance Read(string sets, string name, double? gravity = null)
+    {
+        bool isPlan = File.Exists(Path.Combine(sets, "planning", $"{name}-links.csv"));
+        string stem = Path.Combine(sets, isPlan ? "planning" : "routing", name);
+        Network network = Network.Read($"{stem}-links.csv", directed: !isPlan);
+        IReadOnlyList<Flow> flows = gravity is { } total
+            ? Traffic.Gravity(network.Links, total, directed: true)
+            : Traffic.Read(isPlan ? $"{stem}-flows.csv" : $"{stem}-flows.csv.gz", network).Flows;
+        return new(
+            [.. network.Links], [.. flows],
+            new() { Objective = RoutingObjective.Utilisation, Paths = RoutingOptions.AllPaths, Directed = !isPlan },
+            [.. isPlan ? Failure.OfLinks(network.Links) : Failure.OfCircuits(network.Links)]);
+    }
+
+    /// <summary>
+    /// The same with little or nothing installed, and with costs and limits. A few links are free, and a few cannot grow.
+    /// </summary>
+    public FailureInstance ForPlans(Random random)
+    {
+        double traffic = Flows.Sum(flow => flow.Demand!.Value), price = random.LogUniform(1e-6, 1e3);
+        Link Offered(Link link)
+        {
+            double installed = random.Pick(0, random.Uniform(0, 0.3) * traffic);
+            return link with
+            {
+                Capacity = installed,
+                UpgradeCost = random.Chance(0.05) ? 0 : price * random.Pick(1, random.LogUniform(0.1, 10)),
+                MaxCapacity = random.Chance(0.2) ? Math.Max(installed, random.Uniform(0.1, 1.2) * traffic) : double.PositiveInfinity,
+            };
+        }
+
+        return this with { Links = Array.ConvertAll(Links, Offered) };
+    }
+
+    public PlanModel Plan(double share = 1, Ranks? ranks = null) =>
+        new(Links, Flows, new() { Failures = Failures, Times = Times, MaxUtilisation = share }, Options, ranks);
 
     /// <summary>The same with a few times, at each of which some flows are silent.</summary>
     public FailureInstance InSeries(Random random) => this with

@@ -8,7 +8,8 @@ using Ipld.Models.Text;
 namespace Ipld.Cli.Commands;
 
 /// <summary>The files and flags that state a network, its traffic and its paths; and the reading of them.</summary>
-internal sealed class NetworkFlags
+/// <param name="usualPaths">What the help gives as the default of <c>--paths</c>.</param>
+internal sealed class NetworkFlags(string usualPaths = "1, or on roads all")
 {
     // Rough peaks of memory, for a flow and for each of its paths. Where paths are generated, a flow has about two.
     private const double BytesPerFlow = 400, BytesPerPath = 250, GeneratedPaths = 2;
@@ -19,7 +20,7 @@ internal sealed class NetworkFlags
     private readonly Argument<string?> _flows = Flags.File(
         "FLOWS", "A table (from,to,demand), a traffic matrix, SNDlib, REPETITA or TNTP. [default: every ordered pair of nodes]");
     private readonly Option<int?> _paths = Flags.Parsed<int>(
-        "--paths", "K|all", "Split each flow over up to K link-disjoint paths, or over any. [default: 1, or on roads all]",
+        "--paths", "K|all", $"Split each flow over up to K link-disjoint paths, or over any. [default: {usualPaths}]",
         "a whole number from 1 up, or all", ParsePaths);
     private readonly Option<string?> _tunnels = Flags.Text("--tunnels", "FILE", "A table (from,to,path): the candidate paths.");
     private readonly Option<Rate?> _gravity = Flags.Rate("--gravity", "TOTAL", "With no flows: gravity demands that sum to this.");

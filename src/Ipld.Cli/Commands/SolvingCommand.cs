@@ -146,7 +146,7 @@ internal abstract class SolvingCommand : Command
         foreach (LibraryStatus library in options.Backend is Backend.Auto ? Installation.PassedOver : [])
             _terminal.Warn($"{library.Name} is passed over, because {library.Path} cannot be used: {library.Fault}");
         IterationLog log = new(arguments.GetValue(_quiet) ? TextWriter.Null : _terminal.Log, _terminal.Log);
-        log.Begin(variables, job.Size.Rows, options.Method);
+        log.Begin(variables, job.Size.Rows, options.Method, job.LastHeading);
         SolveRequest request = new(options, job.IsSeries ? TimeLimit(arguments) : deadline.Left, log, _terminal.Cancellation);
         Outcome outcome = Solve(job, request) with { BuildTime = buildTime };
         if (arguments.GetValue(Mpi))
@@ -174,7 +174,9 @@ internal abstract class SolvingCommand : Command
 
         if (Ranks.Rank == 0)
             OutputFiles.Write([.. tables, .. report], WriteFile);
-        return outcome is { Status: SolveStatus.Optimal, HasEarlierFailure: false } ? ExitStatus.Optimal : ExitStatus.EndedOtherwise;
+        return outcome is { Status: SolveStatus.Optimal or SolveStatus.Feasible, HasEarlierFailure: false }
+            ? ExitStatus.Optimal
+            : ExitStatus.EndedOtherwise;
     }
 
     /// <summary>

@@ -16,6 +16,9 @@ internal abstract class Job : IReported
     /// <summary>Whether it is many solves, each of which has the whole time limit.</summary>
     public virtual bool IsSeries => false;
 
+    /// <summary>What the log counts in the place of the master's rows, if anything.</summary>
+    public virtual string? LastHeading => null;
+
     public virtual string? WhichSolve => null;
 
     /// <summary>Whether a table has something to say even if there is no point.</summary>

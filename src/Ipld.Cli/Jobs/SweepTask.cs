@@ -8,8 +8,8 @@ namespace Ipld.Cli.Jobs;
 /// <summary>The sweep of failures that follows a network's own solve.</summary>
 internal sealed class SweepTask
 {
-    // The report can show the links under so many of the worst failures that they have this many loads in all.
-    private const int MostLoadsKept = 500_000;
+    /// <summary>The report can show the links under so many of the worst failures that they have this many loads in all.</summary>
+    public const int MostLoadsKept = 500_000;
 
     private static readonly TimeSpan BetweenLines = TimeSpan.FromSeconds(1);
 

@@ -14,10 +14,10 @@ internal sealed class IterationLog(TextWriter writer, TextWriter notices)
     /// <summary>The errors of the iterations, thinned evenly if there were many.</summary>
     public IReadOnlyList<(int Step, double Gap, double Violation)> History => _history;
 
-    public void Begin(long variables, int rows, Method method)
+    public void Begin(long variables, int rows, Method method, string? lastHeading = null)
     {
         Say($"{variables:N0} variables, {rows:N0} rows");
-        string last = method is Method.ShortStep ? "lambda" : "rows";
+        string last = lastHeading ?? (method is Method.ShortStep ? "lambda" : "rows");
         Say($"{"iter",6} {"objective",18} {"bound",18} {"gap",8} {"violation",9} {"t",8} {"step",5} {last,8} {"seconds",8}");
     }
 
@@ -28,7 +28,7 @@ internal sealed class IterationLog(TextWriter writer, TextWriter notices)
 
     public void Add(SolveProgress progress, double sense)
     {
-        Remember(progress);
+        Remember(progress.Gap, progress.Violation);
         if (progress is { ShortStep: null, Step: 0 })
             Say($"attempt: {Names.Of(progress.Attempt)}");
         if (progress.ShortStep is { } shortStep)
@@ -43,10 +43,20 @@ internal sealed class IterationLog(TextWriter writer, TextWriter notices)
             $"{progress.Elapsed.TotalSeconds,8:F3}");
     }
 
-    private void Remember(SolveProgress progress)
+    /// <summary>Prints a round of a plan, with its solves so far in the place of the rows.</summary>
+    public void Add(Models.PlanProgress progress)
+    {
+        double gap = Math.Abs(progress.Objective - progress.Bound) / Math.Max(1, progress.Objective);
+        Remember(gap, violation: 0);
+        _lines++;
+        Say($"{progress.Round,6} {progress.Objective,18:G11} {progress.Bound,18:G11} {gap,8:0.0e+00} {"",24} {progress.Solves,8} " +
+            $"{progress.Elapsed.TotalSeconds,8:F3}");
+    }
+
+    private void Remember(double gap, double violation)
     {
         if (_lines % _stride == 0)
-            _history.Add((_lines, progress.Gap, progress.Violation));
+            _history.Add((_lines, gap, violation));
         if (_history.Count < MostKept)
             return;
         _stride *= 2;

@@ -13,6 +13,9 @@ internal sealed record NetworkView(NetworkAnswer Answer)
     /// <summary>What failures do to the network, if that was asked.</summary>
     public SweepAnswer? Sweep { get; init; }
 
+    /// <summary>The plan that gave the links their capacities, if any.</summary>
+    public CapacityPlan? Plan { get; init; }
+
     public IEnumerable<FlowResult> Flows => Answer.Flows;
 
     public IReadOnlyList<LinkResult> Links => Answer.Links;

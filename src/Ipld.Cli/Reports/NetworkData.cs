@@ -30,6 +30,8 @@ internal sealed class NetworkData(NetworkView view, FlowResult[] flows, Network?
         WriteLinks(json);
         Objects(json, "flows", flows, flow => WriteFlow(json, flow));
         Objects(json, "series", series, moment => WriteMoment(json, moment));
+        if (view.Sweep is { } sweep)
+            WriteSweep(json, sweep);
         json.WriteEndObject();
     }
 
@@ -61,6 +63,22 @@ internal sealed class NetworkData(NetworkView view, FlowResult[] flows, Network?
         foreach (double value in values.Select(value => Figures.Rounded(value, Digits)))
             json.WriteNumberValue(double.IsFinite(value) ? value : 0);
         json.WriteEndArray();
+    }
+
+    private void WriteSweep(Utf8JsonWriter json, SweepAnswer sweep)
+    {
+        ILookup<string, int> places = view.Links.Index().ToLookup(one => one.Item.Link.Id, one => one.Index);
+        Objects(json, "failures", sweep.Worst, result =>
+        {
+            json.WriteString("name", result.Time is null ? result.Failure.Name : $"{result.Failure.Name} at {result.Time}");
+            json.WriteString("status", Names.Of(result.Status));
+            Number(json, "objective", result.Objective);
+            Number(json, "lost", result.Lost);
+            Number(json, "utilisation", result.LargestUtilisation);
+            Number(json, "busiest", result.BusiestLink ?? double.NaN);
+            NumberArray(json, "down", result.Failure.Links.SelectMany(id => places[id], (_, place) => (double)place));
+            NumberArray(json, "loads", result.Loads);
+        });
     }
 
     private void WriteMoment(Utf8JsonWriter json, Moment moment)
@@ -120,6 +138,13 @@ internal sealed class NetworkData(NetworkView view, FlowResult[] flows, Network?
             Number(json, "load", one.Item.Load);
             Number(json, "price", Moment.ShownPrice(view.Answer, one.Item));
             Number(json, "weight", weights.GetValueOrDefault(one.Index, double.NaN));
+            Number(json, "worstLoad", view.Sweep?.WorstLoads[one.Index] ?? double.NaN);
+            if (view.Sweep?.WorstFailures[one.Index] is { } worst)
+                json.WriteString("worstFailure", worst.Name);
+            if (view.Plan?.Links[one.Index % view.Plan.Links.Count] is not { } planned)
+                return;
+            Number(json, "added", planned.Added);
+            json.WriteString("neededFor", $"{planned.NeededFor}");
         });
     }
 

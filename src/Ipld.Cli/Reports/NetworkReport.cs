@@ -28,7 +28,14 @@ internal sealed class NetworkReport(NetworkView view)
 
     public void AddTo(Page page)
     {
-        AddSummary(page);
+        if (view.Plan is null)
+            AddSummary(page);
+        if (view.Sweep is { } sweep && new SweepSummary(sweep, view) is var failures)
+        {
+            page.AddText(view.Plan is null ? "Under failures" : "Under failures, once it is built", failures.Total);
+            Array.ForEach(failures.Tables(MostSummarised), table => page.AddTable(table, wide: true));
+        }
+
         if (!Page.HasScripts)
         {
             page.AddText(
@@ -39,6 +46,8 @@ internal sealed class NetworkReport(NetworkView view)
         if (Series is not [])
             page.AddPlace("Series", "Click a time, or move the slider, to see it on the map and in the table of links.", "series");
         page.AddPlace("Map", MapNote(), "map");
+        if (view.Sweep is not null)
+            page.AddPlace("Failures", "The worst come first. Click one to see it on the map and in the table of links.", "failures");
 
         long count = view.Flows.LongCount(flow => flow.Demand > 0);
         FlowResult[] flows = ListedFlows(count);

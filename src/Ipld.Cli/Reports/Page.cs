@@ -20,7 +20,8 @@ internal sealed class Page(string title, IReadOnlyList<string> warnings)
     private const int WideChart = 1040, NarrowChart = 500, PhoneChart = 360;
 
     // In the order in which they run.
-    private static readonly string[] Scripts = [Library, "figures.js", "tables.js", "colours.js", "map.js", "series.js", "report.js"];
+    private static readonly string[] Scripts =
+        [Library, "figures.js", "tables.js", "colours.js", "map.js", "series.js", "failures.js", "report.js"];
 
     private readonly StringBuilder _body = new();
     private string? _data;

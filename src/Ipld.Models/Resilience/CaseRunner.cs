@@ -12,7 +12,7 @@ internal sealed class CaseRunner(Ranks ranks, int threads)
     private const int CasesARank = 256;
 
     /// <summary>Fills the record of a case, which starts as zeros. No two calls at once have the same thread.</summary>
-    public delegate void Work(int thread, int number, Span<double> record);
+    public delegate void Work(int thread, int number, ArraySegment<double> record);
 
     public int Threads => threads;
 
@@ -28,7 +28,7 @@ internal sealed class CaseRunner(Ranks ranks, int threads)
         {
             Array.Clear(records);
             int[] own = [.. Enumerable.Range(0, batch.Length).Where(place => batch[place] % ranks.Count == ranks.Rank)];
-            Share(own, before, cases.Count, (thread, place) => work(thread, batch[place], records.AsSpan(place * width, width)));
+            Share(own, before, cases.Count, (thread, place) => work(thread, batch[place], new(records, place * width, width)));
             ranks.Sum(records.AsSpan(0, batch.Length * width));
             before += batch.Length;
             for (int place = 0; place < batch.Length; place++)

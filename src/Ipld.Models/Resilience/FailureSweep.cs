@@ -88,7 +88,7 @@ public sealed class FailureSweep
             {
                 bool isLast = _stop is not null;
                 whole = SolveWhole(_network.DemandsAt(time), whole?.State ?? []);
-                void Work(int thread, int number, Span<double> record) => Solve(_solvers[thread], _down[number], whole, record);
+                void Work(int thread, int number, ArraySegment<double> record) => Solve(_solvers[thread], _down[number], whole, record);
 
                 int[] all = [.. Enumerable.Range(0, _failures.Length)];
                 foreach ((int number, ArraySegment<double> record) in _runner.Run(all, (int)Slot.Loads + _network.Rows.Length, Work))

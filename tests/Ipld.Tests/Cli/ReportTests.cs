@@ -250,6 +250,49 @@ public sealed class ReportTests(Chromium browser) : IClassFixture<Chromium>, IAs
         Assert.Equal(["gap", "violation"], await Texts(".legend span"));
     }
 
+    [Fact]
+    public async Task TheMapShowsAnyFailureAndEachLinksWorst()
+    {
+        await Open(
+            "failures", "allocate", _sandbox.Write("links.csv", "id,from,to,capacity\nab,a,b,10\nac,a,c,6\ncb,c,b,20\ncd,c,d,100\n"),
+            _sandbox.Write("flows.csv", "from,to,demand\na,b,6\nc,d,3\n"), "--objective", "utilisation", "--paths", "all", "--fail",
+            "links");
+        Assert.Equal(["cd", "ab"], (await Texts("#failures tbody td:first-child"))[..2]);
+        Assert.Equal(0, await Pixels(Red));
+
+        // Without ab, all of its flow fills ac.
+        await Page.ClickAsync("#failures tbody tr:nth-child(2)");
+        Assert.InRange(await Pixels(Red), 100, int.MaxValue);
+        Assert.StartsWith("Under the failure ab,", (await Texts("#links .when"))[0], Exactly);
+        Assert.Equal(["ac", "a", "c", "6", "6", "100%"], (await Texts("#links tbody td"))[..6]);
+        await Page.ScreenshotAsync(Picture("failures-one.png"), new() { FullPage = true });
+
+        await Page.SelectAsync("#failure", "2");
+        Assert.Equal(0, await Pixels(Red));
+        Assert.EndsWith("It cuts off 3.", (await Texts("#map .caption"))[0], Exactly);
+        await Page.SelectAsync("#failure", "1");
+        Assert.InRange(await Pixels(Red), 100, int.MaxValue);
+
+        // A flow's paths are those of the whole network.
+        await Page.ClickAsync("#flows tbody tr");
+        Assert.Equal("0", await Page.EvaluateExpressionAsync<string>("document.querySelector('#failure').value"));
+        Assert.Equal(0, await Pixels(Red));
+    }
+
+    [Fact]
+    public async Task APlanShowsWhatToBuyAndThatItSurvives()
+    {
+        await Open("plan", "plan", Needs.Data("planning/nobel-eu.xml"), "--fail", "links");
+        Assert.Contains("What to buy", await Texts("h2"));
+        Assert.Contains("at a cost of 1.345 M", (await Texts(".lead"))[0], Exactly);
+        Assert.Contains("the busiest link is at 100%", (await Texts(".lead"))[1], Exactly);
+        Assert.Contains("Needed for", await Texts("#links th"));
+        Assert.InRange(await Pixels("0,68,27"), 100, int.MaxValue);
+        await Page.ClickAsync("#failures tbody tr");
+        Assert.InRange(await Pixels(Red), 100, int.MaxValue);
+        await Page.ScreenshotAsync(Picture("plan-failure.png"), new() { FullPage = true });
+    }
+
     private static string Picture(string name) =>
         Path.Combine(Directory.CreateDirectory(Path.Combine(Needs.Checkout, "artifacts", "reports")).FullName, name);
 

@@ -8,6 +8,7 @@ const Full = 0.999;
 /** The scales are those of all times together, so that a colour means the same at each. */
 const extremes = (() => {
     const loads = [network.links.map(link => link.load ?? 0), ...network.series.map(moment => moment.loads ?? [])];
+    loads.push(network.links.map(link => link.worstLoad ?? 0));
     const prices = [network.links.map(link => link.price ?? 0), ...network.series.map(moment => moment.prices ?? [])].flat();
     const utilisation = d3.max(loads, ofTime => d3.max(ofTime, (load, link) => load / (network.links[link].capacity || Infinity))) ?? 0;
     const [leastPrice = 0, mostPrice = 0] = d3.extent(prices.filter(price => price > 0));
@@ -48,6 +49,18 @@ function byPrice() {
         colour: ({ price = 0 }) => price > 0 ? shade(steps.length > 1 ? place(price) : 1) : Idle,
         stands: ({ price = 0 }) => price > 0,
         keys: [[Idle, "0"], ...steps.map(share => key(shade(share), showPrice(least * (most / least) ** share)))],
+    };
+}
+
+/** Pale to dark green, by the square root of the capacity that a plan adds. @returns {Colouring} */
+function byAdded() {
+    const most = d3.max(network.links, link => link.added) ?? 0;
+    const shade = d3.scaleSqrt([0, most], ["#b7e4b0", "#00441b"]);
+    const steps = most > 0 ? [most / 16, most / 4, most] : [];
+    return {
+        colour: ({ added = 0 }) => added > 0 ? shade(added) : Idle,
+        stands: ({ added = 0 }) => added > 0,
+        keys: [[Idle, "nothing"], ...steps.map(added => key(shade(added), showRate(added)))],
     };
 }
 

@@ -15,6 +15,20 @@ interface Network {
     links: Link[];
     flows: Flow[];
     series: Moment[];
+    /** Those of a sweep that are known, the worst first. */
+    failures?: Failure[];
+}
+
+interface Failure {
+    name: string;
+    status: string;
+    objective?: number;
+    lost?: number;
+    /** The largest utilisation, and the link that has it. */
+    utilisation?: number;
+    busiest?: number;
+    down: number[];
+    loads?: number[];
 }
 
 /** Its y goes up the page. */
@@ -34,6 +48,12 @@ interface Link {
     price?: number;
     /** Its weight in the conflict, if it is part of one. */
     weight?: number;
+    /** Its largest load in a sweep, and the failure that gives it, unless the whole network does. */
+    worstLoad?: number;
+    worstFailure?: string;
+    /** The part of its capacity that a plan adds, and the case that calls for it. */
+    added?: number;
+    neededFor?: string;
 }
 
 interface Flow {

@@ -3,7 +3,7 @@
 /** Ties the map, the tables and the series together. */
 class NetworkPage {
     /** @type {Record<string, () => Colouring>} */
-    static colourings = { load: byLoad, price: byPrice, conflict: byConflict };
+    static colourings = { load: byLoad, price: byPrice, added: byAdded, conflict: byConflict };
 
     /** The links' numbers at the worst time, which are the only ones that the flows go with. */
     #worst = network.links.map(({ load, price, weight }) => ({ load, price, weight }));
@@ -12,7 +12,7 @@ class NetworkPage {
     #time = network.worstTime;
 
     /** Where most links are full, as fair rates for all pairs leave them, only their prices tell them apart. */
-    #preferred = network.hasPrices && 2 * network.links.filter(isFull).length > network.links.length
+    #preferred = network.links.some(link => link.added) ? "added" : network.hasPrices && 2 * network.links.filter(isFull).length > network.links.length
         && network.objective !== "utilisation" ? "price" : "load";
 
     #bar = d3.select("#map").append("div").attr("class", "bar");
@@ -23,6 +23,7 @@ class NetworkPage {
 
     #legend = this.#bar.append("div").attr("class", "legend");
     #buttons = this.#bar.append("div").attr("class", "buttons");
+    #failureCaption = d3.select("#map").append("div").attr("class", "caption");
     #canvas = /** @type {HTMLCanvasElement} */ (d3.select("#map").append("canvas").attr("aria-label", "Map of the network").node());
     #detail = d3.select("#map").append("div").attr("class", "detail").attr("aria-live", "polite");
     #flowsTime = d3.select("#flows").append("div").attr("class", "when");
@@ -50,6 +51,9 @@ class NetworkPage {
     /** @type {SeriesChart | undefined} */
     #series;
 
+    /** @type {FailureChooser | undefined} */
+    #failures;
+
     constructor() {
         this.#buttons.append("button").text("+").attr("aria-label", "Zoom in").on("click", () => this.map.zoomBy(2));
         this.#buttons.append("button").text("−").attr("aria-label", "Zoom out").on("click", () => this.map.zoomBy(0.5));
@@ -57,6 +61,8 @@ class NetworkPage {
             this.#chooseLink(undefined);
             this.map.showAll();
         });
+        if (network.failures)
+            this.#failures = new FailureChooser(this.#bar, caption => this.#showFailure(caption));
         this.#recolour();
         if (network.series.length > 0) {
             this.#series = new SeriesChart(time => this.#showTime(time));
@@ -82,6 +88,10 @@ class NetworkPage {
             { heading: "Capacity", text: link => showRate(link.capacity), value: link => link.capacity },
             { heading: "Utilisation", text: link => showShare(utilisation(link)), value: utilisation, isKept },
             { heading: `Price of 1 ${network.priceUnit}`, text: link => showPrice(link.price), value: link => link.price, isKept },
+            { heading: "Worst load", text: link => showRate(link.worstLoad), value: link => link.worstLoad },
+            { heading: "Worst failure", text: link => link.worstFailure ?? "" },
+            { heading: "Added", text: link => showRate(link.added || undefined), value: link => link.added },
+            { heading: "Needed for", text: link => link.neededFor ?? "" },
             { heading: "Weight in the conflict", text: link => showNumber(link.weight), value: link => link.weight, isKept: hasConflict },
         ];
     }
@@ -89,17 +99,29 @@ class NetworkPage {
     /** A time that is infeasible has only its conflict to show. */
     #recolour() {
         const isConflict = network.links.some(link => link.weight !== undefined);
-        const names = isConflict ? ["conflict"] : ["load", ...(network.hasPrices ? ["price"] : [])];
+        const ofWhole = [...(network.hasPrices ? ["price"] : []), ...(network.links.some(link => link.added) ? ["added"] : [])];
+        const names = isConflict ? ["conflict"] : ["load", ...(this.#failures?.isWhole === false ? [] : ofWhole)];
         this.#choice.selectAll("option").data(names).join("option").text(name => name);
-        const name = isConflict ? "conflict" : this.#preferred;
+        const name = names.includes(this.#preferred) ? this.#preferred : names[0];
         this.#choice.property("value", name);
         const colouring = NetworkPage.colourings[name]();
         showLegend(this.#legend, colouring.keys);
         this.map.colourBy(colouring);
     }
 
+    /** @param {string} caption It is empty for the whole network. */
+    #showFailure(caption) {
+        const time = this.#series ? `At the time ${showName(network.series[this.#time].time)}.` : "";
+        this.#failureCaption.text(caption);
+        this.#linksTime.text(caption || time);
+        this.#chooseLink(undefined);
+        this.#links.draw();
+        this.#recolour();
+    }
+
     /** @param {number} time */
     #showTime(time) {
+        this.#failures?.reset();
         const moment = network.series[time], isWorst = time === network.worstTime;
         const weights = new Map(moment.weights?.map(({ link, weight }) => [link, weight]));
         this.#time = time;
@@ -119,8 +141,9 @@ class NetworkPage {
         this.#recolour();
     }
 
-    /** A flow's paths belong to the worst time, so the map goes back there. @param {Flow} flow */
+    /** A flow's paths belong to the whole network at the worst time, so the map goes back there. @param {Flow} flow */
     #chooseFlow(flow) {
+        this.#failures?.reset();
         if (this.#series && this.#time !== network.worstTime)
             this.#series.choose(network.worstTime);
 
@@ -149,7 +172,7 @@ class NetworkPage {
         }
 
         const place = network.links.indexOf(link), isWorst = this.#series === undefined || this.#time === network.worstTime;
-        const name = `take link ${showName(link.id)}${isWorst ? "" : " at the worst time"}`;
+        const name = `take link ${showName(link.id)}${this.#failures ? " in the whole network" : ""}${isWorst ? "" : " at the worst time"}`;
         this.#flows.limitTo({ name, admits: flow => flow.paths.some(path => path.links.includes(place)) });
         const nodes = new Set([network.nodes[link.from], network.nodes[link.to]]);
         this.#show({ links: new Map([[link, 1]]), nodes }, [`Link ${showLink(link)}`]);

@@ -26,6 +26,11 @@ public enum SolveStatus
 
     /// <summary>The method could make no more progress, and nothing is proved. <see cref="SolveResult.Trouble"/> says why.</summary>
     NumericalTrouble,
+
+    /// <summary>
+    /// A model has rounded an optimum. The point meets the constraints, and the bound is that of the problem before rounding.
+    /// </summary>
+    Feasible,
 }
 
 internal static class SolveStatusKinds
