@@ -11,6 +11,9 @@ internal sealed class SweepSummary(SweepAnswer sweep, NetworkView view)
 
     private const int MostPrinted = 10;
 
+    // A utilisation this near to 1 is shown as 100%.
+    private const double Rounding = 1e-6;
+
     private readonly IReadOnlyList<FailureResult> _worst = sweep.Worst;
 
     private RoutingObjective Goal => view.Answer.Goal;
@@ -67,7 +70,8 @@ internal sealed class SweepSummary(SweepAnswer sweep, NetworkView view)
         string busiest = $"At worst the busiest link is at {Figures.Percent(largest)}, when {Labels.Printable(worst.Failure.Name)} fails";
         double all = Math.Max(largest, view.Answer.LargestUtilisation);
         return Goal is not RoutingObjective.Utilisation ? $"{busiest}."
-            : all <= 1 ? $"{busiest}. Every demand can grow by {Figures.Percent((1 / all) - 1)}."
+            : Math.Abs(all - 1) <= Rounding ? $"{busiest}. The demands fit, with no room to grow."
+            : all < 1 ? $"{busiest}. Every demand can grow by {Figures.Percent((1 / all) - 1)}."
             : $"{busiest}. Only {Figures.Percent(1 / all)} of each demand always fits.";
     }
 

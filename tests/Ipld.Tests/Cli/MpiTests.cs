@@ -53,6 +53,19 @@ public sealed class MpiTests : IDisposable
         Expect.Near([.. _sandbox.ReadTable("out/rates.csv")[1..].Select(row => Rate(row[3])).Where(rate => rate > 0)], totals, 1e-12);
     }
 
+    [Theory]
+    [InlineData("upgrades.csv", "plan")]
+    [InlineData("failures.csv", "allocate", "--objective", "utilisation", "--paths", "all")]
+    public void RanksShareTheFailuresAndWriteTheSameAnswer(string table, params string[] words)
+    {
+        string Sample(string name) => Path.Combine(Needs.Checkout, "samples", "backbone", name);
+        string[] Arguments(string folder) =>
+            [.. words, Sample("links.csv"), Sample("flows.csv"), "--fail", "links,srlg", "--quiet", "--out", _sandbox[folder]];
+
+        Assert.Equal((0, 0), (Run(Arguments("one")).Status, Run(Arguments("two"), Arguments("two")).Status));
+        Assert.Equal(File.ReadAllText(_sandbox[$"one/{table}"]), File.ReadAllText(_sandbox[$"two/{table}"]));
+    }
+
     [Fact]
     public void RanksShareTheBlocksOfAProgram()
     {

@@ -47,6 +47,20 @@ public partial class GuideExamples
     }
 
     [Fact]
+    public void Survival()
+    {
+        // If the direct link fails, the demand of 6 must go round, where there is room for 2.
+        Link[] links = [new("ab", "a", "b", 10), new("ac", "a", "c", 2) { UpgradeCost = 3 }, new("cb", "c", "b", 8)];
+        Flow[] flows = [new("video", "a", "b") { Demand = 6 }];
+        RoutingOptions routing = new() { Objective = RoutingObjective.Utilisation, Paths = RoutingOptions.AllPaths };
+        SweepAnswer sweep = new FailureSweep(links, flows, routing).Solve(Failure.OfLinks(links)); // The worst is ab, at 300%.
+        CapacityPlan plan = new PlanModel(links, flows, new() { Failures = Failure.OfLinks(links) }).Solve(); // Add 4 to ac, for 12.
+
+        Assert.Equal("ab", sweep.Worst[0].Failure.Name);
+        Expect.Near([3, 0, 4, 0, 12], [sweep.Worst[0].Objective, .. plan.Links.Select(link => link.Added), plan.Objective], 1e-5);
+    }
+
+    [Fact]
     public void Town()
     {
         string folder = Path.Combine(Needs.Checkout, "samples", "town");

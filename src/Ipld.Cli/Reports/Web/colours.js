@@ -1,6 +1,6 @@
 "use strict";
 
-const Idle = "#c3cad4", Alarm = "#c81e1e";
+const Idle = "#c3cad4", Alarm = "#c81e1e", Failed = "#000000";
 
 /** A link counts as full above this share of its capacity: a solved load only approaches it. */
 const Full = 0.999;

@@ -51,6 +51,8 @@ interface Link {
     /** Its largest load in a sweep, and the failure that gives it, unless the whole network does. */
     worstLoad?: number;
     worstFailure?: string;
+    /** Whether it is down in the failure that is shown. The page sets this. */
+    hasFailed?: boolean;
     /** The part of its capacity that a plan adds, and the case that calls for it. */
     added?: number;
     neededFor?: string;

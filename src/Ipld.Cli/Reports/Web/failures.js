@@ -61,7 +61,8 @@ class FailureChooser {
         for (const [place, link] of network.links.entries()) {
             const load = failure ? failure.loads?.[place] : link.worstLoad;
             Object.assign(link, shown === 0 ? this.#kept[place] : { load, price: undefined, weight: undefined });
-            link.capacity = failure?.down.includes(place) ? 0 : this.#capacities[place];
+            link.hasFailed = failure?.down.includes(place);
+            link.capacity = link.hasFailed ? 0 : this.#capacities[place];
         }
 
         this.#shown = shown;

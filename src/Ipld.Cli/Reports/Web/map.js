@@ -189,7 +189,7 @@ class NetworkMap {
      */
     #stroke(pen, link, gauge, width, colour) {
         const [x1, y1, x2, y2] = this.#segment(link, gauge);
-        pen.strokeStyle = colour ?? (link.capacity > 0 ? this.#colouring.colour(link) : Idle);
+        pen.strokeStyle = colour ?? (link.capacity > 0 ? this.#colouring.colour(link) : link.hasFailed ? Failed : Idle);
         pen.lineWidth = width;
         pen.setLineDash(link.capacity > 0 ? [] : [4, 6]);
         pen.beginPath();
