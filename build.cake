@@ -167,7 +167,8 @@ Task("PackageTests")
 Task("Samples")
     .IsDependentOn("Build")
     .Does(() => Exec("dotnet", "run", "--project", "samples/Ipld.Samples.Controller", "-c", "Release", "--no-build", "--", "--Ticks", "8"))
-    .Does(() => Exec("dotnet", "run", "--project", "samples/Ipld.Samples.Fleet", "-c", "Release", "--no-build", "--", "12"));
+    .Does(() => Exec("dotnet", "run", "--project", "samples/Ipld.Samples.Fleet", "-c", "Release", "--no-build", "--", "12"))
+    .Does(() => Exec("dotnet", "run", "--project", "samples/Ipld.Samples.Jobs", "-c", "Release", "--no-build"));
 
 Task("Peers")
     .WithCriteria(() => !DirectoryExists("artifacts/peers/ipopt"), "Ipopt is there")

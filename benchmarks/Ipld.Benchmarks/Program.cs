@@ -35,6 +35,7 @@ Dictionary<string, Action<Bench>> studies = new()
     ["plans"] = FailureStudies.Plans,
     ["cold"] = ColdStudy.Run,
     ["hosts"] = HostStudy.Run,
+    ["algebra"] = AlgebraStudy.Run,
     ["latency"] = HostingStudies.Latency,
     ["deadline"] = HostingStudies.Deadline,
     ["cycles"] = HostingStudies.Cycles,

@@ -46,7 +46,7 @@ internal static class InfeasibleBlockSearch
     /// </summary>
     private static double Weight(Block block, Solution solution)
     {
-        if (block.Set is not Polytope polytope)
+        if (block.Set is not Polytope { Squares: null } polytope)
             return 0;
         ReadOnlySpan<double> weights = solution.PolytopeCertificate[block.OwnRows.Range], x = solution.Point.Span[block.Variables.Range];
         CompressedColumns matrix = polytope.Matrix.Sparse;

@@ -59,10 +59,12 @@ on_two_ranks() {
 
 mkdir -p manual/artifacts && ln -s "$packages" manual/artifacts/packages
 (cd manual && quietly bash -e <(first_block docs/packages.md sh))
-{ echo 'using Ipld;' && first_block README.md csharp && echo 'Console.WriteLine($"{solution.X[1]:F3} {solution.Backend}");'; } >planner/Program.cs
+first_block README.md csharp >planner/Program.cs
 quietly dotnet run --project planner
-grep -qx '6.000 managed' log || fail "the README's program did not solve on the manual's packages"
-echo "ok: the manual's commands installed the packages, and the README's program solved on them"
+grep -qx '3.00 6.00 0.33' log || fail "the README's program did not solve on the manual's packages"
+quietly dotnet publish planner -o planner-aot -p:PublishAot=true -p:TreatWarningsAsErrors=true -r linux-x64
+[[ $(planner-aot/planner) == Optimal*'3.00 6.00 0.33' ]] || fail "the README's program did not solve when compiled ahead of time"
+echo "ok: the manual's commands installed the packages, and the README's program solved on them, also compiled ahead of time"
 
 tool=home/.dotnet/tools
 [[ $($tool/ipld num --nodes 80 --json --quiet) == *'"backend": "cholmod+openblas"'* ]] || fail "the tool did not solve on CHOLMOD"

@@ -5,7 +5,10 @@ internal static class Cases
 {
     /// <summary>The problems of the block method. The public sets are left out if their folder is not there.</summary>
     public static IEnumerable<Case> OfBlocks(Bench bench) =>
-        Chosen(bench, BlockFamilies.Generated(bench.Seeds), Directory.Exists(bench.Sets) ? BlockFamilies.Public(bench.Sets) : []);
+        Chosen(
+            bench,
+            [.. BlockFamilies.Generated(bench.Seeds), .. PlantedModel.Cases(bench.Seeds)],
+            Directory.Exists(bench.Sets) ? BlockFamilies.Public(bench.Sets) : []);
 
     /// <summary>The same for the column method.</summary>
     public static IEnumerable<Case> OfColumns(Bench bench) => Chosen(

@@ -12,7 +12,7 @@ internal static class BlockSplitter
     /// <summary>The block's pieces, or the block itself. The pieces follow the updates of its parts.</summary>
     public static IEnumerable<Block> Split(Block block)
     {
-        bool mayFallApart = block is { Rank: > MostWholeRank, Set: Box or Polytope, Coupling.IsIndivisible: false }
+        bool mayFallApart = block is { Rank: > MostWholeRank, Set: Box or Polytope { Squares: null }, Coupling.IsIndivisible: false }
             && !Array.Exists(block.Terms, term => term.IsDense);
         return mayFallApart && Segmentation.Find(block) is null ? Pieces(block) : [block];
     }

@@ -17,7 +17,7 @@ internal static class Segmentation
     {
         if (block.IsKnownSegment)
             return [0, block.Size];
-        bool hasPlainSet = block.Set.IsBox || block.Set is Polytope;
+        bool hasPlainSet = block.Set.IsBox || block.Set is Polytope { Squares: null };
         if (block.Rank == 0 || !hasPlainSet || block.Coupling.IsIndivisible || Array.Exists(block.Terms, term => term.IsDense))
             return null;
 

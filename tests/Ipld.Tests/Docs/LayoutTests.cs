@@ -9,6 +9,7 @@ public class LayoutTests
 {
     [Theory]
     [InlineData("Ipld.Engine")]
+    [InlineData("Ipld.Algebra")]
     [InlineData("Ipld.Models")]
     [InlineData("Ipld.Cli")]
     public void EachFolderUsesOnlyThoseBeforeIt(string project)
@@ -21,6 +22,7 @@ public class LayoutTests
 
     [Theory]
     [InlineData("Ipld.Engine", "Ipld")]
+    [InlineData("Ipld.Algebra", "Ipld.Algebra")]
     [InlineData("Ipld.Models", "Ipld.Models")]
     [InlineData("Ipld.Cli", "Ipld.Cli")]
     public void NamespacesFollowFoldersButForPublicTypes(string project, string root)

@@ -75,6 +75,9 @@ internal sealed class BatchParts
     /// <summary>Its segments, if it is made of them. Their forms then stand in for <see cref="LowRankRows"/>.</summary>
     public Segments? Segments { get; }
 
+    /// <summary>Whether a row of one of its polytopes has a square.</summary>
+    public bool HasSquares => Array.Exists(Layout.Blocks, block => block.Set is Polytope { Squares: not null });
+
     public List<LowRankRows> LowRankRows { get; } = [];
 
     /// <summary>Whether its forms are to stay sparse, as <see cref="SparseForms"/>.</summary>
@@ -148,7 +151,7 @@ internal sealed class BatchParts
         Matrix[] matrices = Array.ConvertAll(Layout.Blocks, block => Of(block).Matrix);
         IForms forms = KeepsFormsSparse
             ? RegisterSparse(new(matrices, rows, Pool) { AreEquations = areEquations })
-            : Register(Batches.LowRankRows.OfRows(matrices, rows, areEquations, Pool));
+            : Register(Batches.LowRankRows.OfRows(matrices, rows, areEquations, mayChange: HasSquares, Pool));
         return (forms, [.. rows.SelectMany(row => Layout.Blocks.Select(block => new BlockRow(block, row)))]);
     }
 

@@ -48,6 +48,8 @@ internal static class Binder
     /// </param>
     public static Structure StructureOf(Block block, Method method)
     {
+        if (method is Method.ShortStep && block.Set is Polytope { Squares: not null })
+            throw new NotSupportedException($"The short-step method has no barrier for the squares in the rows of block {block.Index}.");
         if (method is Method.Adaptive && block.HasSparseForms)
             return Kkt;
 

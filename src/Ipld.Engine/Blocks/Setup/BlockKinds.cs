@@ -56,7 +56,7 @@ internal static class BlockKinds
 
     /// <summary>With more dense forms than variables, a dense factor in the variables is the smaller.</summary>
     private static bool SuitsPattern(Block block, Structure otherwise) =>
-        otherwise is { IsInterleaved: false, IsSegmented: false } && block.Set is Polytope polytope
+        otherwise is { IsInterleaved: false, IsSegmented: false } && block.Set is Polytope { Squares: null } polytope
         && Array.TrueForAll(block.Terms, term => term is { Rank: 0, IsDense: false })
         && !block.Coupling.IsIndivisible && block.Coupling.Cost(block.Size) <= MostEntries
         && (block.HasSparseForms || polytope.Rank <= block.Size) && SharedPattern.MayServe(polytope);

@@ -12,6 +12,7 @@ public sealed class Polytope : ConvexSet
     private const int LargestDense = 2000;
 
     private readonly bool[] _isEquation;
+    private int[] _curvedRows = [];
 
     /// <param name="matrix">M, with a row for each constraint.</param>
     /// <param name="lower">The least value of each row.</param>
@@ -40,6 +41,11 @@ public sealed class Polytope : ConvexSet
 
     internal Parameter Upper { get; }
 
+    /// <summary>
+    /// The squares in its rows, if it has any. <see cref="Matrix"/> then has a 1 in their places, to keep room for their slopes.
+    /// </summary>
+    internal Dictionary<(int Row, int Column), RowSquare>? Squares { get; private init; }
+
     internal override Box Bounds { get; }
 
     internal override int Rank => Matrix.Rows;
@@ -58,10 +64,44 @@ public sealed class Polytope : ConvexSet
     }
 
     /// <summary>
+    /// A polytope that is cut by balls, ellipsoids or other convex quadratic constraints. Each square adds
+    /// <c>weight·(x[column] − centre)²</c> to its row. For the square of a sum, give the sum a variable and an equation.
+    /// </summary>
+    /// <param name="matrix">The linear part of each row.</param>
+    /// <param name="squares">Their weights are not negative.</param>
+    /// <param name="lower">The least value of each row, which is −∞ for one with a square.</param>
+    /// <param name="upper">The greatest value of each row.</param>
+    /// <param name="bounds">Bounds on single variables. By default none.</param>
+    public static Polytope WithSquares(
+        Matrix matrix, IEnumerable<(int Row, int Column, double Weight, double Centre)> squares, Values lower, Values upper,
+        Box? bounds = null)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        ArgumentNullException.ThrowIfNull(squares);
+        Dictionary<(int Row, int Column), RowSquare> merged = RowSquare.Merge(matrix, squares);
+        CompressedColumns linear = matrix.Sparse;
+        IEnumerable<(int, int, double)> entries =
+            from column in Enumerable.Range(0, matrix.Columns)
+            from k in Enumerable.Range(linear.Starts[column], linear.Starts[column + 1] - linear.Starts[column])
+            where !merged.ContainsKey((linear.Rows[k], column))
+            select (linear.Rows[k], column, linear.Values[k]);
+        Matrix pattern =
+            Matrix.FromEntries(matrix.Rows, matrix.Columns, entries.Concat(merged.Keys.Select(at => (at.Row, at.Column, 1.0))));
+        Polytope set = new(pattern, lower, upper, bounds) { Squares = merged.Count > 0 ? merged : null };
+        set._curvedRows = [.. merged.Keys.Select(at => at.Row).Distinct()];
+        set.RequireConvex(lower);
+        return set;
+    }
+
+    /// <summary>
     /// Changes the rows' limits. If that turns a row into an equation or out of one, the next solve sets the block up again, as it does a
     /// new <see cref="Member"/>.
     /// </summary>
-    public void UpdateLimits(Values lower, Values upper) => UpdateBounds(Lower, Upper, lower, upper);
+    public void UpdateLimits(Values lower, Values upper)
+    {
+        RequireConvex(lower);
+        UpdateBounds(Lower, Upper, lower, upper);
+    }
 
     internal int[] RowsWhere(bool equation) => [.. Enumerable.Range(0, Matrix.Rows).Where(row => _isEquation[row] == equation)];
 
@@ -79,6 +119,16 @@ public sealed class Polytope : ConvexSet
     internal override void Attach(int size) => Bounds.Attach(size);
 
     internal override ConvexSet Cut(Piece piece) => new Polytope(this, piece);
+
+    private void RequireConvex(Values lower)
+    {
+        foreach (int row in _curvedRows)
+        {
+            if ((!lower.IsList || row < lower.Count) && lower[row] > -Floats.Huge)
+                throw new ArgumentException(
+                    $"Row {row} has a square, so a lower limit would not be convex. Give it -infinity.", nameof(lower));
+        }
+    }
 
     private protected override void FollowNumbers()
     {

@@ -41,9 +41,14 @@ internal sealed class LowRankRows : IForms
 
     public Form this[int k] => new(k % Lanes, Size * Lanes, Row(k / Lanes), Lanes);
 
-    /// <summary>The same rows of each lane's matrix. They are copied, unless they are all the rows of a single one.</summary>
-    public static LowRankRows OfRows(Matrix[] matrices, int[] rows, bool areEquations, BufferPool pool) =>
-        new(Interleave(matrices, rows, pool), rows.Length, matrices[0].Columns, matrices.Length, pool) { AreEquations = areEquations };
+    /// <summary>
+    /// The same rows of each lane's matrix. They are copied, unless they are all the rows of a single one and never change.
+    /// </summary>
+    public static LowRankRows OfRows(Matrix[] matrices, int[] rows, bool areEquations, bool mayChange, BufferPool pool) =>
+        new(Interleave(matrices, rows, pool, mayChange), rows.Length, matrices[0].Columns, matrices.Length, pool)
+        {
+            AreEquations = areEquations,
+        };
 
     public Buffer<double> Row(int k) => Entries.Slice(k * Size * Lanes, Size * Lanes);
 
@@ -86,10 +91,10 @@ internal sealed class LowRankRows : IForms
         }
     }
 
-    private static Buffer<double> Interleave(Matrix[] matrices, int[] rows, BufferPool pool)
+    private static Buffer<double> Interleave(Matrix[] matrices, int[] rows, BufferPool pool, bool mayChange = false)
     {
         (int size, int lanes) = (matrices[0].Columns, matrices.Length);
-        if (lanes == 1 && rows.Length == matrices[0].Rows)
+        if (lanes == 1 && rows.Length == matrices[0].Rows && !mayChange)
             return matrices[0].Dense;
 
         Buffer<double> entries = pool.TakeCleared<double>((long)rows.Length * size * lanes);

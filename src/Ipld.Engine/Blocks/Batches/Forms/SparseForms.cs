@@ -20,6 +20,9 @@ internal sealed class SparseForms : IForms
 
     public LaneRows Rows { get; }
 
+    /// <summary>The forms whose entries are the slopes of <see cref="RowSquares"/>, and so change from one factor to the next.</summary>
+    public int[] Changing { get; set; } = [];
+
     public int Count => Weights.Length;
 
     public Buffer<double> Weights { get; }

@@ -48,37 +48,52 @@ internal sealed class PolytopeBarrier : SetBarrier
 
     private int Count => _rows.Count;
 
+    private RowSquares? Squares => _rows.Squares;
+
+    private bool AreSimplices => _inequalities.AreDisjoint && Squares is null;
+
     private BoxView Slacks => new(_slackValues, _rows.Lower, _rows.Upper, _lowerDuals, _upperDuals);
 
     public override void MarkHeldAtZero(Buffer<double> isHeld)
     {
-        _rows.MarkHeldAtZero(isHeld);
+        if (Squares is null)
+            _rows.MarkHeldAtZero(isHeld);
         _equations.Rows.MarkHeldAtZero(isHeld);
     }
 
     public override void AddImpliedSizes(Buffer<double> sizes, Seed seed, Buffer<double> sums, Buffer<double> counts)
     {
+        Squares?.ChooseTypical(_rows.Upper);
+        using RowSquares.TypicalEntries? typical = Squares?.UseTypical();
         _rows.AddImpliedSizes(sizes, seed, sums, counts);
         _equations.Rows.AddImpliedSizes(sizes, seed, sums, counts);
     }
 
-    public override void AddFloors(Buffer<double> reaches, ref double ratio) =>
+    public override void AddFloors(Buffer<double> reaches, ref double ratio)
+    {
+        Squares?.ChooseTypical(_rows.Upper);
+        using RowSquares.TypicalEntries? typical = Squares?.UseTypical();
         ratio = Math.Max(ratio, Math.Max(_rows.LargestFloorOver(reaches), _equations.Rows.LargestFloorOver(reaches)));
+    }
 
     public override void FinishSizes(Buffer<double> sizes)
     {
+        Squares?.ChooseTypical(_rows.Upper, sizes);
+        using RowSquares.TypicalEntries? typical = Squares?.UseTypical();
         _rows.FinishSizes(sizes);
         _equations.Rows.FinishSizes(sizes);
     }
 
     public override void AddColumnNorms(Buffer<double> norms)
     {
+        using RowSquares.TypicalEntries? typical = Squares?.UseTypical();
         _inequalities.AddMagnitudes(_rows.Factors, norms);
         _equations.Rows.Forms.AddMagnitudes(_equations.Rows.Factors, norms);
     }
 
     public override void Equilibrate(bool isFirst, Buffer<double> nearest, Buffer<double> movable, ref Equilibrium result)
     {
+        using RowSquares.TypicalEntries? typical = Squares?.UseTypical();
         _rows.Equilibrate(isFirst, nearest, movable, ref result);
         _equations.Rows.Equilibrate(isFirst, nearest, movable, ref result);
     }
@@ -86,7 +101,7 @@ internal sealed class PolytopeBarrier : SetBarrier
     // Simplices are met from the start, and stay so.
     public override void Widen(double distance)
     {
-        for (int k = 0; k < Count && !_inequalities.AreDisjoint; k++)
+        for (int k = 0; k < Count && !AreSimplices; k++)
         {
             (double lower, double upper) = (_rows.Lower[k], _rows.Upper[k]);
             double margin = Math.Min(Math.Max(distance / _rows.Factors[k], Math.Abs(_values[k])), (upper - lower) / 2);
@@ -96,7 +111,7 @@ internal sealed class PolytopeBarrier : SetBarrier
     }
 
     public override bool TryAddPackingPrices(bool isFirst, Buffer<double> pull) =>
-        _rows.TryAddPackingPrices(isFirst, pull, _upperDuals, _values) && _equations.TryAddPackingPrices(isFirst, pull);
+        Squares is null && _rows.TryAddPackingPrices(isFirst, pull, _upperDuals, _values) && _equations.TryAddPackingPrices(isFirst, pull);
 
     // A row with no load would have all of its limit as slack, and a lower limit of 0 must keep some too.
     public override void TightenToPackingPrices()
@@ -108,8 +123,8 @@ internal sealed class PolytopeBarrier : SetBarrier
     public override void Enter(bool trusted)
     {
         _equations.Enter(trusted);
-        _inequalities.Multiply(_parts.X, _values);
-        if (!trusted && _inequalities.AreDisjoint)
+        EvaluateRows();
+        if (!trusted && AreSimplices)
             ShrinkIntoSimplices();
         _degree = Kernel.Run(Count, new BoxStartKernels.Enter(Slacks, _values, _rows.Scales, StartMargin, trusted: false)).Sum;
         _affine.Clear();
@@ -118,13 +133,14 @@ internal sealed class PolytopeBarrier : SetBarrier
     public override void ImportPrices(Buffer<double> all, Buffer<double> gradient)
     {
         _rows.Import(all, _prices);
+        Squares?.Evaluate(_values);
         _inequalities.AddCombination(_prices, gradient);
         _equations.ImportPrices(all, gradient);
     }
 
     public override void LoosenRows(Loosening by)
     {
-        _inequalities.Multiply(_parts.X, _values);
+        EvaluateRows();
         _values.CopyTo(_slackValues);
         Kernel.Run(Count, new BoxStartKernels.Loosen(Slacks, _rows.Scales, _prices, Operand.Zero, Operand.Zero, by));
 
@@ -139,7 +155,8 @@ internal sealed class PolytopeBarrier : SetBarrier
     [MethodImpl(Jit.Hot)]
     public override void Linearize(Buffer<double> gradient, ref BarrierMeasures measures)
     {
-        _inequalities.Multiply(_parts.X, _values);
+        EvaluateRows();
+        Squares?.AddCurvature(_upperDuals);
         _shifts.Clear();
         BoxKernels.Invert invert = new(Slacks, Operand.Zero, Operand.Zero, Operand.One, Floats.Tiny, _work);
         measures.Complementarity += Kernel.Run(Count, invert).Sum;
@@ -178,6 +195,7 @@ internal sealed class PolytopeBarrier : SetBarrier
         _inequalities.AddCombination(_prices, slopes.Gradient);
         _inequalities.AddMagnitudes(_prices, slopes.Magnitudes);
         bound.Descent += _equations.Relax(slopes) + _rows.StopGrowth(slopes.Gradient, _values, _prices);
+        bound.Descent += Squares?.TakeUpSlopes(_prices, slopes.Gradient) ?? 0;
     }
 
     public override void ExportPrices(Buffer<double> all)
@@ -232,17 +250,29 @@ internal sealed class PolytopeBarrier : SetBarrier
 
     public override void DropStep() => _equations.Move(0);
 
-    // No factor mends an equation.
+    // No factor mends an equation, and a square does not shrink in proportion.
     public override void AddOverload(Buffer<double> x, ref Overload overload)
     {
-        if (_equations.Rows.Count > 0)
+        if (_equations.Rows.Count > 0 || Squares is not null)
             overload.Largest = double.PositiveInfinity;
         _inequalities.Multiply(x, _work);
         for (int k = 0; k < Count; k++)
             overload.Add(_work[k], _rows.Lower[k], _rows.Upper[k]);
     }
 
-    public override double RayError(Buffer<double> ray) => Math.Max(_rows.RayError(ray), _equations.Rows.RayError(ray));
+    public override double RayError(Buffer<double> ray)
+    {
+        Squares?.RestrictRay(ray);
+        return Math.Max(_rows.RayError(ray), _equations.Rows.RayError(ray));
+    }
+
+    private void EvaluateRows()
+    {
+        if (Squares is { } squares)
+            squares.Evaluate(_values);
+        else
+            _inequalities.Multiply(_parts.X, _values);
+    }
 
     /// <summary>Scales a point that nobody chose until each row leaves as much room as one of its variables takes.</summary>
     private void ShrinkIntoSimplices()

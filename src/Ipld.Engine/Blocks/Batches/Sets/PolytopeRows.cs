@@ -20,6 +20,7 @@ internal sealed class PolytopeRows
         (Forms, BlockRow[] rows) = parts.TakePolytopeForms(areEquations);
         _lower = parts.Gather(rows, block => ((Polytope)block.Set).Lower);
         _upper = parts.Gather(rows, block => ((Polytope)block.Set).Upper);
+        Squares = !areEquations && parts.HasSquares ? new(parts, Forms, rows) : null;
         Scales = parts.Pool.Take<double>(rows.Length);
         Factors = parts.Pool.TakeRarelyUsed<double>(rows.Length);
         _places = parts.Pool.Take<int>(rows.Length);
@@ -28,6 +29,9 @@ internal sealed class PolytopeRows
     }
 
     public IForms Forms { get; }
+
+    /// <summary>The squares in them, if there are any.</summary>
+    public RowSquares? Squares { get; }
 
     public int Count => Scales.Length;
 

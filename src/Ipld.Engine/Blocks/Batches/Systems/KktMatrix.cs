@@ -81,6 +81,18 @@ internal sealed class KktMatrix
 
     public ref double Diagonal(int unknown) => ref Values[Starts[unknown + 1] - 1];
 
+    /// <summary>Takes new entries for the form of one unknown, in the places of its old ones.</summary>
+    public void Replace(int unknown, in Form form)
+    {
+        for (int entry = form.First; entry < form.End; entry++)
+        {
+            int j = form.PositionOf(entry), first = _columnStarts[j];
+            _columnEntries[first + _columnRows.Span.Slice(first, Height(j)).BinarySearch(unknown)] = form.Entries[entry];
+            if (Kept.Span.BinarySearch(j) is >= 0 and int kept)
+                _ofForms[PlaceOf(kept, unknown)] = _withQuadratic[PlaceOf(kept, unknown)] = form.Entries[entry];
+        }
+    }
+
     /// <summary>Writes the values for this inverse of D, with R = 0.</summary>
     [MethodImpl(Jit.Hot)]
     public void Assemble(Buffer<double> inverse, bool withQuadratic)

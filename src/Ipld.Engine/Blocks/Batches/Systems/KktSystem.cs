@@ -232,6 +232,8 @@ internal sealed class KktSystem : LocalSystem, IHessianAssembler, IPreconditione
         foreach (SparseForms group in _groups)
         {
             group.BeginDirection();
+            foreach (int k in group.Changing)
+                _matrix.Replace(first + k, group[k]);
             for (int k = 0; k < group.Count && !group.AreEquations; k++)
                 _inverseWeights[first + k] = 1 / (group.Weights[k] + Floats.Tiny);
             first += group.Count;
