@@ -16,6 +16,8 @@ internal sealed class MpsProgram(TextFile file)
     // The variables that are first named in BOUNDS.
     private readonly List<(string Name, int Line)> _strays = [];
     private readonly Row _objectiveRow = new("N");
+    private readonly Dictionary<(int Row, int First, int Second), (double Value, int Line)> _products = [];
+    private int _quadraticRow;
     private string? _objective;
     private bool? _maximize;
     private bool _hasObjective, _isSuggestedToMaximize;
@@ -137,6 +139,16 @@ internal sealed class MpsProgram(TextFile file)
         }
     }
 
+    public void BeginQuadraticRow(string name) =>
+        _quadraticRow = IsObjective(name) ? throw Fault("QCMATRIX is for rows. The objective takes QUADOBJ or QMATRIX.") : FindRow(name);
+
+    /// <summary>An entry of Q in the row's <c>xᵀQx</c>, which has no ½.</summary>
+    public void AddRowProduct(string first, string second, string text)
+    {
+        if (!_products.TryAdd((_quadraticRow, FindColumn(first), FindColumn(second)), (Finite(text), Line)))
+            throw Fault($"the pair {TextFile.Quote(first)} and {TextFile.Quote(second)} is given twice.");
+    }
+
     public QuadraticProgramData Finish(bool relaxIntegers)
     {
         if (_columns.Count + _rows.Count == 0 && !_hasObjective)
@@ -147,6 +159,12 @@ internal sealed class MpsProgram(TextFile file)
         KeyValuePair<string, Column>[] integers = [.. _columns.Where(column => column.Value.IntegerLine is not null)];
         if (integers is [var first, ..])
             Integers.RefuseOrRelax(file, first.Value.IntegerLine, [.. integers.Select(column => column.Key)], relaxIntegers);
+
+        foreach (((int row, int i, int j), (double value, int line)) in _products)
+        {
+            if (_products.GetValueOrDefault((row, j, i)).Value != value)
+                throw file.Error(line, "QCMATRIX takes both triangles, and this entry differs from its mirror image.");
+        }
 
         NoteAssumptions();
         double[] lower = [.. _columns.Values.Select(LowerBound)];
@@ -159,6 +177,7 @@ internal sealed class MpsProgram(TextFile file)
             Upper = [.. _columns.Values.Select(column => column.IsBinaryByDefault ? 1 : column.Upper)],
             Hessian = [.. _hessian.Select(AsTriple)],
             Constraints = [.. _entries.Where(entry => entry.Key.Row != Objective).Select(AsTriple)],
+            RowProducts = [.. _products.Select(entry => (entry.Key.Row, entry.Key.First, entry.Key.Second, entry.Value.Value))],
             RowLower = [.. _rows.Values.Select(row => row.Limits.Lower)],
             RowUpper = [.. _rows.Values.Select(row => row.Limits.Upper)],
             Constant = -_objectiveRow.Side ?? 0,

@@ -13,10 +13,10 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
     private static readonly string[] Sections =
     [
         "NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "QSECTION", "ENDATA",
-        "LAZYCONS", "USERCUTS",
+        "LAZYCONS", "USERCUTS", "QCMATRIX",
     ];
 
-    private static readonly string[] Unsupported = ["QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ"];
+    private static readonly string[] Unsupported = ["CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS", "PWLOBJ"];
 
     private static readonly (int Start, int End)[] FixedFields = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
 
@@ -64,7 +64,8 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
             bool startsLikeHeader = !char.IsWhiteSpace(line[0]) && first is not ("RHS" or "RANGES" or "BOUNDS");
             bool mayBeHeader = words.Length == 1 || startsLikeHeader || section is null;
             if (mayBeHeader && Unsupported.Contains(first))
-                throw _program.Fault($"the section {first} is not supported: only linear constraints on continuous variables are.");
+                throw _program.Fault(
+                    $"the section {first} is not supported: only linear and quadratic constraints on continuous variables are.");
             if (mayBeHeader && Sections.Contains(first))
             {
                 section = first;
@@ -120,7 +121,9 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
     private void Open(string section, string[] rest)
     {
         if (section == "QSECTION" && rest is [string row, ..] && !_program.IsObjective(row))
-            throw _program.Fault($"the row {TextFile.Quote(row)} is quadratic, and only the objective may be.");
+            throw _program.Fault($"the row {TextFile.Quote(row)} is quadratic, so its section must be QCMATRIX.");
+        if (section == "QCMATRIX")
+            _program.BeginQuadraticRow(string.Join(' ', rest));
         if (section is "OBJSENSE" or "OBJSENS" or "OBJNAME" && rest is not [])
             Take(section, rest);
     }
@@ -159,6 +162,10 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
                 for (int k = 1; k < fields.Length; k += 2)
                     _program.AddCurvature(fields[0], fields[k], fields[k + 1], mirror: section != "QMATRIX");
                 break;
+            case ("QCMATRIX", { Length: 3 or 5 }):
+                for (int k = 1; k < fields.Length; k += 2)
+                    _program.AddRowProduct(fields[0], fields[k], fields[k + 1]);
+                break;
             default:
                 throw _program.Fault($"{TextFile.Quote(string.Join(' ', fields))} {Expected(section)}.");
         }
@@ -186,7 +193,7 @@ internal sealed class MpsReader(TextFile file, bool isFixed)
         "COLUMNS" => "is neither a section nor a column with one or two rows and values",
         "RHS" or "RANGES" => "is neither a section nor a set with one or two rows and values",
         "BOUNDS" => "is neither a section nor a bound's type, set, column and value",
-        "QUADOBJ" or "QSECTION" or "QMATRIX" => "is neither a section nor two columns and a value",
+        "QUADOBJ" or "QSECTION" or "QMATRIX" or "QCMATRIX" => "is neither a section nor two columns and a value",
         _ => $"cannot follow {section}",
     };
 

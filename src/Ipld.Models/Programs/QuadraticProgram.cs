@@ -12,6 +12,10 @@ public sealed class QuadraticProgram : MathProgram
 {
     private readonly List<(int[] Variables, Linear Costs, Box Bounds)> _blocks = [];
     private readonly Limits _limits;
+    private readonly QuadraticRows _quadraticRows;
+
+    // A, with the rows that the quadratic rows need beneath it.
+    private readonly SparseLines _columns;
 
     // The program's number for each of the problem's variables.
     private readonly int[] _order;
@@ -36,11 +40,17 @@ public sealed class QuadraticProgram : MathProgram
         Problem.Constant = Sense * data.Constant;
         _limits = new(rowLower, rowUpper);
         Problem.AddRows(rows, _limits);
+        _quadraticRows = new(data, RowNames);
+        _quadraticRows.RequireConvex(rowLower, rowUpper);
+        Problem.AddRows(_quadraticRows.Ties, Limits.EqualTo(0));
+        _columns = _quadraticRows.IsEmpty
+            ? columns
+            : SparseLines.ByColumns(Problem.Rows, variables, [.. data.Constraints, .. _quadraticRows.TieEntries()]);
         hessian = hessian with { Values = Minimised(hessian.Values) };
         _numbers = new(Minimised(costs), lower, upper, rowLower, rowUpper, columns, hessian, Problem.Constant);
 
         Curvatures curvatures = new(VariableNames, data.Maximize, data.ConvexityTolerance);
-        int[] allRows = [.. Enumerable.Range(0, rows)], places = new int[variables];
+        int[] allRows = [.. Enumerable.Range(0, Problem.Rows)], places = new int[variables];
         foreach (int[] members in Partition.ByHessian(_numbers, [.. Enumerable.Range(0, variables)]))
         {
             for (int place = 0; place < members.Length; place++)
@@ -49,10 +59,11 @@ public sealed class QuadraticProgram : MathProgram
             Box bounds = new(lower.At(members), upper.At(members));
             Objective curvature = curvatures.Make(members, hessian.Pick(members, members.Length, places));
             Problem.AddBlock(
-                members.Length, own + curvature, bounds, Coupling.FromMatrix(columns.Pick(members, rows, allRows).AsColumns()));
+                members.Length, own + curvature, bounds, Coupling.FromMatrix(_columns.Pick(members, Problem.Rows, allRows).AsColumns()));
             _blocks.Add((members, own, bounds));
         }
 
+        _quadraticRows.AddBlocks(Problem);
         _order = [.. _blocks.SelectMany(block => block.Variables)];
         curvatures.RequireConvex();
         ConvexityDefect = curvatures.Defect;
@@ -99,6 +110,7 @@ public sealed class QuadraticProgram : MathProgram
     /// <summary>Changes the rows' limits in place.</summary>
     public void UpdateLimits(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
     {
+        _quadraticRows.RequireConvex(lower, upper);
         _limits.UpdateLimits(lower, upper);
         lower.CopyTo(_numbers.RowLower);
         upper.CopyTo(_numbers.RowUpper);
@@ -140,7 +152,7 @@ public sealed class QuadraticProgram : MathProgram
         if (solution.Status is SolveStatus.Infeasible or SolveStatus.Unbounded || !solution.HasPoint)
         {
             bool isRay = solution.Status is SolveStatus.Unbounded;
-            double[] certificate = isRay ? InOwnOrder(solution.Certificate) : solution.Certificate.ToArray();
+            double[] certificate = isRay ? InOwnOrder(solution.Certificate) : OfOwnRows(solution.Certificate);
             return new(solution.Status, solution) { Certificate = certificate };
         }
 
@@ -150,7 +162,9 @@ public sealed class QuadraticProgram : MathProgram
         // The reduced costs are c + Qx − Aᵀ·duals.
         double[] reduced = new double[x.Length];
         for (int j = 0; j < x.Length; j++)
-            reduced[j] = (Sense * (_numbers.Costs[j] + _numbers.Hessian.Dot(j, x))) - _numbers.Columns.Dot(j, duals);
+            reduced[j] = (Sense * (_numbers.Costs[j] + _numbers.Hessian.Dot(j, x))) - _columns.Dot(j, duals);
+        double[] activities = OfOwnRows(solution.Loads);
+        _quadraticRows.Restate(activities, x, solution.X[x.Length..]);
 
         return new(solution.Status, solution)
         {
@@ -158,8 +172,8 @@ public sealed class QuadraticProgram : MathProgram
             Bound = Sense * solution.Bound,
             Values = x,
             ReducedCosts = reduced,
-            Activities = solution.Loads.ToArray(),
-            Duals = duals,
+            Activities = activities,
+            Duals = OfOwnRows(duals),
         };
     }
 
@@ -203,6 +217,8 @@ public sealed class QuadraticProgram : MathProgram
     {
         if (options is not { Method: Method.Adaptive, Master: MasterMethod.Auto })
             return "a method or master was named";
+        if (!_quadraticRows.IsEmpty)
+            return "a row is quadratic";
         if ((Problem.Variables, Problem.Rows) != (_numbers.Variables, _numbers.Rows))
             return "the problem has been added to";
         return ConvexityDefect > 0 ? "the Hessian is only nearly convex" : null;
@@ -224,10 +240,13 @@ public sealed class QuadraticProgram : MathProgram
         };
     }
 
+    private double[] OfOwnRows(ReadOnlySpan<double> byRow) =>
+        _quadraticRows.IsEmpty || byRow.IsEmpty ? [.. byRow] : [.. byRow[..RowNames.Count]];
+
     private double[] InOwnOrder(ReadOnlySpan<double> byBlock)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(byBlock.Length, _order.Length);
-        double[] own = new double[byBlock.Length];
+        ArgumentOutOfRangeException.ThrowIfNotEqual(byBlock.Length, _order.Length + _quadraticRows.Variables);
+        double[] own = new double[_order.Length];
         for (int position = 0; position < own.Length; position++)
             own[_order[position]] = byBlock[position];
         return own;

@@ -20,6 +20,12 @@ public sealed record QuadraticProgramData
     /// <summary>The entries of A. Repeated ones add up.</summary>
     public IReadOnlyList<(int Row, int Column, double Value)> Constraints { get; init; } = [];
 
+    /// <summary>
+    /// Each adds <c>Value·x[First]·x[Second]</c> to its row. A row whose products are convex may have only an upper limit, and one whose
+    /// products are concave only a lower one.
+    /// </summary>
+    public IReadOnlyList<(int Row, int First, int Second, double Value)> RowProducts { get; init; } = [];
+
     /// <summary>The least value of each row. It also sets the number of rows.</summary>
     public IReadOnlyList<double> RowLower { get; init; } = [];
 

@@ -78,7 +78,7 @@ public sealed class ProgramFileTests : IDisposable
     [InlineData("x + y <= 4", "x + y <= z", "line 5: a number is expected here, not 'z'")]
     [InlineData("x + y <= 4", "x y <= 4", "line 5: <=, >= or = is expected here, not 'y'")]
     [InlineData("x + y <= 4", "1,5 x + y <= 4", "line 5: '1,5' is not a number")]
-    [InlineData("x + y <= 4", "[ x ^ 2 ] <= 4", "line 5: this row is quadratic")]
+    [InlineData("x + y <= 4", "[ x ^ 2 ] >= 4", "is convex, so it may have no lower limit")]
     [InlineData("x + y <= 4", "z = 1 -> x <= 4", "line 5: indicator constraints are not supported")]
     [InlineData("-1 <=", "6 <=", "line 6: the limits of this row leave it no value")]
     [InlineData("z ^ 2", "z ^ 3", "line 3: a term in square brackets must be")]

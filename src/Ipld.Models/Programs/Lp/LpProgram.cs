@@ -11,10 +11,11 @@ internal sealed class LpProgram(TextFile file)
     private readonly HashSet<string> _rowNames = [];
     private readonly List<LpToken> _repeated = [];
     private readonly List<Entry> _entries = [], _hessian = [];
+    private readonly List<(int Row, int First, int Second, double Value)> _products = [];
 
     public double Constant { get; set; }
 
-    public int Entries => _entries.Count;
+    public int Entries => _entries.Count + _products.Count;
 
     /// <summary>The variable of that name.</summary>
     public Variable VariableOf(LpToken name, bool isInSum)
@@ -45,6 +46,10 @@ internal sealed class LpProgram(TextFile file)
     /// <summary>Adds a multiple of the product of two variables to the objective.</summary>
     public void AddProduct(Variable first, Variable second, double value) =>
         _hessian.AddRange((first.Index, second.Index, value), (second.Index, first.Index, value));
+
+    /// <summary>The same for the row that is ended next.</summary>
+    public void AddRowProduct(Variable first, Variable second, double value) =>
+        _products.Add((_rows.Count, first.Index, second.Index, value));
 
     public QuadraticProgramData Finish(bool maximize, bool relaxIntegers)
     {
@@ -81,6 +86,7 @@ internal sealed class LpProgram(TextFile file)
             Upper = [.. _variables.Values.Select(variable => variable.Upper)],
             Hessian = _hessian,
             Constraints = _entries,
+            RowProducts = _products,
             RowLower = [.. _rows.Select(row => row.Lower)],
             RowUpper = [.. _rows.Select(row => row.Upper)],
             Constant = Constant,

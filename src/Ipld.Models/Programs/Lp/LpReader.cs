@@ -35,7 +35,7 @@ internal sealed partial class LpReader(TextFile file, LpProgram program)
 
         bool maximize = _tokens.Take().Text == "max";
         TakeLabel();
-        program.Constant = ReadSum((variable, cost) => variable.Cost += cost, mayBeQuadratic: true);
+        program.Constant = ReadSum((variable, cost) => variable.Cost += cost, program.AddProduct);
         if (ConstantComment.Match(file.Text) is { Success: true } comment && PlainNumber.Read(comment.Groups[1].Value) is { } constant)
             program.Constant += Finite(constant);
 
@@ -70,7 +70,8 @@ internal sealed partial class LpReader(TextFile file, LpProgram program)
                 variable.IsBinary |= section.Text == "binary";
                 break;
             default:
-                throw file.Error(section.Line, "this section is not supported: only linear constraints on continuous variables are.");
+                throw file.Error(
+                    section.Line, "this section is not supported: only linear and quadratic constraints on continuous variables are.");
         }
     }
 
@@ -79,7 +80,7 @@ internal sealed partial class LpReader(TextFile file, LpProgram program)
     {
         LpToken? label = TakeLabel();
         int entriesBefore = program.Entries;
-        double constant = ReadSum(program.AddEntry, mayBeQuadratic: false);
+        double constant = ReadSum(program.AddEntry, program.AddRowProduct);
         string comparison = TakeComparison();
         Interval limits;
         if (program.Entries > entriesBefore)
@@ -90,7 +91,7 @@ internal sealed partial class LpReader(TextFile file, LpProgram program)
         {
             // What was read is a limit. If no variable follows either, the row is empty, and must not run on into the next.
             limits = Interval.All.With(Mirrored(comparison), FileProgram.Widen(constant));
-            constant = ReadSum(program.AddEntry, mayBeQuadratic: false, mayEndAtLine: true);
+            constant = ReadSum(program.AddEntry, program.AddRowProduct, mayEndAtLine: true);
             if (_tokens.Next.Kind is LpKind.Comparison && _tokens.Next.Text == comparison && comparison != "=")
                 limits = limits.With(TakeComparison(), ReadValue());
         }
@@ -129,26 +130,25 @@ internal sealed partial class LpReader(TextFile file, LpProgram program)
     private void RequireEndOfStatement()
     {
         if (_tokens.Next.Text == "->")
-            throw file.Error(_tokens.Line, "indicator constraints are not supported: only linear constraints on continuous variables are.");
+            throw file.Error(_tokens.Line,
+                "indicator constraints are not supported: only linear and quadratic constraints on continuous variables are.");
         if (_tokens.Next.Line == _tokens.Line && _tokens.Next.Kind is not (LpKind.Label or LpKind.EndOfFile))
             throw _tokens.Unexpected("after the limit, the end of the line");
     }
 
     /// <summary>Reads terms for as long as signs join them. Returns the sum of those that have no variable.</summary>
     /// <param name="add">Takes the others.</param>
-    /// <param name="mayBeQuadratic">Whether it is the objective.</param>
+    /// <param name="addProduct">Takes those in square brackets.</param>
     /// <param name="mayEndAtLine">Whether a first number that ends its line is the whole sum.</param>
-    private double ReadSum(Action<Variable, double> add, bool mayBeQuadratic, bool mayEndAtLine = false)
+    private double ReadSum(Action<Variable, double> add, Action<Variable, Variable, double> addProduct, bool mayEndAtLine = false)
     {
         double constant = 0;
         for (bool isFirst = true; _tokens.Next.Kind is LpKind.Sign || (isFirst && IsTermNext()); isFirst = false)
         {
             double sign = ReadSigns();
-            if (_tokens.Next.Text == "[" && !mayBeQuadratic)
-                throw file.Error(_tokens.Next.Line, "this row is quadratic, and only the objective may be.");
             if (_tokens.TryTake("["))
             {
-                ReadProducts(sign);
+                ReadProducts(sign, addProduct);
                 continue;
             }
 
@@ -164,8 +164,8 @@ internal sealed partial class LpReader(TextFile file, LpProgram program)
         return constant;
     }
 
-    /// <summary>The terms in square brackets, which are mostly followed by <c>/ 2</c>.</summary>
-    private void ReadProducts(double outerSign)
+    /// <summary>The terms in square brackets, which in an objective are mostly followed by <c>/ 2</c>.</summary>
+    private void ReadProducts(double outerSign, Action<Variable, Variable, double> add)
     {
         List<(Variable First, Variable Second, double Value)> products = [];
         while (!_tokens.TryTake("]"))
@@ -181,7 +181,7 @@ internal sealed partial class LpReader(TextFile file, LpProgram program)
         }
 
         double divisor = _tokens.TryTake("/") ? ReadValue() : 1;
-        products.ForEach(product => program.AddProduct(product.First, product.Second, Finite(product.Value / divisor)));
+        products.ForEach(product => add(product.First, product.Second, Finite(product.Value / divisor)));
     }
 
     private bool IsTermNext() => _tokens.Next is { Kind: LpKind.Name or LpKind.Number } or { Text: "[" };
