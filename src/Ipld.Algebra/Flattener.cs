@@ -47,7 +47,7 @@ internal sealed class Flattener
     {
         if (term.Weight == 0)
             return;
-        if (term.Leaf is not ((Pair or Combination) and { IsShared: true } sum))
+        if (term.Leaf is not ((Pair or Combination or Multiple { Depth: > 1 } or Product) and { IsShared: true } sum))
         {
             Open(term, terms);
             return;
