@@ -48,27 +48,30 @@ internal static class AlgebraStudy
         if (excess < -1e-6 || (excess > 1e-6 && !job.Name.Contains("capped", StringComparison.Ordinal)))
             bench.Fail($"{job.Name} has the optimum {objective}, and by hand {other.Objective}");
         job.Drift(solver);
+        long[] bytes = Sampling.Tabulate(bench.Repeats(5), _ => job.Drift(solver));
         bench.Row(
             job.Name, $"{1e3 * setUp:F0}", $"{1e3 * own:G4}", $"{1e3 * hand:G4}", $"{own / hand:F2}",
             $"{iterations} and {other.Iterations}",
-            $"{job.Drift(solver)}", $"{objective:G10}", $"{solver.Structure}");
+            string.Join(", ", bytes), $"{objective:G10}", $"{solver.Structure}");
     }
 
-    /// <summary>A linear program with as many variables as rows, and 50 entries a row, until it is stated to each solver.</summary>
+    /// <summary>A linear program with as many variables as rows, and 50 entries a row.</summary>
     private static void CompareBuilding(Bench bench, int rows)
     {
         const int Length = 50;
         int ColumnOf(int row, int k) => (row + (k * k)) % rows;
         static double EntryOf(int row, int k) => 1 + ((row + k) % 7);
+        Model? written = null;
         double own = Bench.CpuSeconds(() =>
         {
-            Model model = new();
+            Model model = written = new();
             Algebra.Variable[] x = model.AddVariables("x", rows, lower: 0, upper: 1);
             for (int row = 0; row < rows; row++)
                 model.Add($"row{row}", Functions.Sum(Length, k => EntryOf(row, k) * x[ColumnOf(row, k)]) <= Length);
             model.Maximize(Functions.Sum(x));
-            _ = new LiveProblem(model);
         });
+        double stating = Bench.CpuSeconds(() => _ = new LiveProblem(written!));
+        written = null;
         GC.Collect();
         double peer = Bench.CpuSeconds(() =>
         {
@@ -78,7 +81,7 @@ internal static class AlgebraStudy
                 model.Add(Sampling.Tabulate(Length, k => EntryOf(row, k) * x[ColumnOf(row, k)]).Sum() <= Length);
             model.Maximize(x.Sum());
         });
-        bench.Table("Entries", "Ipld.Algebra, with the search for blocks, s", "Google.OrTools, s");
-        bench.Row($"{rows * Length:N0}", $"{own:F2}", $"{peer:F2}");
+        bench.Table("Entries", "Writing, s", "Finding and stating the blocks, s", "Writing in Google.OrTools, s");
+        bench.Row($"{rows * Length:N0}", $"{own:F2}", $"{stating:F2}", $"{peer:F2}");
     }
 }

@@ -174,6 +174,43 @@ public class ModelTests
     }
 
     [Fact]
+    public void AModelWithNoVariableIsItsConstant()
+    {
+        Model model = new();
+        model.Maximize(3);
+        Assert.Equal((SolveStatus.Optimal, 3), (model.Solve().Status, model.Solve().Objective));
+        model.Add(Sum([]) >= 1);
+        Assert.Equal(SolveStatus.Infeasible, model.Solve().Status);
+    }
+
+    [Fact]
+    public void ABallFollowsItsRadiusAndCentreInPlace()
+    {
+        Parameter radius = new("radius", 1), centre = new("centre", 0);
+        _model.Add(Norm(_x - centre, _y) <= radius);
+        _model.Maximize((3 * _x) + (4 * _y));
+        using ModelSolver solver = new(_model, new() { Threads = 1 });
+        Solution engine = solver.Solve().Engine;
+        foreach ((double r, double c) in (ReadOnlySpan<(double, double)>)[(1.1, 0.1), (100, -5), (1e-3, 2), (5, 1e4)])
+        {
+            (radius.Value, centre.Value) = (r, c);
+            Expect.Optimal(-(5 * r) - (3 * c), solver.Resolve().Engine);
+        }
+
+        Assert.Same(engine, solver.Resolve().Engine);
+        radius.Value = -1;
+        Assert.Equal(SolveStatus.Infeasible, solver.Resolve().Status);
+    }
+
+    [Fact]
+    public void ACapOnRiskHasClarabelsOptimum()
+    {
+        // Clarabel's, at a tolerance of 1e-9, with each cap as a second-order cone. With no cap the optimum is lower by 1.6.
+        ModelResult result = ModelledJob.Of(new Accounts(20), mostTrackingError: 0.015).Write().Solve();
+        Expect.Optimal(-1_884_754.5607, result.Engine);
+    }
+
+    [Fact]
     public void AConflictIsNamed()
     {
         _model.Add("ball", SumSquares(_x, _y) <= 1);
