@@ -13,15 +13,16 @@ internal sealed class WholePlan : IDisposable
     private readonly FailureInstance _instance;
     private readonly Variable[] _added;
 
-    // The program's unit of rate, since the solver's tolerances are absolute.
-    private readonly double _unit;
+    // The program's units of rate and of cost, since the solver's tolerances are absolute.
+    private readonly double _unit, _price;
 
     public WholePlan(string solver, FailureInstance instance, double share = 1)
     {
         (_program, _instance, _unit) = (OrTools.Create(solver), instance, instance.Flows.Average(flow => flow.Demand ?? flow.Max));
+        _price = instance.Links.Average(link => link.UpgradeCost ?? link.Length);
         _added = Array.ConvertAll(instance.Links, link => _program.MakeNumVar(0, (link.MaxCapacity - link.Capacity) / _unit, ""));
         foreach ((Link link, Variable added) in instance.Links.Zip(_added))
-            _program.Objective().SetCoefficient(added, link.UpgradeCost ?? link.Length);
+            _program.Objective().SetCoefficient(added, (link.UpgradeCost ?? link.Length) / _price);
         foreach (Failure failure in instance.Failures.Append(FailureInstance.None))
             Array.ForEach(instance.Times, time => AddCase(failure, instance.FlowsIn(failure, time).Left, share));
     }
@@ -29,7 +30,7 @@ internal sealed class WholePlan : IDisposable
     public int Variables => _program.NumVariables();
 
     /// <summary>The least cost, or NaN if it does not call its answer optimal.</summary>
-    public double Solve(double cap) => _program.Solve(cap) ? _unit * _program.Objective().Value() : double.NaN;
+    public double Solve(double cap) => _program.Solve(cap) ? _unit * _price * _program.Objective().Value() : double.NaN;
 
     public void Dispose() => _program.Dispose();
 

@@ -25,6 +25,7 @@ internal static class FailureTable
 
         if (rows is [])
             throw file.Error(null, "there are no failures below the header.");
+        Labels.WarnOfLookalikes(file, [.. rows.Select(row => row.Failure).Distinct()], "failures");
         return [.. rows.GroupBy(row => row.Failure, (name, own) =>
             new Failure(name, [.. own.Select(row => row.Link)]) { Origin = new(file.Path, own.First().Line) })];
     }

@@ -89,7 +89,7 @@ internal static class Labels
     /// Warns of names that differ only in case, width, spaces, a # before them or a full stop after them. They stay distinct, but are more
     /// likely one name typed twice.
     /// </summary>
-    public static void WarnOfLookalikes(TextFile file, IReadOnlyList<string> names)
+    public static void WarnOfLookalikes(TextFile file, IReadOnlyList<string> names, string kind = "nodes")
     {
         if (names.FirstOrDefault(HasLooseAccent) is { } accented)
             file.Warn(null, $"{Quote(accented)} may not match other spellings of it. {LooseAccents}");
@@ -100,7 +100,7 @@ internal static class Labels
 
         static string Quoted(IEnumerable<string> alike) => string.Join(" and ", alike.Take(MostLookalikes).Select(Quote));
         string count = Count(groups.Length, "name is", "names are");
-        file.Warn(null, $"{count} spelled in several ways, which are taken as different nodes: {Some(groups, Quoted, MostGroups)}.");
+        file.Warn(null, $"{count} spelled in several ways, which are taken as different {kind}: {Some(groups, Quoted, MostGroups)}.");
     }
 
     /// <summary>The text with the full-width forms of ASCII characters turned into those.</summary>

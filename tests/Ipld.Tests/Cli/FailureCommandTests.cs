@@ -54,6 +54,11 @@ public sealed class FailureCommandTests : IDisposable
         Assert.Contains(message, ran.Log, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void FailuresThatDifferOnlyInCaseGetAWarning() => Assert.Contains(
+        "taken as different failures", Allocate("--failures", _sandbox.Write("cases.csv", "failure,link\nstorm,ab\nStorm,cd\n")).Log,
+        StringComparison.Ordinal);
+
     private Ran Allocate(params string[] flags) =>
         Ran.Command(["allocate", Links, Flows, "--objective", "utilisation", "--paths", "all", .. flags]);
 
