@@ -7,7 +7,7 @@ internal static class Cases
     public static IEnumerable<Case> OfBlocks(Bench bench) =>
         Chosen(
             bench,
-            [.. BlockFamilies.Generated(bench.Seeds), .. PlantedModel.Cases(bench.Seeds)],
+            [.. BlockFamilies.Generated(bench.Seeds), .. PlantedModel.Cases(bench.Seeds), .. CurvedBlocks.Cases(bench.Seeds)],
             Directory.Exists(bench.Sets) ? BlockFamilies.Public(bench.Sets) : []);
 
     /// <summary>The same for the column method.</summary>
