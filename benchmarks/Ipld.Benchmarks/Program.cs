@@ -31,6 +31,7 @@ Dictionary<string, Action<Bench>> studies = new()
     ["rerouting"] = RoutingStudies.ReSolves,
     ["churn"] = RoutingStudies.Churn,
     ["congestion"] = CongestionStudy.Run,
+    ["stages"] = StageStudy.Run,
     ["failures"] = FailureStudies.Sweeps,
     ["plans"] = FailureStudies.Plans,
     ["cold"] = ColdStudy.Run,
@@ -79,7 +80,7 @@ Option<string[]> families = new("--family")
 };
 Option<string[]> measures = new("--measure") { Description = "Only this table of 'hosts'. It may be repeated." };
 measures.AcceptOnlyFromAmong([.. HostStudy.Measures.Keys]);
-Option<string[]> instances = new("--instance") { Description = "Only this instance of 'peers' or 'limit'. It may be repeated." };
+Option<string[]> instances = new("--instance") { Description = "Only this instance of a study. It may be repeated." };
 Option<string[]> peers = new("--peer") { Description = "Only this peer in 'peers'. It may be repeated." };
 peers.AcceptOnlyFromAmong(Trial.Solvers);
 Option<bool> tuning = new("--tuning") { Description = "Run 'hosts' and 'churn' on even seeds, and leave the held-out ones unseen." };

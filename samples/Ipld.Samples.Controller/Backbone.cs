@@ -13,6 +13,9 @@ internal sealed class Backbone
     // In a tick a demand moves by up to this share, and makes up as much of its distance from the usual, so it does not wander off.
     private const double Drift = 0.05;
 
+    // This share of the traffic is voice, which comes first.
+    private const double VoiceShare = 0.2;
+
     private readonly Random _random;
     private readonly double[] _demands;
 
@@ -22,13 +25,17 @@ internal sealed class Backbone
         IEnumerable<Link> Join(int hops, double capacity) => Enumerable.Range(0, routers)
             .Select(router => new Link($"{router}+{hops}", $"{router}", $"{(router + hops) % routers}", capacity));
         Links = [.. Join(hops: 1, capacity: 100), .. Join(ChordHops, capacity: 40)];
-        Flows = Traffic.Gravity(Links, total: 120 * routers);
+        Flows = [.. Traffic.Gravity(Links, total: 120 * routers).SelectMany(pair => (Flow[])
+        [
+            pair with { Id = $"{pair.Id} voice", Demand = VoiceShare * pair.Demand },
+            pair with { Id = $"{pair.Id} data", Demand = (1 - VoiceShare) * pair.Demand, Class = 1 },
+        ])];
         _demands = [.. Flows.Select(flow => flow.Demand!.Value)];
     }
 
     public IReadOnlyList<Link> Links { get; }
 
-    /// <summary>A flow for each ordered pair of routers, with its usual demand.</summary>
+    /// <summary>Two flows for each ordered pair of routers, with their usual demands.</summary>
     public IReadOnlyList<Flow> Flows { get; }
 
     public ReadOnlySpan<double> Demands => _demands;

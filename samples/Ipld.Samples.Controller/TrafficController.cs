@@ -5,44 +5,58 @@ using Microsoft.Extensions.Logging;
 
 namespace Ipld.Samples.Controller;
 
-/// <summary>At every tick, splits each demand over four tunnels so that the backbone carries the most traffic.</summary>
+/// <summary>
+/// At every tick, splits each demand over four tunnels. Voice gets all that it can, and then the rest. Among the routings that come within
+/// half a percent of that, it installs the one that moves the least traffic.
+/// </summary>
 internal sealed partial class TrafficController(
     Backbone backbone, IConfiguration settings, IHostApplicationLifetime lifetime, ILogger<TrafficController> logger) : BackgroundService
 {
-    private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100);
-    private static readonly TimeSpan Deadline = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan Deadline = TimeSpan.FromMilliseconds(150);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        // Set-up finds the tunnels and takes the memory and threads, and the first solve compiles the kernels. Neither has a deadline.
-        RoutingModel model =
-            new(backbone.Links, backbone.Flows, new() { Objective = RoutingObjective.Throughput, Paths = 4, Duplex = true });
-        using ColumnSolver solver = new(model.Problem, new() { Threads = 1 });
-        solver.Solve(cancellationToken: stoppingToken);
-
-        double[] capacities = new double[model.Links.Count];
-        using PeriodicTimer timer = new(Period);
-        for (int tick = 1; tick <= settings.GetValue("Ticks", int.MaxValue) && await timer.WaitForNextTickAsync(stoppingToken); tick++)
+        RoutingOptions options = new()
         {
-            backbone.Tick();
-            for (int link = 0; link < capacities.Length; link++)
-                capacities[link] = backbone.CapacityOf(model.Links[link]);
-            model.UpdateCapacities(capacities);
-            model.UpdateDemands(backbone.Demands);
+            Objective = RoutingObjective.Throughput,
+            Then = [LaterObjective.Churn],
+            Slack = 0.005,
+            Paths = 4,
+            Duplex = true,
+        };
+        NetworkModel model = new(backbone.Links, backbone.Flows, options);
+        SolverOptions oneThread = new() { Threads = 1 };
 
-            // Even past the deadline the rates fit every link, so they are always installed. Routing.Path has each tunnel's.
-            ColumnSolution solution = solver.Resolve(Deadline, stoppingToken);
-            Routing routing = model.Read(solution);
-            double milliseconds = solution.Times.Total.TotalMilliseconds;
-            Installed(tick, routing.Status, solution.Iterations, milliseconds, routing.Objective, routing.Bound, backbone.FailedLink?.Id);
+        // A first solve compiles the kernels, so it has no deadline.
+        model.Solve(oneThread, cancellationToken: stoppingToken);
+
+        // Even past the deadline the rates fit every link, so they are always installed. PathsOf has each tunnel's.
+        using PeriodicTimer timer = new(Period);
+        foreach (NetworkAnswer answer in model.SolveEach(Ticks(), oneThread, Deadline, stoppingToken))
+        {
+            int proved = answer.Stages.Count(stage => stage.IsProved);
+            Installed(answer.Case, answer.Status, proved, answer.Carried, answer.Demanded, answer.Churn, backbone.FailedLink?.Id);
+            await timer.WaitForNextTickAsync(stoppingToken);
         }
 
         lifetime.StopApplication();
     }
 
+    /// <summary>Each is measured when the answer before it has been installed. Under duplex every link has a capacity each way.</summary>
+    private IEnumerable<NetworkCase> Ticks()
+    {
+        for (int tick = 1; tick <= settings.GetValue("Ticks", int.MaxValue); tick++)
+        {
+            backbone.Tick();
+            double[] capacities = [.. backbone.Links.Select(backbone.CapacityOf)];
+            yield return new($"{tick}") { Demands = [.. backbone.Demands], Capacities = [.. capacities, .. capacities] };
+        }
+    }
+
     [LoggerMessage(
         LogLevel.Information,
-        "Tick {Tick}: {Status} in {Iterations} iterations and {Milliseconds:F1} ms, {Carried:F2} of at most {Bound:F2}, down: {Link}")]
+        "Tick {Tick}: {Status} with {Proved} stages proved, {Carried:F0} of {Demanded:F0} carried, {Churn:F1} moved, down: {Link}")]
     private partial void Installed(
-        int tick, SolveStatus status, int iterations, double milliseconds, double carried, double bound, string? link);
+        string? tick, SolveStatus status, int proved, double carried, double demanded, double churn, string? link);
 }

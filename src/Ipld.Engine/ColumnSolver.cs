@@ -51,7 +51,7 @@ public sealed class ColumnSolver : IDisposable
 
     /// <summary>
     /// Solves from the last solve's columns, rates and prices, or from a cold start if they are not worth using. If that solve was stopped
-    /// early and nothing has changed, it goes on where it stopped.
+    /// early and nothing has changed, it goes on where it stopped. If it was optimal and nothing has changed, the answer stays as it is.
     /// </summary>
     /// <inheritdoc cref="Solve"/>
     public ColumnSolution Resolve(TimeSpan? timeLimit = null, CancellationToken cancellationToken = default) =>

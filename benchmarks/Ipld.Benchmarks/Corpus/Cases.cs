@@ -14,8 +14,10 @@ internal static class Cases
     public static IEnumerable<Case> OfColumns(Bench bench) => Chosen(
         bench,
         [.. RoutingFamilies.Generated(bench.Seeds), .. CongestionFamilies.Generated(bench.Seeds),
-            .. FailureFamilies.Generated(bench.Seeds)],
-        Directory.Exists(bench.Sets) ? [.. RoutingFamilies.Public(bench.Sets), .. CongestionFamilies.Public(bench.Sets)] : []);
+            .. FailureFamilies.Generated(bench.Seeds), .. StagedFamilies.Generated(bench.Seeds)],
+        Directory.Exists(bench.Sets)
+            ? [.. RoutingFamilies.Public(bench.Sets), .. CongestionFamilies.Public(bench.Sets), .. StagedFamilies.Public(bench.Sets)]
+            : []);
 
     private static IEnumerable<Case> Chosen(Bench bench, IEnumerable<Case> generated, IEnumerable<Case> published) => generated
         .Concat(published)

@@ -15,6 +15,7 @@ internal sealed class LinearPeer : IDisposable
     private readonly RoutingObjective _objective;
     private readonly Constraint[] _capacities;
     private readonly Func<IEnumerable<PathRate>> _readPaths;
+    private readonly List<(int Flow, Variable Rate)> _delivered = [];
 
     /// <param name="name">One of <see cref="OrTools.Names"/>.</param>
     /// <param name="model">The links, the flows and the objective.</param>
@@ -37,6 +38,16 @@ internal sealed class LinearPeer : IDisposable
 
     /// <summary>Returns whether it calls its answer optimal.</summary>
     public bool Solve(double cap) => _program.Solve(cap);
+
+    /// <summary>Maximises some flows' throughput, and has later solves keep all but a share of it. NaN if that is not solved.</summary>
+    public double MaximiseAndKeep(Predicate<int> counts, double share, double cap)
+    {
+        _delivered.ForEach(one => _program.Objective().SetCoefficient(one.Rate, counts(one.Flow) ? -_flows[one.Flow].Weight : 0));
+        double most = Solve(cap) ? -_program.Objective().Value() : double.NaN;
+        Constraint kept = _program.MakeConstraint(most >= 0 ? (1 - share) * most : 0, double.PositiveInfinity);
+        _delivered.FindAll(one => counts(one.Flow)).ForEach(one => kept.SetCoefficient(one.Rate, _flows[one.Flow].Weight));
+        return most;
+    }
 
     public void Dispose() => _program.Dispose();
 
@@ -62,6 +73,7 @@ internal sealed class LinearPeer : IDisposable
         Variable[] rates = Array.ConvertAll(candidates, path => AddRate(path.Rows, MayDrop ? _flows[path.Flow].Weight : 0));
         foreach ((PathRate path, Variable rate) in candidates.Zip(rates))
             totals[path.Flow].SetCoefficient(rate, 1);
+        _delivered.AddRange(candidates.Zip(rates, (path, rate) => (path.Flow, rate)));
         return () => candidates.Zip(rates, (path, rate) => path with { Rate = Math.Max(0, rate.SolutionValue()) });
     }
 
@@ -88,6 +100,7 @@ internal sealed class LinearPeer : IDisposable
             }
 
             (int Flow, Variable Total)[] totals = [.. source.Select(flow => (flow, Deliver(_flows[flow])))];
+            _delivered.AddRange(totals);
             bySource.Add(() =>
             {
                 ArcFlow flow = new(_links, Array.ConvertAll(arcs, arc => arc.SolutionValue()));

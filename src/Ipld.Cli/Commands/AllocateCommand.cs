@@ -11,15 +11,16 @@ internal sealed class AllocateCommand : SolvingCommand
 {
     private readonly ObjectiveFlags _objective = new();
     private readonly NetworkFlags _network = new();
+    private readonly InstallFlags _install = new();
     private readonly FailureFlags _failures = new();
 
     public AllocateCommand(Terminal terminal)
         : base("allocate", "Routes a network's flows, and shares its capacity among them.", terminal) =>
-        Takes(_network.Files, [.. _objective.All, .. _network.All, .. _failures.All, Mpi]);
+        Takes(_network.Files, [.. _objective.All, .. _network.All, .. _install.All, .. _failures.All, Mpi]);
 
     protected override string[] Tables => [NetworkCsv.Rates, NetworkCsv.Links];
 
-    protected override Option<string?>[] FileFlags => [.. _network.FileFlags, _failures.File];
+    protected override Option<string?>[] FileFlags => [.. _network.FileFlags, _install.From, _failures.File];
 
     protected override bool HasSummary => true;
 
@@ -32,8 +33,9 @@ internal sealed class AllocateCommand : SolvingCommand
         }
 
         NetworkInput input = _network.Read(arguments, reading with { SkipsUpgrades = true }, OptionsFor, Memory);
+        input = _install.AddTo(input, arguments, reading);
         NetworkWarnings.OfLinks(input);
-        bool listsPaths = _objective.NamesObjective(arguments) || _network.AsksForPaths(arguments)
+        bool listsPaths = _objective.NamesObjective(arguments) || _network.AsksForPaths(arguments) || _install.AsksForPaths(arguments)
             || input.Options.Duplex || input.Flows?.Any(flow => flow.Demand is not null) is true;
         Failure[] failures = _failures.Read(arguments, reading, input.Links);
         return new NetworkJob(input, solving, Ranks, listsPaths) { Sweep = failures is [] ? null : new(input, failures, Ranks) };

@@ -20,8 +20,10 @@ internal sealed class NetworkFlags(string usualPaths = "1, or on roads all")
     private readonly Argument<string?> _flows = Flags.File(
         "FLOWS", "A table (from,to,demand), a traffic matrix, SNDlib, REPETITA or TNTP. [default: every ordered pair of nodes]");
     private readonly Option<int?> _paths = Flags.Parsed<int>(
-        "--paths", "K|all", $"Split each flow over up to K link-disjoint paths, or over any. [default: {usualPaths}]",
+        "--paths", "K|all", $"Split each flow over up to K paths, or over any. [default: {usualPaths}]",
         "a whole number from 1 up, or all", ParsePaths);
+    private readonly Option<PathRule?> _pathRule =
+        Flags.Choice<PathRule>("--path-rule", "How K paths are chosen: with no link in common, or the shortest. [default: disjoint]");
     private readonly Option<string?> _tunnels = Flags.Text("--tunnels", "FILE", "A table (from,to,path): the candidate paths.");
     private readonly Option<Rate?> _gravity = Flags.Rate("--gravity", "TOTAL", "With no flows: gravity demands that sum to this.");
     private readonly Option<double?> _growth =
@@ -44,7 +46,8 @@ internal sealed class NetworkFlags(string usualPaths = "1, or on roads all")
 
     public Option[] All =>
     [
-        _paths, _tunnels, _gravity, _growth, _defaultCapacity, _directed, _undirected, _duplex, _unit, _tollWeight, _distanceWeight, _nodes,
+        _paths, _pathRule, _tunnels, _gravity, _growth, _defaultCapacity, _directed, _undirected, _duplex, _unit, _tollWeight,
+            _distanceWeight, _nodes,
         .. _linkLayout.All, .. _flowLayout.All,
     ];
 
@@ -118,6 +121,8 @@ internal sealed class NetworkFlags(string usualPaths = "1, or on roads all")
             _flowLayout.RequireNone(arguments);
         if (Has(_paths) && Has(_tunnels))
             throw new ArgumentException("--tunnels gives the paths, so --paths cannot be used with it.");
+        if (Has(_pathRule) && (Has(_tunnels) || arguments.GetValue(_paths) is null or RoutingOptions.AllPaths))
+            throw new ArgumentException("--path-rule chooses among paths, so it needs --paths with a number.");
         if (Has(_gravity) && arguments.GetValue(_flows) is not null)
             throw new ArgumentException("--gravity makes the flows, so a file of them cannot be given too.");
         if (arguments.GetValue(_directed) && Array.Find([_duplex, _undirected], arguments.GetValue) is { } other)
@@ -151,6 +156,7 @@ internal sealed class NetworkFlags(string usualPaths = "1, or on roads all")
         return options with
         {
             Paths = arguments.GetValue(_paths) ?? (tunnels is null ? options.Paths : 1),
+            PathRule = arguments.GetValue(_pathRule) ?? PathRule.Disjoint,
             Tunnels = tunnels,
             Growth = arguments.GetValue(_growth) ?? 1,
             Directed = arguments.GetValue(_directed),

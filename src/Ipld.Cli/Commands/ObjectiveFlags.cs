@@ -15,10 +15,19 @@ internal sealed class ObjectiveFlags
         "a number from 0 up", value => value >= 0);
     private readonly Option<string?> _curve = Flags.Text(
         "--curve", "START:SLOPE,...", "congestion: the utilisation at which each slope starts. [default: Fortz and Thorup's]");
+    private readonly Option<string[]> _then = new("--then")
+    {
+        Description = "Among the routings that keep the earlier objectives, the best by this. It may be repeated.",
+        HelpName = string.Join('|', Enum.GetValues<LaterObjective>().Select(Names.Of)),
+    };
+    private readonly Option<double?> _slack = Flags.Number<double>(
+        "--slack", "SHARE", "The share of itself that the first objective may give up to those. [default: 0]",
+        "a number from 0 to below 1", value => value is >= 0 and < 1);
 
-    public Option[] All => [_objective, _fairness, _curve];
+    public Option[] All => [_objective, _fairness, _curve, _then, _slack];
 
-    public bool NamesObjective(ParseResult arguments) => arguments.GetResult(_objective) is not null;
+    public bool NamesObjective(ParseResult arguments) =>
+        (arguments.GetResult(_objective) ?? arguments.GetResult(_then)) is { Implicit: false };
 
     /// <param name="arguments">The command line.</param>
     /// <param name="usual">The objective if none is named.</param>
@@ -32,14 +41,27 @@ internal sealed class ObjectiveFlags
         }
 
         Require(_fairness, RoutingObjective.Fair);
-        Require(_curve, RoutingObjective.Congestion);
+        LaterObjective[] then = [.. (arguments.GetValue(_then) ?? []).SelectMany(names => names.Split(',')).Select(ParseLater)];
+        if (!then.Contains(LaterObjective.Congestion))
+            Require(_curve, RoutingObjective.Congestion);
+        if (then is [] && arguments.GetValue(_slack) is not null)
+            throw new ArgumentException("--slack is what the first objective gives up to later ones, so it needs --then.");
         return new()
         {
             Objective = objective,
             Fairness = arguments.GetValue(_fairness) ?? 1,
             Curve = arguments.GetValue(_curve) is { } pieces ? ParseCurve(pieces) : null,
+            Then = then,
+            Slack = arguments.GetValue(_slack) ?? 0,
         };
     }
+
+    private LaterObjective ParseLater(string name) =>
+        Enum.GetValues<LaterObjective>().Where(one => Names.Of(one).Equals(name, StringComparison.OrdinalIgnoreCase))
+            .ToArray() is [var found]
+            ? found
+            : throw new ArgumentException(
+                $"--then takes one of {_then.HelpName!.Replace("|", ", ", StringComparison.Ordinal)}, not '{name}'.");
 
     private static PiecewiseLinear ParseCurve(string text)
     {

@@ -21,6 +21,13 @@ internal sealed record NetworkInput(Network Network, IReadOnlyList<Link> Links, 
 
     public RateUnit? Unit { get; init; }
 
+    /// <summary>Whether the paths of every time of the series are wanted.</summary>
+    public bool KeepsEveryTime { get; init; }
+
+    /// <summary>Whether latency has been given or asked about.</summary>
+    public bool HasLatency => Links.Any(link => link.Latency is not null) || Options.Then.Contains(LaterObjective.Latency)
+        || Flows?.Any(flow => double.IsFinite(flow.MaxLatency)) is true;
+
     public bool IsOneWay(Link link) => link.IsOneWay ?? Options.Directed;
 
     /// <summary>What the answer rests on, whether the user chose it or not.</summary>
@@ -30,7 +37,7 @@ internal sealed record NetworkInput(Network Network, IReadOnlyList<Link> Links, 
         string ofDefault = $"{Figures.Rate(capacity, Unit)}, on {Labels.Count(defaulted, "link", "links")}";
         string[][] rows =
         [
-            ["Objective", Objective()],
+            ["Objective", string.Concat([Objective(), .. Options.Then.Select(later => $"; then the least {Names.Of(later)}")])],
             ["Paths", Paths()],
             ["Flows", Options.Growth == 1 ? Demands() : $"{Demands()}; each demand times {Options.Growth}"],
             ["Links", Directions()],
@@ -45,6 +52,7 @@ internal sealed record NetworkInput(Network Network, IReadOnlyList<Link> Links, 
         RoutingObjective.Fair =>
             $"Fair rates with α = {Options.Fairness}{(Options.Fairness == 1 ? ", which is proportional fairness" : "")}",
         RoutingObjective.Throughput => "The most throughput",
+        RoutingObjective.MaxMin => "Max-min fair rates",
         RoutingObjective.Utilisation => "Carry every demand, at the least utilisation of the busiest link",
         RoutingObjective.Cost => "Carry every demand, at the least cost",
         RoutingObjective.Delay => "Carry every demand, with the fewest packets waiting in queues",
@@ -61,6 +69,7 @@ internal sealed record NetworkInput(Network Network, IReadOnlyList<Link> Links, 
             { Tunnels: { } tunnels } => $"The {Labels.Count(tunnels.Count, "tunnel", "tunnels")} of the file",
             { Paths: RoutingOptions.AllPaths } => "Any",
             { Paths: 1 } => "One shortest path a flow",
+            { PathRule: PathRule.Shortest } => $"The {Options.Paths} shortest paths of each flow",
             _ => $"Up to {Options.Paths} link-disjoint paths a flow",
         };
         int given = Flows?.Count(flow => flow.Path is not null) ?? 0;

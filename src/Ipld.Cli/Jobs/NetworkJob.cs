@@ -11,7 +11,7 @@ namespace Ipld.Cli.Jobs;
 /// <summary>A network's rates and routes, once or at each time of a series.</summary>
 internal sealed class NetworkJob : Job
 {
-    private const string SeriesTable = "series.csv";
+    private const string SeriesTable = "series.csv", SeriesPaths = "series-paths.csv";
 
     // The report can show the links at each time if that takes no more than this many loads in all.
     private const int MostLoadsKept = 500_000;
@@ -21,6 +21,7 @@ internal sealed class NetworkJob : Job
     private readonly INetworkForm _form;
     private readonly bool _listsPaths;
     private readonly List<Moment> _moments = [];
+    private readonly List<NetworkAnswer> _everyTime = [];
 
     // The tables and the summary are of the last answer, and the report is of the worst.
     private NetworkAnswer _last = null!, _worst = null!;
@@ -41,6 +42,7 @@ internal sealed class NetworkJob : Job
     public override string[] MoreTables =>
     [
         .. _input.Series is not null ? [NetworkCsv.Paths, SeriesTable] : _listsPaths ? [NetworkCsv.Paths] : (string[])[],
+        .. _input.KeepsEveryTime ? [SeriesPaths] : (string[])[],
         .. Sweep is null ? (string[])[] : [SweepSummary.Table],
     ];
 
@@ -48,7 +50,7 @@ internal sealed class NetworkJob : Job
 
     public override string? WhichSolve => _last.Case is { } time ? $"At the last time ({time}). " : null;
 
-    public override bool NeedsNoPoint(string table) => table is SeriesTable or SweepSummary.Table;
+    public override bool NeedsNoPoint(string table) => table is SeriesTable or SeriesPaths or SweepSummary.Table;
 
     /// <summary>Of a series, only the last solve's iterations are logged.</summary>
     public override Outcome Solve(SolveRequest request)
@@ -69,7 +71,7 @@ internal sealed class NetworkJob : Job
         if (_last.HasPoint)
             NetworkWarnings.OfIdleLinks(_input, _last.Links);
 
-        int failures = _moments.Count(moment => moment.Status is not SolveStatus.Optimal);
+        int failures = _moments.Count(moment => !moment.IsSolved);
         Outcome outcome = Outcome.Of(_last, Size) with
         {
             SolveTime = TimeSpan.FromSeconds(_moments is [.., Moment last] ? last.Seconds : 0),
@@ -80,6 +82,7 @@ internal sealed class NetworkJob : Job
                 new("carried", _last.HasPoint ? Outcome.Number(_last.Carried) : null),
                 new("demanded", _last.HasPoint ? Outcome.Number(_last.Demanded) : null),
                 .. _input.Options.Objective.HasCurve() ? [RelativeGap()] : Array.Empty<Fact>(),
+                .. StageFacts.Of(View(_last)),
                 .. _moments is [] ? [] : SeriesFacts(failures),
                 .. ConflictFact.Of(_last.Conflict, _input.Unit, request.Log),
             ],
@@ -91,6 +94,7 @@ internal sealed class NetworkJob : Job
     {
         _last.GatherPaths();
         _worst.GatherPaths();
+        _everyTime.ForEach(answer => answer.GatherPaths());
     }
 
     public override string Summarise()
@@ -111,14 +115,16 @@ internal sealed class NetworkJob : Job
                 NetworkCsv.WriteLinks(table, View(_last));
                 break;
             case NetworkCsv.Paths:
-                NetworkCsv.WritePaths(table, View(_last));
+                NetworkCsv.WritePaths(table, [View(_last)], isSeries: false);
+                break;
+            case SeriesPaths:
+                NetworkCsv.WritePaths(table, [.. _everyTime.Select(View)], isSeries: true);
                 break;
             case SweepSummary.Table:
                 new SweepSummary(Sweep!.Answer, View(_last)).Write(table);
                 break;
             default:
-                table.Row(["time", "status", "objective", "seconds"]);
-                _moments.ForEach(moment => table.Row([moment.Time, Names.Of(moment.Status)], moment.Objective, moment.Seconds));
+                WriteSeries(table);
                 break;
         }
     }
@@ -132,8 +138,24 @@ internal sealed class NetworkJob : Job
             NetworkCharts.Add(page, View(_worst));
     }
 
-    private NetworkView View(NetworkAnswer answer) =>
-        new(answer) { Unit = _input.Unit, OneWay = (_input.Options.Directed, _input.Options.Duplex), Sweep = Sweep?.Answer };
+    private NetworkView View(NetworkAnswer answer) => new(answer)
+    {
+        Unit = _input.Unit,
+        OneWay = (_input.Options.Directed, _input.Options.Duplex),
+        HasLatency = _input.HasLatency,
+        Sweep = Sweep?.Answer,
+    };
+
+    private void WriteSeries(CsvWriter table)
+    {
+        bool hasChurn = _moments.Exists(moment => double.IsFinite(moment.Churn));
+        table.Row(hasChurn ? ["time", "status", "objective", "seconds", "churn"] : ["time", "status", "objective", "seconds"]);
+        foreach (Moment moment in _moments)
+        {
+            table.Cells([moment.Time, Names.Of(moment.Status)], moment.Objective, moment.Seconds);
+            table.Row([], hasChurn ? [moment.Churn] : []);
+        }
+    }
 
     private void Follow(IEnumerable<NetworkAnswer> answers, int count, IterationLog log)
     {
@@ -142,6 +164,8 @@ internal sealed class NetworkJob : Job
         {
             _moments.Add(new(answer, clock.Elapsed.TotalSeconds, keepsLinks: (long)count * answer.Links.Count <= MostLoadsKept));
             (_last, _worst) = (answer, _moments is [_] || answer.IsWorseThan(_worst) ? answer : _worst);
+            if (_input.KeepsEveryTime)
+                _everyTime.Add(answer);
             if (_moments.Count < count)
                 Announce(answer, log);
             clock.Restart();
@@ -151,8 +175,8 @@ internal sealed class NetworkJob : Job
     private void Announce(NetworkAnswer answer, IterationLog log)
     {
         string? why = answer.Conflict?.Describe(_input.Unit) ?? answer.Trouble.Explain();
-        if (answer.Status is SolveStatus.Optimal)
-            log.Say($"time {answer.Case}: optimal, {answer.Objective:G11}");
+        if (answer.IsSolved)
+            log.Say($"time {answer.Case}: {Names.Of(answer.Status)}, {answer.Objective:G11}");
         else
             log.Notify($"time {answer.Case}: {Names.Of(answer.Status)}. {why}".TrimEnd());
     }

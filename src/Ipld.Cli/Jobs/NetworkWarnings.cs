@@ -23,6 +23,10 @@ internal static class NetworkWarnings
         if (input.Options.Objective.IsOfRoads() && input.Links.Count(link => link.FreeTime is null) is > 0 and int lacking)
             input.Warn(
                 $"{Labels.Count(lacking, "link has no free_time, and takes", "links have no free_time, and take")} the length as that.");
+        bool usesLatency =
+            input.Options.Then.Contains(LaterObjective.Latency) || input.Flows?.Any(flow => double.IsFinite(flow.MaxLatency)) is true;
+        if (usesLatency && input.Links.Count(link => link.Latency is null) is > 0 and int without)
+            input.Warn($"{Labels.Count(without, "link has no latency, and takes", "links have no latency, and take")} the length as that.");
         if (ListedBothWays(input) is [_, ..] pairs)
         {
             string count = Labels.Count(pairs.Length, "pair of nodes is", "pairs of nodes are");
@@ -45,8 +49,10 @@ internal static class NetworkWarnings
 
         ILookup<bool, Flow> staysPut = unrouted.ToLookup(flow => flow.From == flow.To);
         Warn([.. staysPut[true]], "flow ends where it starts, and gets", "flows end where they start, and get");
-        Warn([.. staysPut[false]], "flow has no path that is up, and gets", "flows have no path that is up, and get");
-        if (withFewerPaths > 0)
+        ILookup<bool, Flow> isLimited = staysPut[false].ToLookup(flow => flow.HasPathLimit);
+        Warn([.. isLimited[false]], "flow has no path that is up, and gets", "flows have no path that is up, and get");
+        Warn([.. isLimited[true]], "flow has no path within its limits, and gets", "flows have no path within their limits, and get");
+        if (withFewerPaths > 0 && input.Options.PathRule is PathRule.Disjoint)
         {
             input.Warn(
                 $"{Labels.Count(withFewerPaths, "flow has", "flows have")} fewer than the {input.Options.Paths} paths that were " +

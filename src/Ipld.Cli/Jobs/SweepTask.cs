@@ -42,7 +42,7 @@ internal sealed class SweepTask
         Answer = _sweep.Solve(
             _failures, _input.Series?.Cases, request.Options, left < TimeSpan.Zero ? TimeSpan.Zero : left, request.Cancellation);
 
-        int open = Answer.Failures.Count(result => result.Status is not SolveStatus.Optimal);
+        int open = Answer.Failures.Count(result => result.Status is not (SolveStatus.Optimal or SolveStatus.Feasible));
         int repaired = Answer.Failures.Count(result => result.IsRepaired);
         string? worst = Answer.Worst is [var first, ..] ? first.Failure.Name : null;
         string counts =

@@ -32,14 +32,14 @@ internal static class NetworkCsv
 
     public static void WriteLinks(CsvWriter table, NetworkView view)
     {
-        (string Name, Func<LinkResult, double> Of)[] more = [.. MoreOfLinks(view)];
+        (string Name, Func<int, double> Of)[] more = [.. MoreOfLinks(view)];
         string[] ofSweep = view.Sweep is null ? [] : ["worst_load", "worst_failure"];
         Begin(table, view, ["id", "from", "to", "load", "min", "capacity", "price", .. more.Select(column => column.Name), .. ofSweep]);
         foreach ((int place, LinkResult result) in view.Links.Index())
         {
             Link link = result.Link;
             table.Cells([link.Id, link.From, link.To], result.Load, link.Min, link.Capacity, result.Price);
-            table.Cells([], Array.ConvertAll(more, column => column.Of(result)));
+            table.Cells([], Array.ConvertAll(more, column => column.Of(place)));
             if (view.Sweep is { } sweep)
             {
                 table.Cells([], sweep.WorstLoads[place]);
@@ -50,27 +50,35 @@ internal static class NetworkCsv
         }
     }
 
-    public static void WritePaths(CsvWriter table, NetworkView view)
+    /// <param name="table">The table.</param>
+    /// <param name="views">One answer, with all its paths; or those of a series, with the paths that carry traffic.</param>
+    /// <param name="isSeries">Which of those it is.</param>
+    public static void WritePaths(CsvWriter table, NetworkView[] views, bool isSeries)
     {
-        Begin(table, view, ["flow", "from", "to", "path", "rate"]);
-        foreach (FlowResult flow in view.Flows)
+        string[] last = views[0].HasLatency ? ["rate", "latency"] : ["rate"];
+        Begin(table, views[0], [.. isSeries ? ["time"] : (string[])[], "flow", "from", "to", "path", .. last]);
+        foreach ((NetworkView view, FlowResult flow) in views.SelectMany(view => view.Flows, (view, flow) => (view, flow)))
         {
-            foreach (RatedPath path in view.Answer.PathsOf(flow))
+            foreach (RatedPath path in view.Answer.PathsOf(flow).Where(path => !isSeries || path.Rate > 0))
             {
-                table.Cells(
-                    [flow.Id, flow.From, flow.To, string.Join(' ', path.Links.Select(link => view.Links[link].Link.Id))], path.Rate);
+                Link[] links = [.. path.Links.Select(link => view.Links[link].Link)];
+                table.Cells(isSeries ? [view.Answer.Case!] : []);
+                table.Cells([flow.Id, flow.From, flow.To, string.Join(' ', links.Select(link => link.Id))], path.Rate);
+                table.Cells([], view.HasLatency ? [links.Sum(link => link.Latency ?? link.Length)] : []);
                 End(table, view);
             }
         }
     }
 
     /// <summary>The columns that only some runs have.</summary>
-    private static IEnumerable<(string Name, Func<LinkResult, double> Of)> MoreOfLinks(NetworkView view)
+    private static IEnumerable<(string Name, Func<int, double> Of)> MoreOfLinks(NetworkView view)
     {
         if (view.Answer.Goal.HasCurve())
-            yield return ("marginal", link => link.Marginal);
+            yield return ("marginal", link => view.Links[link].Marginal);
         if (view.Answer.Goal.IsOfRoads())
-            yield return ("time", link => link.Link.Capacity > 0 ? link.Link.TimeAt(link.Load) : double.NaN);
+            yield return ("time", link => view.Links[link] is { Link.Capacity: > 0 } up ? up.Link.TimeAt(up.Load) : double.NaN);
+        if (view.Answer.Baseline is { } baseline)
+            yield return ("baseline_load", link => baseline.Loads[link]);
     }
 
     /// <summary>The nodes of a flow's path, or of each with its share. One that gets nothing has the first that it would take.</summary>

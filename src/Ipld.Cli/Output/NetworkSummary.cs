@@ -52,8 +52,11 @@ internal sealed class NetworkSummary(NetworkView view)
     public TextTable Upgrades(int most)
     {
         const string Title = "Links most worth upgrading";
-        if (_answer.Status is not SolveStatus.Optimal)
+        if (!_answer.IsSolved)
             return new(Title, $"Not known yet, since the solve stopped before the optimum. {Busiest}", [], []);
+        if (_answer.HasTraded)
+            return new(
+                Title, "Not known, since slack or rounding has moved the routing from the optimum. Solve without them to see.", [], []);
         if (_answer.Upgrades is [] && _answer.Flows.Any(flow => !flow.IsServed && _answer.BottleneckOf(flow) is not null))
             return new(Title, "The bottlenecks of the flows above. Their worth is below the tolerance, so they have no order.", [], []);
         if (_answer.Upgrades is [] && view.Links.Any(link => link.Link.Capacity == 0))
@@ -69,7 +72,9 @@ internal sealed class NetworkSummary(NetworkView view)
             [.. shown.SelectMany(RowsOf)]);
     }
 
-    public string ToText() => string.Join("\n\n", Total, WorstFlows(MostPrinted).ToText(), Upgrades(MostPrinted).ToText());
+    public string ToText() => string.Join(
+        "\n\n", [Total,
+            .. StageFacts.Tables(view).Append(WorstFlows(MostPrinted)).Append(Upgrades(MostPrinted)).Select(table => table.ToText())]);
 
     private static string Name(Link link) => $"{link.Id} ({link.From} to {link.To})";
 
@@ -80,6 +85,7 @@ internal sealed class NetworkSummary(NetworkView view)
             RoutingObjective.Fair => "utility gained",
             RoutingObjective.Throughput => "throughput gained",
             RoutingObjective.Utilisation => "what comes off the largest utilisation",
+            RoutingObjective.MaxMin => "what the lowest level gains",
             RoutingObjective.Cost => "cost saved",
             RoutingObjective.SystemOptimum => "time saved",
             _ => "what comes off the objective",

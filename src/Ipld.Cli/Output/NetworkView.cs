@@ -16,6 +16,9 @@ internal sealed record NetworkView(NetworkAnswer Answer)
     /// <summary>The plan that gave the links their capacities, if any.</summary>
     public CapacityPlan? Plan { get; init; }
 
+    /// <summary>Whether the table of paths has their latencies.</summary>
+    public bool HasLatency { get; init; }
+
     public IEnumerable<FlowResult> Flows => Answer.Flows;
 
     public IReadOnlyList<LinkResult> Links => Answer.Links;

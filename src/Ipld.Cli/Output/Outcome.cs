@@ -80,7 +80,7 @@ internal sealed record Outcome(
             Solution = answer.BlockSolution,
             Trouble = answer.Trouble,
             Attempt = answer.Attempt,
-            Times = [answer.Times],
+            Times = answer.AllTimes,
         };
 
     public static JsonNode? Number(double value) => double.IsFinite(value) ? JsonValue.Create(value + 0.0) : null;

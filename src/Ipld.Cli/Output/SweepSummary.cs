@@ -24,7 +24,8 @@ internal sealed class SweepSummary(SweepAnswer sweep, NetworkView view)
         {
             int cutting = _worst.Count(result => result.LostFlows > 0);
             int infeasible = _worst.Count(result => result.Status is SolveStatus.Infeasible);
-            int open = sweep.Failures.Count(result => result.Status is not (SolveStatus.Optimal or SolveStatus.Infeasible));
+            int open = sweep.Failures.Count(
+                result => result.Status is not (SolveStatus.Optimal or SolveStatus.Feasible or SolveStatus.Infeasible));
             string?[] sentences =
             [
                 $"Of {Labels.Count(sweep.Failures.Count, "failure", "failures")}, " +
@@ -32,6 +33,9 @@ internal sealed class SweepSummary(SweepAnswer sweep, NetworkView view)
                 infeasible > 0 ? $"Under {infeasible:N0} the demands do not fit." : null,
                 open > 0 ? $"{Labels.Count(open, "is", "are")} not solved to the optimum." : null,
                 infeasible + open == 0 ? Headroom() : null,
+                sweep.Failures.MaxBy(result => result.BaselineUtilisation) is { BaselineUtilisation: >= 0 and double largest } ofEcmp
+                    ? $"Under ECMP the busiest link reaches {Figures.Percent(largest)}, when {Labels.Printable(ofEcmp.Failure.Name)} fails."
+                    : null,
             ];
             return string.Join(' ', sentences.OfType<string>());
         }
@@ -53,10 +57,14 @@ internal sealed class SweepSummary(SweepAnswer sweep, NetworkView view)
         bool isSeries = sweep.Failures.Any(result => result.Time is not null);
         string[] Last(string time, string? unit) => [.. isSeries ? [time] : (string[])[], .. view.Unit is null ? (string[])[] : [unit!]];
 
-        table.Row(["failure", "status", "objective", "bound", "lost", .. Last("time", "unit")]);
+        bool hasBaseline = view.Answer.Baseline is not null;
+        table.Row(["failure", "status", "objective", "bound", "lost", .. hasBaseline
+            ? ["baseline_utilisation"]
+            : (string[])[], .. Last("time", "unit")]);
         foreach (FailureResult result in sweep.Failures)
         {
             table.Cells([result.Failure.Name, Names.Of(result.Status)], result.Objective, result.Bound, result.Lost);
+            table.Cells([], hasBaseline ? [result.BaselineUtilisation] : []);
             table.Row(Last(result.Time ?? "", view.Unit?.Name));
         }
     }
@@ -84,11 +92,12 @@ internal sealed class SweepSummary(SweepAnswer sweep, NetworkView view)
             !double.IsFinite(result.Objective) || Goal is RoutingObjective.Utilisation ? ""
                 : Goal is RoutingObjective.Throughput ? view.Show(result.Objective) : Figures.Short(result.Objective),
             result.BusiestLink is null ? "" : Figures.Percent(result.LargestUtilisation),
+            double.IsNaN(result.BaselineUtilisation) ? "" : Figures.Percent(result.BaselineUtilisation),
             result.BusiestLink is { } row && view.Links[row].Link is var link ? $"{link.Id} ({link.From} to {link.To})" : "",
         ];
 
         string note = results is [] ? "None is known yet." : results.Length > most ? $"{most} of {results.Length:N0}." : "";
-        string[] headings = ["Failure", "Time", "Status", "Lost", "Objective", "Utilisation", "Busiest link"];
+        string[] headings = ["Failure", "Time", "Status", "Lost", "Objective", "Utilisation", "With ECMP", "Busiest link"];
         return new TextTable(title, note, headings, [.. results.Take(most).Select(Cells)]).WithoutBlankColumns();
     }
 }

@@ -14,6 +14,10 @@ internal sealed class Moment(NetworkAnswer answer, double seconds, bool keepsLin
 
     public double Objective { get; } = answer.Objective;
 
+    public bool IsSolved { get; } = answer.IsSolved;
+
+    public double Churn { get; } = answer.Churn;
+
     public double Seconds => seconds;
 
     public double Demanded { get; } = answer.Demanded;
@@ -25,11 +29,11 @@ internal sealed class Moment(NetworkAnswer answer, double seconds, bool keepsLin
     public double[]? Loads { get; } = keepsLinks && answer.HasPoint ? [.. answer.Links.Select(link => link.Load)] : null;
 
     public double[]? Prices { get; } =
-        keepsLinks && answer.Status is SolveStatus.Optimal ? [.. answer.Links.Select(link => ShownPrice(answer, link))] : null;
+        keepsLinks && answer.IsSolved ? [.. answer.Links.Select(link => ShownPrice(answer, link))] : null;
 
     /// <summary>
     /// The price of a link that is no bottleneck is the barrier's, and is shown as 0. Short of the optimum, none is known.
     /// </summary>
     public static double ShownPrice(NetworkAnswer answer, LinkResult link) =>
-        answer.Status is not SolveStatus.Optimal ? double.NaN : link.Price > 0 && !answer.Bottlenecks.Contains(link) ? 0 : link.Price;
+        !answer.IsSolved ? double.NaN : link.Price > 0 && !answer.Bottlenecks.Contains(link) ? 0 : link.Price;
 }

@@ -24,7 +24,7 @@ internal sealed class NetworkData(NetworkView view, FlowResult[] flows, Network?
         json.WriteString("baseUnit", view.Unit is null ? "" : RateUnit.Of(0, view.Unit.IsBytes).Name);
         Number(json, "unitSize", view.Unit is null ? 1 : view.Unit.Convert(1, RateUnit.Of(0, view.Unit.IsBytes)));
         json.WriteBoolean(
-            "hasPrices", series.Any(moment => moment.Status is SolveStatus.Optimal) || view.Answer.Status is SolveStatus.Optimal);
+            "hasPrices", series.Any(moment => moment.IsSolved) || view.Answer.IsSolved);
         json.WriteNumber("worstTime", series.TakeWhile(moment => moment.Time != view.Answer.Case).Count());
         WriteNodes(json);
         WriteLinks(json);

@@ -72,7 +72,13 @@ internal sealed class NetworkReport(NetworkView view)
     private void AddSummary(Page page)
     {
         string status = Names.Of(Answer.Status);
-        string state = Answer.Status is SolveStatus.Optimal ? "Proved optimal." : $"Not proved optimal: the status is {status}.";
+        string state = Answer.Status switch
+        {
+            SolveStatus.Optimal => "Proved optimal.",
+            SolveStatus.Feasible =>
+                $"Rounded from the optimum, whose bound is {Figures.Short(Answer.Bound)}, to {Figures.Short(Answer.Objective)}.",
+            _ => $"Not proved optimal: the status is {status}.",
+        };
         int optimal = Series.Count(moment => moment.Status is SolveStatus.Optimal);
         string when = Series is [] ? "" : $"{optimal:N0} of {Series.Count:N0} times are optimal. The worst time is {Answer.Case}: ";
         NetworkSummary? summary = Answer.HasPoint ? new(view) : null;
@@ -83,6 +89,8 @@ internal sealed class NetworkReport(NetworkView view)
         page.AddWarnings();
         if (summary is null)
             return;
+        foreach (TextTable table in StageFacts.Tables(view))
+            page.AddTable(table, wide: true);
         page.AddTable(summary.WorstFlows(MostSummarised), wide: true);
         page.AddTable(summary.Upgrades(MostSummarised), wide: true);
     }

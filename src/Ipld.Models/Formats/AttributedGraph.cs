@@ -44,7 +44,7 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
     /// <param name="edges">The edges.</param>
     public NetworkDraft ToNetwork(List<GraphItem>? nodes, List<GraphItem> edges)
     {
-        string[] known = ["capacity", "min", "length", "cost", "free_time", "b", "power"];
+        string[] known = ["capacity", "min", "length", "cost", "latency", "free_time", "b", "power"];
         if (_mapped.Keys.FirstOrDefault(name => !known.Contains(name)) is { } unknown)
             throw file.Error(null, $"{TextFile.Quote(unknown)} is not an attribute that is read from it: {string.Join(", ", known)}.");
 
@@ -63,6 +63,7 @@ internal sealed class AttributedGraph(TextFile file, UnitLedger units)
                 Min = Amount(edge, "min", "min") ?? 0,
                 Length = FindNumber(edge, "length", "length") is var (_, length) ? Number(length) ?? throw NoNumber(edge, length) : 1,
                 Cost = NumberOrNaN(edge, "cost", "cost"),
+                Latency = NumberOrNaN(edge, "latency", "latency", "delay"),
                 FreeTime = NumberOrNaN(edge, "free_time", "freetime", "freeflowtime"),
                 B = NumberOrNaN(edge, "b", "b") ?? Link.UsualB,
                 Power = NumberOrNaN(edge, "power", "power") ?? Link.UsualPower,

@@ -89,6 +89,19 @@ public sealed class Network
         return new(_draft with { Positions = places, MayBeGeographic = true }, Units) { Sheet = Sheet, Defaulted = Defaulted };
     }
 
+    /// <summary>
+    /// Reads a table of paths with their rates, as the command writes it. The rates are converted to this network's unit.
+    /// </summary>
+    /// <exception cref="InputFileException">The file cannot be read as one.</exception>
+    public IReadOnlyList<InstalledPath> ReadInstalled(string path, ReadOptions? options = null)
+    {
+        TextFile file = TableFile.Open(path, options, NetworkTables.FitAsTunnels);
+        UnitLedger units = new(file.Path, file.Options, Units);
+        List<InstalledPath> paths = NetworkTables.ReadPaths(file, units);
+        units.Close();
+        return paths;
+    }
+
     /// <summary>Reads with a default capacity that may have a unit.</summary>
     internal static Network ReadWith(string path, Rate? defaultCapacity, bool directed, ReadOptions? options)
     {

@@ -30,6 +30,10 @@ internal static class NetworkTables
     private static readonly Column RiskGroups = Column.Named("srlg", "srlgs");
     private static readonly Column UpgradeCost = Column.Named("upgrade_cost", "upgradecost") with { IsNumber = true };
     private static readonly Column MaxCapacity = Column.Rate("max_capacity", "maxcapacity"), Module = Column.Rate("module");
+    private static readonly Column Latency = Column.Named("latency") with { IsNumber = true, Looser = ["delay"] };
+    private static readonly Column Class = Column.Named("class");
+    private static readonly Column MaxLatency = Column.Named("max_latency", "maxlatency") with { IsNumber = true };
+    private static readonly Column MaxHops = Column.Named("max_hops", "maxhops") with { IsNumber = true };
     private static readonly Column Directed = Column.Named("directed", "isdirected", "oneway", "unidirectional");
     private static readonly Column OtherDirection = Column.Named("direction", "dir", "bidirectional", "twoway", "undirected");
     private static readonly Column Time = Column.Named("time", "timestamp") with { Looser = ["datetime"] };
@@ -74,6 +78,7 @@ internal static class NetworkTables
                 Min = row.Number(Min) ?? 0,
                 Length = row.Number(Length) ?? 1,
                 Cost = row.NumberOrNaN(Cost),
+                Latency = row.NumberOrNaN(Latency),
                 FreeTime = row.NumberOrNaN(FreeTime),
                 B = row.NumberOrNaN(B) ?? Link.UsualB,
                 Power = row.NumberOrNaN(Power) ?? Link.UsualPower,
@@ -91,7 +96,7 @@ internal static class NetworkTables
             file.Warn(heading.Line, "a link's direction is read only from a column 'directed', which holds true or false.");
 
         Table table = new(file, heading, units);
-        Column[] columns = [Id, Column.From, Column.To, Capacity, Min, Length, Cost, Directed, FreeTime, B, Power, RiskGroups];
+        Column[] columns = [Id, Column.From, Column.To, Capacity, Min, Length, Cost, Directed, Latency, FreeTime, B, Power, RiskGroups];
         Column[] ofPlans = [UpgradeCost, MaxCapacity, Module];
         IEnumerable<Table> rows = file.Options.SkipsUpgrades ? table.Rows(columns, ofPlans) : table.Rows([.. columns, .. ofPlans]);
         return new([.. rows.Select(ReadLink)])
@@ -110,6 +115,14 @@ internal static class NetworkTables
         List<string> times = [];
         bool isSeries = readsTimes && heading.Has(Time) && heading.Has(Demand);
         bool hasDates = isSeries && heading.Has(Date);
+        (int Line, string Text)? oddClass = null;
+        int ClassOf(Table row)
+        {
+            double number = row.NumberOrNaN(Class) ?? 0;
+            oddClass ??= double.IsInteger(number) && Math.Abs(number) <= int.MaxValue ? null : (row.Line, row.Text(Class)!);
+            return (int)number;
+        }
+
         Flow ReadFlow(Table row, int index)
         {
             if (isSeries)
@@ -121,6 +134,14 @@ internal static class NetworkTables
                 Min = row.Number(Min) ?? 0,
                 Max = row.Number(Max) ?? double.PositiveInfinity,
                 Demand = row.Number(Demand),
+                Class = ClassOf(row),
+                MaxLatency = row.Number(MaxLatency) ?? double.PositiveInfinity,
+                MaxHops = row.Number(MaxHops) switch
+                {
+                    null or >= int.MaxValue => null,
+                    >= 0 and double hops when double.IsInteger(hops) => (int)hops,
+                    double other => throw file.Error(row.Line, Invariant($"max_hops is a whole number from 0 up, not {other}.")),
+                },
                 Path = row.Checked(Path) is { } path ? Words(path, names) : null,
                 Origin = new(file.Path, row.Line),
             };
@@ -139,10 +160,17 @@ internal static class NetworkTables
         CheckTableAbove(file, heading, isWrongKind: IsOfLinks(heading));
 
         Column[] ofTime = hasDates ? [Time, Date] : isSeries ? [Time] : [];
-        Column[] columns = [Id, Column.From, Column.To, Weight, Path, Demand, Max, Min, .. ofTime];
+        Column[] columns = [Id, Column.From, Column.To, Weight, Path, Demand, Max, Min, Class, MaxLatency, MaxHops, .. ofTime];
         List<Flow> flows = [.. new Table(file, heading, units).Rows(columns).Select(ReadFlow)];
         if (flows is [])
             throw file.Error(null, "there are no flows below the header.");
+        if (oddClass is var (line, text))
+        {
+            file.Warn(line,
+                $"the column 'class' is not used, since {TextFile.Quote(text)} is no whole number. Number the classes to order them.");
+            flows = flows.ConvertAll(flow => flow with { Class = 0 });
+        }
+
         Flow[] blank = [.. flows.Where(flow => flow is { Demand: null, Max: double.PositiveInfinity })];
         if (!isSeries && blank is [Flow first, ..] && flows.Exists(flow => flow.Demand is not null))
         {
@@ -153,26 +181,35 @@ internal static class NetworkTables
         return new(flows) { Times = times, HaveIds = heading.Has(Id) };
     }
 
-    public static List<Tunnel> ReadTunnels(TextFile file)
+    public static List<Tunnel> ReadTunnels(TextFile file) => ReadPaths(file, units: null).ConvertAll(path => path.Tunnel);
+
+    /// <summary>Reads a table of paths: with their rates if there is a ledger for those, and otherwise as tunnels.</summary>
+    public static List<InstalledPath> ReadPaths(TextFile file, UnitLedger? units)
     {
-        if (FindHeading(file) is not { } heading || !heading.Has(Path))
-            throw file.Error(null, "no header names the columns. Tunnels need 'from', 'to' and 'path'.");
+        Column flow = Column.Named("flow"), rate = Column.Rate("rate");
+        if (FindHeading(file) is not { } heading || !heading.Has(Path) || (units is not null && !heading.Has(rate)))
+        {
+            string wanted = units is null ? "Tunnels need 'from', 'to' and 'path'" : "Installed paths need 'from', 'to', 'path' and 'rate'";
+            throw file.Error(null, $"no header names the columns. {wanted}.");
+        }
 
         NamePool names = new();
-        Tunnel ReadTunnel(Table row)
+        InstalledPath ReadPath(Table row)
         {
             string Read(Column column) => WithoutGuard(row.Required(column));
-            return new(names.Shared(Read(Column.From)), names.Shared(Read(Column.To)), Words(Read(Path), names))
+            Tunnel tunnel = new(names.Shared(Read(Column.From)), names.Shared(Read(Column.To)), Words(Read(Path), names))
             {
                 Origin = new(file.Path, row.Line),
             };
+            double carried = units is null ? 0 : row.Number(rate) ?? throw file.Error(row.Line, "the rate column is empty.");
+            return new(tunnel, carried) { Flow = row.Text(flow) is { } id ? WithoutGuard(id) : null };
         }
 
         // The other columns of a written table of paths deserve no warning.
-        Column[] written = [Column.Named("flow"), Column.Named("rate")];
-        Table table = new(file, heading, new(file.Path, file.Options));
-        List<Tunnel> tunnels = [.. table.Rows([Column.From, Column.To, Path], written).Select(ReadTunnel)];
-        return tunnels is [] ? throw file.Error(null, "there are no tunnels below the header.") : tunnels;
+        Table table = new(file, heading, units ?? new(file.Path, file.Options));
+        Column[] read = units is null ? [Column.From, Column.To, Path] : [Column.From, Column.To, Path, flow, rate];
+        List<InstalledPath> paths = [.. table.Rows(read, flow, rate, Latency).Select(ReadPath)];
+        return paths is [] ? throw file.Error(null, $"there are no {(units is null ? "tunnels" : "paths")} below the header.") : paths;
     }
 
     public static int FitAsTunnels(TextFile file) => FindHeading(file)?.Has(Path) is true ? 1 : 0;

@@ -95,10 +95,11 @@ internal sealed class RepetitaReader(TextFile file, UnitLedger units, IReadOnlyL
                 _nodes.Add(Labels.Tidy(label));
                 _places.Add((Number(x), Number(y)));
                 break;
-            case ("EDGES", [string label, string from, string to, string weight, string capacity, _]):
+            case ("EDGES", [string label, string from, string to, string weight, string capacity, string delay]):
                 _links.Add(new(Labels.Tidy(label), Node(from), Node(to), _rates.Take(new(Number(capacity)), _line))
                 {
                     Length = Number(weight),
+                    Latency = PlainNumber.Read(delay) ?? double.NaN,
                     IsOneWay = true,
                     Origin = origin,
                 });

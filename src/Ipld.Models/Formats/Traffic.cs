@@ -117,7 +117,9 @@ public sealed class Traffic
         if (!(row.Demand >= 0 && double.IsFinite(row.Demand.Value)))
             return "needs a demand that is finite and not negative";
         bool isSame =
-            (row.Weight, row.Min, row.Max) == (first.Weight, first.Min, first.Max) && (row.Path ?? []).SequenceEqual(first.Path ?? []);
+            (row.Weight, row.Min, row.Max, row.Class, row.MaxLatency, row.MaxHops)
+                == (first.Weight, first.Min, first.Max, first.Class, first.MaxLatency, first.MaxHops)
+            && (row.Path ?? []).SequenceEqual(first.Path ?? []);
         return isSame ? null : "changes more than its demand";
     }
 }

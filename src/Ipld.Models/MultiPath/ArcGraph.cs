@@ -39,6 +39,13 @@ internal sealed class ArcGraph
 
     public int Arcs => _out.Length;
 
+    /// <summary>By row.</summary>
+    public double[] Latencies => field ??= Array.ConvertAll(_topology.LinksBothWays(_backRows > 0), link =>
+    {
+        RoutingObjectives.Check(link, link.Latency ?? 0, "latency");
+        return link.Latency ?? link.Length;
+    });
+
     /// <summary>The nodes by their hops from one at the edge, whichever way the links point.</summary>
     public int[] BreadthFirstOrder => field ??= OrderFrom(OrderFrom(0)[^1]);
 
@@ -49,6 +56,12 @@ internal sealed class ArcGraph
     /// <summary>Each names the node that it comes from.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<Arc> Into(int node) => _in.AsSpan(_inStarts[node], _inStarts[node + 1] - _inStarts[node]);
+
+    /// <summary>The node at the other end of a row.</summary>
+    public int NodeAfter(int node, int row) => _topology.Ends[row % _topology.Links.Count] is var (from, to) && from == node ? to : from;
+
+    /// <summary>The one or two rows of a row's link.</summary>
+    public int[] RowsOfLink(int row) => _backRows == 0 ? [row] : [row % _backRows, (row % _backRows) + _backRows];
 
     /// <summary>Replaces the links of a path from this node by the rows that it loads.</summary>
     public void ToRows(int node, Span<int> path)

@@ -18,7 +18,7 @@ internal sealed class CandidatePaths
     private readonly Dictionary<int, List<int[]>> _given = [];
     private readonly Dictionary<(int From, int To), List<int[]>> _tunnels = [];
     private readonly SmallCuts? _cuts;
-    private DisjointPaths? _finder;
+    private Finders _finder;
 
     /// <summary>Checks all given paths, not only this rank's, so that every rank finds the same fault.</summary>
     public CandidatePaths(Topology topology, ArcGraph graph, IReadOnlyList<Flow> flows, RoutingOptions options, double[] lengths)
@@ -37,7 +37,7 @@ internal sealed class CandidatePaths
     /// </summary>
     public IEnumerable<PathList> Find(FlowGroups groups, CancellationToken token)
     {
-        DisjointPaths?[] finders = new DisjointPaths?[Math.Min(_options.Threads, Environment.ProcessorCount)];
+        Finders[] finders = new Finders[Math.Min(_options.Threads, Environment.ProcessorCount)];
         int size = SourcesAThread * finders.Length, ready = 0;
         PathList[] NewLists() => [.. Enumerable.Range(0, size).Select(_ => new PathList())];
         (PathList[] filling, PathList[] filled) = (NewLists(), NewLists());
@@ -69,11 +69,11 @@ internal sealed class CandidatePaths
     public PathList Find(Flow flow, FlowEnds ends)
     {
         PathList paths = new();
-        _finder = _finder is { IsSpent: false } ? _finder : null;
+        _finder = _finder.Disjoint is { IsSpent: true } ? default : _finder;
         Add(paths, ends, ends.HasPath ? OwnPaths(flow) : null, ref _finder);
         bool mayGetPaths = _options is { Tunnels: not null } or { Paths: RoutingOptions.AllPaths };
         if (paths.PathsOf(0).End == 0 && flow.Most > 0 && !mayGetPaths)
-            throw Topology.Fault(flow, "has no route");
+            throw Topology.Fault(flow, flow.HasPathLimit ? "has no route within its limits" : "has no route");
         return paths;
     }
 
@@ -86,15 +86,18 @@ internal sealed class CandidatePaths
         return TryAdd(_tunnels.TryGetValue(ends, out List<int[]>? some) ? some : _tunnels[ends] = [], path) ? path : null;
     }
 
-    /// <summary>Returns the place that the tunnel had among those of its two ends.</summary>
-    public int Remove(Tunnel tunnel)
+    /// <summary>Whether a path keeps a flow's limit.</summary>
+    public bool Allows(FlowEnds flow, ReadOnlySpan<int> path) => flow.Limit.IsNone || flow.Limit.Allows(path, _graph.Latencies);
+
+    /// <summary>Returns the place that the tunnel had among the paths of a flow between its ends, or −1 if that may not take it.</summary>
+    public Func<FlowEnds, int> Remove(Tunnel tunnel)
     {
         ((int, int) ends, int[] path) = Follow(tunnel);
         int index = _tunnels.TryGetValue(ends, out List<int[]>? known) ? IndexOf(known, path) : -1;
         if (index < 0)
             throw Fault(tunnel, "with this path is not in the model");
         known!.RemoveAt(index);
-        return index;
+        return flow => Allows(flow, path) ? Allowed(flow, known[..index]).Count : -1;
     }
 
     private static Exception Fault(Tunnel tunnel, string what) =>
@@ -111,21 +114,28 @@ internal sealed class CandidatePaths
         return isNew;
     }
 
-    private void Find(ReadOnlySpan<FlowEnds> flows, PathList paths, ref DisjointPaths? finder, CancellationToken token)
+    private void Find(ReadOnlySpan<FlowEnds> flows, PathList paths, ref Finders finder, CancellationToken token)
     {
         paths.Clear();
         for (int index = 0; index < flows.Length && !token.IsCancellationRequested; index++)
             Add(paths, flows[index], flows[index].HasPath ? _given[flows[index].Flow] : null, ref finder);
     }
 
-    private void Add(PathList paths, FlowEnds flow, List<int[]>? own, ref DisjointPaths? finder)
+    private void Add(PathList paths, FlowEnds flow, List<int[]>? own, ref Finders finder)
     {
         if (own is not null || _options.Tunnels is not null)
-            paths.AddAll(own ?? _tunnels.GetValueOrDefault((flow.From, flow.To)) ?? []);
+            paths.AddAll(Allowed(flow, own ?? _tunnels.GetValueOrDefault((flow.From, flow.To)) ?? []));
+        else if (_options.Paths > 0 && (!flow.Limit.IsNone || _options is { PathRule: PathRule.Shortest, Paths: > 1 }))
+            (finder.Ranked ??= new(_graph, LengthsOfThoseUp())).Find(flow, _options.Paths, _options.PathRule, paths);
         else if (_options.Paths is not RoutingOptions.AllPaths)
-            (finder ??= new(_topology, _graph, _lengths, _cuts)).Find(flow.From, flow.To, _options.Paths, paths);
+            (finder.Disjoint ??= new(_topology, _graph, _lengths, _cuts)).Find(flow.From, flow.To, _options.Paths, paths);
         paths.EndGroup();
     }
+
+    private List<int[]> Allowed(FlowEnds flow, List<int[]> paths) => flow.Limit.IsNone ? paths : paths.FindAll(path => Allows(flow, path));
+
+    private double[] LengthsOfThoseUp() =>
+        [.. _lengths.Select((length, row) => _topology.Links[row % _topology.Links.Count].Capacity > 0 ? length : double.PositiveInfinity)];
 
     private List<int[]> OwnPaths(Flow flow)
     {
@@ -135,7 +145,8 @@ internal sealed class CandidatePaths
         return paths;
     }
 
-    private ((int From, int To) Ends, int[] Path) Follow(Tunnel tunnel)
+    /// <summary>Checks a tunnel, and returns its ends and its rows.</summary>
+    public ((int From, int To) Ends, int[] Path) Follow(Tunnel tunnel)
     {
         if (tunnel is not { From: not null, To: not null, Path: not null })
             throw new ArgumentException("A tunnel, or a part of one, is null.");
@@ -167,4 +178,7 @@ internal sealed class CandidatePaths
                 throw fault($"has a loop through {TextFile.Quote(_topology.Nodes[node])}");
         }
     }
+
+    /// <summary>One thread's searches, each made when it is first needed.</summary>
+    private record struct Finders(DisjointPaths? Disjoint, RankedPaths? Ranked);
 }

@@ -24,8 +24,10 @@ internal sealed class FlowEditor(
         else
             problem.ReplaceGroup(group, least / unit, most / unit, weight);
         for ((int path, int end) = paths.PathsOf(index); path < end; path++)
-            problem.AddColumnTo(group, PathList.Sum(paths[path], costs), paths[path]);
+            AddPath(group, paths[path]);
     }
+
+    public void AddPath(int group, ReadOnlySpan<int> rows) => problem.AddColumnTo(group, PathList.Sum(rows, costs), rows);
 
     public int Add(Flow flow)
     {
@@ -68,15 +70,15 @@ internal sealed class FlowEditor(
     {
         if (candidates.Add(tunnel) is not { } path)
             return;
-        foreach (int group in GroupsOn(tunnel))
-            problem.AddColumnTo(group, PathList.Sum(path, costs), path);
+        foreach (int group in GroupsOn(tunnel).Where(group => candidates.Allows(groups[group], path)))
+            AddPath(group, path);
     }
 
     public void Remove(Tunnel tunnel)
     {
-        int index = candidates.Remove(tunnel);
-        foreach (int group in GroupsOn(tunnel))
-            problem.RemoveColumn(group, index);
+        Func<FlowEnds, int> placeFor = candidates.Remove(tunnel);
+        foreach (int group in GroupsOn(tunnel).Where(group => placeFor(groups[group]) >= 0))
+            problem.RemoveColumn(group, placeFor(groups[group]));
     }
 
     private IEnumerable<int> GroupsOn(Tunnel tunnel) => groups.Between(topology.NumberOf(tunnel.From), topology.ArrivalAt(tunnel.To));

@@ -6,10 +6,12 @@ namespace Ipld.Models.MultiPath;
 /// <summary>A flow's number, the numbers of its nodes, and whether it has a path of its own.</summary>
 internal readonly record struct FlowEnds(int Flow, int From, int To, bool HasPath)
 {
+    public PathLimit Limit { get; init; } = PathLimit.None;
+
     public bool IsVacant => Flow < 0;
 
     public static FlowEnds Of(Flow flow, int number, Topology topology) =>
-        new(number, topology.NumberOf(flow.From), topology.ArrivalAt(flow.To), flow.Path is { Count: > 0 });
+        new(number, topology.NumberOf(flow.From), topology.ArrivalAt(flow.To), flow.Path is { Count: > 0 }) { Limit = PathLimit.Of(flow) };
 
     /// <summary>A group that waits for a flow from this source. It lacks no path.</summary>
     public static FlowEnds Vacant(int source) => new(-1, source, source, HasPath: true);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Ipld.Models.MultiPath;
@@ -6,7 +7,7 @@ namespace Ipld.Models.MultiPath;
 /// <summary>
 /// The cheapest paths of many flows under one set of weights, by whichever search has cost least so far. A few sources get Dijkstra's
 /// method, and more get Bellman and Ford's in vector lanes. Once that has cost as much as customising the hierarchy would, the hierarchy
-/// takes over.
+/// takes over. Where the cheapest path breaks its flow's limit, a <see cref="LimitedSearch"/> follows.
 /// </summary>
 internal sealed class PathSearch(ArcGraph graph, Hierarchy? hierarchy)
 {
@@ -23,27 +24,60 @@ internal sealed class PathSearch(ArcGraph graph, Hierarchy? hierarchy)
     private readonly DistanceSweep _sweep = new(graph);
     private readonly Vector128<double>[] _lengths = new Vector128<double>[hierarchy?.Edges.Heads.Length ?? 0];
     private readonly int[] _sources = new int[DistanceSweep.Lanes];
+    private readonly List<PathLimit> _limits = [];
     private double[] _weights = [];
     private long _visitsLeft;
-    private int _count, _source, _lane, _searched;
+    private int _count, _source, _lane, _searched, _limitedSource;
     private bool _isSwept, _isCustomised;
 
     private PathTracer Tracer => field ??= new(graph, _sweep);
 
+    private LimitedSearch Limited => field ??= new(graph);
+
     /// <summary>Takes the weights of the rows, which must not change until it is given others.</summary>
     public void Weigh(double[] weights)
     {
-        (_weights, _count, _source, _searched, _isCustomised) = (weights, 0, -1, -1, false);
+        (_weights, _count, _source, _searched, _limitedSource, _isCustomised) = (weights, 0, -1, -1, -1, false);
         _visitsLeft =
             hierarchy is null ? long.MaxValue : (long)hierarchy.Edges.Thirds.Length * graph.Nodes / (TrianglesAnArc * (graph.Arcs + 1L));
     }
 
-    /// <summary>Goes on to the source of the first of some flows. The others tell which sources will be asked for next.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Select(ReadOnlySpan<FlowEnds> flows)
+    /// <summary>
+    /// The least weight of a path that the first of some flows may take. The others tell what will be asked next. If that weight is below
+    /// a threshold, it also gives the path's rows, which are valid until the next call.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Cheapest(ReadOnlySpan<FlowEnds> flows, double threshold, out ReadOnlySpan<int> path)
     {
-        if (flows[0].From == _source)
-            return;
+        ref readonly FlowEnds flow = ref flows[0];
+        if (flow.From != _source)
+            Select(flows);
+        double distance = _isSwept ? _sweep.Distance(_lane, flow.To) : _paths.DistanceTo(flow.To);
+        path = distance < (flow.Limit.IsNone ? threshold : double.PositiveInfinity) ? PathTo(flow.To) : [];
+        return path.IsEmpty || flow.Limit.IsNone || flow.Limit.Allows(path, graph.Latencies) ? distance : WithinLimit(flows, out path);
+    }
+
+    private double WithinLimit(ReadOnlySpan<FlowEnds> flows, out ReadOnlySpan<int> path)
+    {
+        if (_limitedSource != _source || !Limited.Covers(flows[0].Limit))
+        {
+            _limits.Clear();
+            for (int at = 0; at < flows.Length && flows[at].From == _source; at++)
+            {
+                if (!flows[at].Limit.IsNone)
+                    _limits.Add(flows[at].Limit);
+            }
+
+            Limited.Start(_limitedSource = _source, _weights, CollectionsMarshal.AsSpan(_limits));
+        }
+
+        return Limited.Find(flows[0].To, flows[0].Limit, out path);
+    }
+
+    /// <summary>Goes on to the source of the first of some flows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Select(ReadOnlySpan<FlowEnds> flows)
+    {
         if ((_lane = _sources.AsSpan(0, _count).IndexOf(_source = flows[0].From)) < 0)
             SweepFrom(flows);
         if (_isSwept)
@@ -52,12 +86,9 @@ internal sealed class PathSearch(ArcGraph graph, Hierarchy? hierarchy)
             _paths.Search(_searched = _source, _weights);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double DistanceTo(int node) => _isSwept ? _sweep.Distance(_lane, node) : _paths.DistanceTo(node);
-
     /// <summary>The rows from the source to another node that it reaches. They are valid until the next call.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public ReadOnlySpan<int> PathTo(int node)
+    private ReadOnlySpan<int> PathTo(int node)
     {
         if (_searched != _source && Tracer.PathTo(node, _weights) is [_, ..] path)
             return path;

@@ -13,7 +13,10 @@ namespace Ipld.Models;
 public sealed class RoutingModel
 {
     // What a flow may lack, as numbers that the ranks can add up.
-    private const double AllDown = 1, NoPath = 2;
+    private const double AllDown = 1, NoPath = 2, BeyondLimit = 3;
+
+    private const string NeedsNetworkModel =
+        "Classes, max-min, later objectives, an installed routing and rounding take several solves. Use a NetworkModel for those.";
 
     // A hop counts as this share of the greatest price.
     private const double TieBreak = 1e-6;
@@ -21,8 +24,6 @@ public sealed class RoutingModel
     private readonly Link[] _links;
     private readonly List<Flow> _flows;
     private readonly Topology _topology;
-    private readonly ArcGraph _graph;
-    private readonly Hierarchy? _hierarchy;
     private readonly FlowGroups _groups;
     private readonly FlowLimits _limits;
     private readonly FlowEditor _editor;
@@ -59,7 +60,9 @@ public sealed class RoutingModel
     {
     }
 
-    internal RoutingModel(Topology topology, IEnumerable<Flow>? flows, RoutingOptions options, Ranks ranks, CancellationToken token)
+    /// <summary>A model that is the first of several stages keeps its given paths, and takes max-min as throughput.</summary>
+    internal RoutingModel(
+        Topology topology, IEnumerable<Flow>? flows, RoutingOptions options, Ranks ranks, CancellationToken token, bool hasStages = false)
     {
         (_topology, Options) = (topology, options);
         Check(topology.Links, Options);
@@ -67,6 +70,8 @@ public sealed class RoutingModel
         _flows = [.. (flows ?? PairsOf(Options.Tunnels) ?? topology.AllPairs()).Select(flow => flow.Grown(options.Growth))];
         if (_flows is [])
             throw new ArgumentException("There are no flows.", nameof(flows));
+        if (!hasStages && Options.NeedsStages(_flows))
+            throw new ArgumentException(NeedsNetworkModel, nameof(options));
 
         bool hasCosts = Options.Objective is RoutingObjective.Cost;
         double[] costs = Array.ConvertAll(_links, link => hasCosts ? link.Cost ?? link.Length : 0);
@@ -86,18 +91,18 @@ public sealed class RoutingModel
         _capacitiesInUnits = Array.ConvertAll(_links, link => link.Capacity / _unit);
         Hierarchy? hierarchy =
             Options.Paths is RoutingOptions.AllPaths && _groups.BySource.Count >= Hierarchy.LeastSources ? Hierarchy.Of(graph) : null;
-        (_graph, _hierarchy) = (graph, hierarchy);
+        Space = new(this, graph, hierarchy, _groups, _limits, candidates, _unit);
         Problem = new(_capacitiesInUnits, ranks)
         {
-            Curve = RoutingObjectives.CurveOf(Options, _links),
+            Curve = Options.Objective.CurveOf(Options.Curve, _links),
             MinimizesUtilisation = Options.Objective is RoutingObjective.Utilisation,
             Fairness = fairness,
             Lengths = lengths,
             Pricer = Options.Paths is RoutingOptions.AllPaths ? () => new PathPricer(graph, hierarchy, _groups, _limits, costs) : null,
-            GroupKey = new FlowKeys(topology, _flows, _groups, costs).Of,
+            GroupKey = new FlowKeys(topology, _flows, _groups, graph, costs).Of,
         };
         _editor = new(Problem, topology, _flows, _groups, _limits, candidates, costs, _unit);
-        Unrouted = CheckUnrouted(topology, ranks.Together(() => AddGroups(candidates.Find(_groups, token))));
+        Unrouted = CheckUnrouted(topology, ranks.Together(() => AddGroups(candidates.Find(_groups, token), hasStages)));
         _proof = new(this, graph, _groups, _limits);
         _routing = new(_groups, _limits, _flows.Count, _unit, ObjectiveScale);
     }
@@ -122,6 +127,8 @@ public sealed class RoutingModel
     /// <summary>The first flows that have a demand but no path that is up. They get no rate, unless a link returns.</summary>
     public IReadOnlyList<Flow> Unrouted { get; }
 
+    internal PathSpace Space { get; }
+
     /// <summary>How many of this rank's flows have a demand, and fewer disjoint paths than were asked for.</summary>
     internal int FlowsWithFewerPaths { get; private set; }
 
@@ -130,7 +137,13 @@ public sealed class RoutingModel
     /// </summary>
     /// <returns>Its number in <see cref="Flows"/> and in a <see cref="Routing"/>, which is its own until it is removed.</returns>
     /// <exception cref="ArgumentException">It is not valid, its id is in use, or it needs disjoint paths and has none.</exception>
-    public int AddFlow(Flow flow) => _editor.Add((flow ?? throw new ArgumentNullException(nameof(flow))).Grown(Options.Growth));
+    public int AddFlow(Flow flow)
+    {
+        ArgumentNullException.ThrowIfNull(flow);
+        return Options.NeedsStages([_flows[0], flow])
+            ? throw new ArgumentException(NeedsNetworkModel, nameof(flow))
+            : _editor.Add(flow.Grown(Options.Growth));
+    }
 
     /// <summary>Removes the flow that has this one's id. No solve may be running.</summary>
     public void RemoveFlow(Flow flow) => _editor.Remove(flow ?? throw new ArgumentNullException(nameof(flow)));
@@ -196,7 +209,7 @@ public sealed class RoutingModel
     {
         double hop = TieBreak * prices.Append(double.Epsilon / TieBreak).Max();
         double[] weights = [.. prices.Select(price => double.IsNaN(price) ? double.PositiveInfinity : price + hop)];
-        CheapestPaths search = new(_graph);
+        CheapestPaths search = new(Space.Graph);
         Dictionary<int, int[]> paths = [];
         foreach (IGrouping<string, int> fromOneSource in flows.GroupBy(flow => _flows[flow].From))
         {
@@ -205,8 +218,12 @@ public sealed class RoutingModel
                 paths[flow] = [.. search.PathTo(_topology.ArrivalAt(_flows[flow].To))];
         }
 
-        return paths;
+        return paths.Where(one => PathLimit.Of(_flows[one.Key])
+            .Allows(one.Value, _flows[one.Key].HasPathLimit ? Space.Graph.Latencies : [])).ToDictionary();
     }
+
+    /// <summary>Gives a group one more path.</summary>
+    internal void AddPath(int group, ReadOnlySpan<int> rows) => _editor.AddPath(group, rows);
 
     /// <summary>Each flow's least sum of the last routing's marginal costs, over the paths that it may take. Every rank must ask.</summary>
     internal double[] LeastMarginals()
@@ -214,15 +231,13 @@ public sealed class RoutingModel
         double[] weights = [.. _routing.Marginals], least = new double[_flows.Count];
         for (int link = 0; link < weights.Length; link++)
             weights[link] = _limits.Capacities[link] > 0 ? weights[link] : double.PositiveInfinity;
-        PathSearch search = new(_graph, _hierarchy);
-        search.Weigh(weights);
+        PathSearch search = Space.NewSearch(weights);
         for (int group = 0; group < _groups.Count; group++)
         {
             FlowEnds flow = _groups[group];
             if (Problem.Pricer is not null && !flow.HasPath)
             {
-                search.Select(_groups[group..]);
-                least[flow.Flow] = search.DistanceTo(flow.To);
+                least[flow.Flow] = search.Cheapest(_groups[group..], threshold: 0, out _);
             }
             else if (!flow.IsVacant)
             {
@@ -242,8 +257,13 @@ public sealed class RoutingModel
             throw new ArgumentException("Links cannot be both directed, which is one-way, and duplex.", nameof(options));
         if (options is { Tunnels: not null, Paths: not 1 })
             throw new ArgumentException("The tunnels are the paths, so a number of paths cannot be given too.", nameof(options));
-        if (options is { Curve: not null, Objective: not RoutingObjective.Congestion })
+        if (options is { Curve: not null, Objective: not RoutingObjective.Congestion } && !options.Then.Contains(LaterObjective.Congestion))
             throw new ArgumentException("A curve serves only the objective Congestion.", nameof(options));
+        if (options is { Slack: > 0, Then: [] })
+            throw new ArgumentException("A slack is for later objectives, and there are none.", nameof(options));
+        if (options is { PathRule: PathRule.Shortest } and ({ Tunnels: not null } or { Paths: RoutingOptions.AllPaths }))
+            throw new ArgumentException(
+                "A path rule chooses a number of paths, so it goes with neither tunnels nor all paths.", nameof(options));
         foreach (Link link in links)
             options.Objective.Check(link);
     }
@@ -266,11 +286,12 @@ public sealed class RoutingModel
 
     /// <summary>Returns for each of this rank's flows with a demand whether it lacks a path.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] AddGroups(IEnumerable<PathList> bySource)
+    private double[] AddGroups(IEnumerable<PathList> bySource, bool keepsPaths)
     {
         double[] lacks = new double[_flows.Count];
         double[] hops = Array.ConvertAll(_links, link => link.Capacity > 0 ? 1 : double.PositiveInfinity);
         Reach? reach = Problem.Pricer is null ? null : new(_topology);
+        PathSearch limited = Space.NewSearch(hops);
         foreach (PathList paths in bySource)
         {
             for (int index = 0; index < paths.Groups; index++)
@@ -278,11 +299,15 @@ public sealed class RoutingModel
                 FlowEnds flow = _groups[Problem.Groups];
                 _editor.State(Problem.Groups, paths, index);
                 (int first, int end) = paths.PathsOf(index);
-                bool isUp = first == end && reach is not null && reach.Joins(flow.From, flow.To);
+                if (keepsPaths)
+                    Space.Given.Add([.. Enumerable.Range(first, end - first).Select(path => paths[path].ToArray())]);
+                bool isUp = !flow.HasPath && reach is not null && reach.Joins(flow.From, flow.To)
+                    && (flow.Limit.IsNone || double.IsFinite(limited.Cheapest(_groups[(Problem.Groups - 1)..], threshold: 0, out _)));
                 for (int path = first; path < end && !isUp; path++)
                     isUp = double.IsFinite(PathList.Sum(paths[path], hops));
                 FlowsWithFewerPaths += !flow.HasPath && end > first && end - first < Options.Paths && _limits.Of(flow).Most > 0 ? 1 : 0;
-                lacks[flow.Flow] = isUp || _limits.Demands[flow.Flow] == 0 ? 0 : (first < end ? AllDown : NoPath);
+                lacks[flow.Flow] =
+                    isUp || _limits.Demands[flow.Flow] == 0 ? 0 : first < end ? AllDown : flow.Limit.IsNone ? NoPath : BeyondLimit;
             }
         }
 
@@ -293,8 +318,14 @@ public sealed class RoutingModel
     private Flow[] CheckUnrouted(Topology topology, double[] lacks)
     {
         Problem.Ranks.Sum(lacks);
+        if (Options.CarriesAll && _flows.Where((_, flow) => lacks[flow] == BeyondLimit).ToArray() is [Flow beyond, ..] all)
+        {
+            string count = Invariant($"{all.Length:N0} of the {_flows.Count:N0} flows");
+            throw beyond.Origin.Fault($"no path keeps the limits on latency and hops of {count}: {Labels.Some(all, Naming.Of)}.");
+        }
+
         Flow[] unrouted = [.. _flows.Where((_, flow) => lacks[flow] == NoPath)];
-        if (unrouted is [] || Options is { Tunnels: not null, Objective: RoutingObjective.Throughput })
+        if (unrouted is [] || Options is { Tunnels: not null, Objective: RoutingObjective.Throughput or RoutingObjective.MaxMin })
             return [.. _flows.Where((_, flow) => lacks[flow] > 0)];
         if (Options.Tunnels is null)
             throw topology.NoRoute(unrouted, _flows.Count);

@@ -7,7 +7,7 @@ internal static class RoutingObjectives
 {
     /// <summary>Whether every demand must be carried. Such an objective is minimised, and the others are maximised.</summary>
     public static bool CarriesAll(this RoutingObjective objective) =>
-        objective is not (RoutingObjective.Fair or RoutingObjective.Throughput);
+        objective is not (RoutingObjective.Fair or RoutingObjective.Throughput or RoutingObjective.MaxMin);
 
     /// <summary>Whether each link's load costs what a curve says.</summary>
     public static bool HasCurve(this RoutingObjective objective) =>
@@ -26,10 +26,10 @@ internal static class RoutingObjectives
         objective is RoutingObjective.Cost ? link.Cost ?? link.Length : objective.IsOfRoads() ? link.TimeAt(load: 0) : link.Length;
 
     /// <summary>The curve on these links, if the objective has one.</summary>
-    public static RowCurve? CurveOf(RoutingOptions options, Link[] links) => options.Objective switch
+    public static RowCurve? CurveOf(this RoutingObjective objective, PiecewiseLinear? pieces, Link[] links) => objective switch
     {
         RoutingObjective.Delay => new QueueDelay(),
-        RoutingObjective.Congestion => options.Curve ?? PiecewiseLinear.FortzThorup,
+        RoutingObjective.Congestion => pieces ?? PiecewiseLinear.FortzThorup,
         RoutingObjective.Equilibrium => Roads(links, _ => 1),
 
         // The slope of load·time has the same form as the time, with b multiplied by power + 1.
@@ -51,7 +51,8 @@ internal static class RoutingObjectives
         Check(link, link.Power, "power");
     }
 
-    private static void Check(Link link, double value, string name)
+    /// <summary>Throws unless one of a link's numbers is finite and not negative.</summary>
+    public static void Check(Link link, double value, string name)
     {
         if (!(value >= 0 && double.IsFinite(value)))
             throw Topology.Fault(

@@ -32,6 +32,40 @@ public enum RoutingObjective
 
     /// <summary>Carry every demand, and minimise <c>Σ load·time</c>.</summary>
     SystemOptimum,
+
+    /// <summary>
+    /// Make the least <c>rate/weight</c> as large as it can be, then the next least, and so on. Each rate is up to its demand.
+    /// </summary>
+    MaxMin,
+}
+
+/// <summary>What a routing is to achieve among those that keep its earlier objectives.</summary>
+public enum LaterObjective
+{
+    /// <summary>The least <c>Σ latency·load</c>.</summary>
+    Latency,
+
+    /// <summary>The least <c>Σ cost·load</c>.</summary>
+    Cost,
+
+    /// <summary>The least sum of <see cref="RoutingObjective.Delay"/>.</summary>
+    Delay,
+
+    /// <summary>The least sum of <see cref="RoutingObjective.Congestion"/>.</summary>
+    Congestion,
+
+    /// <summary>The least traffic that leaves the paths that it was on.</summary>
+    Churn,
+}
+
+/// <summary>How a flow's <see cref="RoutingOptions.Paths"/> are chosen.</summary>
+public enum PathRule
+{
+    /// <summary>A shortest, then a shortest without its links, and so on.</summary>
+    Disjoint,
+
+    /// <summary>The shortest that have no loop. They may share links.</summary>
+    Shortest,
 }
 
 /// <summary>The objective of a <see cref="RoutingModel"/>, and the paths that it chooses among.</summary>
@@ -51,11 +85,36 @@ public sealed record RoutingOptions
     } = 1;
 
     /// <summary>
-    /// The most link-disjoint paths of a flow: a shortest, then a shortest without its links, and so on. By default 1. Shortest is by cost
+    /// The most paths of a flow, which the <see cref="PathRule"/> chooses. By default 1. Shortest is by cost
     /// under that objective, by time on an empty road under the two for roads, and otherwise by length.
     /// A flow with a <see cref="Flow.Path"/> takes only that.
     /// </summary>
     public int Paths { get; init => field = value is >= 1 or AllPaths ? value : throw Refuse(value, "must be positive, or AllPaths"); } = 1;
+
+    /// <summary>How those paths are chosen. By default they are disjoint.</summary>
+    public PathRule PathRule { get; init => field = Enum.IsDefined(value) ? value : throw Refuse(value, "has no such value"); }
+
+    /// <summary>The objectives that follow the first, in order. Each keeps what the earlier ones won. By default there are none.</summary>
+    public IReadOnlyList<LaterObjective> Then
+    {
+        get;
+        init => field = value?.All(Enum.IsDefined) is true ? [.. value] : throw Refuse(value!, "must be a list of objectives");
+    } = [];
+
+    /// <summary>The share of itself that the first objective may give up to those. By default 0, which means the tolerance.</summary>
+    public double Slack { get; init => field = value is >= 0 and < 1 ? value : throw Refuse(value, "must be from 0 to below 1"); }
+
+    /// <summary>The routing that is installed now. The solve starts there, and churn is measured from it.</summary>
+    public IReadOnlyList<InstalledPath>? Installed { get; init; }
+
+    /// <summary>The most paths that a flow keeps when the optimum is rounded. By default any.</summary>
+    public int? MaxPaths { get; init => field = value is not < 1 ? value : throw Refuse(value, "must be positive"); }
+
+    /// <summary>If it is given, each path's share of its flow is rounded to a multiple of one over this.</summary>
+    public int? Quantum { get; init => field = value is not < 1 ? value : throw Refuse(value, "must be positive"); }
+
+    /// <summary>Whether each answer also has what routers would do today, as its <c>Baseline</c>.</summary>
+    public bool ComparesWithEcmp { get; init; }
 
     /// <summary>The candidate paths, in place of <see cref="Paths"/>.</summary>
     public IReadOnlyList<Tunnel>? Tunnels { get; init; }
@@ -80,6 +139,13 @@ public sealed record RoutingOptions
     public int Threads { get; init => field = value >= 1 ? value : throw Refuse(value, "must be positive"); } = Environment.ProcessorCount;
 
     internal bool CarriesAll => Objective.CarriesAll();
+
+    internal bool IsRounded => (MaxPaths ?? Quantum) is not null;
+
+    /// <summary>Whether one solve is not enough for these flows.</summary>
+    internal bool NeedsStages(IEnumerable<Flow> flows) =>
+        Objective is RoutingObjective.MaxMin || Then.Count > 0 || Installed is not null || IsRounded
+        || (!CarriesAll && flows.Select(flow => flow.Class).Distinct().Skip(1).Any());
 
     private static ArgumentOutOfRangeException Refuse(
         object value, string why, [System.Runtime.CompilerServices.CallerMemberName] string option = "") =>

@@ -60,16 +60,17 @@ internal sealed class RoutingProof(RoutingModel model, ArcGraph graph, FlowGroup
     private (double[] Needs, double[] Doubts) Weigh(ColumnSolution solution, double[] weights)
     {
         double[] needs = new double[model.Flows.Count], doubts = new double[needs.Length];
-        CheapestPaths paths = new(graph);
-        for (int group = 0, source = -1; group < groups.Count; group++)
+        PathSearch paths = new(graph, hierarchy: null);
+        paths.Weigh(weights);
+        for (int group = 0; group < groups.Count; group++)
         {
             FlowEnds flow = groups[group];
             if (limits.Of(flow).Least is not (> 0 and double least))
                 continue;
-            if (TakesAny(flow) && flow.From != source)
-                paths.Search(source = flow.From, weights);
-            double charge = TakesAny(flow) ? paths.DistanceTo(flow.To) : double.PositiveInfinity;
-            double width = double.IsFinite(charge) ? Width(paths.PathTo(flow.To)) : 0;
+            ReadOnlySpan<int> cheapest = [];
+            double charge =
+                TakesAny(flow) ? paths.Cheapest(groups[group..], double.PositiveInfinity, out cheapest) : double.PositiveInfinity;
+            double width = double.IsFinite(charge) ? Width(cheapest) : 0;
             for (int index = 0; index < solution.ColumnCount(group); index++)
             {
                 ReadOnlySpan<int> path = solution.Column(group, index).Rows;

@@ -22,6 +22,9 @@ public sealed record Link(string Id, string From, string To, double Capacity)
     /// </summary>
     public double? Cost { get; init; }
 
+    /// <summary>What it adds to the latency of a path. By default its length.</summary>
+    public double? Latency { get; init; }
+
     /// <summary>The time that it takes as an empty road. By default its length.</summary>
     public double? FreeTime { get; init; }
 
@@ -80,8 +83,19 @@ public sealed record Flow(string Id, string From, string To)
     /// <summary>The ids of its links, or else the names of its nodes, from its source on. By default it takes a shortest route.</summary>
     public IReadOnlyList<string>? Path { get; init; }
 
+    /// <summary>Where demands need not be carried, a lower class gets all that it can before a higher one gets any. By default 0.</summary>
+    public int Class { get; init; }
+
+    /// <summary>The most that the links' <see cref="Link.Latency"/> may add up to on any of its paths. By default any.</summary>
+    public double MaxLatency { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The most links of any of its paths. By default any.</summary>
+    public int? MaxHops { get; init; }
+
     /// <summary>Paths that it may take beside <see cref="Path"/>, wherever flows can be split. SNDlib's files list them.</summary>
     internal IReadOnlyList<IReadOnlyList<string>>? OtherPaths { get; init; }
+
+    internal bool HasPathLimit => MaxHops is not null || MaxLatency is not double.PositiveInfinity;
 
     internal double Most => Math.Min(Max, Demand ?? Max);
 
@@ -103,6 +117,15 @@ public sealed record Flow(string Id, string From, string To)
 public sealed record Tunnel(string From, string To, IReadOnlyList<string> Path)
 {
     internal Origin Origin { get; init; }
+}
+
+/// <summary>A path that carries traffic now: a row of <c>paths.csv</c>.</summary>
+/// <param name="Tunnel">Its ends and its links.</param>
+/// <param name="Rate">What it carries.</param>
+public sealed record InstalledPath(Tunnel Tunnel, double Rate)
+{
+    /// <summary>The id of its flow. Without one, or if no flow between its ends has that, it counts for all flows between them.</summary>
+    public string? Flow { get; init; }
 }
 
 /// <summary>Where a link or flow was read from, if from a file. It is no part of the item's value.</summary>

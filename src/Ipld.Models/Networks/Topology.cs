@@ -256,6 +256,8 @@ internal sealed class Topology
             return Invariant($"has the weight {flow.Weight}, which must be finite and positive");
         if (!(IsFiniteAndNotNegative(flow.Min) && flow.Max >= flow.Min))
             return Invariant($"has the minimum {flow.Min} and the maximum {flow.Max}, which must rise from 0");
+        if (!(flow.MaxLatency >= 0) || flow.MaxHops < 0)
+            return "has a limit on its latency or its hops that is not 0 or more";
         if (flow.Demand is { } demand && !(demand >= flow.Min && double.IsFinite(demand)))
             return Invariant($"has the demand {demand}, which must be finite and at least {flow.Min}");
         return null;

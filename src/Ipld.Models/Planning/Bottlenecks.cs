@@ -21,7 +21,7 @@ internal sealed class Bottlenecks
     {
         _answer = answer;
         Level = answer.Goal is RoutingObjective.Utilisation ? answer.LargestUtilisation : 1;
-        bool canGain = answer.Status is SolveStatus.Optimal && (answer.Goal.CarriesAll() || answer.Totals.WantsMore);
+        bool canGain = answer.IsSolved && !answer.HasTraded && (answer.Goal.CarriesAll() || answer.Totals.WantsMore);
         _leastPrice = canGain ? Noise * answer.Links.Select(link => link.Price).Append(0).Max() : double.PositiveInfinity;
     }
 
@@ -39,7 +39,7 @@ internal sealed class Bottlenecks
             return null;
 
         // A flow that is short is held back by a full link, even if its weight is too small for the price to show.
-        bool Counts(LinkResult link) => Contains(link) || (!flow.IsServed && _answer.Status is SolveStatus.Optimal && IsFull(link));
+        bool Counts(LinkResult link) => Contains(link) || (!flow.IsServed && _answer.IsSolved && IsFull(link));
         IReadOnlyList<LinkResult> links = _answer.Links;
         int? dearest = null;
         foreach (int link in paths.SelectMany(path => path.Links))

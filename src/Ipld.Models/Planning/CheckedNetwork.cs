@@ -1,3 +1,4 @@
+using Ipld.Models.MultiPath;
 using Ipld.Models.Networks;
 using Ipld.Models.Text;
 
@@ -40,6 +41,9 @@ internal sealed class CheckedNetwork
     public Flow[] Flows { get; }
 
     public Flow[] Routed { get; }
+
+    /// <summary>Today's routing of all the flows.</summary>
+    public Ecmp Ecmp => field ??= new(Topology, Flows, Options.Duplex);
 
     /// <summary>The flows that are not routed, although they want something.</summary>
     public Flow[] SetAside { get; } = [];

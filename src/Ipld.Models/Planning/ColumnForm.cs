@@ -49,9 +49,7 @@ internal sealed class ColumnForm : INetworkForm
         KeptPaths paths = routing.KeepPaths();
         IEnumerable<FlowResult> flows = _network.Results(
             state, routing.HasPoint ? [.. routing.Rates] : null, routing.Marginals.IsEmpty ? null : _model.LeastMarginals());
-        LinkResult[] loaded = LinkResult.Of(links, [.. routing.Loads], [.. routing.Prices]);
-        for (int link = 0; link < routing.Marginals.Length; link++)
-            loaded[link] = loaded[link] with { Marginal = links[link].Capacity > 0 ? routing.Marginals[link] : double.NaN };
+        LinkResult[] loaded = LinkResult.Of(links, [.. routing.Loads], [.. routing.Prices], [.. routing.Marginals]);
 
         // Where paths are generated, a flow that gets nothing has none. It is shown with its cheapest, by the prices or the conflict.
         double[] weights = routing.HasPoint ? [.. routing.Prices] : [.. solution.Certificate];

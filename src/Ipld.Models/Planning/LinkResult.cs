@@ -24,6 +24,13 @@ public readonly struct LinkResult
     public double Utilisation => Load / Link.Capacity;
 
     /// <summary>The results of some links. The loads and the prices are empty if there is no point.</summary>
-    internal static LinkResult[] Of(IEnumerable<Link> links, IReadOnlyList<double> loads, IReadOnlyList<double> prices) =>
-        [.. links.Select((link, at) => loads is [] ? new(link, double.NaN, double.NaN) : new LinkResult(link, loads[at], prices[at]))];
+    internal static LinkResult[] Of(
+        IEnumerable<Link> links, IReadOnlyList<double> loads, IReadOnlyList<double> prices, double[]? marginals = null) =>
+    [
+        .. links.Select((link, at) => loads is []
+            ? new(link, double.NaN, double.NaN)
+            : new LinkResult(link, loads[at], prices[at]) { Marginal = marginals is [_, ..] && link.Capacity > 0
+                ? marginals[at]
+                : double.NaN }),
+    ];
 }

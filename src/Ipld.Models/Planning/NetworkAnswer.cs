@@ -47,10 +47,23 @@ public sealed class NetworkAnswer
     public Conflict? Conflict { get; internal init; }
 
     /// <inheritdoc cref="SolveResult.Iterations"/>
-    public int Iterations { get; }
+    public int Iterations { get; internal init; }
 
-    /// <inheritdoc cref="SolveResult.Times"/>
+    /// <summary>Where the time went, in the last solve if there were several.</summary>
     public SolveTimes Times { get; }
+
+    /// <summary>
+    /// The ordered objectives, if the answer took several solves; and otherwise none. Its own figures are the first one's.
+    /// </summary>
+    public IReadOnlyList<Stage> Stages { get; internal init; } = [];
+
+    /// <summary>
+    /// The traffic that leaves the paths that it was on. It is NaN unless there are stages, and an installed or earlier routing.
+    /// </summary>
+    public double Churn { get; internal init; } = double.NaN;
+
+    /// <summary>What ECMP does with the same demands, if <see cref="RoutingOptions.ComparesWithEcmp"/> asked for that.</summary>
+    public EcmpBaseline? Baseline { get; internal set; }
 
     /// <summary>The flows in the order given. Each result is made as it is read, so millions of them take no memory.</summary>
     public IEnumerable<FlowResult> Flows { get; }
@@ -72,6 +85,14 @@ public sealed class NetworkAnswer
     /// answer is optimal, since the prices of a solve that was stopped early do not tell.
     /// </summary>
     public IReadOnlyList<Upgrade> Upgrades => field ??= UpgradeGroups.Find(this);
+
+    internal IReadOnlyList<SolveTimes> AllTimes { get => field ?? [Times]; init; }
+
+    /// <summary>Whether slack or rounding has moved the routing from the optimum that the prices belong to.</summary>
+    internal bool HasTraded { get; init; }
+
+    /// <summary>Whether the solve reached its end, so that its prices tell.</summary>
+    internal bool IsSolved => Status is SolveStatus.Optimal or SolveStatus.Feasible;
 
     internal Attempt Attempt { get; }
 
@@ -142,6 +163,6 @@ public sealed class NetworkAnswer
     {
         SolveStatus.Infeasible => (2, Conflict is { } conflict ? conflict.Needed / conflict.Available : 0, 0),
         _ when !HasPoint => (1, 0, 0),
-        _ => (Status is SolveStatus.Optimal ? 0 : 1, Goal.CarriesAll() ? Objective : Totals.ShareUnserved, LargestUtilisation),
+        _ => (IsSolved ? 0 : 1, Goal.CarriesAll() ? Objective : Totals.ShareUnserved, LargestUtilisation),
     };
 }

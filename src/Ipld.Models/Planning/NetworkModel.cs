@@ -91,7 +91,11 @@ public sealed class NetworkModel
     /// </summary>
     internal INetworkForm FormFor(SolverOptions options, bool isSequence, CancellationToken token = default)
     {
-        bool mayUseBlocks = _network.Options is { Objective: RoutingObjective.Fair, Paths: 1, Tunnels: null, Duplex: false };
+        if (_columns is StagedForm || (_columns is null && _network.Options.NeedsStages(_network.Routed)))
+            return _columns ??= new StagedForm(_network, token);
+        bool mayUseBlocks =
+            _network.Options is { Objective: RoutingObjective.Fair, Paths: 1, Tunnels: null, Duplex: false, Slack: 0, Curve: null }
+            && !Array.Exists(_network.Routed, flow => flow.HasPathLimit);
         bool mayUseColumns = options is { Method: Method.Adaptive, Master: MasterMethod.Auto or MasterMethod.Pcg }
             && _network.Topology.Links.All(link => link.Min == 0);
         bool wantsColumns = isSequence || Array.Exists(_network.Routed, flow => flow.OtherPaths is not null);
@@ -100,9 +104,11 @@ public sealed class NetworkModel
             : _columns ??= new ColumnForm(_network, token);
     }
 
-    /// <summary>If the stand-in for an unlimited capacity binds, the optimum is that of another network.</summary>
-    private static NetworkAnswer Checked(NetworkAnswer answer)
+    /// <summary>Adds the baseline. If the stand-in for an unlimited capacity binds, the optimum is that of another network.</summary>
+    private NetworkAnswer Checked(NetworkAnswer answer)
     {
+        if (_network.Options.ComparesWithEcmp)
+            answer.Baseline = new(_network.Ecmp, answer, _network.Options);
         bool Binds(LinkResult one) => one.Link.Capacity == one.Link.StandIn && answer.Bottlenecks.IsFull(one);
         if (answer.Status is not SolveStatus.Optimal || answer.Links.FirstOrDefault(Binds).Link is not { } link)
             return answer;
@@ -116,7 +122,7 @@ public sealed class NetworkModel
         return new(stopped, _network.Results(state: null, rates: null), links, _ => []) { Goal = _network.Options.Objective };
     }
 
-    private static IEnumerable<NetworkAnswer> UntilCancelled(IEnumerable<NetworkAnswer> answers)
+    private IEnumerable<NetworkAnswer> UntilCancelled(IEnumerable<NetworkAnswer> answers)
     {
         foreach (NetworkAnswer answer in answers)
         {

@@ -34,7 +34,9 @@ internal static class UpgradeGroups
         int[] links = [.. answer.Links.Index().Where(link => MayHavePrice(link.Item)).Select(link => link.Index)];
         double[] capacities = Array.ConvertAll(links, link => answer.Links[link].Link.Capacity);
         List<double[]> changes =
-            links.Length is 0 or > MostGrouped || answer.Goal.HasCurve() ? [] : NullSpace.Of(Conditions(answer, links), Zero);
+            links.Length is 0 or > MostGrouped || answer.Goal.HasCurve() || answer.Stages is not []
+                ? []
+                : NullSpace.Of(Conditions(answer, links), Zero);
         if (answer.Goal is RoutingObjective.Utilisation)
             KeepWorth(changes, capacities);
 

@@ -15,16 +15,14 @@ internal sealed class CaseSolver(FallibleNetwork network, SolverOptions options,
     {
         if (token.IsCancellationRequested || !demands.AsSpan().ContainsAnyExcept(0))
             return null;
-        if (network.ChoosesPaths)
+        if (network.ChoosesPaths || network.HasStages)
         {
             return network.FlowsWith(demands) is [_, ..] flows
                 ? new NetworkModel(network.LinksWithout(down), flows, network.Options).Solve(options, timeLimit: null, token)
                 : null;
         }
 
-        double[] capacities = Array.ConvertAll(network.Rows, row => row.Capacity);
-        Array.ForEach(network.RowsOf(down), row => capacities[row] = 0);
-        _next = new("") { Demands = demands, Capacities = capacities, Start = start, KeepState = keepState };
+        _next = new("") { Demands = demands, Capacities = network.CapacitiesWithout(down), Start = start, KeepState = keepState };
         _answers ??= new NetworkModel(network.Links, network.Flows, network.Options).SolveEach(Feed(), options, null, token)
             .GetEnumerator();
         return _answers.MoveNext() ? _answers.Current : null;

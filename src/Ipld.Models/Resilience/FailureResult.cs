@@ -32,6 +32,12 @@ public sealed class FailureResult
     /// <summary>The place of that link among the answer's links, or null if there is no routing.</summary>
     public int? BusiestLink { get; internal init; }
 
+    /// <summary>
+    /// With <see cref="RoutingOptions.ComparesWithEcmp"/>, the largest <c>load / capacity</c> that ECMP has under this failure, at any
+    /// time.
+    /// </summary>
+    public double BaselineUtilisation { get; internal set; } = double.NaN;
+
     /// <summary>Whether the whole network's prices proved it, so that it took no solve.</summary>
     public bool IsRepaired { get; internal init; }
 

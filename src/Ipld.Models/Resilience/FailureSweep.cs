@@ -24,7 +24,7 @@ public sealed class FailureSweep
     }
 
     /// <summary>The numbers of a case's record, which its loads follow.</summary>
-    private enum Slot { Status, Objective, Bound, Lost, LostFlows, IsRepaired, Loads }
+    private enum Slot { Status, Objective, Bound, Lost, LostFlows, IsRepaired, Baseline, Loads }
 
     /// <summary>How many of the worst failures keep their <see cref="FailureResult.Loads"/>. By default none.</summary>
     public int KeptRoutings { get; init; }
@@ -114,7 +114,7 @@ public sealed class FailureSweep
                 worths = [.. _network.Flows.Zip(worths, (flow, most) => double.IsFinite(most) ? most : rates.GetValueOrDefault(flow.Id))];
             }
 
-            if (answer is { Status: SolveStatus.Optimal })
+            if (answer is { IsSolved: true })
                 _answer.Add(failure: null, [.. answer.Links.Select(link => link.Load)]);
             return new(demands, worths, state, Repair.Of(_network, answer, _tolerance));
         }
@@ -127,12 +127,13 @@ public sealed class FailureSweep
             if (_stop is not null || _deadline.Passing.IsCancellationRequested)
             {
                 Conclude(record, _stop ?? _deadline.Stopped.Status);
-                record[(int)Slot.Lost] = double.NaN;
+                record[(int)Slot.Lost] = record[(int)Slot.Baseline] = double.NaN;
                 return;
             }
 
             int[] lost = Array.FindAll(_network.CutOffBy(down), flow => whole.Demands[flow] > 0 && _network.Flows[flow].Max > 0);
             (record[(int)Slot.Lost], record[(int)Slot.LostFlows]) = (lost.Sum(flow => whole.Worths[flow]), lost.Length);
+            record[(int)Slot.Baseline] = _network.Ecmp?.LargestUtilisation(_network.CapacitiesWithout(down), whole.Worths) ?? double.NaN;
             Span<double> loads = record[(int)Slot.Loads..];
             if (whole.Repair?.Try(_network.RowsOf(down), lost, loads) is (double objective, double bound))
             {
@@ -174,6 +175,7 @@ public sealed class FailureSweep
                 LostFlows = (int)record[(int)Slot.LostFlows],
                 LargestUtilisation = largest,
                 BusiestLink = busiest,
+                BaselineUtilisation = record[(int)Slot.Baseline],
                 IsRepaired = record[(int)Slot.IsRepaired] > 0,
                 Badness = (
                     status is SolveStatus.Infeasible ? 2 : (loads.IsEmpty ? 0 : 1),

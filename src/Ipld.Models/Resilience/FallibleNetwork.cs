@@ -1,3 +1,4 @@
+using Ipld.Models.MultiPath;
 using Ipld.Models.Networks;
 using Ipld.Models.Planning;
 using Ipld.Models.Text;
@@ -14,10 +15,14 @@ internal sealed class FallibleNetwork
     // The links of the paths that a flow is held to. It is null for a flow that finds its own.
     private readonly int[][]?[] _heldTo;
 
+    // The flows that have a limit on latency or hops, by their source.
+    private readonly ILookup<int, int> _limited;
+
     public FallibleNetwork(IEnumerable<Link> links, IEnumerable<Flow>? flows, RoutingOptions options)
     {
         CheckedNetwork network = new(links, flows, options, Ranks.Alone);
-        (Topology, Flows, Options, _growth) = (network.Topology, network.Flows, network.Options with { Threads = 1 }, options.Growth);
+        (Topology, Flows, _growth, HasStages) = (network.Topology, network.Flows, options.Growth, options.NeedsStages(network.Flows));
+        (Options, Ecmp) = (network.Options with { Threads = 1, ComparesWithEcmp = false }, options.ComparesWithEcmp ? network.Ecmp : null);
         Topology.Check(Flows, mayStayPut: !options.CarriesAll);
         Rows = Topology.LinksBothWays(options.Duplex);
         Ends = Array.ConvertAll(Flows, flow => (Topology.NumberOf(flow.From), Topology.ArrivalAt(flow.To)));
@@ -28,6 +33,7 @@ internal sealed class FallibleNetwork
         _heldTo = Array.ConvertAll(Flows, flow => flow.Path is { Count: > 0 } own
             ? [.. (flow.OtherPaths ?? []).Prepend(own).Select(path => Follow(flow.From, flow.To, path, flow.Origin))]
             : tunnels?[(flow.From, flow.To)].ToArray());
+        _limited = Enumerable.Range(0, Flows.Length).Where(flow => Flows[flow].HasPathLimit).ToLookup(flow => Ends[flow].From);
         _hasRoute = FindRoutable(Topology);
     }
 
@@ -50,8 +56,15 @@ internal sealed class FallibleNetwork
     /// <summary>Whether a flow's paths are the shortest that are up, so that each failure has its own.</summary>
     public bool ChoosesPaths => Options is { Tunnels: null, Paths: not RoutingOptions.AllPaths };
 
+    /// <summary>Whether a case takes several solves.</summary>
+    public bool HasStages { get; }
+
+    /// <summary>What routers do today, if that is wanted.</summary>
+    public Ecmp? Ecmp { get; }
+
     /// <summary>Whether every flow may take any path.</summary>
-    public bool AllowsAnyPath => Options.Paths is RoutingOptions.AllPaths && Array.TrueForAll(_heldTo, paths => paths is null);
+    public bool AllowsAnyPath =>
+        Options.Paths is RoutingOptions.AllPaths && _limited.Count == 0 && Array.TrueForAll(_heldTo, paths => paths is null);
 
     /// <summary>The times to go through, of which null stands for the flows' own demands.</summary>
     public static IEnumerable<NetworkCase?> OrOwn(IEnumerable<NetworkCase>? times) => times?.DefaultIfEmpty() ?? [null];
@@ -70,6 +83,14 @@ internal sealed class FallibleNetwork
 
     /// <summary>The rows of some links.</summary>
     public int[] RowsOf(int[] links) => Options.Duplex ? [.. links, .. links.Select(link => link + Links.Count)] : links;
+
+    /// <summary>The capacity of each row, with some links down.</summary>
+    public double[] CapacitiesWithout(int[] down)
+    {
+        double[] capacities = Array.ConvertAll(Rows, row => row.Capacity);
+        Array.ForEach(RowsOf(down), row => capacities[row] = 0);
+        return capacities;
+    }
 
     /// <summary>The links, with some of them down.</summary>
     public Link[] LinksWithout(int[] down)
@@ -129,6 +150,28 @@ internal sealed class FallibleNetwork
             hasRoute[flow] = from != to && (_heldTo[flow] is { } paths ? Array.Exists(paths, isUp) : reach.Joins(from, to));
         }
 
+        if (_limited.Count > 0)
+            KeepToLimits(topology, hasRoute);
         return hasRoute;
+    }
+
+    /// <summary>Takes the route from each flow whose paths that are up all break its limits.</summary>
+    private void KeepToLimits(Topology topology, bool[] hasRoute)
+    {
+        ArcGraph graph = new(topology, duplex: false);
+        double[] latencies =
+            [.. graph.Latencies.Select((latency, link) => topology.Links[link].Capacity > 0 ? latency : double.PositiveInfinity)];
+        LimitedSearch search = new(graph);
+        foreach (IGrouping<int, int> flows in _limited)
+        {
+            search.Start(flows.Key, latencies, [.. flows.Select(flow => PathLimit.Of(Flows[flow]))]);
+            foreach (int flow in flows.Where(flow => hasRoute[flow]))
+            {
+                PathLimit limit = PathLimit.Of(Flows[flow]);
+                hasRoute[flow] = _heldTo[flow] is { } paths
+                    ? Array.Exists(paths, path => double.IsFinite(PathList.Sum(path, latencies)) && limit.Allows(path, latencies))
+                    : double.IsFinite(search.Find(Ends[flow].To, limit, out _));
+            }
+        }
     }
 }

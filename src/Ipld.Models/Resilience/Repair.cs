@@ -57,33 +57,8 @@ internal sealed class Repair
     }
 
     /// <summary>Null unless the answer is optimal, and a failure only takes paths away from a problem with one objective.</summary>
-    public static Repair? Of(FallibleNetwork network, NetworkAnswer? whole, double tolerance)
-    {
-        RoutingOptions given = network.Options, plain = new()
-        {
-            Objective = given.Objective,
-            Fairness = given.Fairness,
-            Curve = given.Curve,
-            Paths = given.Paths,
-            Tunnels = given.Tunnels,
-            Directed = given.Directed,
-            Duplex = given.Duplex,
-            Threads = given.Threads,
-        };
-
-        static bool IsPlain(Flow flow) => flow == new Flow(flow.Id, flow.From, flow.To)
-        {
-            Weight = flow.Weight,
-            Min = flow.Min,
-            Max = flow.Max,
-            Demand = flow.Demand,
-            Path = flow.Path,
-            OtherPaths = flow.OtherPaths,
-        };
-
-        bool isKnown = given == plain && given.Objective <= RoutingObjective.SystemOptimum && Array.TrueForAll(network.Flows, IsPlain);
-        return isKnown && !network.ChoosesPaths && whole is { Status: SolveStatus.Optimal } ? new(network, whole, tolerance) : null;
-    }
+    public static Repair? Of(FallibleNetwork network, NetworkAnswer? whole, double tolerance) =>
+        !network.HasStages && !network.ChoosesPaths && whole is { Status: SolveStatus.Optimal } ? new(network, whole, tolerance) : null;
 
     /// <summary>Writes the loads of an optimal routing and returns its figures, or returns null if the failure needs a solve.</summary>
     /// <param name="down">The rows that are down.</param>

@@ -34,7 +34,10 @@ public sealed class SweepAnswer
     {
         FailureResult known = _results[number] ?? result;
         (FailureResult worse, FailureResult other) = result.Badness.CompareTo(known.Badness) > 0 ? (result, known) : (known, result);
-        worse.Status = worse.Status is SolveStatus.Optimal ? other.Status : worse.Status;
+        worse.Status = worse.Status is SolveStatus.Optimal or SolveStatus.Feasible && other.Status is not SolveStatus.Optimal
+            ? other.Status
+            : worse.Status;
+        worse.BaselineUtilisation = double.MaxNumber(worse.BaselineUtilisation, other.BaselineUtilisation);
         _results[number] = worse;
     }
 

@@ -26,6 +26,37 @@ public sealed class FailureCommandTests : IDisposable
     }
 
     [Fact]
+    public void TheBaselineIsSweptToo()
+    {
+        Ran ran = Allocate("--fail", "links", "--baseline", "ecmp", "--out", _sandbox["out"]);
+        Assert.Equal([1.2, 0.6, 0.6, 0.6], Rounded("failures", "baseline_utilisation"));
+        Assert.Contains("Under ECMP the busiest link reaches 120%, when ab fails.", ran.Output, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void EachCaseIsRounded()
+    {
+        Assert.Equal(0, Allocate("--fail", "links", "--max-paths", "1", "--out", _sandbox["out"]).Status);
+        Assert.Equal([1.2, 0.6, 0.6, 0.6], Rounded("failures", "objective"));
+    }
+
+    [Theory]
+    [InlineData("all")]
+    [InlineData("2")]
+    public void AFlowWhoseDetourBreaksItsLimitIsLost(string paths)
+    {
+        string flows = _sandbox.Write("near.csv", "from,to,demand,max_hops\na,b,6,1\nc,b,3,\n");
+        string[] flags = [Links, flows, "--paths", paths, "--fail", "links", "--out", _sandbox["out"]];
+        Assert.Equal(0, Ran.Command(["allocate", .. flags, "--objective", "utilisation"]).Status);
+        Assert.Equal([6, 0, 0, 0], Rounded("failures", "lost"));
+        Assert.Equal([0.15, 0.6, 0.9, 0.6], Rounded("failures", "objective"));
+
+        // Without cb, ab carries all 9, and half of it may be used. The flow that keeps to ab never needs ac.
+        Assert.Equal(0, Ran.Command(["plan", .. flags, "--max-utilisation", "0.5"]).Status);
+        Assert.Equal([8, 1, 0, 0], Rounded("upgrades", "added"));
+    }
+
+    [Fact]
     public void KindsAndAFileCombine()
     {
         string own = _sandbox.Write("cases.csv", "failure,link\nstorm,ab\nflood,cd\nstorm,cb\n");

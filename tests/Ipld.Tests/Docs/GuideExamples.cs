@@ -47,6 +47,37 @@ public partial class GuideExamples
     }
 
     [Fact]
+    public void Controller()
+    {
+        RoutingModel model = new([new("ab", "a", "b", 10)], [new("video", "a", "b")], new() { Objective = RoutingObjective.Throughput });
+        using ColumnSolver solver = new(model.Problem);
+        (double[] capacities, double[] demands, TimeSpan deadline) = ([4], [6], TimeSpan.FromMinutes(1));
+        CancellationToken stoppingToken = TestContext.Current.CancellationToken;
+
+        model.UpdateCapacities(capacities);
+        model.UpdateDemands(demands);
+
+        // Even past the deadline the rates fit every link, so they are always installed. Routing.Path has each tunnel's.
+        ColumnSolution solution = solver.Resolve(deadline, stoppingToken);
+        Routing routing = model.Read(solution);
+
+        Expect.Near([4], routing.Rates);
+    }
+
+    [Fact]
+    public void Priorities()
+    {
+        // Voice comes first, and must keep to the quick way round. Video takes what is left, and as little of the slow link as it can.
+        Link[] links = [new("ab", "a", "b", 10) { Latency = 9 }, new("ac", "a", "c", 5), new("cb", "c", "b", 5)];
+        Flow[] flows = [new("voice", "a", "b") { Demand = 3, MaxLatency = 2 }, new("video", "a", "b") { Demand = 8, Class = 1 }];
+        RoutingOptions options =
+            new() { Objective = RoutingObjective.MaxMin, Then = [LaterObjective.Latency], Paths = RoutingOptions.AllPaths };
+        NetworkAnswer answer = new NetworkModel(links, flows, options).Solve(); // Three stages are proved, and ab carries 6.
+
+        Expect.Near([3, 6], [answer.Stages.Count(stage => stage.IsProved), answer.Links[0].Load], 1e-5);
+    }
+
+    [Fact]
     public void Survival()
     {
         // If the direct link fails, the demand of 6 must go round, where there is room for 2.

@@ -14,6 +14,7 @@ public sealed class FailureSweepTests
     [InlineData(RoutingObjective.Delay)]
     [InlineData(RoutingObjective.Congestion)]
     [InlineData(RoutingObjective.Equilibrium)]
+    [InlineData(RoutingObjective.MaxMin)]
     public void EveryCaseHasTheOptimumOfASeparateSolve(RoutingObjective objective) => Seeds.ForSeeds(12, seed =>
     {
         FailureInstance instance = FailureInstance.Draw(Family.RandomFor(seed), objective);

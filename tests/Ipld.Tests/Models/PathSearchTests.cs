@@ -27,12 +27,12 @@ public class PathSearchTests
             [.. Enumerable.Range(0, nodes * nodes).Select(pair => new FlowEnds(pair, pair / nodes, pair % nodes, HasPath: false))];
         foreach (FlowEnds flow in flows.Where(flow => flow.From != flow.To))
         {
-            search.Select(flows.AsSpan(flow.Flow));
+            double found = search.Cheapest(flows.AsSpan(flow.Flow), double.PositiveInfinity, out ReadOnlySpan<int> rows);
             double distance = distances[flow.From][flow.To];
-            Assert.Equal(distance, search.DistanceTo(flow.To), double.IsFinite(distance) ? 1e-14 * distance : 0);
+            Assert.Equal(distance, found, double.IsFinite(distance) ? 1e-14 * distance : 0);
             if (double.IsInfinity(distance))
                 continue;
-            int[] path = [.. search.PathTo(flow.To)];
+            int[] path = [.. rows];
             int[] visited = [flow.From, .. path.Select(link => topology.Ends[link].To)];
             Assert.Equal([.. path.Select(link => topology.Ends[link].From), flow.To], visited.Distinct());
             Assert.Equal(distance, path.Sum(link => weights[link]), 1e-13 * distance);

@@ -1,6 +1,6 @@
 /** What NetworkData.cs writes. A number that does not exist is left out. Nodes and links are named by their places in these lists. */
 interface Network {
-    objective: "fair" | "throughput" | "utilisation" | "cost" | "delay" | "congestion" | "equilibrium" | "system-optimum";
+    objective: "fair" | "throughput" | "utilisation" | "cost" | "delay" | "congestion" | "equilibrium" | "system-optimum" | "max-min";
     /** The unit that prices are shown for, and its size in the unit of the rates. */
     priceUnit: string;
     priceStep: number;

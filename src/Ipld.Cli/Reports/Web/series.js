@@ -43,7 +43,7 @@ class SeriesChart {
 
     static #objectiveName() {
         /** @type {Record<string, string>} */
-        const names = { fair: "utility", utilisation: "largest utilisation", equilibrium: "Beckmann's objective", "system-optimum": "total time" };
+        const names = { fair: "utility", "max-min": "lowest level", utilisation: "largest utilisation", equilibrium: "Beckmann's objective", "system-optimum": "total time" };
         return names[network.objective] ?? network.objective;
     }
 
@@ -70,7 +70,7 @@ class SeriesChart {
         const { width, height, left, right, top, bottom } = SeriesChart.size, { series } = network;
         const [least = 0, most = 0] = d3.extent(lines.flatMap(line => series.map(line[2])), value => value);
         const y = d3.scaleLinear([Math.min(0, least), Math.max(0, most)], [height - bottom, top]).nice(3);
-        const failures = d3.range(series.length).filter(index => series[index].status !== "optimal");
+        const failures = d3.range(series.length).filter(index => !["optimal", "feasible"].includes(series[index].status));
         const keys = [...lines.map(([name, colour]) => key(colour, name)), ...(failures.length ? [key(Alarm, "not optimal")] : [])];
         showLegend(this.#place.append("div").attr("class", "legend"), keys);
 

@@ -52,6 +52,10 @@ internal sealed class BoldSteps(
                 return Halt.Infeasible;
             rows.Term.RaisePenalty(_tuning.PenaltyGrowth);
             _watchdog.Reset();
+
+            // If t has fallen far below what the overload now costs, no step from here would have any length.
+            if (Last.Value.Barrier * _barrierWeight < _tuning.StaleBarrier * charge)
+                (Last, gap) = (null, Math.Max(gap, charge));
         }
 
         if (TryStep(standing, gap < Rounding * standing.Value.Terms ? 0 : gap) is not { } move)

@@ -29,6 +29,10 @@ internal sealed class ColumnEngine : IStoredLoop
     private readonly ColumnMethod _method;
     private readonly Tidier _tidier;
     private readonly ColumnState _state;
+    private readonly ColumnStart _start;
+
+    // Whether the solution is an optimum that has been tidied to the end.
+    private bool _isSettled;
 
     public ColumnEngine(ColumnProblem problem, SolverOptions options, Func<RowState, RowTerm>? term, CancellationToken token)
     {
@@ -72,9 +76,9 @@ internal sealed class ColumnEngine : IStoredLoop
                 : null;
             BoldSteps bold = new(_rows, newton, _best, _farkas, _interrupt, options.Tolerance);
             TextbookSteps textbook = new(_rows, _runner, newton, _best, _farkas, _interrupt);
-            ColumnStart start = new(Solution, intake, _rows, _runner, master, _best, options.ColumnTuning, _pool);
+            _start = new(Solution, intake, _rows, _runner, master, _best, options.ColumnTuning, _pool);
             _method =
-                new(start, _rows, _runner, master, _best, _farkas, sweeps, detours, bold, textbook, ranks, _interrupt, _clock, options);
+                new(_start, _rows, _runner, master, _best, _farkas, sweeps, detours, bold, textbook, ranks, _interrupt, _clock, options);
             _tidier = new(problem, _rows, _runner, _best, _interrupt, options.Tolerance, _pool);
             _state = new(problem, _rows, _runner, intake);
         }
@@ -106,7 +110,7 @@ internal sealed class ColumnEngine : IStoredLoop
         Action takeUp = _state.Read(state);
         return () =>
         {
-            CanResume = false;
+            CanResume = _isSettled = false;
             Solution.Reset();
             _method.Forget();
             takeUp();
@@ -118,8 +122,16 @@ internal sealed class ColumnEngine : IStoredLoop
     {
         _clock.Restart();
         _interrupt.Arm(request.TimeLimit, request.Token);
+
+        // Another solve would find another of the optima, and move rates for nothing.
+        if (request.Start is Start.Last && _isSettled && !_start.HasProblemChanged())
+        {
+            Solution.Conclude(SolveStatus.Optimal, _best.Figures, iterations: 0, _method.Attempt, _clock.Read(setup));
+            return;
+        }
+
         Solution.Reset();
-        CanResume = false;
+        CanResume = _isSettled = false;
 
         SolveStatus reached = _method.Solve(request);
         bool hasPoint = reached is not SolveStatus.Infeasible && _best.HasPoint;
@@ -131,6 +143,7 @@ internal sealed class ColumnEngine : IStoredLoop
         SolveStatus status = Optimality.FinalStatus(reached, _best.IsProved);
         Solution.Backend = _factor.NameIn(_algebra);
         Solution.Conclude(status, hasPoint ? _best.Figures : null, _method.Iterations, _method.Attempt, _clock.Read(setup));
+        _isSettled = status is SolveStatus.Optimal && !_interrupt.IsRaised;
         CanResume = (hasPoint && status is not SolveStatus.NumericalTrouble) || (request.Start is Start.Last && _method.IsUnmoved);
     }
 
@@ -138,6 +151,7 @@ internal sealed class ColumnEngine : IStoredLoop
     {
         _method.FinishMove();
         _method.Forget();
+        _isSettled = false;
         Vectors.Scale(_rows.Y, factor);
     }
 

@@ -92,6 +92,11 @@ internal sealed record ColumnTuning
     public double PenaltyGrowth { get; init; } = 4;
 
     /// <summary>
+    /// The point is then recentred if <c>t·Σ ω &lt; StaleBarrier·M·overload</c>, since it is too far from the new path to follow it.
+    /// </summary>
+    public double StaleBarrier { get; init; } = 0.05;
+
+    /// <summary>
     /// A step is the longest whose overshoot is at most <c>Overshoot·max(gap, Σ x·z)</c>. The overshoot is the sum, over the variables
     /// that pass 0, of how far each passes it times what that may cost. Among millions of pairs, a ratio test would let one stop them all.
     /// </summary>

@@ -28,7 +28,8 @@ public enum SolveStatus
     NumericalTrouble,
 
     /// <summary>
-    /// A model has rounded an optimum. The point meets the constraints, and the bound is that of the problem before rounding.
+    /// A model has rounded its optimum to what can be installed or bought. The result meets the constraints, and the bound is that of
+    /// the problem before rounding. No solver gives this status itself.
     /// </summary>
     Feasible,
 }
