@@ -35,6 +35,7 @@ internal sealed record Tuning(
             ("a longer predictor", [(nameof(ColumnTuning.Stretch), 0)]),
             ("a second corrector", [(nameof(ColumnTuning.LongEnough), 0)]),
             ("damped prices", [(nameof(ColumnTuning.OverloadDamping), 0), (nameof(ColumnTuning.UnderloadDamping), 0)]),
+            ("recentring after a higher penalty", [(nameof(ColumnTuning.StaleBarrier), 0)]),
             ("a margin for entering", [(nameof(ColumnTuning.EntryMargin), 0)]),
             ("a first rate by its price", [(nameof(ColumnTuning.EntryCharge), Infinity)]),
             ("columns that leave", [(nameof(ColumnTuning.ExitRate), 0)]),

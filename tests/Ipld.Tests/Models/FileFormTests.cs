@@ -24,8 +24,14 @@ public sealed class FileFormTests : IDisposable
         string[] networks =
             [SampleFiles.Links, SampleFiles.GraphMl, SampleFiles.Gml, SampleFiles.NodeLink, SampleFiles.Sndlib, SampleFiles.SndlibXml];
         foreach (string text in networks)
-            Assert.Equal(Clean, Network.Read(Saved(text)).Links);
-        Assert.Equal(Clean, Network.Read(Saved(SampleFiles.Repetita)).Links.Select(link => link with { IsOneWay = null }));
+        {
+            double? ofModule = text is SampleFiles.Sndlib or SampleFiles.SndlibXml ? 0.05 : null;
+            Assert.Equal([Clean[0] with { UpgradeCost = ofModule }, Clean[1]], Network.Read(Saved(text)).Links);
+        }
+
+        Assert.Equal(
+            [Clean[0] with { IsOneWay = true, Latency = 3 }, Clean[1] with { IsOneWay = true, Latency = 4 }],
+            Network.Read(Saved(SampleFiles.Repetita)).Links);
         Assert.Equal(new("0", "Zürich", "Genève") { Demand = 12.5 }, Assert.Single(Network.ReadFlows(Saved(SampleFiles.Matrix))));
         Assert.Equal(["Bern", "Genève", "Zürich"], Graph.Read(Saved(SampleFiles.Edges)).Nodes);
         Assert.Equal([(0, 1), (1, 2)], Graph.Read(Saved(SampleFiles.MatrixMarket)).Links);

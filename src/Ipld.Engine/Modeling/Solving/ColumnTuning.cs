@@ -94,7 +94,7 @@ internal sealed record ColumnTuning
     /// <summary>
     /// The point is then recentred if <c>t·Σ ω &lt; StaleBarrier·M·overload</c>, since it is too far from the new path to follow it.
     /// </summary>
-    public double StaleBarrier { get; init; } = 0.05;
+    public double StaleBarrier { get; init; } = 0.005;
 
     /// <summary>
     /// A step is the longest whose overshoot is at most <c>Overshoot·max(gap, Σ x·z)</c>. The overshoot is the sum, over the variables
