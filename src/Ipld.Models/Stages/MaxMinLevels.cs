@@ -63,7 +63,7 @@ internal sealed class MaxMinLevels(PathSpace space, Promises promises, StageRun 
         (_levels, _level, _firstBound) = ([], 0, 0);
         foreach (int group in All)
         {
-            _isRising[group] = space.FlowOf(group).Class == flowClass;
+            _isRising[group] = space.FlowOf(group).Class == flowClass && promises.Totals[group].Most > 0;
             promises.AvoidsSpent[group] |= Split.Totals[group] == 0;
         }
 

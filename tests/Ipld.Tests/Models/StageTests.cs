@@ -89,6 +89,26 @@ public class StageTests
         Assert.Equal((3, answer.Status is SolveStatus.Optimal), (answer.Stages.Count, answer.Stages.All(stage => stage.IsProved)));
     });
 
+    [Theory]
+    [InlineData(MaxMin, 2)]
+    [InlineData(MaxMin, RoutingOptions.AllPaths)]
+    [InlineData(Throughput, RoutingOptions.AllPaths)]
+    [InlineData(Fair, 2)]
+    public void FlowsFallSilentAndLinksFailBetweenCases(RoutingObjective objective, int paths)
+    {
+        Flow[] flows = [new("first", "a", "b") { Demand = 9 }, new("second", "a", "b") { Demand = 9, Class = 1 }];
+        NetworkCase[] cases =
+        [
+            new("silent") { Demands = [0, 9] }, new("down") { Demands = [3, 9], Capacities = [0, 5, 5] },
+            new("cut off") { Capacities = [0, 0, 5] }, new("none") { Demands = [0, 0] },
+                new("back") { Demands = [9, 9], Capacities = [10, 5, 5] },
+        ];
+        RoutingOptions options = AnyPath with { Objective = objective, Paths = paths, Then = [LaterObjective.Churn] };
+        NetworkAnswer[] answers = [.. new NetworkModel(Triangle, flows, options).SolveEach(cases)];
+        Assert.All(answers, answer => Assert.Equal((answer.Case, SolveStatus.Optimal), (answer.Case, answer.Status)));
+        Expect.Near([0, 9, 3, 2, 0, 0, 0, 0, 9, 6], [.. answers.SelectMany(answer => answer.Flows).Select(flow => flow.Rate)], 1e-5);
+    }
+
     [Fact]
     public void AFlowThatNoPathCanServeIsNamed()
     {

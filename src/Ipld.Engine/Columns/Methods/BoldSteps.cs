@@ -14,8 +14,8 @@ namespace Ipld.Columns.Methods;
 /// they go on only while a watchdog sees the gap fall.
 /// </summary>
 internal sealed class BoldSteps(
-    ColumnRows rows, NewtonSystem newton, ColumnIncumbent best, FarkasSearch farkas, Interrupt interrupt, double tolerance)
-    : IColumnSteps
+    ColumnRows rows, NewtonSystem newton, ColumnIncumbent best, FarkasSearch farkas, Interrupt interrupt, double tolerance,
+    bool isLinear) : IColumnSteps
 {
     // A gap below this multiple of the objective's terms is rounding, and steers nothing.
     private const double Rounding = 1e-13;
@@ -54,7 +54,7 @@ internal sealed class BoldSteps(
             _watchdog.Reset();
 
             // If t has fallen far below what the overload now costs, no step from here would have any length.
-            if (Last.Value.Barrier * _barrierWeight < _tuning.StaleBarrier * charge)
+            if (isLinear && Last.Value.Barrier * _barrierWeight < _tuning.StaleBarrier * charge)
                 (Last, gap) = (null, Math.Max(gap, charge));
         }
 

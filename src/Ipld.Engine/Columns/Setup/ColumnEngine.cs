@@ -74,7 +74,7 @@ internal sealed class ColumnEngine : IStoredLoop
             DetourSteps? detours = _rows.Term.Curve is SmoothCurve curve
                 ? new(curve, _rows, _runner, _farkas, _dispatcher, ranks, _interrupt, _clock, options.ColumnTuning, _pool)
                 : null;
-            BoldSteps bold = new(_rows, newton, _best, _farkas, _interrupt, options.Tolerance);
+            BoldSteps bold = new(_rows, newton, _best, _farkas, _interrupt, options.Tolerance, isLinear: problem.Fairness == 0);
             TextbookSteps textbook = new(_rows, _runner, newton, _best, _farkas, _interrupt);
             _start = new(Solution, intake, _rows, _runner, master, _best, options.ColumnTuning, _pool);
             _method =

@@ -93,6 +93,7 @@ internal sealed record ColumnTuning
 
     /// <summary>
     /// The point is then recentred if <c>t·Σ ω &lt; StaleBarrier·M·overload</c>, since it is too far from the new path to follow it.
+    /// That is for linear utilities. Under fairness a starved group's price may rise without end, and each recentring would set it back.
     /// </summary>
     public double StaleBarrier { get; init; } = 0.005;
 
