@@ -86,7 +86,7 @@ internal sealed class StagedForm : INetworkForm
                 };
             }
 
-            isProved = !StageSequence.BeginsWithModel(Space) || run.Proves(solution, run.Tolerance);
+            isProved = !StageSequence.BeginsWithModel(Space) || run.Proves(solution);
         }
 
         StageSequence sequence = new(Space, run, installed);

@@ -20,6 +20,9 @@ internal sealed class MaxMinLevels(PathSpace space, Promises promises, StageRun 
     // A price below this multiple of the largest counts as 0. A true one that is so small shows again at the next level.
     private const double LeastPrice = 1e-4;
 
+    // A row is spent if its price is above this multiple of the largest.
+    private const double SpentPrice = 1e-2;
+
     // The first level that is tried is at least this multiple above the last. Each one that fits squares the factor.
     private const double LeastRise = 1.1;
 
@@ -211,7 +214,7 @@ internal sealed class MaxMinLevels(PathSpace space, Promises promises, StageRun 
                 .Concat(rows.Select(row => loads[row])).Index())
                 stage.Problem.UpdateTotal(number, total, total);
             ColumnSolution solution = run.Solve(solver);
-            if (!(solution.Objective <= fits) && !run.Proves(solution, run.Tolerance))
+            if (!(solution.Objective <= fits) && !run.Proves(solution))
                 return Salvage(stage, solution, level);
 
             if (solution.Bound > fits && CutOf(solution, room, level) is { } next)
@@ -290,17 +293,19 @@ internal sealed class MaxMinLevels(PathSpace space, Promises promises, StageRun 
             bool pays = cut?.Least[group] > noise && Split.Totals[group] > 0;
             if (_isRising[group] && (pays || cut is null || _weights[group] * _level >= promises.Totals[group].Most))
                 (promises.Totals[group], _isRising[group]) = ((TotalAt(group, _level), TotalAt(group, _level)), false);
-
-            // A flow whose price is near the noise keeps every way open, since a row that is called spent may be its only one.
-            promises.AvoidsSpent[group] &= !(cut?.Least[group] > 0.5 * noise && Split.Totals[group] > 0);
         }
 
         if (cut is null)
             return;
         Record(_level, cut.Level, Array.ConvertAll(cut.Prices, price => cut.Slope > 0 ? price / cut.Slope : 0));
-        foreach ((int row, _) in cut.Prices.Index().Where(price => price.Item > OpenPaths.FarDearer * dearest))
+        foreach ((int row, _) in cut.Prices.Index().Where(price => price.Item > SpentPrice * dearest))
             promises.IsSpent[row] = true;
         Split = _open.CloseDear(Split, cut.Prices, cut.Least, 0.25 * MostOverload);
+
+        // A flow that pays, or whose trace could not leave the spent rows, keeps every way open.
+        bool IsSpent(RatedPath path) => Array.Exists(path.Rows, row => promises.IsSpent[row]);
+        foreach (int group in All.Where(group => promises.AvoidsSpent[group] && Split.Totals[group] > 0))
+            promises.AvoidsSpent[group] = !(cut.Least[group] > 0.5 * noise || Array.Exists(Split.Paths[group], IsSpent));
     }
 
     /// <summary>

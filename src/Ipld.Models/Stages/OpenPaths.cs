@@ -5,12 +5,10 @@ namespace Ipld.Models.Stages;
 /// <summary>The paths that can still carry something, as the levels of max-min fill the links. Most flows are soon left with one.</summary>
 internal sealed class OpenPaths(PathSpace space, Promises promises)
 {
-    /// <summary>A tight cut closes a path whose price is above its flow's least by this multiple of the largest price.</summary>
-    public const double FarDearer = 1e-2;
-
-    // From this multiple on it closes one only if the trace of traffic on it fits on the others. The trace is the barrier weight over the
-    // difference in price, so it is larger on such a path.
-    private const double Dearer = 1e-5;
+    // A tight cut closes a path whose price is above its flow's least by one of these multiples of the largest price, if the trace of
+    // traffic on it fits on the others. The trace is the barrier weight over the difference in price, so the far dearer paths are tried
+    // first.
+    private const double FarDearer = 1e-2, Dearer = 1e-5;
 
     private readonly int[][][] _paths = [.. space.Given];
 
@@ -61,14 +59,14 @@ internal sealed class OpenPaths(PathSpace space, Promises promises)
         double dearest = prices.Max();
         double[] spare =
             [.. promises.Limits.Zip(split.Loads, (limit, load) => (Math.Max(0, limit - load) + (overload * limit)) / space.Ranks.Count)];
-        RatedPath[] Keep(int group, double dearer, bool isForced, RatedPath[] paths)
+        RatedPath[] Keep(int group, double dearer, RatedPath[] paths)
         {
             bool IsLeft(int[] path) => PathList.Sum(path, prices) <= least[group] + (dearer * dearest);
             RatedPath[] left = Array.FindAll(paths, path => IsLeft(path.Rows));
             RatedPath[] scaled = left is [] || left.Length == paths.Length ? paths : Split.Scaled(left, split.Totals[group]);
             double moved = split.Totals[group] - left.Sum(path => path.Rate);
             int[] rows = scaled == paths ? [] : [.. left.SelectMany(path => path.Rows).Distinct()];
-            if (left is [] || (!isForced && Array.Exists(rows, row => moved > spare[row])))
+            if (left is [] || Array.Exists(rows, row => moved > spare[row]))
                 return paths;
 
             Array.ForEach(rows, row => spare[row] -= moved);
@@ -76,8 +74,7 @@ internal sealed class OpenPaths(PathSpace space, Promises promises)
             return scaled;
         }
 
-        return Split.Of(space, group => HasOne(group)
-            ? split.Paths[group]
-            : Keep(group, Dearer, isForced: false, Keep(group, FarDearer, isForced: true, split.Paths[group])));
+        return Split.Of(
+            space, group => HasOne(group) ? split.Paths[group] : Keep(group, Dearer, Keep(group, FarDearer, split.Paths[group])));
     }
 }

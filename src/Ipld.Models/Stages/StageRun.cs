@@ -55,14 +55,13 @@ internal sealed class StageRun(SolverOptions options, Deadline deadline)
     }
 
     /// <summary>
-    /// Whether a solve has proved its point to within an error. One that misses its own stricter tolerance may still have. If not, the run
-    /// takes its status.
+    /// Whether a solve has proved its point to within the run's tolerance of its objective, or of a size if that is more. One that misses
+    /// its own stricter tolerance may still have. If not, the run takes its status.
     /// </summary>
-    public bool Proves(SolveResult result, double error)
+    public bool Proves(SolveResult result, double size = 0)
     {
-        bool isProved = result.Status is SolveStatus.Optimal
-            || (result.Violation <= Promises.MostOverload
-                && Math.Abs(result.Objective - result.Bound) <= error * Math.Abs(result.Objective));
+        bool isNear = Math.Abs(result.Objective - result.Bound) <= Tolerance * Math.Max(size, Math.Abs(result.Objective));
+        bool isProved = result.Status is SolveStatus.Optimal || (isNear && result.Violation <= Promises.MostOverload);
         if (!isProved)
             Fail(result.Status is SolveStatus.Infeasible ? SolveStatus.NumericalTrouble : result.Status, result.Trouble);
         return isProved;

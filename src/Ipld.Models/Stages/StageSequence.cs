@@ -16,6 +16,9 @@ internal sealed class StageSequence
     // could have room has only the barrier's price, which is far below that.
     private const double SpentWorth = 100;
 
+    // Churn below this share of the traffic is rounding, and the later stages may move nothing.
+    private const double NoChurn = 1e-13;
+
     private readonly PathSpace _space;
     private readonly StageRun _run;
     private readonly RoutingOptions _options;
@@ -159,7 +162,7 @@ internal sealed class StageSequence
         foreach (int group in All)
             _promises.AvoidsSpent[group] = _space.FlowOf(group).Class >= flowClass && Least(group) == 0;
         StageProblem stage = new(_space, _promises, new() { Class = flowClass }, Split);
-        ColumnSolution solution = Solve(stage, out bool isProved, out Split? found);
+        ColumnSolution solution = Solve(stage, size: 0, out bool isProved, out Split? found);
         Split = found ?? Split;
 
         (double value, double size) = UtilityOf(flowClass, Split);
@@ -220,6 +223,9 @@ internal sealed class StageSequence
         Measure measure = MeasureOf(objective);
         Split = keepsInstalled && objective is LaterObjective.Churn ? _installed! : Split;
         (double value, double bound, bool isProved) = (measure.ValueAt(Split, _space), 0, true);
+
+        // Churn is often near 0, so its errors are judged against all the traffic that could move.
+        double size = measure.Installed is null ? 0 : measure.ValueAt(Split.Of(_space, _ => []), _space);
         if (value > 0 && _run.IsStopped)
         {
             Stages.Add(Unreached(Spelled(objective)));
@@ -228,7 +234,8 @@ internal sealed class StageSequence
 
         if (value > 0)
         {
-            ColumnSolution solution = Solve(new(_space, promises, new() { Measure = measure }, Split), out isProved, out Split? found);
+            ColumnSolution solution =
+                Solve(new(_space, promises, new() { Measure = measure }, Split), size, out isProved, out Split? found);
             if (found is not null && measure.ValueAt(found, _space) is var reached && (isProved || reached < value))
                 (Split, value) = (found, reached);
             bound = Math.Min(value, solution.Bound);
@@ -236,15 +243,15 @@ internal sealed class StageSequence
 
         Stages.Add(new(Spelled(objective), value, bound, isProved));
         if (double.IsFinite(value))
-            promises.Budgets.Add(new(measure, (1 + Margin) * value));
+            promises.Budgets.Add(new(measure, value > NoChurn * size ? value + (Margin * Math.Max(value, size)) : 0));
     }
 
     /// <summary>Solves a stage, and gives its routing if that is feasible.</summary>
-    private ColumnSolution Solve(StageProblem stage, out bool isProved, out Split? found)
+    private ColumnSolution Solve(StageProblem stage, double size, out bool isProved, out Split? found)
     {
         using ColumnSolver solver = _run.NewSolver(stage.Problem, Accuracy);
         ColumnSolution solution = _run.Solve(solver);
-        isProved = _run.Proves(solution, _run.Tolerance);
+        isProved = _run.Proves(solution, size);
         found = solution.Violation <= Promises.MostOverload
             ? new(_space, Array.ConvertAll(stage.Read(solution), paths => paths ?? []))
             : null;

@@ -23,6 +23,18 @@ public class StageTests
     });
 
     [Fact]
+    public void MaxMinOnUnevenLinksLeavesNoShortFlowAPathWithRoom() => ForSeeds(40, seed =>
+    {
+        RoutingInstance draw = BackboneDraws.WithLineRates(Family.RandomFor(seed));
+        IEnumerable<Flow> flows = draw.Flows.Select((flow, number) => flow with { Min = 0, Class = number % (1 + (seed % 3)) });
+        NetworkAnswer answer = new NetworkModel(draw.Links, flows, draw.Options with { Objective = MaxMin, Fairness = 1 }).Solve();
+        Assert.Equal(SolveStatus.Optimal, answer.Status);
+        Assert.InRange(answer.LargestUtilisation, 0, 1 + 1e-9);
+        foreach (RatedPath path in answer.Flows.Where(flow => !(flow.Rate > 0.9999 * flow.Demand)).SelectMany(answer.PathsOf))
+            Assert.Contains(path.Links, link => !(answer.Links[link].Utilisation < 0.999));
+    });
+
+    [Fact]
     public void RanksReachTheSameStages() => ForSeeds(20, seed =>
     {
         StagedInstance instance = StagedFamilies.Draw(Family.RandomFor(seed), seed % 2 == 0 ? MaxMin : null);
