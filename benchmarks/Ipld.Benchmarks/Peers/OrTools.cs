@@ -16,8 +16,8 @@ internal static class OrTools
         LinearProgram program = LinearProgram.CreateSolver(name is HighsSimplex or HighsInterior ? "HIGHS_LP" : name);
         program.SetSolverSpecificParametersAsString(name switch
         {
-            HighsSimplex => "solver=simplex",
-            HighsInterior => "solver=ipm",
+            HighsSimplex => "solver=simplex\noutput_flag=false",
+            HighsInterior => "solver=ipm\noutput_flag=false",
             Pdlp when tolerance is not null =>
                 "termination_criteria { simple_optimality_criteria { " +
                 $"eps_optimal_absolute: {tolerance} eps_optimal_relative: {tolerance} }} }}",

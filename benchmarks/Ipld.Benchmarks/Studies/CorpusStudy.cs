@@ -29,10 +29,12 @@ internal static class CorpusStudy
         if (bench.Records)
         {
             Baseline.Write(Baselines.PathOfMain, outcomes);
+            if (bench.Families is [])
+                File.WriteAllLines(Baselines.PathOfProcessor, [Bench.Machine]);
             return;
         }
 
-        string[] losses = [.. outcomes.Where(one => baselines.LossOf(one) is not null).Select(one => $"{one} ({baselines.LossOf(one)})")];
+        string[] losses = [.. baselines.LossesOf(outcomes, Bench.Machine)];
         List(bench, "Losses", losses);
         if (losses is not [])
             bench.Fail($"The corpus has {losses.Length} losses.");

@@ -14,6 +14,11 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
 
     private TextWriter _page = TextWriter.Null;
 
+    /// <summary>All that decides how the solver rounds.</summary>
+    public static string Machine =>
+        $"{OfProcessor("model name")} (family {OfProcessor("cpu family")}, model {OfProcessor("model")}), {Kernel.Width}-bit vectors, " +
+        LinearAlgebra.For(Backend.Auto).Name;
+
     public string Graphs => graphs;
 
     public string? OwnGraph => graph;
@@ -113,8 +118,7 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
         Directory.CreateDirectory(Folder);
         using StreamWriter page = new(Path.Combine(Folder, $"{name}.md")) { AutoFlush = true };
         _page = page;
-        string machine = $"{Processor()}, {Environment.ProcessorCount} cores, {Kernel.Width}-bit vectors";
-        Say($"\n## {name}\n\n{machine}, {RuntimeInformation.FrameworkDescription}, {LinearAlgebra.For(Backend.Auto).Name}");
+        Say($"\n## {name}\n\n{Machine}, {Environment.ProcessorCount} cores, {RuntimeInformation.FrameworkDescription}");
         study(this);
         GC.Collect();
     }
@@ -139,12 +143,10 @@ internal sealed class Bench(string graphs, string? graph, string binders, string
 
     public void Row(params string[] cells) => Say($"| {string.Join(" | ", cells)} |");
 
-    private static string Processor()
+    private static string OfProcessor(string key)
     {
         const string CpuInfo = "/proc/cpuinfo";
-        if (!File.Exists(CpuInfo))
-            return "";
-        string? model = File.ReadLines(CpuInfo).FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal));
-        return model?.Split(": ")[1] ?? "";
+        string? line = File.Exists(CpuInfo) ? File.ReadLines(CpuInfo).FirstOrDefault(line => line.Split(':')[0].Trim() == key) : null;
+        return line?.Split(": ")[1] ?? "unknown";
     }
 }

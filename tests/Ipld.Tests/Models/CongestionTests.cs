@@ -29,6 +29,17 @@ public class CongestionTests
         Expect.Near(objective is Equilibrium ? time : 116, answer.Flows.Single().Marginal, 1e-8);
     }
 
+    [Theory]
+    [InlineData(Equilibrium)]
+    [InlineData(SystemOptimum)]
+    public void RoadsThatTakeNoTimeHaveTheOptimumZero(RoutingObjective objective)
+    {
+        Link[] links = [new("free", "a", "b", 10) { FreeTime = 0 }, new("slow", "a", "b", 10) { FreeTime = 2, Power = 0.5 }];
+        Flow[] flows = [new("all", "a", "b") { Demand = 6 }];
+        NetworkAnswer answer = new NetworkModel(links, flows, AnyPath with { Objective = objective }).Solve();
+        Assert.Equal((SolveStatus.Optimal, 0, 0), (answer.Status, answer.Objective, answer.Bound));
+    }
+
     [Fact]
     public void ParallelQueuesFollowTheSquareRootLaw()
     {

@@ -13,6 +13,7 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, Opti
 {
     private readonly Buffer<double> _factors = pool.Take<double>(rows.Count), _loads = pool.Take<double>(rows.Count);
     private Point _best;
+    private double _boundAtNoPrices;
 
     /// <summary>Which of the <see cref="Column.Saved"/> rates are the best point's.</summary>
     public int Slot { get; private set; }
@@ -61,6 +62,7 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, Opti
     {
         (Slot, Bound, _best) = (0, bound, new(Valuation.Of(double.NaN), double.PositiveInfinity, double.PositiveInfinity));
         Prices.Clear();
+        _boundAtNoPrices = bound;
     }
 
     /// <summary>Offers the rows' present prices.</summary>
@@ -94,6 +96,13 @@ internal sealed class ColumnIncumbent(ColumnRows rows, ColumnRunner runner, Opti
             return;
         (Slot, _best, Bound) = (TrialSlot, point, bound);
         rows.Y.CopyTo(Prices);
+
+        // Where the loads cost nothing, the least positive price would leave a gap, and no gap is small beside 0.
+        if (value.Objective <= _boundAtNoPrices)
+        {
+            Bound = _boundAtNoPrices;
+            Prices.Clear();
+        }
     }
 
     /// <summary>Copies the best point into the trial slot, so that <see cref="Restore"/> can undo any change to it.</summary>
