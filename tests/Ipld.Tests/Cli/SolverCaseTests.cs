@@ -54,6 +54,22 @@ public sealed class SolverCaseTests
         Assert.InRange(ran["iterations"].GetInt32(), 1, 48);
     }
 
+    /// <summary>The last steps on this program lose most of their digits, and each back end rounds them in its own way.</summary>
+    [Theory]
+    [InlineData(Backend.Managed)]
+    [InlineData(Backend.OpenBlas)]
+    [InlineData(Backend.Mkl)]
+    public void AStepThatRoundingSpoilsCostsNoNewStart(Backend backend)
+    {
+        Needs.Algebra(backend);
+        List<Attempt> attempts = [];
+        SolverOptions options = new() { Backend = backend, Progress = step => attempts.Add(step.Attempt) };
+        ProgramSolution solution = MathProgram.Read(Path.Combine(Folder, "scaled.mps.gz")).Solve(options);
+        Assert.Equal(SolveStatus.Optimal, solution.Status);
+        Expect.Near(-3425.49194, solution.Objective, 2e-7);
+        Assert.Equal([Attempt.RowBarriers], attempts.Distinct());
+    }
+
     [Fact]
     public void AnOptimumIsNotZeroBecauseALimitIsLarge()
     {

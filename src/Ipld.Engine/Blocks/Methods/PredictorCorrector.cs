@@ -6,6 +6,11 @@ using Ipld.Modeling;
 
 namespace Ipld.Blocks.Methods;
 
+/// <summary>A step that is found and not yet taken.</summary>
+/// <param name="Lengths">How far the point may move along it.</param>
+/// <param name="LoadError">See <see cref="MeasuredStep"/>.</param>
+internal readonly record struct FoundStep(StepLengths Lengths, double LoadError);
+
 /// <summary>One primal-dual step: a predictor and a corrector on one Hessian, with Mehrotra's choice of the next t.</summary>
 internal sealed class PredictorCorrector(
     Iterate iterate, BlockRunner runner, Oracle oracle, MasterStep master, RowBarrier rowBarrier, ProblemTraits traits, Interrupt interrupt,
@@ -24,13 +29,13 @@ internal sealed class PredictorCorrector(
 
     private readonly StepImprover _improver = new(runner, master, rowBarrier, iterate.Prices.Length, options.BlockTuning, pool);
 
-    /// <summary>Finds the step and moves the prices along it. Returns how far the blocks are to move, or null if interrupted.</summary>
+    /// <summary>Finds the step, and moves nothing. Null if interrupted.</summary>
     /// <param name="at">The point.</param>
     /// <param name="t">The mean complementarity there.</param>
     /// <param name="point">Its assessment.</param>
     /// <param name="leastTarget">The t below which there is nothing to gain.</param>
     /// <param name="longest">The most that x may move, in whole steps. Without row barriers nothing would stop it, so it is then 1.</param>
-    public StepLengths? TryFind(in Linearization at, double t, in Assessment point, double leastTarget, double longest)
+    public FoundStep? TryFind(in Linearization at, double t, in Assessment point, double leastTarget, double longest)
     {
         RowBarrier? rows = at.Plan.HasRowBarriers ? rowBarrier : null;
         if (!TryModel(at, point.Scale))
@@ -48,16 +53,21 @@ internal sealed class PredictorCorrector(
             ? _accuracy.OfIterativeCorrector(point, target.Centre * gapPerBarrier)
             : _accuracy.OfCorrector(point, at.Plan.HasRowBarriers);
         StepAim aim = new(at.Model, target, accuracy, t);
-        if (TryImprove(at.Plan, aim, TryCorrect(aim, rows)) is not { } ratios || interrupt.IsRaised)
+        if (TryImprove(at.Plan, aim, TryCorrect(aim, rows)) is not (StepRatios ratios, double error) || interrupt.IsRaised)
             return null;
 
         StepLengths lengths = Oversteps(at.Plan) ? StepRule.Overstepping(ratios, target, _tuning)
             : StepRule.ToBoundary(ratios, target, rows is null ? 1 : longest);
+        return new(lengths, error);
+    }
 
+    /// <summary>Takes the prices' part of the step that was found last.</summary>
+    public void MovePrices(in PrimalDualPlan plan, StepLengths lengths)
+    {
         // The next master solves for the prices themselves, whatever they start from. So without row barriers they take the whole step.
-        master.MovePrices(iterate.Prices, rows is null ? 1 : lengths.Dual);
-        rows?.Move(lengths, iterate.Prices);
-        return lengths;
+        master.MovePrices(iterate.Prices, plan.HasRowBarriers ? lengths.Dual : 1);
+        if (plan.HasRowBarriers)
+            rowBarrier.Move(lengths, iterate.Prices);
     }
 
     /// <summary>Mehrotra's rule: the further the affine step would cut t, the less centring the corrector needs.</summary>
@@ -121,10 +131,12 @@ internal sealed class PredictorCorrector(
         return ratios;
     }
 
-    private StepRatios? TryImprove(in PrimalDualPlan plan, in StepAim aim, StepRatios? corrected)
+    private MeasuredStep? TryImprove(in PrimalDualPlan plan, in StepAim aim, StepRatios? corrected)
     {
-        if (corrected is not { } ratios || !plan.HasRowBarriers || !master.Problem.IsSmooth || master.IsMatrixFree)
-            return corrected;
+        if (corrected is not { } ratios)
+            return null;
+        if (!plan.HasRowBarriers || !master.Problem.IsSmooth || master.IsMatrixFree)
+            return new(ratios);
 
         bool hasCorrectors = IsBold(plan) && traits.IsQuadraticProgram && !plan.Oversteps && !plan.Restart.FollowsFailure;
         return _improver.TryLengthen(aim, ratios, hasCorrectors ? _tuning.Correctors : 0) is { } longer

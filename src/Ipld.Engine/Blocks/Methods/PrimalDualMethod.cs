@@ -29,6 +29,9 @@ internal sealed class PrimalDualMethod(
     // Whether the watch has seen the point that the last step leads to.
     private bool _isWatched;
 
+    // How often the step from this point has been found again.
+    private int _retries;
+
     /// <param name="start">The first point, or null if the solve was interrupted on the way to it.</param>
     /// <param name="patience">How soon to give up. Only an attempt that is not hasty looks for a ray.</param>
     /// <param name="endsIfTrapped">Whether a start from further out is waiting.</param>
@@ -40,7 +43,7 @@ internal sealed class PrimalDualMethod(
         monitor.Begin(at.Plan.Attempt);
         (_at, _watch, _lengths, _t) = (at, new(patience, monitor.Tolerance, tuning), default, at.Plan.FirstBarrier);
         (_looksForRay, _endsIfTrapped) = (patience is not Patience.Hasty && !at.Plan.SeeksFeasibility, endsIfTrapped);
-        (_sawFeasiblePoint, _isWatched) = (false, false);
+        (_sawFeasiblePoint, _isWatched, _retries) = (false, false, 0);
         return End(TakeSteps());
     }
 
@@ -74,16 +77,39 @@ internal sealed class PrimalDualMethod(
                 return outcome;
 
             double leastTarget = schedule.LeastTarget(plan, point, _at.Evaluation, _t);
-            if (step.TryFind(_at, _t, point, leastTarget, tuning.StretchesCrawls ? _watch.LongestStep : 1) is not { } lengths)
+            if (TryFindSoundStep(point, leastTarget) is not { } lengths)
                 return Outcome(monitor.Interrupted);
 
-            (_lengths, _isWatched) = (lengths, false);
+            step.MovePrices(plan, lengths);
+            (_lengths, _isWatched, _retries) = (lengths, false, 0);
             _at = _at with { Model = schedule.NextModel(plan, _t, point, barriers.Degree) };
             monitor.Iterations++;
             iterate.Steps++;
             if (!TryAdvance())
                 return Outcome(monitor.Interrupted);
         }
+    }
+
+    /// <summary>
+    /// A variable with next to no curvature has terms in H that round the others away. The step then misses the rows by far more than
+    /// the point does, and t is too small to win that back. Such a step is found again with more regularisation.
+    /// </summary>
+    private StepLengths? TryFindSoundStep(in Assessment point, double leastTarget)
+    {
+        double mostError = tuning.SpoiltStep * Math.Max(point.Error, monitor.Tolerance);
+        while (step.TryFind(_at, _t, point, leastTarget, tuning.StretchesCrawls ? _watch.LongestStep : 1) is { } found)
+        {
+            if (!(found.LoadError > mostError) || _retries == tuning.MostRetries)
+                return found.Lengths;
+
+            _retries++;
+            _at = _at with { Model = _at.Model with { Regularization = tuning.RetryGrowth * _at.Model.Regularization } };
+            if (!TryAdvance())
+                return null;
+            _at = WithRowBarriers(_at);
+        }
+
+        return null;
     }
 
     /// <summary>How the attempt ends at this point, if it does.</summary>

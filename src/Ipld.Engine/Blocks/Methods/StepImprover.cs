@@ -13,6 +13,11 @@ namespace Ipld.Blocks.Methods;
 /// <param name="Barrier">The present t.</param>
 internal readonly record struct StepAim(NewtonModel Model, ComplementarityTarget Target, double Accuracy, double Barrier);
 
+/// <summary>A step that the blocks and the rows hold.</summary>
+/// <param name="Ratios">Its ratio test.</param>
+/// <param name="LoadError">The worst relative error that refinement left in its loads, or 0 if it was not refined.</param>
+internal readonly record struct MeasuredStep(StepRatios Ratios, double LoadError = 0);
+
 /// <summary>
 /// Gets more from the factors that a step was found with, where the master is one linear system. Each method changes the step that the
 /// blocks and the rows hold, and returns its ratio test, or null if it was interrupted.
@@ -55,7 +60,7 @@ internal sealed class StepImprover(
     }
 
     /// <summary>Iterative refinement: the step is measured on the rows themselves, and corrected while that halves its error.</summary>
-    public StepRatios? TryRefine(in StepAim aim, StepRatios ratios)
+    public MeasuredStep? TryRefine(in StepAim aim, StepRatios ratios)
     {
         double previous = double.PositiveInfinity;
         for (int round = 0; ; round++)
@@ -64,7 +69,7 @@ internal sealed class StepImprover(
                 return null;
             double error = Recentre(aim);
             if (!(error > tuning.RefinedEnough && error < 0.5 * previous) || round == tuning.MostRefinements)
-                return ratios;
+                return new(ratios, error * aim.Accuracy);
             if (TryMeetRows(aim) is not { } refined)
                 return null;
             (ratios, previous) = (refined, error);

@@ -237,6 +237,18 @@ internal sealed record BlockTuning
     public int MostRefinements { get; init; } = 4;
 
     /// <summary>
+    /// A refined step is found again if the relative error of a load is above <c>SpoiltStep·max(the point's error, tolerance)</c>.
+    /// Loads are judged more strictly there than in the point's error, so a smaller multiple would refuse steps that do no harm.
+    /// </summary>
+    public double SpoiltStep { get; init; } = 1e3;
+
+    /// <summary>The primal regularisation is then multiplied by this, for that step alone. Each try costs a factor.</summary>
+    public double RetryGrowth { get; init; } = 1e3;
+
+    /// <summary>The most such tries at one point. An error that outlasts them has another cause.</summary>
+    public int MostRetries { get; init; } = 2;
+
+    /// <summary>
     /// With ρ = 1/(the longest step inside the bounds), an overstep has the length <c>min(MostOverstep, 1 + OverstepGrowth·(ρ −
     /// BlockedRatio))/ρ</c>. So a step that is nearly whole anyway passes no bound.
     /// </summary>
