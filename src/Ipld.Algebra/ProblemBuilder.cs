@@ -84,7 +84,7 @@ internal sealed class ProblemBuilder(Problem problem, Model model, StandardForm 
         Feed capacities = new(rows.Length, k => rows[k].Congestion!.Value.Capacity);
         RowCurve weighted = weight == 1 ? curve
             : curve is PiecewiseLinear kinked ? new PiecewiseLinear(
-                kinked.Starts, [.. kinked.Slopes.ToArray().Select(slope => weight * slope)])
+                kinked.Starts, [.. kinked.Slopes.Select(slope => weight * slope)])
             : new WeightedCurve((SmoothCurve)curve, weight);
         CurveCost cost = new(weighted, capacities.Values);
         Follow(state, capacities, null, () => cost.UpdateCapacities(capacities.Values));

@@ -98,7 +98,9 @@ public sealed record RoutingOptions
     public IReadOnlyList<LaterObjective> Then
     {
         get;
-        init => field = value?.All(Enum.IsDefined) is true ? [.. value] : throw Refuse(value!, "must be a list of objectives");
+
+        // Every empty array is the same one, so options with no later objectives are equal if their other settings are.
+        init => field = value?.All(Enum.IsDefined) is true ? value.ToArray() : throw Refuse(value!, "must be a list of objectives");
     } = [];
 
     /// <summary>The share of itself that the first objective may give up to those. By default 0, which means the tolerance.</summary>

@@ -181,7 +181,7 @@ internal sealed class StageProblem
         CurvedLinks.Add((link, limit));
         Problem.AddGroup(limit, limit);
         double present = Math.Min(_start.Loads[link], limit), capacity = Space.Limits.Capacities[link];
-        IEnumerable<double> kinks = measures.SelectMany(measure => (measure.Curve as PiecewiseLinear)?.Starts.ToArray() ?? []);
+        IEnumerable<double> kinks = measures.SelectMany(measure => (measure.Curve as PiecewiseLinear)?.Starts ?? []);
         foreach (double load in kinks.Select(kink => kink * capacity).Where(load => load < limit).Union([0, present, limit]))
             AddColumn(_rows.OfLoad(link, load, limit));
     }

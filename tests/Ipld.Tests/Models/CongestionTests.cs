@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Ipld.Benchmarks.Corpus;
 using Ipld.Modeling;
 using static Ipld.Models.RoutingObjective;
@@ -63,6 +64,18 @@ public class CongestionTests
         Verdict verdict = instance.Solve(new() { ColumnTuning = tuning });
         Assert.True(verdict.Mark is Mark.Right, verdict.Outcome);
     });
+
+    /// <summary>Hosts keep and log their options as JSON, which a property that is a span would forbid even with no curve.</summary>
+    [Fact]
+    public void OptionsSurviveJsonWithAndWithoutACurve()
+    {
+        static RoutingOptions Copy(RoutingOptions options) =>
+            JsonSerializer.Deserialize<RoutingOptions>(JsonSerializer.Serialize(options))!;
+
+        Assert.Equal(AnyPath, Copy(AnyPath));
+        PiecewiseLinear curve = Copy(AnyPath with { Objective = Congestion, Curve = new([0, 0.5], [1, 4]) }).Curve!;
+        Assert.Equal([0, 0.5, 1, 4], [.. curve.Starts, .. curve.Slopes]);
+    }
 
     [Fact]
     public void CongestionIsTheCostOfParallelLinks() => ForSeeds(20, seed =>

@@ -13,8 +13,9 @@ internal sealed class KinkTerm(PiecewiseLinear curve, RowState rows, BufferPool 
     // A cold start prices a row as if it were no fuller than this. Its first load says little of how full it will be.
     private const double FullestAtStart = 0.8;
 
-    private readonly int _count = curve.Starts.Length - 1;
-    private readonly Buffer<Kink> _kinks = pool.TakeCleared<Kink>((curve.Starts.Length - 1L) * rows.Count);
+    private readonly double[] _starts = [.. curve.Starts], _slopes = [.. curve.Slopes];
+    private readonly int _count = curve.Starts.Count - 1;
+    private readonly Buffer<Kink> _kinks = pool.TakeCleared<Kink>((curve.Starts.Count - 1L) * rows.Count);
 
     public override RowCurve Curve => curve;
 
@@ -25,7 +26,7 @@ internal sealed class KinkTerm(PiecewiseLinear curve, RowState rows, BufferPool 
         int piece = 0;
         while (piece < _count && Math.Min(Rows.Loads[row], FullestAtStart * Rows.Capacities[row]) > Start(row, piece))
             piece++;
-        return curve.Slopes[piece] - curve.Slopes[0];
+        return _slopes[piece] - _slopes[0];
     }
 
     /// <summary>The row's price goes to its kinks in their order. Then each pair is centred, by the member that moves less.</summary>
@@ -144,11 +145,11 @@ internal sealed class KinkTerm(PiecewiseLinear curve, RowState rows, BufferPool 
     }
 
     /// <summary>A price above the last slope proves nothing.</summary>
-    public override void ProjectPrices() => TensorPrimitives.Min<double>(Rows.Y, curve.Slopes[^1] - curve.Slopes[0], Rows.Y);
+    public override void ProjectPrices() => TensorPrimitives.Min<double>(Rows.Y, _slopes[^1] - _slopes[0], Rows.Y);
 
-    private double Start(int row, int kink) => curve.Starts[kink + 1] * Rows.Capacities[row];
+    private double Start(int row, int kink) => _starts[kink + 1] * Rows.Capacities[row];
 
-    private double Rise(int kink) => curve.Slopes[kink + 1] - curve.Slopes[kink];
+    private double Rise(int kink) => _slopes[kink + 1] - _slopes[kink];
 
     private ref Kink At(int row, int kink) => ref _kinks[((nint)row * _count) + kink];
 

@@ -9,27 +9,30 @@ public sealed class PiecewiseLinear : RowCurve
 
     /// <param name="starts">The utilisation at which each piece starts. The first is 0, and they rise.</param>
     /// <param name="slopes">The slope of each piece. The first is not negative, and they rise.</param>
-    public PiecewiseLinear(ReadOnlySpan<double> starts, ReadOnlySpan<double> slopes)
+    public PiecewiseLinear(IReadOnlyList<double> starts, IReadOnlyList<double> slopes)
     {
-        Rule.NonNegative.Check(starts, nameof(starts));
-        Rule.NonNegative.Check(slopes, nameof(slopes));
-        if (starts.Length != slopes.Length)
-            throw new ArgumentException($"There are {starts.Length} starts, but {slopes.Length} slopes.", nameof(slopes));
-        if (starts is not [0, ..] || !Rises(starts))
+        ArgumentNullException.ThrowIfNull(starts);
+        ArgumentNullException.ThrowIfNull(slopes);
+        (_starts, _slopes) = ([.. starts], [.. slopes]);
+        Rule.NonNegative.Check(_starts, nameof(starts));
+        Rule.NonNegative.Check(_slopes, nameof(slopes));
+        if (starts.Count != slopes.Count)
+            throw new ArgumentException($"There are {starts.Count} starts, but {slopes.Count} slopes.", nameof(slopes));
+        if (starts is not [0, ..] || !Rises(_starts))
             throw new ArgumentException("The first piece must start at 0, and each other after the one before.", nameof(starts));
-        if (!Rises(slopes))
+        if (!Rises(_slopes))
             throw new ArgumentException("Each slope must be above the one before, so that the curve is convex.", nameof(slopes));
-        (_starts, _slopes) = (starts.ToArray(), slopes.ToArray());
+        (Starts, Slopes) = (_starts.AsReadOnly(), _slopes.AsReadOnly());
     }
 
     /// <summary>Fortz and Thorup's cost of a link: the slopes 1, 3, 10, 70, 500 and 5000, from 0, 1/3, 2/3, 9/10, 1 and 11/10.</summary>
     public static PiecewiseLinear FortzThorup => new([0, 1.0 / 3, 2.0 / 3, 0.9, 1, 1.1], [1, 3, 10, 70, 500, 5000]);
 
     /// <summary>The utilisation at which each piece starts.</summary>
-    public ReadOnlySpan<double> Starts => _starts;
+    public IReadOnlyList<double> Starts { get; }
 
     /// <summary>The slope of each piece.</summary>
-    public ReadOnlySpan<double> Slopes => _slopes;
+    public IReadOnlyList<double> Slopes { get; }
 
     /// <inheritdoc/>
     [MethodImpl(Jit.Hot)]
