@@ -3,8 +3,8 @@ using Ipld.Native;
 namespace Ipld.Interop;
 
 /// <summary>
-/// The steps of a blocked Cholesky factor and of its solves, by a native BLAS. Each runs on the calling thread, and may be called from
-/// several at once. L is the lower triangle of a square block.
+/// What a native BLAS does only if it is asked for by name: the steps of a blocked Cholesky factor and of its solves, and products in
+/// single precision. Each runs on the calling thread, and may be called from several at once. L is the lower triangle of a square block.
 /// </summary>
 internal sealed unsafe class BlasBlocks(Blas blas)
 {
@@ -68,6 +68,18 @@ internal sealed unsafe class BlasBlocks(Blas blas)
         using OneThread scope = new(blas);
         fixed (double* input = x, output = y)
             blas.Gemv(&form, &columns, &rows, &scale, block.Start, &stride, input, &step, &one, output, &step, 1);
+    }
+
+    /// <summary>y += M·x, or Mᵀ·x, by <c>sgemv</c>. M is stored by columns, and is not empty.</summary>
+    public void AddProduct(ReadOnlySpan<float> matrix, bool isTransposed, ReadOnlySpan<float> x, Span<float> y)
+    {
+        Require(!matrix.IsEmpty && matrix.Length == (long)x.Length * y.Length);
+        byte form = isTransposed ? Transposed : Plain;
+        long rows = isTransposed ? x.Length : y.Length, columns = matrix.Length / rows, step = 1;
+        float one = 1;
+        using OneThread scope = new(blas);
+        fixed (float* entries = matrix, input = x, output = y)
+            blas.SingleGemv(&form, &rows, &columns, &one, entries, &rows, input, &step, &one, output, &step, 1);
     }
 
     /// <summary>vector = L⁻¹·vector, or L⁻ᵀ·vector, by <c>trsv</c>.</summary>

@@ -3,6 +3,8 @@ using unsafe GemmFunction = delegate* unmanaged<
 using unsafe GemvFunction = delegate* unmanaged<
     byte*, long*, long*, double*, double*, long*, double*, long*, double*, double*, long*, nint, void>;
 using unsafe PotrfFunction = delegate* unmanaged<byte*, long*, double*, long*, long*, nint, void>;
+using unsafe SingleGemvFunction = delegate* unmanaged<
+    byte*, long*, long*, float*, float*, long*, float*, long*, float*, float*, long*, nint, void>;
 using unsafe SyevdFunction = delegate* unmanaged<
     byte*, byte*, long*, double*, long*, double*, double*, long*, void*, long*, long*, nint, nint, void>;
 using unsafe SyrkFunction = delegate* unmanaged<
@@ -22,6 +24,8 @@ internal abstract unsafe class Blas(OpenLibrary library)
     public string Path => library.Path;
 
     public GemvFunction Gemv { get; } = (GemvFunction)library.Export("dgemv");
+
+    public SingleGemvFunction SingleGemv { get; } = (SingleGemvFunction)library.Export("sgemv");
 
     public SyrkFunction Syrk { get; } = (SyrkFunction)library.Export("dsyrk");
 

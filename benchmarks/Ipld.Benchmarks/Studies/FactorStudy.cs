@@ -88,7 +88,7 @@ internal static class FactorStudy
         double[] thin = matrix[..(depth * order)];
         IEnumerable<Func<double>> Rivals(LinearAlgebra algebra) =>
         [
-            ByBlocks(algebra.FactorBlas),
+            ByBlocks(algebra.NamedBlas),
             () => Whole(algebra.Dense),
             () => Bench.Seconds(() => algebra.Dense.AddGram(1, thin, order, square)) / (flops * depth / order),
             () => Bench.Seconds(() => algebra.Dense.Multiply(thin, false, thin, true, order, square)) / (2 * flops * depth / order),
@@ -135,7 +135,7 @@ internal static class FactorStudy
         }
 
         SupernodalFactor own = new(pool, threads: null, blas: null);
-        SupernodalFactor[] factors = [own, .. named.Select(algebra => new SupernodalFactor(pool, threads: null, algebra.FactorBlas))];
+        SupernodalFactor[] factors = [own, .. named.Select(algebra => new SupernodalFactor(pool, threads: null, algebra.NamedBlas))];
         Array.ForEach(factors, factor => factor.Analyze(starts, rows, order));
         double[] times = Least(
             bench,

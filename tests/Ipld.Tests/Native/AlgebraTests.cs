@@ -1,3 +1,4 @@
+using Ipld.Blocks.Schur;
 using Ipld.Interop;
 using Ipld.Numerics;
 
@@ -35,6 +36,34 @@ public class AlgebraTests
         }
 
         Assert.False(algebra.TryFactor([1, 2, 2, 1], 2));
+    }
+
+    [Theory]
+    [MemberData(nameof(Backends))]
+    public void ProductsInSinglePrecisionMatchPlainLoops(Backend backend)
+    {
+        BlasBlocks? blas = Needs.Algebra(backend).NamedBlas;
+        Random random = new(2);
+        using BufferPool pool = new();
+        Buffer<double> Copy(double[] values)
+        {
+            Buffer<double> copy = pool.Take<double>(values.Length);
+            values.CopyTo(copy.Span);
+            return copy;
+        }
+
+        foreach ((int count, int size) in ((int, int)[])[(1, 1), (3, 21), (32, 16), (70, 45)])
+        {
+            double[][] columns = random.Rows(count, size);
+            ShortColumns w = new(count, pool);
+            w.Begin(size);
+            foreach ((int index, double[] column) in columns.Index())
+                w.Write(index, Copy(column), divisor: 1);
+            double[] x = random.Vector(size);
+            Buffer<double> sum = pool.TakeCleared<double>(size);
+            w.AddProduct(Copy(x), sum, blas);
+            Expect.Near(columns.Transposed().Times(columns.Times(x)), sum, 1e-4);
+        }
     }
 
     [Theory]

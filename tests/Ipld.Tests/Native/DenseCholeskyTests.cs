@@ -43,7 +43,7 @@ public class DenseCholeskyTests
         using BufferPool pool = new();
         using Dispatcher dispatcher = new(shares: 1, lent: null);
         int polls = 0;
-        DenseCholesky factor = DenseCholesky.Create(Needs.Algebra(backend).FactorBlas, dispatcher, () => ++polls > 2, pool);
+        DenseCholesky factor = DenseCholesky.Create(Needs.Algebra(backend).NamedBlas, dispatcher, () => ++polls > 2, pool);
         factor.Begin(Size);
         for (int row = 0; row < Size; row++)
             factor.AddToDiagonal(row, 4);
@@ -68,7 +68,7 @@ public class DenseCholeskyTests
     {
         using BufferPool pool = new();
         using Dispatcher dispatcher = new(threads, lent: null);
-        DenseCholesky factor = DenseCholesky.Create(Needs.Algebra(backend).FactorBlas, dispatcher, givesUp: () => false, pool);
+        DenseCholesky factor = DenseCholesky.Create(Needs.Algebra(backend).NamedBlas, dispatcher, givesUp: () => false, pool);
         Buffer<double> vector = pool.Take<double>(matrix.Length);
         factor.Begin(matrix.Length);
         foreach ((int row, double[] entries) in matrix.Index())

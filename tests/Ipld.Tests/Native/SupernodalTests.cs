@@ -19,7 +19,7 @@ public class SupernodalTests
         {
             using BufferPool pool = new();
             using Dispatcher dispatcher = new(threads, lent: null);
-            SupernodalFactor factor = new(pool, dispatcher, Needs.Algebra(backend).FactorBlas, new(pool, slabLength));
+            SupernodalFactor factor = new(pool, dispatcher, Needs.Algebra(backend).NamedBlas, new(pool, slabLength));
             factor.Analyze(grid.Starts, grid.Rows, [.. Enumerable.Range(0, grid.Size).OrderBy(j => j % 2)]);
             Assert.Equal(!isIndefinite, factor.TryFactor(grid.Values, isDefinite: true));
             Assert.True(factor.TryFactor(grid.Values, isDefinite: false));

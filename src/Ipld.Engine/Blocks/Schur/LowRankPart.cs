@@ -19,16 +19,17 @@ internal sealed class LowRankPart
     private readonly Dispatcher _dispatcher;
     private readonly Ranks _ranks;
     private readonly IDenseAlgebra _algebra;
+    private readonly BlasBlocks? _namedBlas;
     private readonly (Buffer<double> Sum, Buffer<double> Coefficients)[] _partials;
     private readonly Action<int> _multiplyShare;
     private Buffer<double> _vector;
 
-    public LowRankPart(HessianShare[] shares, int rows, Dispatcher dispatcher, Ranks ranks, IDenseAlgebra algebra, BufferPool pool)
+    public LowRankPart(HessianShare[] shares, int rows, Dispatcher dispatcher, Ranks ranks, LinearAlgebra algebra, BufferPool pool)
     {
         _shares = shares;
         _dispatcher = dispatcher;
         _ranks = ranks;
-        _algebra = algebra;
+        (_algebra, _namedBlas) = (algebra.Dense, algebra.NamedBlas);
         _multiplyShare = MultiplyShare;
         _partials = Array.ConvertAll(shares, share => (pool.Take<double>(rows), pool.Take<double>(share.ColumnCount)));
         Columns = (long)ranks.Sum(shares.Sum(share => share.ColumnCount));
@@ -79,7 +80,7 @@ internal sealed class LowRankPart
         sum.Clear();
         if (share.ShortColumns is { } columns)
         {
-            columns.AddProduct(_vector, sum);
+            columns.AddProduct(_vector, sum, _namedBlas);
             return;
         }
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Ipld.Interop;
 
 namespace Ipld.Blocks.Schur;
 
@@ -10,6 +11,9 @@ internal sealed class ShortColumns(int count, BufferPool pool)
 {
     // Columns are multiplied this many at a time.
     private const int Panel = 4;
+
+    // A BLAS takes this many at a time, which spreads the cost of a call and still leaves a few thousand rows of them in cache.
+    private const int BlasPanel = 32;
 
     // The floats in a cache line, and in the widest vector. Each column is padded with zeros to a multiple of this.
     private const int Line = 16;
@@ -48,7 +52,7 @@ internal sealed class ShortColumns(int count, BufferPool pool)
 
     /// <summary>sum += W·Wᵀ·vector, also in single precision. Both factors are scaled to 1, so their units do not matter.</summary>
     [MethodImpl(Jit.Hot)]
-    public void AddProduct(Buffer<double> vector, Buffer<double> sum)
+    public void AddProduct(Buffer<double> vector, Buffer<double> sum, BlasBlocks? blas)
     {
         double unit = Kernel.Run(_size, new Largest(vector)).Max + Floats.Tiny, largest = Floats.Tiny;
         for (int index = 0; index < count; index++)
@@ -56,10 +60,27 @@ internal sealed class ShortColumns(int count, BufferPool pool)
         (Buffer<float> input, Buffer<float> output) = (Column(count), Column(count + 1));
         Kernel.Run(_size, new Shorten(vector, 1 / unit, input));
         output.Clear();
-        for (int first = 0; first < count; first += Panel)
-            AddPanel(first, 1 / largest, input, output);
+        for (int first = 0; first < count; first += blas is null ? Panel : BlasPanel)
+        {
+            if (blas is null)
+                AddPanel(first, 1 / largest, input, output);
+            else
+                AddPanel(blas, first, 1 / largest, input, output);
+        }
+
         for (int slot = 0; slot < _size; slot++)
             sum[slot] += output[slot] * largest * unit * largest;
+    }
+
+    private void AddPanel(BlasBlocks blas, int first, double factor, Buffer<float> input, Buffer<float> output)
+    {
+        Span<float> products = stackalloc float[Math.Min(BlasPanel, count - first)];
+        Span<float> panel = _entries.Slice(first * _stride, products.Length * _stride).Span;
+        products.Clear();
+        blas.AddProduct(panel, isTransposed: true, input.Span, products);
+        for (int column = 0; column < products.Length; column++)
+            products[column] = Weigh(first + column, factor, products[column]);
+        blas.AddProduct(panel, isTransposed: false, products, output.Span);
     }
 
     /// <summary>The second loop finds the columns in cache, and asks for the next ones.</summary>

@@ -247,7 +247,7 @@ internal sealed class BlockEngine : IDisposable
     private MasterStep CreateMaster(Worker[] workers, WorkingSet working, LinearAlgebra algebra, IParallel threads)
     {
         HessianShare[] shares = Array.ConvertAll(workers, worker => worker.Hessian);
-        LowRankPart lowRank = new(shares, _problem.Rows, _dispatcher, _problem.Ranks, algebra.Dense, Pool);
+        LowRankPart lowRank = new(shares, _problem.Rows, _dispatcher, _problem.Ranks, algebra, Pool);
         DualHessian hessian = new(new(shares, _problem.Ranks, Pool), shares[0].Dense, lowRank);
         HessianForm form = HessianPlanner.Plan(workers, _problem.Rows, _problem.Ranks, _traits.MayBeMatrixFree);
         MasterProblem problem = new(working, _terms, _scales, hessian, Pool);

@@ -22,7 +22,7 @@ internal sealed class DenseTightFactor : ITightSolver
         int rows, ColumnRunner runner, LinearAlgebra algebra, Dispatcher dispatcher, Ranks ranks, Interrupt interrupt, BufferPool pool)
     {
         (_runner, _dispatcher, _ranks, _interrupt) = (runner, dispatcher, ranks, interrupt);
-        _cholesky = DenseCholesky.Create(algebra.FactorBlas, dispatcher, () => interrupt.IsDue, pool);
+        _cholesky = DenseCholesky.Create(algebra.NamedBlas, dispatcher, () => interrupt.IsDue, pool);
         _sums = Array.ConvertAll(runner.Workers, _ => pool.Take<double>(rows));
         _addRows = AddRows;
     }

@@ -6,11 +6,11 @@ namespace Ipld.Numerics;
 /// <summary>The sparse and dense providers that a <see cref="Backend"/> comes down to on this machine.</summary>
 /// <param name="usesCholmod">Whether CHOLMOD orders sparse matrices, and factors the small ones.</param>
 /// <param name="dense">The dense algebra, but for the large factors.</param>
-/// <param name="factorBlas">
-/// The arithmetic of the large factors, dense and supernodal. It is null for the engine's own kernels, which <see cref="Backend.Auto"/>
-/// takes because the study <c>factors</c> finds them the faster.
+/// <param name="namedBlas">
+/// The arithmetic of the large factors, dense and supernodal, and of products in single precision. It is null for the engine's own
+/// kernels, which <see cref="Backend.Auto"/> takes because they are measured to be the faster.
 /// </param>
-internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense, BlasBlocks? factorBlas = null)
+internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense, BlasBlocks? namedBlas = null)
 {
     public const string Cholmod = "cholmod", OpenBlas = "openblas", Mkl = "mkl";
 
@@ -20,12 +20,12 @@ internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense, BlasB
 
     public IDenseAlgebra Dense { get; } = dense;
 
-    public BlasBlocks? FactorBlas => factorBlas;
+    public BlasBlocks? NamedBlas => namedBlas;
 
     public string Name { get; } = NameOf(usesCholmod, dense);
 
     /// <summary>The name of all that the factors may call. Ranks that differ in it would not get the same bits.</summary>
-    public string FactorName => NameOf(usesCholmod, hasCalledBlas: factorBlas is not null);
+    public string FactorName => NameOf(usesCholmod, hasCalledBlas: namedBlas is not null);
 
     /// <summary>Why each library that <see cref="Backend.Auto"/> would have taken, and that was there, could not be.</summary>
     public IReadOnlyList<(string Name, FileLoadException Fault)> PassedOver { get; private init; } = [];
@@ -47,7 +47,7 @@ internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense, BlasB
     public string NameOf(bool hasCalledCholmod, bool hasCalledBlas) => _names[(hasCalledCholmod ? 2 : 0) + (hasCalledBlas ? 1 : 0)];
 
     public SparseFactor CreateCholesky(BufferPool pool, IParallel? threads = null, Func<bool>? givesUp = null) =>
-        new(usesCholmod, factorBlas, pool, threads, givesUp);
+        new(usesCholmod, namedBlas, pool, threads, givesUp);
 
     private static string NameOf(bool usesCholmod, IDenseAlgebra dense)
     {

@@ -32,7 +32,7 @@ internal static class SlaveChecks
         foreach ((int index, Buffer<double> own) in columns.Index())
             w.Write(index, own, divisor: 1 + index);
         (Buffer<double> vector, Buffer<double> sum) = (c.Draw(-1e-60, 1e-60), c.Copy(c.Box.X));
-        w.AddProduct(vector, sum);
+        w.AddProduct(vector, sum, blas: null);
         double Product(int j) => columns.Select((own, k) => own[j] * Vectors.Dot(own, vector) / Math.Pow(1 + k, 2)).Sum();
         Expect.Near([.. c.Variables.Select((v, j) => v.X + Product(j))], sum, 1e-5);
     }
