@@ -45,6 +45,7 @@ internal sealed record Tuning(
             ("sweeps first", [(nameof(ColumnTuning.StartsWithSweeps), false)]),
             ("steps along detours", [(nameof(ColumnTuning.TakesDetourSteps), false)]),
             ("a factor that is put off", [(nameof(ColumnTuning.PutsOffFactors), false)]),
+            ("a wider factor", [(nameof(ColumnTuning.SlowProducts), Infinity)]),
             ("a sample of the terms", [(nameof(ColumnTuning.Oversampling), Infinity)]),
         ]),
         new("blocks", nameof(SolverOptions.BlockTuning), Corpus.Cases.OfBlocks,

@@ -27,8 +27,8 @@ internal sealed class ColumnMaster(
 
     private MasterTolerance _tolerance;
 
-    // The products with H that this iteration has taken.
-    private int _products;
+    // The products with H that this iteration has taken, and those of them that it took before its factor was built.
+    private int _products, _productsBeforeFactor;
 
     /// <summary>Δy.</summary>
     public Buffer<double> PriceSteps { get; } = pool.Take<double>(rows.Count);
@@ -58,7 +58,7 @@ internal sealed class ColumnMaster(
         PriceSteps.Clear();
         _excess.Clear();
         _residual.Clear();
-        (SharedStep, _products) = (0, 0);
+        (SharedStep, _products, _productsBeforeFactor) = (0, 0, 0);
         return true;
     }
 
@@ -73,9 +73,12 @@ internal sealed class ColumnMaster(
         ConjugateGradients.Solve(this);
         while (factor.IsPutOff && !(Error() <= tolerance.Error) && !interrupt.Poll() && factor.TryBuild(_products))
         {
+            _productsBeforeFactor = _products;
             PreconditionShared();
             ConjugateGradients.Solve(this);
         }
+
+        factor.NoteProducts(_products - _productsBeforeFactor);
     }
 
     public bool NeedsStep(int steps) =>

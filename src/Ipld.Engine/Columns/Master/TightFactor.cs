@@ -17,7 +17,7 @@ internal sealed class TightFactor(
     private Preparation _groups;
     private ColumnTuning _tuning = ColumnTuning.Default;
     private ITightSolver? _factor;
-    private bool _mayPutOff;
+    private bool _mayPutOff, _wasSlow;
 
     // A sparse factor is tried again after _sparseWait more iterations. The wait doubles with each refusal.
     private int _sparseWait, _sparseRefusals;
@@ -38,9 +38,12 @@ internal sealed class TightFactor(
     /// <summary>Begins a run of steps. A warm one is near the answer, where the diagonal alone never does.</summary>
     public void Forget(bool isWarm)
     {
-        (_factor, _mayPutOff, _sparseWait, _sparseRefusals) = (null, !isWarm, 0, 0);
+        (_factor, _mayPutOff, _wasSlow, _sparseWait, _sparseRefusals) = (null, !isWarm, false, 0, 0);
         sampler.Forget();
     }
+
+    /// <summary>Notes how many products this iteration has taken since its factor was built.</summary>
+    public void NoteProducts(int products) => _wasSlow |= _factor is not null && products > _tuning.SlowProducts;
 
     /// <summary>Takes an iteration's matrix, and builds its factor unless that is put off. Returns false if it was interrupted.</summary>
     /// <param name="diagonal">An upper bound on the diagonal of H.</param>
@@ -65,7 +68,7 @@ internal sealed class TightFactor(
     public bool TryBuild(int productsSpent)
     {
         using PhaseClock.Scope phase = clock.Enter(Phase.Hessian);
-        (bool wasPutOff, double tightness, Allowance) = (IsPutOff, _tuning.Tightness, 0);
+        (bool wasPutOff, double tightness, Allowance) = (IsPutOff, ChooseTightness(), 0);
         int count = tight.CountAt(tightness);
         bool isListed = _sparseWait <= 0 && FactorCosts.IsDear(count, Pairs);
         if (isListed && !(TryDraw(tightness) && sampler.TryList()))
@@ -95,6 +98,12 @@ internal sealed class TightFactor(
         tight.Pack(residual);
         _factor.Solve(tight.Packed);
         tight.Unpack(result);
+    }
+
+    private double ChooseTightness()
+    {
+        double usual = _tuning.Tightness, wide = _tuning.Widening * usual;
+        return _wasSlow && tight.CountAt(wide) <= _tuning.MostWidening * tight.CountAt(usual) ? wide : usual;
     }
 
     /// <summary>Lets the diagonal serve until its products have cost as much as the assembly and this many more.</summary>

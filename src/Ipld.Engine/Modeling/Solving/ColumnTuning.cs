@@ -24,6 +24,7 @@ internal sealed record ColumnTuning
         ExitRate = 1e-14,
         RecentringRate = 0.5,
         Tightness = 1e-4,
+        SlowProducts = double.PositiveInfinity,
         PutsOffFactors = false,
         Oversampling = double.PositiveInfinity,
         LeastCentrality = 0,
@@ -206,6 +207,21 @@ internal sealed record ColumnTuning
     /// rows the diagonal is a good preconditioner already.
     /// </summary>
     public double Tightness { get; init; } = 0.4;
+
+    /// <summary>
+    /// Once an iteration with a factor has taken more products with H than this, the factor is widened for the rest of the run. A good
+    /// preconditioner needs under ten for each of an iteration's two solves.
+    /// </summary>
+    public double SlowProducts { get; init; } = 20;
+
+    /// <summary>
+    /// A widened factor has the rows with <c>H[r, r] &gt; Widening·Tightness·Θ[r]</c>. Long paths share runs of rows, so rows that are
+    /// each a little tight add up to a direction that the diagonal misses.
+    /// </summary>
+    public double Widening { get; init; } = 0.1;
+
+    /// <summary>It is widened only while that multiplies its rows by at most this. A dense factor's cost grows by the cube.</summary>
+    public double MostWidening { get; init; } = 1.5;
 
     /// <summary>
     /// Whether a factor that would be dear is put off until one iteration's conjugate gradients, with the diagonal alone, have cost as

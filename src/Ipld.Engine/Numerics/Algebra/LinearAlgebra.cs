@@ -8,7 +8,7 @@ namespace Ipld.Numerics;
 /// <param name="dense">The dense algebra, but for the large factors.</param>
 /// <param name="namedBlas">
 /// The arithmetic of the large factors, dense and supernodal, and of products in single precision. It is null for the engine's own
-/// kernels, which <see cref="Backend.Auto"/> takes because they are measured to be the faster.
+/// kernels, which <see cref="Backend.Auto"/> takes because they are measured to be as fast or faster.
 /// </param>
 internal sealed class LinearAlgebra(bool usesCholmod, IDenseAlgebra dense, BlasBlocks? namedBlas = null)
 {
