@@ -28,6 +28,7 @@ Dictionary<string, Action<Bench>> studies = new()
     ["factors"] = FactorStudy.Run,
     ["routing"] = RoutingStudies.Peers,
     ["backbones"] = RoutingStudies.Backbones,
+    ["tight"] = RoutingStudies.TightNetworks,
     ["rerouting"] = RoutingStudies.ReSolves,
     ["churn"] = RoutingStudies.Churn,
     ["congestion"] = CongestionStudy.Run,

@@ -69,6 +69,21 @@ internal static class RoutingStudies
         }
     }
 
+    /// <summary>Fair rates between all pairs, where every link is full and the master is as large as it can be.</summary>
+    public static void TightNetworks(Bench bench)
+    {
+        (int Nodes, double Tolerance)[] runs = [(200, 1e-2), (200, 1e-7), (500, 1e-2), (500, 1e-4), (1000, 1e-2)];
+        bench.Table("Nodes", "Flows", "Tolerance", "Iterations", "Seconds", "Checked gap", "Peak (MB)");
+        foreach ((int nodes, double tolerance) in bench.IsQuick ? [(20, 1e-7)] : runs)
+        {
+            RoutingCase instance = new("neighbours", Fair) { Neighbours = nodes };
+            RoutingTrial trial = RoutingTrial.RunApart(RoutingTrial.Own, instance, bench, tolerance);
+            bench.Row(
+                $"{nodes:N0}", $"{nodes * (nodes - 1):N0}", $"{tolerance:0e0}", $"{trial.Iterations}", $"{trial.Seconds:G2}",
+                $"{trial.Proof.Gap:0e0}", $"{trial.PeakBytes / 1e6:F0}");
+        }
+    }
+
     /// <summary>Each re-solve is compared with a cold solve of the same numbers, by another solver that is already set up.</summary>
     public static void ReSolves(Bench bench)
     {

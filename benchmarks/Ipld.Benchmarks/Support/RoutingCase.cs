@@ -1,3 +1,4 @@
+using Ipld.Benchmarks.Corpus;
 using static Ipld.Models.RoutingObjective;
 
 namespace Ipld.Benchmarks.Support;
@@ -30,6 +31,9 @@ internal sealed record RoutingCase(string Name, RoutingObjective Objective, int 
         new("planar2500", Cost, Optimum: 12662328108.326),
     ];
 
+    /// <summary>If set, the network is one of so many neighbours, on which every link ends up full, and no file is read.</summary>
+    public int? Neighbours { get; init; }
+
     public RoutingOptions Options => new() { Objective = Objective, Paths = Paths, Directed = true };
 
     public (IReadOnlyList<Link> Links, IReadOnlyList<Flow> Flows) Read(string folder)
@@ -39,6 +43,9 @@ internal sealed record RoutingCase(string Name, RoutingObjective Objective, int 
             Link[] drawn = Backbone.Links(nodes: 20, new(1), directed: true);
             return (drawn, Traffic.Gravity(drawn, Objective is Cost ? 100 : 1000, directed: true));
         }
+
+        if (Neighbours is { } nodes)
+            return RoutingDraws.Neighbours(nodes, new(1));
 
         IReadOnlyList<Link> links = Network.Read(Path.Combine(folder, $"{Name}-links.csv"), directed: true).Links;
         string flows = Path.Combine(folder, $"{Name}-flows.csv.gz");
