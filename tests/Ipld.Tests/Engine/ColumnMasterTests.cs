@@ -86,8 +86,10 @@ public class ColumnMasterTests
     public void AFactorThatDoesNotFitTakesOnlyTheTightestRows()
     {
         RoutingInstance instance = Neighbours(nodes: 60, share: 0.1, seed: 1);
+
+        // The tolerance is relative to the weights, which are 40 times this sum of logarithms.
         SolverOptions options =
-            new() { Tolerance = 1e-3, Threads = 1, ColumnTuning = new() { StartsWithSweeps = false, PutsOffFactors = false } };
+            new() { Tolerance = 2e-5, Threads = 1, ColumnTuning = new() { StartsWithSweeps = false, PutsOffFactors = false } };
         int MostFactored(long? memory)
         {
             int most = 0;
