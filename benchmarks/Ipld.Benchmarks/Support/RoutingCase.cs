@@ -1,4 +1,3 @@
-using Ipld.Benchmarks.Corpus;
 using static Ipld.Models.RoutingObjective;
 
 namespace Ipld.Benchmarks.Support;
